@@ -1,0 +1,1 @@
+"""Mixed-integer programs: history in, solver-neutral model out, values back to an action."""

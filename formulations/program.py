@@ -1,0 +1,86 @@
+"""What a formulation returns, and how one is found for a problem."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeAlias, TypeVar
+
+from gftpl_mip.core.arrays import Floats
+from gftpl_mip.core.discovery import import_all
+from gftpl_mip.core.errors import UnsupportedError
+from gftpl_mip.core.grid import AnyGridProblem, Box
+from gftpl_mip.core.history import History
+from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.formulations.ladders import Ladders
+from gftpl_mip.formulations.model import Model
+
+
+@dataclass(frozen=True)
+class Scope:
+    """What the caller asks of a formulation."""
+
+    box: Box | None = None
+    """For a grid problem: only these choices need be in the model. None means all."""
+    integral: bool = False
+    """The solver takes no continuous columns, so make them all implied integers if there is a way."""
+    complete: bool = False
+    """The model will be used as it is, so leave no rows to `Program.refine`."""
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """A model whose optimum is the best action's value, and the way between its values and actions."""
+
+    model: Model
+    decode: Callable[[Floats], Any]
+    """An allowed action for any values, even fractional ones; a best action for optimal ones."""
+    start: Callable[[Any], Floats]
+    """Values for an action within the scope, with NaN where the solver must fill in."""
+    ladders: Ladders | None = None
+    """One ladder for each axis of a grid problem, if the formulation has them."""
+    refine: Callable[[Floats], Program | None] | None = None
+    """For a model that leaves rows out: a tighter program if these values break such a row."""
+
+    @classmethod
+    def on_ladders(cls, problem: AnyGridProblem, model: Model, ladders: Ladders) -> Program:
+        """The usual case: the ladders alone say what the action is."""
+        return cls(
+            model,
+            decode=lambda values: problem.decode(ladders.read(values)),
+            start=lambda action: ladders.start(problem.encode(action), len(model.objective)),
+            ladders=ladders,
+        )
+
+
+Formulation: TypeAlias = Callable[[Any, History[Any], Scope], Program]
+_Build = TypeVar("_Build", bound=Formulation)
+_FORMULATIONS: dict[type, dict[str, Formulation]] = {}
+DEFAULT = "strong"
+
+
+def formulation(problem_type: type, name: str = DEFAULT) -> Callable[[_Build], _Build]:
+    """Register a function `(problem, history, scope) -> Program` for a type of problem."""
+
+    def register(build: _Build) -> _Build:
+        _FORMULATIONS.setdefault(problem_type, {})[name] = build
+        return build
+
+    return register
+
+
+def formulations_of(problem: AnyProblem) -> dict[str, Formulation]:
+    """By name. A subclass inherits none, since it may have changed the rules."""
+    import_all("gftpl_mip.formulations")
+    return _FORMULATIONS.get(type(problem), {})
+
+
+def find_formulation(problem: AnyProblem, name: str | None = None) -> Formulation:
+    known = formulations_of(problem)
+    if not known:
+        raise UnsupportedError(f"{type(problem).__name__} has no MIP formulation. Use another oracle.")
+    if (name or DEFAULT) not in known:
+        raise UnsupportedError(
+            f"This problem has no formulation {name!r}. Give --formulation one of: {', '.join(sorted(known))}."
+        )
+    return known[name or DEFAULT]

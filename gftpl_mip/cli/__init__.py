@@ -1,0 +1,1 @@
+"""The `gftpl` command, one file a subcommand."""

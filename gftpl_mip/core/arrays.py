@@ -1,0 +1,30 @@
+"""Array types, and the few index tricks that several layers need."""
+
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.int64]
+Bools: TypeAlias = NDArray[np.bool_]
+
+
+def expand_ranges(starts: Ints, counts: Ints) -> tuple[Ints, Ints]:
+    """Concatenate ranges; return the range that each member came from, and the members.
+
+    >>> [part.tolist() for part in expand_ranges(np.array([5, 0]), np.array([2, 3]))]
+    [[0, 0, 1, 1, 1], [5, 6, 0, 1, 2]]
+    """
+    owners = np.repeat(np.arange(len(counts)), counts)
+    return owners, np.arange(len(owners)) + (starts - np.cumsum(counts) + counts)[owners]
+
+
+def offsets(counts: Ints) -> Ints:
+    """Where each of several consecutive runs starts, and then where the last one ends."""
+    return np.concatenate([[0], np.cumsum(counts)]).astype(np.int64)
+
+
+def add_up(bins: Ints, amounts: Floats, size: int) -> Floats:
+    """The sum of the amounts in each of `size` bins."""
+    return np.bincount(bins, amounts, minlength=size).astype(np.float64, copy=False)

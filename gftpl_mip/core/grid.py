@@ -1,0 +1,110 @@
+"""Problems whose action is one option on each of several axes, such as one price for each item."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from abc import abstractmethod
+from collections.abc import Iterator, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from gftpl_mip.core.arrays import Bools, Floats, Ints
+from gftpl_mip.core.errors import InputError
+from gftpl_mip.core.history import History, Observation
+from gftpl_mip.core.perturbation import Action
+from gftpl_mip.core.problem import Problem
+
+Choice: TypeAlias = tuple[int, ...]
+"""The position of the chosen option on each axis."""
+Box: TypeAlias = tuple[range, ...]
+"""A run of options on each axis. Its choices are numbered as `itertools.product` lists them."""
+
+_CHUNK = 1 << 20
+
+
+def box_size(box: Box) -> int:
+    return math.prod(len(options) for options in box)
+
+
+def point(choice: Sequence[int]) -> Box:
+    return tuple(range(at, at + 1) for at in choice)
+
+
+def choices_at(box: Box, numbers: Ints) -> Ints:
+    """The choices with these numbers in the box, one a row."""
+    choices = np.empty((len(numbers), len(box)), dtype=np.int64)
+    for axis in reversed(range(len(box))):
+        numbers, choices[:, axis] = np.divmod(numbers, len(box[axis]))
+    return choices + np.array([options.start for options in box], dtype=np.int64)
+
+
+def choice_at(box: Box, number: int) -> Choice:
+    """`choices_at` for one number."""
+    choice = []
+    for options in reversed(box):
+        number, at = divmod(number, len(options))
+        choice.append(options[at])
+    return tuple(reversed(choice))
+
+
+class GridProblem(Problem[Action, Observation]):
+    """A problem that can score many actions at once. Tables, shortlists and local search build on this."""
+
+    shape: tuple[int, ...]
+    """The number of options on each axis."""
+
+    @abstractmethod
+    def decode(self, choice: Sequence[int]) -> Action:
+        """The action that a choice stands for."""
+
+    @abstractmethod
+    def encode(self, action: Action) -> Choice:
+        """The choice that stands for an action. Raises `InputError` if there is none."""
+
+    @abstractmethod
+    def score(self, choices: Ints, history: History[Observation]) -> Floats:
+        """The value of each allowed choice, given one a row."""
+
+    def allowed(self, choices: Ints) -> Bools:
+        """Which choices obey the rules that tie axes together."""
+        return np.ones(len(choices), dtype=bool)
+
+    @property
+    def box(self) -> Box:
+        return tuple(range(count) for count in self.shape)
+
+    def actions(self) -> Iterator[Action]:
+        for choice in itertools.product(*self.box):
+            if self.allowed(np.array([choice], dtype=np.int64))[0]:
+                yield self.decode(choice)
+
+    def check_action(self, action: Any) -> Action:
+        choice = self.encode(action)
+        if not self.allowed(np.array([choice], dtype=np.int64))[0]:
+            raise InputError(f"The action {action} breaks the problem's rules. Choose one of actions().")
+        return self.decode(choice)
+
+    def tabulate(self, box: Box, history: History[Observation]) -> Floats:
+        """The value of every choice in the box, as a new flat array; -inf where a choice is not allowed."""
+        table = np.full(box_size(box), -np.inf)
+        step = max(1, _CHUNK // max(1, len(box)))
+        for first in range(0, len(table), step):
+            choices = choices_at(box, np.arange(first, min(first + step, len(table))))
+            allowed = np.flatnonzero(self.allowed(choices))
+            table[first + allowed] = self.score(choices[allowed], history)
+        return table
+
+    def tabulation_seconds(self, box: Box, history: History[Observation]) -> float:
+        """Roughly how long `tabulate` takes. Only the order of magnitude matters."""
+        return min(box_size(box), 10**18) * (len(history) + 5) * len(box) * 1e-8
+
+    def sweep(self, choice: Choice, axis: int, history: History[Observation]) -> Floats:
+        """The value of each option on one axis with the others held still, up to one constant."""
+        box = list(point(choice))
+        box[axis] = range(self.shape[axis])
+        return self.tabulate(tuple(box), history)
+
+
+AnyGridProblem: TypeAlias = GridProblem[Any, Any]

@@ -1,0 +1,157 @@
+"""A weighted history: all that an oracle ever learns about the world."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from itertools import chain
+from typing import Any, Generic, NamedTuple, TypeVar, cast
+
+import numpy as np
+
+from gftpl_mip.core.arrays import Floats
+from gftpl_mip.core.errors import InputError
+
+Observation = TypeVar("Observation")
+Built = TypeVar("Built")
+
+
+class Packed(Generic[Observation]):
+    """Observations stored in arrays, and turned into Python objects only when one is asked for."""
+
+    def __len__(self) -> int:
+        raise NotImplementedError
+
+    def __getitem__(self, at: int) -> Observation:
+        raise NotImplementedError
+
+
+class Part(NamedTuple, Generic[Observation]):
+    """A window on a source whose entries never change, though more may be appended."""
+
+    source: Sequence[Observation] | Packed[Observation]
+    weights: Sequence[float] | Floats
+    start: int
+    stop: int
+
+    def observations(self) -> Iterator[Observation]:
+        return map(self.source.__getitem__, range(self.start, self.stop))
+
+
+class History(Generic[Observation]):
+    """Observations, each with a non-negative weight. It never changes; slices and sums share its data.
+
+    >>> history = History([{"ann": 3}, {"ann": 5}], weights=[1, 0.5])
+    >>> list(history[1:])
+    [(0.5, {'ann': 5})]
+    """
+
+    __slots__ = ("_memo", "labels", "parts")
+
+    def __init__(
+        self,
+        observations: Iterable[Observation] | Packed[Observation] = (),
+        weights: Sequence[float] | Floats | None = None,
+        *,
+        labels: Sequence[str] | None = None,
+    ) -> None:
+        source = observations if isinstance(observations, Packed) else list(observations)
+        checked = np.ones(len(source)) if weights is None else np.array(weights, dtype=float)
+        if checked.shape != (len(source),) or not np.all(np.isfinite(checked) & (checked >= 0)):
+            raise InputError(f"Give one finite weight, 0 or more, for each of {len(source)} observations.")
+        self.parts: tuple[Part[Observation], ...] = (Part(source, checked, 0, len(source)),)
+        self.labels = labels
+        """Each round's id in the file that it was read from, if the file has ids."""
+        self._memo: dict[Hashable, Any] = {}
+
+    @classmethod
+    def _of(cls, parts: Iterable[Part[Observation]]) -> History[Observation]:
+        history = cls.__new__(cls)
+        history.parts = tuple(part for part in parts if part.stop > part.start)
+        history.labels = None
+        history._memo = {}
+        return history
+
+    @property
+    def observations(self) -> Iterator[Observation]:
+        return chain.from_iterable(part.observations() for part in self.parts)
+
+    @property
+    def weights(self) -> Floats:
+        return np.concatenate([[], *(part.weights[part.start : part.stop] for part in self.parts)])
+
+    def __len__(self) -> int:
+        return sum(part.stop - part.start for part in self.parts)
+
+    def __iter__(self) -> Iterator[tuple[float, Observation]]:
+        for source, weights, start, stop in self.parts:
+            for at in range(start, stop):
+                yield float(weights[at]), source[at]
+
+    def __add__(self, other: History[Observation]) -> History[Observation]:
+        return History._of(self.parts + other.parts)
+
+    def __getitem__(self, window: slice) -> History[Observation]:
+        if not isinstance(window, slice) or window.step not in (None, 1):
+            raise TypeError("A history takes slices such as [:100]. Iterate for (weight, observation) pairs.")
+        first, last, _ = window.indices(len(self))
+        parts, passed = [], 0
+        for source, weights, start, stop in self.parts:
+            shift = start - passed
+            parts.append(Part(source, weights, max(start, first + shift), min(stop, last + shift)))
+            passed += stop - start
+        sliced = History._of(parts)
+        sliced.labels = None if self.labels is None else self.labels[window]
+        return sliced
+
+    def __repr__(self) -> str:
+        return f"<History of {len(self):,} observations>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return History._of, (self.parts,), (None, {"labels": self.labels})
+
+    def reweighted(self, weights: Floats) -> History[Observation]:
+        """The same observations with other weights."""
+        whole = self.parts[0] if len(self.parts) == 1 else None
+        if whole and isinstance(whole.source, Packed) and len(whole.source) == len(self):
+            return History(whole.source, weights)
+        return History(self.observations, weights)
+
+    def changes_since(
+        self, earlier: History[Observation]
+    ) -> tuple[History[Observation], History[Observation]]:
+        """What to add to `earlier`, and what to take from it, to get this history. Reads no observation."""
+        added, removed = [], list(earlier.parts)
+        for part in self.parts:
+            for at, old in enumerate(removed):
+                same = old.source is part.source and old.weights is part.weights
+                if same and old.start == part.start and old.stop <= part.stop:
+                    added.append(Part(part.source, part.weights, old.stop, part.stop))
+                    del removed[at]
+                    break
+            else:
+                added.append(part)
+        return History._of(added), History._of(removed)
+
+    def memo(self, key: Hashable, build: Callable[[], Built]) -> Built:
+        """`build()`, computed once for this history and key. Problems keep their arrays here."""
+        if key not in self._memo:
+            self._memo[key] = build()
+        return cast(Built, self._memo[key])
+
+
+class Log(Generic[Observation]):
+    """A history in the making. A snapshot costs the same however long the log is."""
+
+    def __init__(self) -> None:
+        self._observations: list[Observation] = []
+        self._weights: list[float] = []
+
+    def __len__(self) -> int:
+        return len(self._weights)
+
+    def append(self, observation: Observation, weight: float = 1.0) -> None:
+        self._observations.append(observation)
+        self._weights.append(weight)
+
+    def snapshot(self) -> History[Observation]:
+        return History._of([Part(self._observations, self._weights, 0, len(self._weights))])

@@ -1,0 +1,17 @@
+"""Sizes past which work is refused, before the memory is taken."""
+
+from gftpl_mip.core.errors import TooLargeError
+
+MAX_ROWS = 50_000_000
+MAX_NAMES = 1_000_000
+MAX_PRICES = 100_000
+MAX_NONZEROS = 20_000_000
+MAX_TABLE = 50_000_000
+MAX_COLUMNS = 2_000_000
+
+
+def require_at_most(count: float, limit: int, what: str, remedy: str) -> None:
+    """Refuse `count` of `what` if that is more than `limit`."""
+    if count > limit:
+        shown = f"{round(count):,}" if count < 10**15 else "more than 10^15"
+        raise TooLargeError(f"{shown} {what}: the limit is {limit:,}. {remedy}")

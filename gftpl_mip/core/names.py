@@ -1,0 +1,31 @@
+"""Users' names for bidders, groups and items. They are always text."""
+
+import re
+from collections.abc import Iterable
+
+from gftpl_mip.core.errors import InputError
+from gftpl_mip.core.limits import MAX_NAMES, require_at_most
+
+_DIGITS = re.compile(r"([0-9]+)")
+
+
+def natural_key(name: str) -> tuple[list[str | int], str]:
+    """A sort key that puts b2 before b10."""
+    return [int(piece) if at % 2 else piece for at, piece in enumerate(_DIGITS.split(name))], name
+
+
+def sorted_names(names: Iterable[str]) -> tuple[str, ...]:
+    """The distinct names in natural order."""
+    distinct = set(names)
+    require_at_most(len(distinct), MAX_NAMES, "names", "Group them, for instance with --group-column.")
+    for name in distinct:
+        if not isinstance(name, str):
+            raise InputError(f"The name {name!r} is not text. Write it as {str(name)!r}.")
+    return tuple(sorted(distinct, key=natural_key))
+
+
+def listing(names: Iterable[object], most: int = 6) -> str:
+    """A few names, for a message."""
+    shown = [repr(name) for name in names]
+    rest = f" and {len(shown) - most:,} more" if len(shown) > most else ""
+    return ", ".join(shown[:most]) + rest

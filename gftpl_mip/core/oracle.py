@@ -1,0 +1,115 @@
+"""Offline oracles: the protocol, the base of the built-in ones, and the adapter for everyone else's."""
+
+from __future__ import annotations
+
+import math
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, Protocol, TypeAlias
+
+from gftpl_mip.core.errors import GftplError, InputError, SolverError
+from gftpl_mip.core.history import History
+from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.core.solution import Solution
+
+
+class Oracle(Protocol):
+    """Anything that returns a `Solution`, or a bare action, for a weighted history."""
+
+    def solve(self, problem: Any, history: History[Any], /) -> Any: ...
+
+
+OracleLike: TypeAlias = Oracle | Callable[[Any, History[Any]], Any]
+
+
+class BaseOracle(ABC):
+    """An oracle whose values come from the problem's own rules and whose bounds are proven."""
+
+    name: str
+    ratio: float = 1.0
+    """The best value of `surrogate(problem)` is at least this share of the best value of `problem`."""
+
+    @abstractmethod
+    def search(self, problem: AnyProblem, history: History[Any], tolerance: float) -> Solution[Any]:
+        """The work behind `solve`."""
+
+    def solve(self, problem: AnyProblem, history: History[Any], *, tolerance: float = 0.0) -> Solution[Any]:
+        """The best action on `history`. An exact oracle may stop within `tolerance` of it, in money."""
+        started = time.perf_counter()
+        found = self.search(problem, history, tolerance)
+        return replace(found, oracle=found.oracle or self.name, seconds=time.perf_counter() - started)
+
+    def surrogate(self, problem: AnyProblem) -> AnyProblem:
+        """The relaxation or restriction of `problem` that an approximate oracle solves exactly."""
+        return problem
+
+
+class FunctionOracle(BaseOracle):
+    """A function `(problem, history) -> action` as an oracle. Its action is checked and scored again.
+
+    `exact=True` is your word that the function always returns a best action.
+    """
+
+    def __init__(self, function: Callable[[Any, History[Any]], Any], *, exact: bool = False) -> None:
+        self._function, self._exact = function, exact
+        self.name = getattr(function, "__name__", type(function).__name__)
+
+    def search(self, problem: AnyProblem, history: History[Any], tolerance: float) -> Solution[Any]:
+        answer = self._ask(problem, history)
+        try:
+            action = problem.check_action(answer.action if isinstance(answer, Solution) else answer)
+        except InputError as error:
+            raise SolverError(f"The oracle {self.name} returned an infeasible action. {error}") from error
+        value = problem.value(action, history)
+        return self._judge(answer, Solution(action=action, value=value, bound=value if self._exact else None))
+
+    def _ask(self, problem: AnyProblem, history: History[Any]) -> Any:
+        try:
+            return self._function(problem, history)
+        except GftplError:
+            raise
+        except (Exception, SystemExit) as error:
+            raise SolverError(
+                f"The oracle {self.name} raised {type(error).__name__}: {error}{_place(error)}. "
+                "Mend it, or try it on small cases with gftpl_mip.check_oracle."
+            ) from error
+
+    def _judge(self, answer: Any, scored: Solution[Any]) -> Solution[Any]:
+        return scored
+
+
+class _ObjectOracle(FunctionOracle):
+    """A user's object with `solve`. Its bound is kept only if its value survives scoring."""
+
+    def __init__(self, oracle: Oracle) -> None:
+        super().__init__(oracle.solve)
+        self.name = type(oracle).__name__
+
+    def _judge(self, answer: Any, scored: Solution[Any]) -> Solution[Any]:
+        if isinstance(answer, Solution) and math.isclose(answer.value, scored.value, rel_tol=1e-9):
+            return replace(answer, action=scored.action, bound=_unless_beaten(answer.bound, answer.value))
+        return scored
+
+
+def _unless_beaten(bound: float | None, value: float) -> float | None:
+    return bound if bound is not None and bound >= value else None
+
+
+def _place(error: BaseException) -> str:
+    """Where the user's own function was when it failed."""
+    frame = error.__traceback__.tb_next if error.__traceback__ else None
+    return f" ({frame.tb_frame.f_code.co_filename}, line {frame.tb_lineno})" if frame else ""
+
+
+def as_oracle(oracle: OracleLike) -> BaseOracle:
+    if isinstance(oracle, BaseOracle):
+        return oracle
+    if isinstance(oracle, type):
+        raise InputError(f"The oracle is the class {oracle.__name__}. Pass an instance: {oracle.__name__}().")
+    if hasattr(oracle, "solve"):
+        return _ObjectOracle(oracle)  # type: ignore[arg-type]
+    if callable(oracle):
+        return FunctionOracle(oracle)
+    raise InputError(f"{oracle!r} is no oracle. Pass a function (problem, history) or make_oracle(name).")

@@ -1,0 +1,71 @@
+"""Translation matrices, known through the datasets that implement them (section 2.2 of the paper)."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from typing import Generic, TypeVar
+
+import numpy as np
+
+from gftpl_mip.core.arrays import Floats
+from gftpl_mip.core.errors import InputError, UnsupportedError
+from gftpl_mip.core.history import History, Observation
+
+Action = TypeVar("Action")
+
+
+class Perturbation(ABC, Generic[Action, Observation]):
+    """A matrix with one row for each action and entries in [0, 1], never written out."""
+
+    columns: int
+    """The paper's N."""
+    separation: float = 1.0
+    """The paper's δ: unequal entries of a column differ by at least this."""
+    signed: bool = False
+    """Whether negative weights can be implemented too."""
+
+    @abstractmethod
+    def synthetic_history(self, weights: Floats) -> History[Observation]:
+        """A history on which every action earns `weights @ row(action)`, plus one constant."""
+
+    @abstractmethod
+    def row(self, action: Action) -> Floats:
+        """The action's row of the matrix."""
+
+
+class Datasets(Perturbation[Action, Observation]):
+    """A translation matrix given as one weighted dataset for each column.
+
+    `row` gives an action's row; only `check_problem` and the reference learner need it. `negative` holds
+    datasets that implement each column with its sign flipped.
+    """
+
+    def __init__(
+        self,
+        datasets: Sequence[History[Observation]],
+        *,
+        row: Callable[[Action], Sequence[float] | Floats] | None = None,
+        separation: float = 1.0,
+        negative: Sequence[History[Observation]] | None = None,
+    ) -> None:
+        if negative is not None and len(negative) != len(datasets):
+            raise InputError(f"{len(negative)} negative datasets for {len(datasets)} columns. Give one each.")
+        if not 0 < separation <= 1:
+            raise InputError(f"The separation is {separation}. Give a number above 0 and at most 1.")
+        self.columns, self.separation, self.signed = len(datasets), separation, negative is not None
+        self._datasets, self._negative, self._row = datasets, negative, row
+
+    def synthetic_history(self, weights: Floats) -> History[Observation]:
+        observations, scaled = [], []
+        for column, factor in enumerate(weights.tolist()):
+            datasets = self._datasets if factor >= 0 else self._negative
+            if datasets is None:
+                raise UnsupportedError("Negative weights need negative datasets. Pass `negative=`.")
+            for weight, observation in datasets[column] if factor else ():
+                observations.append(observation)
+                scaled.append(abs(factor) * weight)
+        return History(observations, scaled)
+
+    def row(self, action: Action) -> Floats:
+        if self._row is None:
+            raise UnsupportedError("These datasets do not state their matrix. Pass `row=` to Datasets.")
+        return np.asarray(self._row(action), dtype=float)

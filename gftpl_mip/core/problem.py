@@ -1,0 +1,96 @@
+"""What learners and oracles need to know about a problem."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator
+from typing import Any, ClassVar, Generic, Self, TypeAlias, cast
+
+from gftpl_mip.core.errors import UnsupportedError
+from gftpl_mip.core.history import History, Observation
+from gftpl_mip.core.perturbation import Action, Perturbation
+
+
+class Problem(ABC, Generic[Action, Observation]):
+    """A game in which the learner picks an action, sees an observation and is paid.
+
+    A problem of your own needs `payoff` and `perturbation`; the rest has defaults. Problems never change
+    once made. The built-in ones use plain JSON values for actions and observations.
+    """
+
+    kind: ClassVar[str] = ""
+    """The name under which a built-in problem is saved."""
+    payoff_range: float = 1.0
+    """The paper's R: the most by which two actions' payoffs can differ in one round."""
+
+    @abstractmethod
+    def payoff(self, action: Action, observation: Observation) -> float:
+        """What `action` earns in one round. This is the definition of the problem."""
+
+    @abstractmethod
+    def perturbation(self) -> Perturbation[Action, Observation]:
+        """The datasets from which the learner makes its synthetic history."""
+
+    def value(self, action: Action, history: History[Observation]) -> float:
+        """The weighted sum of payoffs over a history."""
+        return math.fsum(weight * self.payoff(action, observation) for weight, observation in history)
+
+    def actions(self) -> Iterator[Action]:
+        """Every allowed action, lazily."""
+        raise UnsupportedError(
+            f"{type(self).__name__} does not list its actions. Use an oracle that needs no list."
+        )
+
+    def check_action(self, action: object) -> Action:
+        """`action` in its standard form. Raises `InputError` if it is not among the allowed actions."""
+        return cast(Action, action)
+
+    def check_observation(self, observation: object) -> Observation:
+        """A private copy of `observation` in its standard form. Raises `InputError` if it is not valid."""
+        return cast(Observation, observation)
+
+    def default_action(self) -> Action:
+        """A harmless action, such as the lowest prices."""
+        return next(self.actions())
+
+    def upper_bound(self, history: History[Observation]) -> float:
+        """A cheap bound on every action's value. On a single observation it should be close to exact."""
+        return math.inf
+
+    def baselines(self, history: History[Observation]) -> dict[str, Action]:
+        """Simple actions to show a result against, by label, fitted to `history`. They may be off the list."""
+        return {}
+
+    def split(self, history: History[Observation]) -> list[tuple[Self, History[Observation]]]:
+        """Independent parts whose values add up. Their actions are dicts with no key in common."""
+        return [(self, history)]
+
+    @property
+    def money_unit(self) -> float:
+        """A typical amount, for scaling. It must not depend on rounds after the first."""
+        return self.payoff_range
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The bidders, groups or items that an action speaks of."""
+        return ()
+
+    def names_in(self, observation: Observation) -> Iterable[str]:
+        """The names that an action must cover to be paid for `observation`."""
+        return ()
+
+    def with_names(self, names: Iterable[str]) -> Self:
+        """The same problem for other names."""
+        return self
+
+    def completed(self, action: Action) -> Action:
+        """An action made for fewer names, with harmless entries for the others."""
+        return action
+
+    def settings(self) -> dict[str, Any]:
+        """JSON values such that `type(self)(**settings)` is this problem again."""
+        return {}
+
+
+AnyProblem: TypeAlias = Problem[Any, Any]

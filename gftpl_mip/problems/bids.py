@@ -1,0 +1,145 @@
+"""Auctions as sparse arrays: memory and time grow with the bids made, not with the bidders known."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeAlias
+
+import numpy as np
+
+from gftpl_mip.core.arrays import Bools, Floats, Ints, expand_ranges, offsets
+from gftpl_mip.core.errors import InputError
+from gftpl_mip.core.history import History, Packed, Part
+from gftpl_mip.core.money import amount
+from gftpl_mip.core.names import listing
+
+Auction: TypeAlias = Mapping[str, float | Sequence[float]]
+"""Each bidder's bid. A group of bidders who share a reserve has a list, one bid a member."""
+
+
+def bids_of(auction: Auction) -> list[tuple[float, str]]:
+    """An auction's (bid, name) pairs, highest first."""
+    if not isinstance(auction, Mapping):
+        raise InputError(f"The auction is {auction!r:.60}. Give a mapping from names to bids.")
+    pairs = []
+    for name, entry in auction.items():
+        for bid in entry if isinstance(entry, list | tuple | np.ndarray) else (entry,):
+            pairs.append((bid if type(bid) is float and 0 <= bid < 1e99 else _checked(bid, name), name))
+    return sorted(pairs, key=lambda pair: -pair[0])
+
+
+def _checked(bid: object, name: str) -> float:
+    return amount(bid, f"The bid of {name!r}")
+
+
+def auction_of(pairs: Iterable[tuple[float, str]]) -> dict[str, float | list[float]]:
+    """The inverse of `bids_of`."""
+    gathered: dict[str, list[float]] = {}
+    for bid, name in pairs:
+        gathered.setdefault(name, []).append(bid)
+    return {name: bids[0] if len(bids) == 1 else bids for name, bids in gathered.items()}
+
+
+@dataclass(frozen=True, eq=False)
+class Bids(Packed[Auction]):
+    """Auction t holds the bids `starts[t]:starts[t + 1]`, highest first."""
+
+    names: tuple[str, ...]
+    starts: Ints
+    axes: Ints
+    """Each bid's position in `names`."""
+    amounts: Floats
+
+    @classmethod
+    def from_rows(cls, names: Sequence[str], count: int, auctions: Ints, axes: Ints, amounts: Floats) -> Bids:
+        """`count` auctions from rows in any order. Every row is a bid of its own."""
+        order = np.argsort(auctions, kind="stable")
+        sizes = np.bincount(auctions, minlength=count)
+        starts = offsets(sizes)
+        for size in np.unique(sizes[sizes > 1]):  # far quicker than one sort of a large log
+            places = starts[:-1][sizes == size, None] + np.arange(size)
+            rows = order[places]
+            order[places] = np.take_along_axis(rows, np.argsort(-amounts[rows], axis=1, kind="stable"), 1)
+        return cls(tuple(names), starts, axes[order].astype(np.int64, copy=False), amounts[order])
+
+    def __len__(self) -> int:
+        return len(self.starts) - 1
+
+    def __getitem__(self, at: int) -> Auction:
+        first, last = self.starts[at : at + 2].tolist()
+        names = [self.names[axis] for axis in self.axes[first:last].tolist()]
+        return auction_of(zip(self.amounts[first:last].tolist(), names, strict=True))
+
+    @cached_property
+    def auctions(self) -> Ints:
+        """The auction of each bid."""
+        return np.repeat(np.arange(len(self)), np.diff(self.starts))
+
+    def where(self, keep: Bools) -> Bids:
+        """The same auctions with only some of their bids."""
+        if keep.all():
+            return self
+        return Bids(self.names, offsets(keep)[self.starts], self.axes[keep], self.amounts[keep])  # type: ignore[arg-type]
+
+    def take(self, auctions: Ints) -> Bids:
+        """Some of the auctions."""
+        sizes = self.starts[auctions + 1] - self.starts[auctions]
+        _, rows = expand_ranges(self.starts[auctions], sizes)
+        return Bids(self.names, offsets(sizes), self.axes[rows], self.amounts[rows])
+
+    def count_before(self, flags: Bools) -> Ints:
+        """For each bid, how many flagged bids stand above it in its auction."""
+        running = np.concatenate([[0], np.cumsum(flags)])
+        counts: Ints = running[:-1] - running[self.starts[:-1]][self.auctions]
+        return counts
+
+
+def pack(history: History[Auction], names: tuple[str, ...]) -> Bids:
+    """A history's auctions as one table over `names`, made once and kept with the history."""
+
+    def build() -> Bids:
+        axis_of = {name: axis for axis, name in enumerate(names)}
+        parts = [_pack_part(part, names, axis_of) for part in history.parts]
+        if len(parts) == 1:
+            return parts[0]
+        nothing = np.zeros(0, dtype=np.int64)
+        return Bids(
+            names,
+            offsets(np.concatenate([nothing, *(np.diff(part.starts) for part in parts)])),
+            np.concatenate([nothing, *(part.axes for part in parts)]),
+            np.concatenate([np.zeros(0), *(part.amounts for part in parts)]),
+        )
+
+    return history.memo(("bids", names), build)
+
+
+def _pack_part(part: Part[Auction], names: tuple[str, ...], axis_of: dict[str, int]) -> Bids:
+    if isinstance(part.source, Bids):
+        whole = part.stop - part.start == len(part.source)
+        bids = part.source if whole else part.source.take(np.arange(part.start, part.stop))
+    else:
+        bids = _from_mappings(part.observations())
+    if bids.names == names:
+        return bids
+    axes = np.array([axis_of.get(name, -1) for name in bids.names], dtype=np.int64)[bids.axes]
+    if (axes < 0).any():
+        raise unknown_names([bids.names[axis] for axis in np.unique(bids.axes[axes < 0])])
+    return Bids(names, bids.starts, axes, bids.amounts)
+
+
+def _from_mappings(auctions: Iterable[Auction]) -> Bids:
+    listed = [bids_of(auction) for auction in auctions]
+    met: dict[str, int] = {}
+    axes = [met.setdefault(name, len(met)) for pairs in listed for _, name in pairs]
+    return Bids(
+        tuple(met),
+        offsets(np.array([len(pairs) for pairs in listed], dtype=np.int64)),
+        np.array(axes, dtype=np.int64),
+        np.array([bid for pairs in listed for bid, _ in pairs], dtype=float),
+    )
+
+
+def unknown_names(names: Iterable[str]) -> InputError:
+    return InputError(f"The bids name {listing(names)}, unknown to this problem. Add them to its names.")

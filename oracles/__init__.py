@@ -1,0 +1,1 @@
+"""Offline oracles: a weighted history in, the best action out."""

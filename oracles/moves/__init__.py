@@ -1,0 +1,33 @@
+"""The moves of local search, for each shape of action. A file here registers them for a type of problem."""
+
+from functools import singledispatch
+from typing import Any
+
+import numpy as np
+
+from gftpl_mip.core.deadline import Deadline
+from gftpl_mip.core.discovery import import_all
+from gftpl_mip.core.errors import UnsupportedError
+from gftpl_mip.core.history import History
+from gftpl_mip.core.problem import AnyProblem
+
+
+@singledispatch
+def climb(problem: AnyProblem, history: History[Any], action: Any, deadline: Deadline) -> Any:
+    """Improve an allowed action until no move helps, or the deadline passes."""
+    raise UnsupportedError(f"Local search knows no moves for {type(problem).__name__}. Use another oracle.")
+
+
+@singledispatch
+def shake(problem: AnyProblem, action: Any, rng: np.random.Generator) -> Any:
+    """An allowed action some random way off, to climb from again."""
+    return action
+
+
+@singledispatch
+def starts(problem: AnyProblem, history: History[Any]) -> list[Any]:
+    """Allowed actions that are quick to find and worth climbing from."""
+    return [problem.default_action()]
+
+
+import_all(__name__)
