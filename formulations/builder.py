@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Literal
+from typing import Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +13,8 @@ from gftpl_mip.core.arrays import Floats, Ints, add_up
 from gftpl_mip.core.limits import MAX_NONZEROS, require_at_most
 from gftpl_mip.formulations.model import Model, Names
 
+Kind: TypeAlias = Literal["continuous", "implied", "integer"]
+"""An implied integer is continuous, but can be made integer without changing the optimum."""
 ZERO, ONE = -1, -2
 """Stand-ins for a column whose value is already known. The builder folds them into the constants."""
 
@@ -37,7 +39,7 @@ class ModelBuilder:
         self._nonzeros = 0
         self._constant = 0.0
         self._columns: list[tuple[Floats, Floats, Floats]] = []
-        self._rows: list[tuple[Floats, Floats]] = []
+        self._rows: list[tuple[Floats, Floats, Floats]] = []
         self._entries: list[tuple[Ints, Ints, Floats]] = []
         self._objective: list[tuple[Ints, Floats]] = []
         self._column_names: list[tuple[str | Names, int]] = []
@@ -50,7 +52,7 @@ class ModelBuilder:
         *,
         lower: ArrayLike = 0.0,
         upper: ArrayLike = 1.0,
-        kind: Literal["continuous", "implied", "integer"] = "continuous",
+        kind: Kind = "continuous",
     ) -> Ints:
         """Add columns and return their numbers. A plain `name` is numbered: name_0, name_1, …"""
         code = ("continuous", "implied", "integer").index(kind)
@@ -86,6 +88,7 @@ class ModelBuilder:
         *,
         lower: ArrayLike = -np.inf,
         upper: ArrayLike = np.inf,
+        lazy: ArrayLike = False,
     ) -> None:
         """Add `count` rows from blocks of (row from 0, column, coefficient). Repeated entries add up."""
         known = np.zeros(count)
@@ -96,14 +99,16 @@ class ModelBuilder:
             rows, columns, live = rows.astype(np.int64), columns.astype(np.int64), columns >= 0
             known += add_up(rows[columns == ONE], coefficients[columns == ONE], count)
             self._entries.append((rows[live] + self._row_count, columns[live], coefficients[live]))
-        self._rows.append((_spread(lower, count) - known, _spread(upper, count) - known))
+        self._rows.append(
+            (_spread(lower, count) - known, _spread(upper, count) - known, _spread(lazy, count))
+        )
         self._row_names.append((name, count))
         self._row_count += count
 
     def build(self, *, tight: bool = False) -> Model:
         """The model, without the rows that the columns' bounds already satisfy."""
         lower, upper, kinds = _joined(self._columns, 3)
-        row_lower, row_upper = _joined(self._rows, 2)
+        row_lower, row_upper, lazy = _joined(self._rows, 3)
         rows, columns, coefficients = _joined(self._entries, 3)
         matrix = sparse.csr_array(
             (coefficients, (rows.astype(np.int32), columns.astype(np.int32))),
@@ -117,17 +122,18 @@ class ModelBuilder:
         return Model(
             objective=add_up(paid.astype(np.int64), pay, self.column_count),
             constant=self._constant,
-            matrix=matrix[needed],
-            row_lower=row_lower[needed],
-            row_upper=row_upper[needed],
+            matrix=matrix,
+            row_lower=row_lower,
+            row_upper=row_upper,
+            lazy=lazy > 0,
             lower=lower,
             upper=upper,
             integer=kinds == 2,
             implied_integer=kinds == 1,
             column_names=lambda: _spelled(self._column_names),
-            row_names=lambda: (n for n, kept in zip(_spelled(self._row_names), needed, strict=True) if kept),
+            row_names=lambda: _spelled(self._row_names),
             tight=tight,
-        )
+        ).only_rows(needed)
 
 
 def _spread(value: ArrayLike, count: int) -> Floats:

@@ -41,6 +41,8 @@ class Program:
     """One ladder for each axis of a grid problem, if the formulation has them."""
     refine: Callable[[Floats], Program | None] | None = None
     """For a model that leaves rows out: a tighter program if these values break such a row."""
+    drops_found: bool = False
+    """Refining has cut off actions that were already decoded, so the bound covers only the others."""
 
     @classmethod
     def on_ladders(cls, problem: AnyGridProblem, model: Model, ladders: Ladders) -> Program:
@@ -48,7 +50,7 @@ class Program:
         return cls(
             model,
             decode=lambda values: problem.decode(ladders.read(values)),
-            start=lambda action: ladders.start(problem.encode(action), len(model.objective)),
+            start=lambda action: model.filled(ladders.start(problem.encode(action), len(model.objective))),
             ladders=ladders,
         )
 

@@ -3,6 +3,14 @@
 import math
 import time
 
+from gftpl_mip.core.errors import InputError
+
+
+def checked_time_limit(seconds: float | None) -> float | None:
+    if seconds is not None and not seconds > 0:
+        raise InputError(f"The time limit (--time-limit) is {seconds}. Give a positive number of seconds.")
+    return None if seconds == math.inf else seconds
+
 
 class Deadline:
     def __init__(self, seconds: float | None = None) -> None:

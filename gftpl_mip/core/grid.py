@@ -28,6 +28,17 @@ def box_size(box: Box) -> int:
     return math.prod(len(options) for options in box)
 
 
+def rough_size(box: Box) -> float:
+    """`box_size` as a float that cannot overflow."""
+    return min(1e30, math.prod(float(len(options)) for options in box))
+
+
+def box_ends(box: Box) -> tuple[Ints, Ints]:
+    """The lowest and the highest option on each axis."""
+    ends = np.array([(options[0], options[-1]) for options in box], dtype=np.int64).reshape(-1, 2)
+    return ends[:, 0], ends[:, 1]
+
+
 def point(choice: Sequence[int]) -> Box:
     return tuple(range(at, at + 1) for at in choice)
 
@@ -37,7 +48,7 @@ def choices_at(box: Box, numbers: Ints) -> Ints:
     choices = np.empty((len(numbers), len(box)), dtype=np.int64)
     for axis in reversed(range(len(box))):
         numbers, choices[:, axis] = np.divmod(numbers, len(box[axis]))
-    return choices + np.array([options.start for options in box], dtype=np.int64)
+    return choices + box_ends(box)[0]
 
 
 def choice_at(box: Box, number: int) -> Choice:
@@ -54,6 +65,8 @@ class GridProblem(Problem[Action, Observation]):
 
     shape: tuple[int, ...]
     """The number of options on each axis."""
+    laddered = True
+    """The axes are short enough to sweep, and the formulations give each one a ladder."""
 
     @abstractmethod
     def decode(self, choice: Sequence[int]) -> Action:
@@ -80,6 +93,15 @@ class GridProblem(Problem[Action, Observation]):
             if self.allowed(np.array([choice], dtype=np.int64))[0]:
                 yield self.decode(choice)
 
+    def sample(self, count: int, rng: np.random.Generator) -> Ints:
+        """Random allowed choices, one a row. Those that break a rule are pulled towards the default."""
+        choices = rng.integers(self.shape, size=(count, len(self.shape)))
+        default = np.array(self.encode(self.default_action()), dtype=np.int64)
+        while len(broken := np.flatnonzero(~self.allowed(choices))):
+            pull = rng.uniform(0.5, 1, (len(broken), len(default)))
+            choices[broken] = default + ((choices[broken] - default) * pull).astype(np.int64)
+        return choices
+
     def check_action(self, action: Any) -> Action:
         choice = self.encode(action)
         if not self.allowed(np.array([choice], dtype=np.int64))[0]:
@@ -96,9 +118,9 @@ class GridProblem(Problem[Action, Observation]):
             table[first + allowed] = self.score(choices[allowed], history)
         return table
 
-    def tabulation_seconds(self, box: Box, history: History[Observation]) -> float:
-        """Roughly how long `tabulate` takes. Only the order of magnitude matters."""
-        return min(box_size(box), 10**18) * (len(history) + 5) * len(box) * 1e-8
+    def tabulation_seconds(self, box: Box, history: History[Observation], rounds: int) -> float:
+        """Roughly how long `tabulate` takes for `rounds` rounds like those of `history`."""
+        return rough_size(box) * (rounds + 5) * len(box) * 1e-8
 
     def sweep(self, choice: Choice, axis: int, history: History[Observation]) -> Floats:
         """The value of each option on one axis with the others held still, up to one constant."""

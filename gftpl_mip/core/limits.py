@@ -7,7 +7,10 @@ MAX_NAMES = 1_000_000
 MAX_PRICES = 100_000
 MAX_NONZEROS = 20_000_000
 MAX_TABLE = 50_000_000
+MAX_STATES = 200_000_000
+MAX_LISTED = 1_000_000
 MAX_COLUMNS = 2_000_000
+MAX_UNITS = 10**15
 
 
 def require_at_most(count: float, limit: int, what: str, remedy: str) -> None:

@@ -41,6 +41,10 @@ class BaseOracle(ABC):
         found = self.search(problem, history, tolerance)
         return replace(found, oracle=found.oracle or self.name, seconds=time.perf_counter() - started)
 
+    def for_learning(self) -> BaseOracle:
+        """This oracle, set up to be asked again and again about a growing history."""
+        return self
+
     def surrogate(self, problem: AnyProblem) -> AnyProblem:
         """The relaxation or restriction of `problem` that an approximate oracle solves exactly."""
         return problem

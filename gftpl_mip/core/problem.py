@@ -66,6 +66,10 @@ class Problem(ABC, Generic[Action, Observation]):
         """Independent parts whose values add up. Their actions are dicts with no key in common."""
         return [(self, history)]
 
+    def respond(self, action: Action, context: Any) -> Any:
+        """For a problem whose actions are policies: what the policy does in `context`."""
+        raise UnsupportedError(f"{type(self).__name__} has no contexts. Call act() with no argument.")
+
     @property
     def money_unit(self) -> float:
         """A typical amount, for scaling. It must not depend on rounds after the first."""

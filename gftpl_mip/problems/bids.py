@@ -77,11 +77,22 @@ class Bids(Packed[Auction]):
         """The auction of each bid."""
         return np.repeat(np.arange(len(self)), np.diff(self.starts))
 
+    @cached_property
+    def ranks(self) -> Ints:
+        """Each bid's place in its auction, 0 for the highest."""
+        return np.arange(len(self.axes)) - self.starts[self.auctions]
+
+    def at_rank(self, rank: int) -> Floats:
+        """Each auction's bid in that place, or 0 if it has too few."""
+        amounts, enough = np.zeros(len(self)), np.diff(self.starts) > rank
+        amounts[enough] = self.amounts[self.starts[:-1][enough] + rank]
+        return amounts
+
     def where(self, keep: Bools) -> Bids:
         """The same auctions with only some of their bids."""
         if keep.all():
             return self
-        return Bids(self.names, offsets(keep)[self.starts], self.axes[keep], self.amounts[keep])  # type: ignore[arg-type]
+        return Bids(self.names, offsets(keep)[self.starts], self.axes[keep], self.amounts[keep])
 
     def take(self, auctions: Ints) -> Bids:
         """Some of the auctions."""
@@ -89,9 +100,22 @@ class Bids(Packed[Auction]):
         _, rows = expand_ranges(self.starts[auctions], sizes)
         return Bids(self.names, offsets(sizes), self.axes[rows], self.amounts[rows])
 
+    def by_name(self) -> tuple[Ints, Bools]:
+        """The rows by auction and then name, and whether each after the first repeats the name before it."""
+        keys = self.auctions * len(self.names) + self.axes
+        order = np.argsort(keys, kind="stable")
+        return order, np.diff(keys[order]) == 0
+
+    def own_ranks(self) -> Ints:
+        """Each bid's place among the bids of its own name in its auction."""
+        order, repeats = self.by_name()
+        places, ranks = np.arange(len(order)), np.empty_like(order)
+        ranks[order] = places - np.maximum.accumulate(np.where(np.append(False, repeats), 0, places))
+        return ranks
+
     def count_before(self, flags: Bools) -> Ints:
         """For each bid, how many flagged bids stand above it in its auction."""
-        running = np.concatenate([[0], np.cumsum(flags)])
+        running = offsets(flags)
         counts: Ints = running[:-1] - running[self.starts[:-1]][self.auctions]
         return counts
 

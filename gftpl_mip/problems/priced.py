@@ -11,7 +11,7 @@ import numpy as np
 
 from gftpl_mip.core.arrays import Floats, Ints, offsets
 from gftpl_mip.core.errors import InputError
-from gftpl_mip.core.grid import Choice, GridProblem
+from gftpl_mip.core.grid import Box, Choice, GridProblem
 from gftpl_mip.core.history import History, Observation
 from gftpl_mip.core.money import PriceLists, Prices, amount
 from gftpl_mip.core.names import listing, sorted_names
@@ -60,6 +60,14 @@ class PricedProblem(GridProblem[PriceVector, Observation]):
     def lone_bid(self, name: str, bid: float) -> Observation:
         """A round that pays the price of `name` if it is at most `bid`, and nothing otherwise."""
 
+    @abstractmethod
+    def willingness(self, history: History[Observation]) -> tuple[Ints, Floats, Floats]:
+        """Every amount that someone would pay at some axis, as axes, amounts and weights."""
+
+    def on_sale(self, name: str) -> bool:
+        """False if no round can pay this price, which then needs no perturbing."""
+        return True
+
     @property
     def names(self) -> tuple[str, ...]:
         return self._names
@@ -94,6 +102,15 @@ class PricedProblem(GridProblem[PriceVector, Observation]):
             - self._first[axes]
         )
 
+    def spread_out(self, box: Box) -> tuple[dict[str, Floats], Floats]:
+        """Each name's prices in the box along a dimension of its own, and a table of zeros that they fit."""
+        free = [axis for axis, options in enumerate(box) if len(options) > 1]
+        prices = {
+            name: listed[options.start : options.stop].reshape([-1 if axis == one else 1 for one in free])
+            for axis, (name, listed, options) in enumerate(zip(self._names, self.lists, box, strict=True))
+        }
+        return prices, np.zeros([len(box[axis]) for axis in free])
+
     def with_names(self, names: Iterable[str]) -> Self:
         other = copy.copy(self)
         other._set_names(names)
@@ -105,6 +122,11 @@ class PricedProblem(GridProblem[PriceVector, Observation]):
     def encode(self, action: PriceVector) -> Choice:
         prices = price_vector(self._names, action).tolist()
         return tuple(map(self._lists.position, self._names, prices))
+
+    def rounded_down(self, action: PriceVector) -> PriceVector:
+        """The nearest listed prices that are no higher, or else the lowest."""
+        cells = self.cell_of(np.arange(len(self._names)), price_vector(self._names, action))
+        return self.decode(np.maximum(0, cells).tolist())
 
     def default_action(self) -> PriceVector:
         return self.decode([0] * len(self.shape))
@@ -120,14 +142,17 @@ class PricedProblem(GridProblem[PriceVector, Observation]):
 
 
 class PriceBits(Perturbation[PriceVector, Observation]):
-    """The matrix of sections 3.1 and 3.2: each price's position in its list, written in binary."""
+    """The matrix of sections 3.1 and 3.2: each price's position in its list, written in bits."""
 
     signed = True
 
     def __init__(self, problem: PricedProblem[Observation]) -> None:
         self._problem = problem
-        bits = {count: _bits(count) for count in set(problem.shape)}
-        self._bits = [bits[count] for count in problem.shape]
+        bits = {count: _gray_code(count) for count in set(problem.shape)}
+        self._bits = [
+            bits[count] if problem.on_sale(name) else bits[count][:, :0]
+            for name, count in zip(problem.names, problem.shape, strict=True)
+        ]
         self._first = offsets(np.array([own.shape[1] for own in self._bits], dtype=np.int64))
         self.columns = int(self._first[-1])
 
@@ -146,9 +171,10 @@ class PriceBits(Perturbation[PriceVector, Observation]):
         return History(observations, bid_weights)
 
 
-def _bits(count: int) -> Floats:
-    """The low bits of 1 … count, one number a row. They differ even when count is a power of two."""
-    return ((np.arange(1, count + 1)[:, None] >> np.arange((count - 1).bit_length())) & 1).astype(float)
+def _gray_code(count: int) -> Floats:
+    """The bits of 0 … count - 1, one number a row, in the order in which neighbours differ in one bit."""
+    codes = np.arange(count) ^ (np.arange(count) >> 1)
+    return ((codes[:, None] >> np.arange((count - 1).bit_length())) & 1).astype(float)
 
 
 def lone_bid_weights(prices: Floats, bonus: Floats) -> Floats:

@@ -1,1 +1,48 @@
-"""Solver back ends."""
+"""Solver back ends. Each file's `SOLVER` is offered under the file's name."""
+
+import importlib
+
+from gftpl_mip.core.discovery import module_names
+from gftpl_mip.core.errors import InputError
+from gftpl_mip.oracles.solvers._isolation import Isolated
+from gftpl_mip.oracles.solvers._protocol import Solver, SolverOptions, SolverResult
+from gftpl_mip.oracles.solvers._pulp import PulpSolver
+from gftpl_mip.oracles.solvers._solve import needs_integers, solve_model
+
+__all__ = [
+    "DEFAULT_SOLVER",
+    "Solver",
+    "SolverOptions",
+    "SolverResult",
+    "find_solver",
+    "needs_integers",
+    "ready_solver",
+    "solve_model",
+    "solver_names",
+]
+
+DEFAULT_SOLVER = "scip"
+
+
+def solver_names() -> list[str]:
+    return [module.replace("_", "-") for module in module_names(__name__)]
+
+
+def find_solver(name: str) -> Isolated:
+    if name.lower().startswith("pulp:"):
+        return Isolated(PulpSolver(name[len("pulp:") :]))
+    if name.lower() not in solver_names():
+        known = ", ".join(solver_names())
+        raise InputError(f"There is no solver {name!r}. Give --solver one of: {known}, pulp:NAME.")
+    return Isolated(importlib.import_module(f"{__name__}.{name.lower().replace('-', '_')}").SOLVER())
+
+
+def ready_solver(solver: str | Solver) -> Solver:
+    """The solver of that name, already loading in the background. A user's own is returned as it is."""
+    if not isinstance(solver, str):
+        if not (hasattr(solver, "solve") and hasattr(solver, "name")):
+            raise InputError(f"{solver!r} is no solver. Give a name, or an object with `name` and `solve`.")
+        return solver
+    found = find_solver(solver)
+    found.prepare()
+    return found

@@ -1,20 +1,24 @@
 """What a solver back end is given, and what it returns."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Literal, Protocol
 
+import numpy as np
+
 from gftpl_mip.core.arrays import Floats
+from gftpl_mip.core.errors import InputError, SolverError, warn
 from gftpl_mip.formulations.model import Model
 
 
 @dataclass(frozen=True, kw_only=True)
 class SolverOptions:
     time_limit: float | None = None
-    gap: float = 0.0
-    """Stop when the bound is within this share of the value."""
+    """In seconds of wall-clock time."""
     absolute_gap: float = 0.0
-    """Stop when the bound is within this of the value, in the objective's units."""
+    """Stop when the bound is within this of the value. The solver's relative gap must be set to 0."""
     threads: int = 1
     seed: int = 0
     native: Mapping[str, str] = field(default_factory=dict)
@@ -24,7 +28,7 @@ class SolverOptions:
 @dataclass(frozen=True, kw_only=True, eq=False)
 class SolverResult:
     status: Literal["optimal", "stopped", "infeasible"]
-    """`stopped` covers every limit, a gap included."""
+    """`optimal` means within the absolute gap; `stopped` covers every limit."""
     values: Floats | None = None
     """The best feasible point, if one was found."""
     bound: float | None = None
@@ -38,3 +42,49 @@ class Solver(Protocol):
     name: str
 
     def solve(self, model: Model, options: SolverOptions, start: Floats | None) -> SolverResult: ...
+
+
+class Backend(ABC):
+    """A built-in solver. It imports its package only when called, which happens in a process of its own."""
+
+    name: str
+    install: str = "pip install --force-reinstall ortools"
+    """How to get it."""
+    integer_only = False
+
+    @abstractmethod
+    def version(self) -> str: ...
+
+    @abstractmethod
+    def solve(self, model: Model, options: SolverOptions, start: Floats | None) -> SolverResult: ...
+
+    def unsupported(self, option: str) -> None:
+        warn(f"The solver {self.name} does not support {option} here, and runs without it.")
+
+    def bad_option(self, key: str, value: str) -> InputError:
+        return InputError(
+            f"The solver {self.name} rejects --solver-option {key}={value}. Check its manual for the spelling."
+        )
+
+    def over_licence(self, model: Model, allowed: str) -> SolverError:
+        rows, columns = model.matrix.shape
+        return SolverError(
+            f"This model has {columns:,} columns and {rows:,} rows, but the free edition of {self.name} takes "
+            f"{allowed}. Install a full licence, or use --solver scip."
+        )
+
+
+def known(start: Floats | None) -> tuple[list[int], list[float]]:
+    """The columns that a start sets, and their values."""
+    if start is None:
+        return [], []
+    columns = np.flatnonzero(~np.isnan(start))
+    return columns.tolist(), start[columns].tolist()
+
+
+def typed(value: str) -> bool | int | float | str:
+    """An option's text as the Python value that it spells."""
+    for convert in (int, float):
+        with suppress(ValueError):
+            return convert(value)
+    return {"true": True, "false": False}.get(value.lower(), value)

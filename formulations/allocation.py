@@ -1,0 +1,114 @@
+"""Allocation as a multiple-choice knapsack over the breakpoints. Its size does not depend on the units.
+
+A bidder's curve is cut wherever it steepens. He takes one of the runs between, from its first unit on; within
+a run prices fall, so its pieces fill in order with no binaries.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from gftpl_mip.core.arrays import Floats, add_up, offsets
+from gftpl_mip.core.history import History
+from gftpl_mip.formulations.builder import ONE, ZERO, Kind, ModelBuilder, require_room
+from gftpl_mip.formulations.program import Program, Scope, formulation
+from gftpl_mip.problems.allocation import Allocation, Demands, Shares
+from gftpl_mip.problems.curves import Curves
+
+
+@formulation(Allocation)
+def strong(problem: Allocation, history: History[Demands], scope: Scope) -> Program:
+    return _Knapsack(problem, problem.curves(history), scope.integral).program()
+
+
+class _Knapsack:
+    def __init__(self, problem: Allocation, curves: Curves, integral: bool) -> None:
+        require_room(6.0 * len(curves.bidder))
+        self._problem, self._curves, self._builder = problem, curves, ModelBuilder()
+        self._runs = np.flatnonzero(curves.rises)
+        self._entry = curves.start[self._runs] + 1
+        self._room = curves.stop - curves.start - curves.rises
+        self._pieces = np.flatnonzero(self._room > 0)
+        # A fill is a share of its piece, which keeps huge counts out of the model, unless it must be whole.
+        self._lot = np.ones(len(self._pieces)) if integral else self._room[self._pieces].astype(float)
+        self._add_columns("implied" if integral else "continuous")
+        self._add_one_run_each()
+        self._add_supply(1.0 if integral else max(1.0, problem.units / 1e6))
+
+    def _add_columns(self, fill_kind: Kind) -> None:
+        builder, curves, names = self._builder, self._curves, self._problem.names
+        owners, pieces = curves.bidder[self._runs], self._pieces
+        self._picks = builder.add_columns(
+            lambda: (f"{names[one]}_gets_{units}" for one, units in zip(owners, self._entry, strict=True)),
+            len(owners),
+            kind="integer",
+        )
+        self._fills = builder.add_columns(
+            lambda: (f"{names[curves.bidder[one]]}_fills_to_{curves.stop[one]}" for one in pieces),
+            len(pieces),
+            upper=self._room[pieces] / self._lot,
+            kind=fill_kind,
+        )
+        builder.add_objective(self._picks, curves.worth(owners, self._entry))
+        builder.add_objective(self._fills, curves.slope[pieces] * self._lot)
+
+    def _add_one_run_each(self) -> None:
+        builder, curves, pieces = self._builder, self._curves, self._pieces
+        bidders, later = (
+            np.arange(curves.bidders),
+            np.flatnonzero(np.bincount(curves.bidder[self._runs], minlength=curves.bidders)),
+        )
+        run = np.cumsum(curves.rises)[pieces] - 1
+        in_first = run < offsets(curves.rises)[curves.first[curves.bidder[pieces]]]
+        undecided = np.intersect1d(later, curves.bidder[pieces[in_first]])
+        self._stays = np.full(curves.bidders, ONE)
+        self._stays[later] = ZERO
+        self._stays[undecided] = builder.add_columns("takes_first_run", len(undecided), kind="implied")
+        entries = [(bidders, self._stays, 1), (curves.bidder[self._runs], self._picks, 1)]
+        builder.add_sparse_rows("one_run_each", curves.bidders, entries, upper=1)
+        taken = np.where(in_first, self._stays[curves.bidder[pieces]], np.append(self._picks, ZERO)[run])
+        builder.add_rows(
+            "fills_only_its_run", [(1, self._fills), (-self._room[pieces] / self._lot, taken)], upper=0
+        )
+
+    def _add_supply(self, lot: float) -> None:
+        entries = [(0, self._picks, self._entry / lot), (0, self._fills, self._lot / lot)]
+        self._builder.add_sparse_rows("units_on_hand", 1, entries, upper=self._problem.units / lot)
+
+    def program(self) -> Program:
+        return self._checked(Program(self._builder.build(), self._decode, self._start))
+
+    def _decode(self, values: Floats) -> Shares:
+        """Keep the chosen runs that fit, and hand out the other units exactly."""
+        shares, left = np.zeros(self._curves.bidders, dtype=np.int64), self._problem.units
+        for at in np.argsort(-values[self._picks], kind="stable").tolist():
+            owner = self._curves.bidder[self._runs[at]]
+            if values[self._picks[at]] > 1e-3 and shares[owner] == 0 and self._entry[at] <= left:
+                shares[owner], left = self._entry[at], left - int(self._entry[at])
+        return self._problem.decode(self._curves.topped_up(shares).tolist())
+
+    def _start(self, action: Shares) -> Floats:
+        curves, values = self._curves, np.zeros(self._builder.column_count)
+        share = np.array(self._problem.encode(action), dtype=np.int64)[curves.bidder]
+        entered = curves.rises & (share > curves.start)
+        later = offsets(entered)
+        is_last = later[curves.first[curves.bidder + 1]] == later[1:]  # no later run is entered
+        values[self._picks] = (entered & is_last)[self._runs]
+        filled = np.clip(share - curves.start - curves.rises, 0, self._room) * is_last
+        values[self._fills] = filled[self._pieces] / self._lot
+        free = self._stays >= 0
+        values[self._stays[free]] = add_up(curves.bidder, entered * 1.0, curves.bidders)[free] == 0
+        return values
+
+    def _checked(self, program: Program) -> Program:
+        """With huge counts, a solver's tolerance can admit runs that do not fit together."""
+
+        def refine(values: Floats) -> Program | None:
+            chosen = values[self._picks] > 0.5
+            if sum(self._entry[chosen].tolist()) <= self._problem.units:
+                return None
+            cover = self._picks[chosen]
+            tighter = program.model.with_row("cover", cover, np.ones(len(cover)), -np.inf, len(cover) - 1)
+            return self._checked(replace(program, model=tighter))
+
+        return replace(program, refine=refine)

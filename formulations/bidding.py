@@ -1,0 +1,106 @@
+"""Bidding: winning an item is one ladder entry, and each round takes one listed bundle among the items won."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
+
+import numpy as np
+
+from gftpl_mip.core.arrays import Bools, Floats, Ints, add_up, expand_ranges
+from gftpl_mip.core.history import History
+from gftpl_mip.formulations.builder import ONE, ModelBuilder, require_room
+from gftpl_mip.formulations.ladders import Ladders
+from gftpl_mip.formulations.program import Program, Scope, formulation
+from gftpl_mip.problems.bidding import Asking, Bidding
+
+
+@formulation(Bidding)
+def strong(problem: Bidding, history: History[Asking], scope: Scope) -> Program:
+    builder, asking = ModelBuilder(), problem.asking(history)
+    ladders = Ladders(
+        builder,
+        scope.box or problem.box,
+        lambda axis, rung: f"bid_{problem.names[axis]}_at_most_{problem.prices[rung]:.12g}",
+    )
+    cells = np.minimum(problem.prices.searchsorted(asking, "right") - 1, ladders.highest)
+    cost = np.where(np.isfinite(asking), asking, 0.0) * (cells < ladders.highest) * history.weights[:, None]
+    builder.add_objective(ONE, -cost.sum())
+    builder.add_objective(ladders.at_most(np.arange(len(problem.names)), cells), cost)
+    distinct, which = np.unique(cells, axis=0, return_inverse=True)
+    _add_bundles(builder, ladders, problem, distinct, add_up(which.ravel(), history.weights, len(distinct)))
+    _add_no_overbidding(builder, ladders, problem, *_first_sets(problem, scope))
+    return _checked(problem, builder, ladders)
+
+
+def _add_bundles(
+    builder: ModelBuilder, ladders: Ladders, problem: Bidding, cells: Ints, weights: Floats
+) -> None:
+    valuation, items = problem.valuation, cells.shape[1]
+    require_room(len(cells) * (valuation.bundles.sum() + len(valuation.values) + items))
+    profile, bundle = np.nonzero(
+        ((cells == ladders.highest) @ valuation.bundles.T == 0) & (valuation.values > 0)
+    )
+    takes = builder.add_columns("takes_bundle", len(profile), kind="implied")
+    builder.add_objective(takes, weights[profile] * valuation.values[bundle])
+    builder.add_sparse_rows("one_bundle", len(cells), [(profile, takes, 1)], upper=1)
+    take, item = np.nonzero(valuation.bundles[bundle])
+    loses = (np.arange(cells.size), ladders.at_most(np.arange(items), cells).ravel(), 1)
+    builder.add_sparse_rows(
+        "only_items_won", cells.size, [(profile[take] * items + item, takes[take], 1), loses], upper=1
+    )
+
+
+def _first_sets(problem: Bidding, scope: Scope) -> tuple[Bools, Floats]:
+    """Every set that can bind if there are few items. Otherwise all the items, and the rest when overbid."""
+    valuation = problem.valuation
+    if valuation.binding_sets is not None:
+        return valuation.binding_sets
+    if scope.complete:
+        require_room(2.0 ** min(60, int((valuation.alone > 0).sum())) * len(problem.names))
+        return valuation.list_binding_sets()
+    sets = np.vstack(
+        [
+            np.ones(len(problem.names), dtype=bool),
+            valuation.alone <= valuation.values[:, None],
+            valuation.bundles,
+        ]
+    )
+    return sets, valuation.worth(sets)
+
+
+def _add_no_overbidding(
+    builder: ModelBuilder, ladders: Ladders, problem: Bidding, sets: Bools, worth: Floats
+) -> None:
+    row, item = np.nonzero(sets)
+    entry, rung = expand_ranges(ladders.lowest[item], (ladders.highest - ladders.lowest)[item])
+    saved = np.diff(problem.prices)[rung] / problem.money_unit
+    needed = (sets @ problem.prices[ladders.highest] - worth - problem.valuation.slack) / problem.money_unit
+    builder.add_sparse_rows(
+        "no_overbidding", len(sets), [(row[entry], ladders.at_most(item[entry], rung), saved)], lower=needed
+    )
+
+
+def _checked(problem: Bidding, builder: ModelBuilder, ladders: Ladders) -> Program:
+    def overbid(choice: list[int]) -> Iterator[Bools]:
+        bids = problem.prices[choice]
+        return iter(()) if problem.valuation.respects(bids[None])[0] else problem.valuation.overbid(bids)
+
+    def decode(values: Floats) -> dict[str, float]:
+        choice = list(ladders.read(values))
+        while (items := next(overbid(choice), None)) is not None:
+            choice[int(np.argmax(items * np.array(choice)))] -= 1
+        return problem.decode(choice)
+
+    def refine(values: Floats) -> Program | None:
+        choice = list(ladders.read(values))
+        sets = np.array(list(islice(overbid(choice), 200)))
+        if len(sets) == 0:
+            return None
+        _add_no_overbidding(builder, ladders, problem, sets, problem.valuation.worth(sets))
+        row, item = np.nonzero(sets)  # these rows hold even for an excess within the solver's tolerance
+        builder.add_sparse_rows(
+            "one_bid_falls", len(sets), [(row, ladders.at_most(item, np.array(choice)[item] - 1), 1)], lower=1
+        )
+        return _checked(problem, builder, ladders)
+
+    return replace(Program.on_ladders(problem, builder.build(), ladders), decode=decode, refine=refine)

@@ -1,0 +1,147 @@
+"""A fresh Python process that calls functions, and can be killed along with all that it started."""
+
+import os
+import pickle
+import queue
+import shutil
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+import warnings
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import IO, Any, NamedTuple
+
+from gftpl_mip.core.errors import GftplError, GftplWarning
+
+_SERVE = "import sys; sys.path[:] = sys.argv[2:]; from gftpl_mip.core.worker import serve; serve(sys.argv[1])"
+
+
+class WorkerDiedError(Exception):
+    pass
+
+
+class Reply(NamedTuple):
+    value: Any
+    error: Exception | None
+    warnings: list[str]
+
+
+class Worker:
+    """Its output goes to a file, its temporary files to a folder that goes when it does."""
+
+    def __init__(self) -> None:
+        self._folder = tempfile.mkdtemp(prefix="gftpl-")
+        self._output = Path(self._folder, "output")
+        with self._output.open("wb") as output:
+            self._process = subprocess.Popen(
+                [sys.executable, "-c", _SERVE, self._folder, *map(os.path.abspath, sys.path)],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=output,
+                env=os.environ | dict.fromkeys(("TMPDIR", "TMP", "TEMP"), self._folder),
+                start_new_session=True,
+            )
+        self._replies: queue.SimpleQueue[Reply | None] = queue.SimpleQueue()
+        self._unanswered = 0
+        threading.Thread(target=_relay, args=(self._process.stdout, self._replies), daemon=True).start()
+
+    def send(self, function: Callable[..., Any], *arguments: Any) -> None:
+        """Start a call whose reply is not wanted."""
+        assert self._process.stdin is not None
+        self._unanswered += 1
+        with suppress(BrokenPipeError):  # the wait for a reply then says how the process ended
+            pickle.dump(pickle.dumps((function, arguments)), self._process.stdin)
+            self._process.stdin.flush()
+
+    def call(self, function: Callable[..., Any], *arguments: Any, timeout: float | None = None) -> Reply:
+        """Call and wait. A time-out, a crash or Ctrl-C closes the worker."""
+        try:
+            self.send(function, *arguments)
+            deadline = None if timeout is None else time.monotonic() + timeout
+            while True:
+                reply = self._receive(deadline)
+                if self._unanswered == 0:
+                    return reply
+        except BaseException:
+            self.close()
+            raise
+
+    def _receive(self, deadline: float | None) -> Reply:
+        while deadline is None or time.monotonic() < deadline:
+            with suppress(queue.Empty):  # short waits, so that Ctrl-C is noticed on every platform
+                reply = self._replies.get(timeout=0.1)
+                if reply is None:
+                    raise WorkerDiedError(self._last_words())
+                self._unanswered -= 1
+                return reply
+        raise TimeoutError
+
+    def _last_words(self) -> str:
+        code = self._process.wait()
+        ending = f"signal {-code}: {signal.strsignal(-code)}" if code < 0 else f"exit status {code}"
+        lines = self._output.read_text(errors="replace").strip().splitlines() if self._output.exists() else []
+        return f"{ending}; {lines[-1][:200]}" if lines else ending
+
+    def close(self) -> None:
+        with suppress(ProcessLookupError, PermissionError):
+            _kill_group(self._process.pid)
+        self._process.wait()
+        with suppress(OSError):
+            assert self._process.stdin is not None
+            self._process.stdin.close()
+        shutil.rmtree(self._folder, ignore_errors=True)
+
+
+def _kill_group(leader: int) -> None:
+    if sys.platform == "win32":
+        subprocess.run(["taskkill", "/F", "/T", "/PID", str(leader)], capture_output=True, check=False)
+    else:
+        os.killpg(leader, signal.SIGKILL)
+
+
+def _relay(
+    stream: IO[bytes], into: "queue.SimpleQueue[Any]", at_end: Callable[[], None] | None = None
+) -> None:
+    with suppress(EOFError, OSError, pickle.UnpicklingError), stream:
+        while True:
+            into.put(pickle.load(stream))
+    if at_end:
+        at_end()
+    into.put(None)
+
+
+def serve(folder: str) -> None:
+    """The worker's side. It ends as soon as its parent does, even in the middle of a call."""
+
+    def vanish() -> None:
+        shutil.rmtree(folder, ignore_errors=True)
+        _kill_group(os.getpid())
+
+    incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    requests: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
+    threading.Thread(target=_relay, args=(incoming, requests, vanish), daemon=True).start()
+    while (request := requests.get()) is not None:
+        pickle.dump(_answer(request), outgoing)
+        outgoing.flush()
+
+
+def _answer(request: bytes) -> Reply:
+    value: Any = None
+    error: Exception | None = None
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", GftplWarning)
+        try:
+            function, arguments = pickle.loads(request)
+            value = function(*arguments)
+        except (GftplError, ImportError) as raised:
+            error = raised
+        except Exception as raised:  # its class may be one that the parent must not import
+            error = RuntimeError(f"{type(raised).__name__}: {raised}")
+    return Reply(value, error, [str(one.message) for one in caught if one.category is GftplWarning])

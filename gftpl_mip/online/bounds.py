@@ -1,0 +1,79 @@
+"""The paper's parameter choices and regret bounds, in money. Each holds in expectation."""
+
+import math
+from typing import NamedTuple
+
+from gftpl_mip.core.errors import InputError
+from gftpl_mip.core.money import whole_number
+from gftpl_mip.core.problem import AnyProblem
+
+__all__ = [
+    "Tuning",
+    "grid_size",
+    "iid_shortfall",
+    "markov_shortfall",
+    "sticky_spectral_gap",
+    "transductive",
+    "worst_case",
+]
+
+
+class Tuning(NamedTuple):
+    scale: float
+    """The width of the range that each weight is drawn from."""
+    regret: float
+    """The bound on expected regret at that scale."""
+
+
+def worst_case(problem: AnyProblem, horizon: int, *, tolerance: float = 0.0, batch: int = 1) -> Tuning:
+    """Theorem 2.5, for an oracle that comes within `tolerance` of the leader.
+
+    A batch counts as one round with `batch` times the range, so the bound grows with √batch.
+    """
+    matrix, steps = problem.perturbation(), math.ceil(whole_number(horizon, "The horizon") / batch)
+    span, delta = problem.payoff_range * batch, matrix.separation
+    scale = math.sqrt(2 * steps * span * (span + 2 * tolerance) * (1 + delta)) / delta
+    return Tuning(scale, 2 * matrix.columns * scale + tolerance * (steps + 1))
+
+
+def transductive(
+    problem: AnyProblem, horizon: int, *, contexts: int, log_policies: float, tolerance: float = 0.0
+) -> Tuning:
+    """Theorem 5.9, for weights of both signs, when all `contexts` are known in advance.
+
+    `problem` is the one without contexts, and `log_policies` the natural log of the number of policies.
+    """
+    matrix, span = problem.perturbation(), problem.payoff_range
+    stability = horizon * matrix.columns * span * (span + 2 * tolerance) * (1 + matrix.separation)
+    stability /= matrix.separation**2
+    noise = 2 * math.sqrt(2 * matrix.columns * contexts * log_policies)
+    half_width = math.sqrt(stability / noise) if noise else 0.0
+    return Tuning(2 * half_width, 2 * noise * half_width + tolerance * horizon)
+
+
+def grid_size(horizon: int, *, single_minded_items: int = 1) -> int:
+    """The number of prices that balances rounding against regret: √T, and k√T for single-minded buyers."""
+    return math.ceil(single_minded_items * math.sqrt(whole_number(horizon, "The horizon")))
+
+
+def iid_shortfall(rounds: int, regret: float, *, risk: float = 0.05, top_payoff: float = 1.0) -> float:
+    """Lemma 4.1: except with probability `risk`, mean payoff is within this of the best expected payoff."""
+    return top_payoff * math.sqrt(_log_over(1, risk) / (2 * rounds)) + regret / rounds
+
+
+def markov_shortfall(
+    rounds: int, regret: float, spectral_gap: float, *, risk: float = 0.05, top_payoff: float = 1.0
+) -> float:
+    """Lemma 4.3: the same for a stationary, reversible Markov chain."""
+    return top_payoff * math.sqrt(14 * _log_over(2, risk) / (spectral_gap * rounds)) + regret / rounds
+
+
+def sticky_spectral_gap(stay: float) -> float:
+    """The paper's lower bound on the gap of a chain that repeats its last round with probability `stay`."""
+    return (1 - stay) ** 2 / 8
+
+
+def _log_over(numerator: float, risk: float) -> float:
+    if not 0 < risk < 1:
+        raise InputError(f"The risk is {risk}. Give a probability between 0 and 1.")
+    return math.log(numerator / risk)

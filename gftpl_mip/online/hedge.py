@@ -1,0 +1,96 @@
+"""Exponential weights over a list of all actions: the baselines that need no oracle, and cannot scale."""
+
+import math
+from abc import abstractmethod
+from typing import Any
+
+import numpy as np
+
+from gftpl_mip.core.arrays import Floats
+from gftpl_mip.core.catalogue import Catalogue
+from gftpl_mip.core.limits import MAX_LISTED
+from gftpl_mip.core.money import whole_number
+from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.online.learner import Learner
+
+
+class _ExponentialWeights(Learner):
+    def __init__(self, problem: AnyProblem, seed: int | None) -> None:
+        super().__init__(problem, seed)
+        self._list(problem)
+        self._chosen: tuple[int, Any] = (-1, None)
+
+    def _list(self, problem: AnyProblem) -> None:
+        self._catalogue = Catalogue(problem, "Use --learner gftpl, or fewer prices.", MAX_LISTED)
+        totals = self._catalogue.values(self.history)
+        self._allowed = np.flatnonzero(np.isfinite(totals))
+        self._totals = totals[self._allowed]
+
+    @abstractmethod
+    def _rate(self) -> float: ...
+
+    def _weights(self, totals: Floats, rate: float) -> Floats:
+        """Relative to the best action's, which is 1."""
+        behind = totals - totals.max()
+        return np.exp(rate * behind) if rate < math.inf else (behind >= -1e-12 * abs(totals.max())) * 1.0
+
+    def _choose(self) -> Any:
+        if self._chosen[0] != self.rounds:
+            running = np.cumsum(self._weights(self._totals, self._rate()))
+            at = running.searchsorted(self._generator(self.rounds).random() * running[-1], "right")
+            self._chosen = self.rounds, self._catalogue.action(int(self._allowed[at]))
+        return self._chosen[1]
+
+    def _learn(self, action: Any, observation: Any, earned: float) -> None:
+        self._totals = self._totals + self._catalogue.values(self.history[-1:])[self._allowed]
+
+    def _grow(self, problem: AnyProblem) -> None:
+        self._list(problem)
+        super()._grow(problem)
+
+    def _recall(self, memory: dict[str, Any], observations: list[Any]) -> None:
+        super()._recall(memory, observations)
+        self._list(self.problem)
+
+
+class Hedge(_ExponentialWeights):
+    """The fixed rate that is best in the worst case over `horizon` rounds."""
+
+    def __init__(self, problem: AnyProblem, *, horizon: int, seed: int | None = None) -> None:
+        self._horizon = whole_number(horizon, "The horizon (--horizon)")
+        super().__init__(problem, seed)
+
+    def _rate(self) -> float:
+        return math.sqrt(8 * math.log(len(self._totals)) / self._horizon) / self.problem.payoff_range
+
+    def settings(self) -> dict[str, Any]:
+        return {"seed": self.seed, "horizon": self._horizon}
+
+
+class AdaHedge(_ExponentialWeights):
+    """The rate falls as mixing costs add up (de Rooij, van Erven, Grünwald and Koolen, 2014)."""
+
+    def __init__(self, problem: AnyProblem, *, seed: int | None = None) -> None:
+        super().__init__(problem, seed)
+        self._mixing_cost = 0.0
+
+    def _rate(self) -> float:
+        some = self._mixing_cost > 0 and len(self._totals) > 1
+        return math.log(len(self._totals)) / self._mixing_cost if some else math.inf
+
+    def _learn(self, action: Any, observation: Any, earned: float) -> None:
+        before, rate = self._totals, self._rate()
+        super()._learn(action, observation, earned)
+        old, new = self._weights(before, rate), self._weights(self._totals, rate)
+        mixed = self._totals.max() - before.max() + math.log(new.sum() / old.sum()) / rate
+        self._mixing_cost += max(0.0, float(mixed - old @ (self._totals - before) / old.sum()))
+
+    def settings(self) -> dict[str, Any]:
+        return {"seed": self.seed}
+
+    def _memory(self) -> dict[str, Any]:
+        return super()._memory() | {"mixing_cost": self._mixing_cost}
+
+    def _recall(self, memory: dict[str, Any], observations: list[Any]) -> None:
+        super()._recall(memory, observations)
+        self._mixing_cost = float(memory["mixing_cost"])

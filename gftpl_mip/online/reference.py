@@ -1,0 +1,46 @@
+"""Algorithm 1, with the translation matrix written out. It is slow, and there to check the others against."""
+
+from typing import Any
+
+import numpy as np
+
+from gftpl_mip.core.errors import UnsupportedError
+from gftpl_mip.core.history import History
+from gftpl_mip.core.limits import MAX_LISTED, require_at_most
+from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.core.running import RunningSum
+from gftpl_mip.core.solution import Solution
+from gftpl_mip.online.ftpl import GeneralizedFTPL
+
+
+class ExplicitFTPL(GeneralizedFTPL):
+    """Takes the options of `GeneralizedFTPL`, and makes the same draws from the same seed. It has no oracle."""
+
+    def __init__(self, problem: AnyProblem, **options: Any) -> None:
+        super().__init__(problem, _no_oracle, **options)
+
+    def _adopt(self, problem: AnyProblem) -> None:
+        super()._adopt(problem)
+        self._actions: list[Any] = []
+        for action in problem.actions():
+            self._actions.append(action)
+            entries = len(self._actions) * (self._matrix.columns if self._matrix else 1)
+            require_at_most(entries, 10 * MAX_LISTED, "or more matrix entries", "Use GeneralizedFTPL.")
+        self.matrix = np.array([self._matrix.row(one) if self._matrix else [] for one in self._actions])
+        self._totals = RunningSum(
+            lambda rounds: np.array([problem.value(one, rounds) for one in self._actions])
+        )
+
+    def _ask(self) -> Solution[Any]:
+        perturbed = self._totals.of(self.history) + self.matrix @ self.weights
+        best = int(perturbed.argmax())
+        return Solution(
+            action=self._actions[best], value=float(perturbed[best]), bound=float(perturbed[best])
+        )
+
+    def _bonus(self, action: Any) -> float:
+        return float(self.matrix[self._actions.index(action)] @ self.weights)
+
+
+def _no_oracle(problem: AnyProblem, history: History[Any]) -> Any:
+    raise UnsupportedError("Algorithm 1 calls no oracle.")

@@ -1,0 +1,66 @@
+"""Dobzinski and Nisan's range: allocations of whole bundles. Its best is at least half the best of all."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from gftpl_mip.core.errors import InputError
+from gftpl_mip.core.history import History
+from gftpl_mip.core.limits import MAX_ROWS, require_at_most
+from gftpl_mip.core.perturbation import Datasets, Perturbation
+from gftpl_mip.core.problem import Problem
+from gftpl_mip.problems.allocation import Allocation, Demands, Shares
+
+
+class AllocationRange(Problem[Shares, Demands]):
+    """With n bidders, the units form fewer than 2n² equal bundles and one smaller remainder."""
+
+    def __init__(self, whole: Allocation) -> None:
+        self.whole, self.payoff_range = whole, whole.payoff_range
+        self.size = max(1, whole.units // max(1, len(whole.names)) ** 2)
+        self.bundles, self.remainder = divmod(whole.units, self.size)
+
+    def payoff(self, action: Shares, observation: Demands) -> float:
+        return self.whole.payoff(action, observation)
+
+    def value(self, action: Shares, history: History[Demands]) -> float:
+        return self.whole.value(action, history)
+
+    def upper_bound(self, history: History[Demands]) -> float:
+        return self.whole.upper_bound(history)
+
+    def actions(self) -> Iterator[Shares]:
+        for counts in Allocation(self.whole.names, self.bundles).actions():
+            shares = {name: count * self.size for name, count in counts.items()}
+            yield shares
+            yield from (shares | {name: shares[name] + self.remainder} for name in shares if self.remainder)
+
+    def check_action(self, action: object) -> Shares:
+        shares = self.whole.check_action(action)
+        if [share % self.size for share in shares.values() if share % self.size] not in (
+            [],
+            [self.remainder],
+        ):
+            raise InputError(f"The action splits a bundle. Hand out bundles of {self.size} units.")
+        return shares
+
+    def perturbation(self) -> Perturbation[Shares, Demands]:
+        """One column for each bidder, holding the rank of his share among the possible ones."""
+        if not self.remainder:
+            return Datasets(
+                [
+                    History([{name: {"unit_prices": [[self.whole.units, 1 / self.whole.units]]}}])
+                    for name in self.whole.names
+                ],
+                row=lambda action: np.array(self.whole.encode(action)) / self.whole.units,
+                separation=1 / self.bundles,
+            )
+        count = 2 * self.bundles + 2
+        require_at_most(count * len(self.whole.names), MAX_ROWS // 5, "synthetic bids", "Use --oracle dp.")
+        shares = (np.arange(self.bundles + 1)[:, None] * self.size + [0, self.remainder]).ravel()
+        steps = [[share, rank / count] for rank, share in enumerate(shares.tolist()) if rank]
+        return Datasets(
+            [History([{name: {"values": steps}}]) for name in self.whole.names],
+            row=lambda action: shares.searchsorted(self.whole.encode(action)) / count,
+            separation=1 / count,
+        )

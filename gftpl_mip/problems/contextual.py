@@ -1,0 +1,83 @@
+"""Any problem, played through policies that see a context first (section 5)."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from gftpl_mip.core.arrays import Floats
+from gftpl_mip.core.errors import InputError
+from gftpl_mip.core.history import History
+from gftpl_mip.core.perturbation import Perturbation
+from gftpl_mip.core.problem import AnyProblem, Problem
+
+
+class Contextual(Problem[Any, Any]):
+    """Actions are policies, and an observation is a pair (context, observation of `base`).
+
+    Args:
+        respond: `respond(policy, context)` is the action of `base` that the policy takes.
+        contexts: a separator, that is, contexts on one of which any two different policies differ. If all the
+            contexts that can come are known, pass those: this is the transductive setting.
+        policies: every policy, for the oracles that list them.
+    """
+
+    def __init__(
+        self,
+        base: AnyProblem,
+        respond: Callable[[Any, Any], Any],
+        contexts: Iterable[Any],
+        policies: Iterable[Any] | None = None,
+    ) -> None:
+        self.base, self.payoff_range = base, base.payoff_range
+        self._respond, self._contexts = respond, list(contexts)
+        self._policies = None if policies is None else list(policies)
+
+    def respond(self, action: Any, context: Any) -> Any:
+        return self._respond(action, context)
+
+    def payoff(self, action: Any, observation: Any) -> float:
+        context, inner = observation
+        return self.base.payoff(self.respond(action, context), inner)
+
+    def actions(self) -> Iterator[Any]:
+        return super().actions() if self._policies is None else iter(self._policies)
+
+    def check_observation(self, observation: Any) -> Any:
+        if not isinstance(observation, list | tuple) or len(observation) != 2:
+            raise InputError(f"The observation is {observation!r:.60}. Give a pair (context, observation).")
+        return [observation[0], self.base.check_observation(observation[1])]
+
+    def without_contexts(self, history: History[Any]) -> History[Any]:
+        return history.memo(
+            "no contexts", lambda: History((one[1] for one in history.observations), history.weights)
+        )
+
+    def upper_bound(self, history: History[Any]) -> float:
+        return sum(self.base.upper_bound(History([inner], [weight])) for weight, (_, inner) in history)
+
+    def perturbation(self) -> Perturbation[Any, Any]:
+        return _Extension(self, self._contexts)
+
+    @property
+    def money_unit(self) -> float:
+        return self.base.money_unit
+
+
+class _Extension(Perturbation[Any, Any]):
+    """One copy of the base problem's matrix for each context."""
+
+    def __init__(self, problem: Contextual, contexts: Sequence[Any]) -> None:
+        self._problem, self._contexts, self._inner = problem, contexts, problem.base.perturbation()
+        self.columns = len(contexts) * self._inner.columns
+        self.separation, self.signed = self._inner.separation, self._inner.signed
+
+    def row(self, action: Any) -> Floats:
+        return np.concatenate([self._inner.row(self._problem.respond(action, one)) for one in self._contexts])
+
+    def synthetic_history(self, weights: Floats) -> History[Any]:
+        shares = zip(self._contexts, weights.reshape(len(self._contexts), self._inner.columns), strict=True)
+        rounds = [
+            (w, [context, one]) for context, own in shares for w, one in self._inner.synthetic_history(own)
+        ]
+        return History([one for _, one in rounds], [weight for weight, _ in rounds])

@@ -1,0 +1,223 @@
+"""Level auctions (section 3.3)."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from gftpl_mip.core.arrays import Bools, Floats, Ints, add_up
+from gftpl_mip.core.errors import InputError
+from gftpl_mip.core.grid import Box, Choice, GridProblem, rough_size
+from gftpl_mip.core.history import History
+from gftpl_mip.core.limits import MAX_COLUMNS, MAX_ROWS, require_at_most
+from gftpl_mip.core.money import PriceLists, amount, whole_number
+from gftpl_mip.core.names import sorted_names
+from gftpl_mip.core.perturbation import Perturbation
+from gftpl_mip.problems.bids import Auction, Bids, bids_of, pack, unknown_names
+from gftpl_mip.problems.priced import entries_for
+
+Thresholds: TypeAlias = dict[str, list[float]]
+
+
+class Levels(GridProblem[Thresholds, Auction]):
+    """Each bidder has rising thresholds, and his level is the last one that his bid reaches.
+
+    The highest level wins, the earlier name in a tie, and pays the least bid that would still have won.
+    Axis `bidder * levels + level` holds one threshold.
+
+    >>> problem = Levels(["ann", "bob"], prices=[1, 2, 3], levels=2)
+    >>> problem.payoff({"ann": [1, 3], "bob": [1, 2]}, {"ann": 2.5, "bob": 2})
+    2.0
+    """
+
+    kind = "levels"
+
+    def __init__(
+        self, names: Iterable[str], prices: Sequence[float], *, levels: int = 2, distinct: bool = False
+    ) -> None:
+        self._names, self._lists = sorted_names(names), PriceLists(list(prices), with_zero=True)
+        self.prices, self.distinct = self._lists.union, distinct
+        self.levels = whole_number(levels, "The number of levels (--levels)")
+        require_at_most(self.levels, 1000, "levels", "Use a smaller --levels.")
+        if distinct and self.levels > len(self.prices):
+            raise InputError(
+                f"{self.levels} distinct levels need as many prices, but there are {len(self.prices)}, 0 included. "
+                "Give fewer --levels or more prices, or leave out --distinct."
+            )
+        self.shape = (len(self.prices),) * (len(self._names) * self.levels)
+        self.payoff_range = float(self.prices[-1]) or 1.0
+
+    def payoff(self, action: Thresholds, observation: Auction) -> float:
+        bids = self.check_observation(observation)
+        if unknown := bids.keys() - action.keys():
+            raise unknown_names(unknown)
+        row = np.array([[bids.get(name, 0.0) for name in self._names]])
+        return float(_revenue(self._thresholds(action)[None], row)[0, 0])
+
+    def value(self, action: Thresholds, history: History[Auction]) -> float:
+        return float(_revenue(self._thresholds(action)[None], self._bid_matrix(history))[0] @ history.weights)
+
+    def score(self, choices: Ints, history: History[Auction]) -> Floats:
+        cells, weights = self.profiles(history)
+        thresholds = self.prices[choices].reshape(len(choices), len(self._names), self.levels)
+        step = max(1, 500_000 // max(1, len(cells)))
+        chunks = (thresholds[first : first + step] for first in range(0, len(choices), step))
+        return np.concatenate([[], *(_revenue(chunk, self.prices[cells]) @ weights for chunk in chunks)])
+
+    def tabulation_seconds(self, box: Box, history: History[Auction], rounds: int) -> float:
+        return rough_size(box) * (rounds + 5) * len(box) * 2e-8
+
+    def profiles(self, history: History[Auction]) -> tuple[Ints, Floats]:
+        """The distinct rows of each bid's highest price reached, and their weights. Nothing else matters."""
+
+        def build() -> tuple[Ints, Floats]:
+            cells = self.prices.searchsorted(self._bid_matrix(history), "right") - 1
+            distinct, which = np.unique(cells, axis=0, return_inverse=True)
+            return distinct, add_up(which.ravel(), history.weights, len(distinct))
+
+        return history.memo(("profiles", self._names, self.prices.tobytes()), build)
+
+    def _bid_matrix(self, history: History[Auction]) -> Floats:
+        require_at_most(len(history) * len(self._names), MAX_ROWS, "auctions × bidders", "Use fewer bidders.")
+        bids, matrix = pack(history, self._names), np.zeros((len(history), len(self._names)))
+        np.maximum.at(matrix, (bids.auctions, bids.axes), bids.amounts)
+        return matrix
+
+    def _thresholds(self, action: object) -> Floats:
+        rows = []
+        for name, listed in zip(self._names, entries_for(self._names, action), strict=True):
+            if not isinstance(listed, list | tuple | np.ndarray) or len(listed) != self.levels:
+                raise InputError(
+                    f"{name!r} has the thresholds {listed!r}. Give a list of {self.levels}, or another --levels."
+                )
+            rows.append([amount(one, f"A threshold of {name!r}") for one in listed])
+            if any(
+                high <= low if self.distinct else high < low for low, high in itertools.pairwise(rows[-1])
+            ):
+                order = "strictly rising" if self.distinct else "rising"
+                raise InputError(f"{name!r} has the thresholds {listed!r}. Give them in {order} order.")
+        return np.array(rows).reshape(len(rows), self.levels)
+
+    def allowed(self, choices: Ints) -> Bools:
+        steps = np.diff(choices.reshape(len(choices), len(self._names), self.levels), axis=2)
+        return np.asarray((steps >= self.distinct).all(axis=(1, 2)))
+
+    def actions(self) -> Iterator[Thresholds]:
+        pick = itertools.combinations if self.distinct else itertools.combinations_with_replacement
+        for ladders in itertools.product(pick(self.prices.tolist(), self.levels), repeat=len(self._names)):
+            yield dict(zip(self._names, map(list, ladders), strict=True))
+
+    def sample(self, count: int, rng: np.random.Generator) -> Ints:
+        spread = np.arange(self.levels) * self.distinct
+        drawn = rng.integers(len(self.prices) - spread[-1], size=(count, len(self._names), self.levels))
+        return (np.sort(drawn, axis=2) + spread).reshape(count, -1)
+
+    def decode(self, choice: Sequence[int]) -> Thresholds:
+        return dict(
+            zip(self._names, self.prices[list(choice)].reshape(-1, self.levels).tolist(), strict=True)
+        )
+
+    def encode(self, action: Thresholds) -> Choice:
+        rows = zip(self._names, self._thresholds(action).tolist(), strict=True)
+        return tuple(self._lists.position(name, price) for name, row in rows for price in row)
+
+    def default_action(self) -> Thresholds:
+        """Evenly spread thresholds, above 0 if there is room, so that an absent bidder changes nothing."""
+        first = int(len(self.prices) > (self.levels if self.distinct else 1))
+        spread = first + np.arange(self.levels) * (len(self.prices) - first) // self.levels
+        return self.decode(spread.tolist() * len(self._names))
+
+    def completed(self, action: Thresholds) -> Thresholds:
+        return self.default_action() | action
+
+    def upper_bound(self, history: History[Auction]) -> float:
+        highest = pack(history, self._names).at_rank(0)
+        return float(history.weights @ self.prices[self.prices.searchsorted(highest, "right") - 1])
+
+    def baselines(self, history: History[Auction]) -> dict[str, Thresholds]:
+        return {"evenly spread thresholds": self.default_action()}
+
+    def perturbation(self) -> Perturbation[Thresholds, Auction]:
+        return ProfileRevenues(self)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return self._names
+
+    def names_in(self, observation: Auction) -> Iterable[str]:
+        return observation.keys()
+
+    def with_names(self, names: Iterable[str]) -> Levels:
+        return Levels(**self.settings() | {"names": names})
+
+    def check_observation(self, observation: Any) -> dict[str, float]:
+        return {name: bid for bid, name in reversed(bids_of(observation))}
+
+    def settings(self) -> dict[str, Any]:
+        return {
+            "names": list(self._names),
+            "prices": self.prices.tolist(),
+            "levels": self.levels,
+            "distinct": self.distinct,
+        }
+
+
+def _revenue(thresholds: Floats, bids: Floats) -> Floats:
+    """For thresholds (auction, bidder, level) and bids (profile, bidder): revenue (auction, profile)."""
+    count, bidders, _ = thresholds.shape
+    first, second = np.full((2, count, len(bids)), -1, dtype=np.int32)
+    for bidder in range(bidders):
+        level = (thresholds[:, bidder, :, None] <= bids[:, bidder]).sum(axis=1, dtype=np.int32) - 1
+        standing = np.maximum(-1, level * bidders + (bidders - 1 - bidder))
+        first, second = np.maximum(first, standing), np.maximum(second, np.minimum(first, standing))
+    if bidders == 0:
+        return np.zeros(first.shape)
+    needed = (second - first % bidders) // bidders + 1  # the lowest level at which he stays ahead
+    paid = thresholds[np.arange(count)[:, None], bidders - 1 - first % bidders, np.maximum(0, needed)]
+    return np.where(first >= 0, paid, 0.0)
+
+
+class ProfileRevenues(Perturbation[Thresholds, Auction]):
+    """One column for each of a set of bid profiles, holding the auction's revenue there."""
+
+    def __init__(self, problem: Levels) -> None:
+        bidders, top = len(problem.names), len(problem.prices) - 1
+        cells = _one_against_the_last(bidders, top) if problem.distinct else _up_to_three_bids(bidders, top)
+        self._problem, self._bids, self.columns = problem, problem.prices[cells], len(cells)
+        self.separation = (
+            float(np.diff(problem.prices).min(initial=problem.payoff_range)) / problem.payoff_range
+        )
+
+    def row(self, action: Thresholds) -> Floats:
+        thresholds = np.array([[action[name] for name in self._problem.names]], dtype=float)
+        row: Floats = _revenue(thresholds, self._bids)[0] / self._problem.payoff_range
+        return row
+
+    def synthetic_history(self, weights: Floats) -> History[Auction]:
+        rows, axes = np.nonzero(self._bids)
+        profiles = Bids.from_rows(self._problem.names, self.columns, rows, axes, self._bids[rows, axes])
+        return History(profiles, weights / self._problem.payoff_range)
+
+
+def _one_against_the_last(bidders: int, top: int) -> Ints:
+    """For distinct thresholds: one bidder at the top price against the last at each price, and the last alone."""
+    cells = np.zeros(((bidders - 1) * (top + 1) + 1 if bidders else 0, bidders), dtype=np.int64)
+    rows = np.arange(len(cells) - 1)
+    cells[rows, rows // (top + 1)], cells[rows, -1:], cells[-1:, -1:] = top, rows[:, None] % (top + 1), top
+    return cells
+
+
+def _up_to_three_bids(bidders: int, top: int) -> Ints:
+    """For repeated thresholds: every profile with one, two or three bids above 0."""
+    count = sum(math.comb(bidders, size) * top**size for size in (1, 2, 3))
+    require_at_most(count, MAX_COLUMNS, "synthetic auctions", "Use --distinct, or fewer prices or bidders.")
+    blocks = [np.zeros((0, bidders), dtype=np.int64)]
+    for size in (1, 2, 3):
+        for present in itertools.combinations(range(bidders), size):
+            blocks.append(np.zeros((top**size, bidders), dtype=np.int64))
+            blocks[-1][:, present] = np.indices((top,) * size).reshape(size, -1).T + 1
+    return np.concatenate(blocks)

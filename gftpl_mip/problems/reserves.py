@@ -1,0 +1,145 @@
+"""VCG with a reserve for each bidder or group, selling identical units (section 3.1)."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any, Self
+
+import numpy as np
+
+from gftpl_mip.core.arrays import Floats, Ints
+from gftpl_mip.core.grid import Box, Choice
+from gftpl_mip.core.history import History
+from gftpl_mip.core.money import Prices, whole_number
+from gftpl_mip.problems import reserve_tables
+from gftpl_mip.problems.bids import Auction, Bids, auction_of, bids_of, pack, unknown_names
+from gftpl_mip.problems.components import component_labels, grouped
+from gftpl_mip.problems.priced import PricedProblem, PriceVector, price_vector
+from gftpl_mip.problems.reserve_sweep import Sweeper
+
+
+class Reserves(PricedProblem[Auction]):
+    """Bids below their reserve are dropped. The `units` highest of the rest win, and each pays the larger
+    of its reserve and the highest losing bid.
+
+    >>> problem = Reserves(["ann", "bob"], prices=[1, 2, 3])
+    >>> problem.payoff({"ann": 3, "bob": 1}, {"ann": 5, "bob": 2})
+    3.0
+    """
+
+    kind = "reserves"
+
+    def __init__(self, names: Iterable[str], prices: Prices, *, units: int = 1) -> None:
+        super().__init__(names, prices)
+        self.units = whole_number(units, "The number of units (--units)")
+        self.payoff_range = self.units * float(self.all_prices[-1])
+
+    def payoff(self, action: PriceVector, observation: Auction) -> float:
+        try:
+            cleared = [(bid, name) for bid, name in bids_of(observation) if bid >= action[name]]
+        except KeyError as missing:
+            raise unknown_names(missing.args) from None
+        losing = cleared[self.units][0] if len(cleared) > self.units else 0.0
+        return float(sum(max(action[name], losing) for _, name in cleared[: self.units]))
+
+    def value(self, action: PriceVector, history: History[Auction]) -> float:
+        return self._revenue(price_vector(self.names, action), history)
+
+    def score(self, choices: Ints, history: History[Auction]) -> Floats:
+        reserves = self.price_at(np.arange(len(self.shape)), choices)
+        return np.array([self._revenue(row, history) for row in reserves])
+
+    def _revenue(self, reserves: Floats, history: History[Auction]) -> float:
+        bids = self.bids(history)
+        cleared = bids.where(bids.amounts >= reserves[bids.axes])
+        losing = cleared.at_rank(self.units)
+        winners = cleared.where(cleared.ranks < self.units)
+        paid = np.maximum(reserves[winners.axes], losing[winners.auctions])
+        return float(history.weights[winners.auctions] @ paid)
+
+    def bids(self, history: History[Auction]) -> Bids:
+        return pack(history, self.names)
+
+    def tabulate(self, box: Box, history: History[Auction]) -> Floats:
+        return reserve_tables.tabulate(self, box, history)
+
+    def tabulation_seconds(self, box: Box, history: History[Auction], rounds: int) -> float:
+        return reserve_tables.seconds(self, box, rounds)
+
+    def sweep(self, choice: Choice, axis: int, history: History[Auction]) -> Floats:
+        sweeper = history.memo(("sweeper", self.names), lambda: Sweeper(self.bids(history), history.weights))
+        reserves = self.price_at(np.arange(len(choice)), np.array(choice, dtype=np.int64))
+        return sweeper.sweep(reserves, axis, self.lists[axis], self.units)
+
+    def upper_bound(self, history: History[Auction]) -> float:
+        if len(history) == 1:
+            ((weight, auction),) = history
+            pairs = bids_of(auction)
+            losing = pairs[self.units][0] if len(pairs) > self.units else 0.0
+            reached = [self._highest_price(name, bid) for bid, name in pairs]
+            return weight * sum(max(losing, price) for price in sorted(reached)[-self.units :])
+        return self._decomposed_bound(self.bids(history), history.weights)
+
+    def _highest_price(self, name: str, bid: float) -> float:
+        prices = self.lists[self.axis_of[name]]
+        return float(prices[prices.searchsorted(bid, "right") - 1]) if bid >= prices[0] else 0.0
+
+    def _decomposed_bound(self, bids: Bids, weights: Floats) -> float:
+        """No winner pays more than the first losing bid, unless he is a top bidder who pays his reserve.
+
+        Each reserve is chosen alone for what it adds to that (Roughgarden and Wang).
+        """
+        extra = sum(float(gain.max()) for gain in self.gains_over_losing_bid(bids, weights).values())
+        return float(weights @ bids.at_rank(self.units)) * self.units + extra
+
+    def gains_over_losing_bid(self, bids: Bids, weights: Floats) -> dict[int, Floats]:
+        """For each axis that ever has a top bid: what each price would add to the first losing bid."""
+        top = bids.where(bids.ranks < self.units)
+        losing, weight = bids.at_rank(self.units)[top.auctions], weights[top.auctions]
+        return {
+            axis: reserve_tables.paid_above(self.lists[axis], losing[own], top.amounts[own], weight[own])
+            for axis, own in grouped(top.axes).items()
+        }
+
+    def baselines(self, history: History[Auction]) -> dict[str, PriceVector]:
+        bids = self.bids(history)
+        as_one = Bids(("",), bids.starts, np.zeros_like(bids.axes), bids.amounts)
+        values = Sweeper(as_one, history.weights).sweep(np.zeros(1), 0, self.all_prices, self.units)
+        return {
+            "no reserve": dict.fromkeys(self.names, 0.0),
+            "one uniform reserve": dict.fromkeys(self.names, float(self.all_prices[values.argmax()])),
+        }
+
+    def split(self, history: History[Auction]) -> list[tuple[Self, History[Auction]]]:
+        bids, weights = self.bids(history), history.weights
+        contested = np.diff(bids.starts) > 0
+        leaders = bids.axes[bids.starts[:-1][contested]]
+        labels = component_labels(
+            len(self.names), np.repeat(leaders, np.diff(bids.starts)[contested]), bids.axes
+        )
+        if not labels.any():
+            return [(self, history)]
+        members, auctions = grouped(labels), np.flatnonzero(contested)
+        parts = []
+        for label, own in grouped(labels[leaders]).items():
+            part = self.with_names(self.names[axis] for axis in members[label].tolist())
+            taken = bids.take(auctions[own])
+            renamed = Bids(part.names, taken.starts, members[label].searchsorted(taken.axes), taken.amounts)
+            parts.append((part, History(renamed, weights[auctions[own]])))
+        return parts
+
+    def willingness(self, history: History[Auction]) -> tuple[Ints, Floats, Floats]:
+        bids = self.bids(history)
+        return bids.axes, bids.amounts, history.weights[bids.auctions]
+
+    def lone_bid(self, name: str, bid: float) -> Auction:
+        return {name: bid}
+
+    def names_in(self, observation: Auction) -> Iterable[str]:
+        return observation.keys()
+
+    def check_observation(self, observation: Any) -> Auction:
+        return auction_of(bids_of(observation))
+
+    def settings(self) -> dict[str, Any]:
+        return super().settings() | {"units": self.units}

@@ -1,0 +1,78 @@
+"""The quickest exact oracle for the instance, and the best answer in reach where there is none."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+from gftpl_mip.core.catalogue import first_best
+from gftpl_mip.core.deadline import Deadline, checked_time_limit
+from gftpl_mip.core.errors import TooLargeError, UnsupportedError, warn
+from gftpl_mip.core.grid import GridProblem, choice_at
+from gftpl_mip.core.history import History
+from gftpl_mip.core.oracle import BaseOracle
+from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.core.solution import Solution
+from gftpl_mip.formulations.narrowing import narrow
+from gftpl_mip.oracles.auto_online import AutoOnline
+from gftpl_mip.oracles.dp import DynamicProgram
+from gftpl_mip.oracles.effort import exact_seconds, table_seconds
+from gftpl_mip.oracles.heuristic import scored
+from gftpl_mip.oracles.heuristics.local_search import LocalSearch
+from gftpl_mip.oracles.mip import MipOracle
+from gftpl_mip.oracles.parts import solve_in_parts
+from gftpl_mip.oracles.table import TableOracle
+
+DEFAULT_SECONDS, DEFAULT_SECONDS_ONLINE = 60.0, 5.0
+_QUICK_SECONDS, _SURE_SECONDS = 0.2, 10.0
+_MOST_ROUNDS_FOR_A_MIP = 200_000
+
+
+class AutoOracle(BaseOracle):
+    """Takes `table` or `dp` where one is quick, and otherwise the MIP, for each independent part.
+
+    It stops after `time_limit` seconds with the best action and its bound: by default 60, or 5 for each solve
+    inside a learner. Other options are passed to `MipOracle`.
+    """
+
+    name = "auto"
+
+    def __init__(
+        self, *, time_limit: float | None = None, shortlist: bool = True, **mip_options: Any
+    ) -> None:
+        checked_time_limit(time_limit)
+        self._time_limit, self._shortlist, self._mip_options = time_limit, shortlist, mip_options
+        self._mip = MipOracle(**mip_options)
+
+    def for_learning(self) -> BaseOracle:
+        return AutoOnline(self._time_limit or DEFAULT_SECONDS_ONLINE, self._shortlist, self._mip_options)
+
+    def search(self, problem: AnyProblem, history: History[Any], tolerance: float) -> Solution[Any]:
+        deadline = Deadline(checked_time_limit(self._time_limit or DEFAULT_SECONDS))
+        return self._direct(problem, history, _QUICK_SECONDS) or solve_in_parts(
+            problem, history, deadline, tolerance, self._solve_part
+        )
+
+    def _direct(self, problem: AnyProblem, history: History[Any], seconds: float) -> Solution[Any] | None:
+        table, recursion = exact_seconds(problem, history, len(history))
+        if min(table, recursion) > seconds:
+            return None
+        return (TableOracle() if table < recursion else DynamicProgram()).solve(problem, history)
+
+    def _solve_part(
+        self, problem: AnyProblem, history: History[Any], deadline: Deadline, tolerance: float
+    ) -> Solution[Any]:
+        affordable = max(
+            _QUICK_SECONDS, min(_SURE_SECONDS, math.inf if deadline.remaining is None else deadline.remaining)
+        )
+        if found := self._direct(problem, history, affordable):
+            return found
+        if isinstance(problem, GridProblem) and problem.laddered and len(history) <= _MOST_ROUNDS_FOR_A_MIP:
+            box = narrow(problem, history, problem.box, deadline.share(0.1))
+            if table_seconds(problem, box, history, len(history)) <= affordable:
+                action = problem.decode(choice_at(box, first_best(problem.tabulate(box, history))))
+                return replace(scored(problem, history, action, -math.inf), oracle=TableOracle.name)
+        try:
+            return self._mip.solve_part(problem, history, deadline, tolerance)
+        except (TooLargeError, UnsupportedError):
+            warn("No exact oracle can take this instance, so local search was used.")
+            return LocalSearch(time_limit=max(0.01, deadline.remaining or math.inf)).solve(problem, history)

@@ -1,0 +1,76 @@
+"""Local search with restarts."""
+
+import copy
+from typing import Any
+
+import numpy as np
+
+from gftpl_mip.core.deadline import Deadline, checked_time_limit
+from gftpl_mip.core.errors import InputError
+from gftpl_mip.core.history import History
+from gftpl_mip.core.oracle import BaseOracle
+from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.oracles.heuristic import Heuristic
+from gftpl_mip.oracles.moves import climb, shake, starts
+
+_MOST_RESTARTS, _WORK = 20, 300_000
+
+
+class LocalSearch(Heuristic):
+    """Climbs from the best quick guess, then restarts from shaken copies: fewer, the larger the instance."""
+
+    name = "local-search"
+
+    def __init__(self, *, seed: int = 0, time_limit: float | None = None) -> None:
+        self._seed, self._time_limit = seed, checked_time_limit(time_limit)
+        self._last: dict[str, Any] | None = None
+
+    def for_learning(self) -> BaseOracle:
+        own = copy.copy(self)
+        own._last = {}
+        return own
+
+    def propose(self, problem: AnyProblem, history: History[Any]) -> Any:
+        rng = np.random.default_rng([self._seed, len(history)])
+        action = best_climb(problem, history, rng, Deadline(self._time_limit), self._last)
+        if self._last is not None:
+            self._last |= action
+        return action
+
+
+def best_climb(
+    problem: AnyProblem,
+    history: History[Any],
+    rng: np.random.Generator,
+    deadline: Deadline,
+    last: dict[str, Any] | None = None,
+) -> Any:
+    """`last` holds earlier answers in the same run. If they fit, one climb from them replaces the restarts."""
+    guesses, warm = starts(problem, history), _fitted(problem, last)
+    size = (len(history) + 300) * len(problem.names)
+    restarts = min(_MOST_RESTARTS, _WORK // max(size, 1), 4 * len(problem.names)) if not warm else 0
+    best = climb(problem, history, max(warm + guesses, key=lambda one: problem.value(one, history)), deadline)
+    best_value = problem.value(best, history) if restarts else 0.0
+    for _ in range(restarts):
+        if deadline.passed:
+            break
+        action = climb(problem, history, shake(problem, best, rng), deadline)
+        if (value := problem.value(action, history)) > best_value:
+            best, best_value = action, value
+    return best
+
+
+def _fitted(problem: AnyProblem, last: dict[str, Any] | None) -> list[Any]:
+    if not last:
+        return []
+    try:
+        return [
+            problem.check_action(
+                problem.completed({key: last[key] for key in problem.default_action() if key in last})
+            )
+        ]
+    except InputError:  # parts solved at different times need not fit together
+        return []
+
+
+ORACLE = LocalSearch

@@ -1,0 +1,40 @@
+"""Rounding the linear relaxation, whose value is also a proven bound."""
+
+import math
+
+import numpy as np
+
+from gftpl_mip.core.deadline import Deadline
+from gftpl_mip.formulations.program import Scope, find_formulation
+from gftpl_mip.oracles.heuristic import SolverHeuristic
+from gftpl_mip.oracles.program_solver import SOLVER_PRECISION, Attempt
+from gftpl_mip.oracles.solvers import SolverOptions, solve_model
+
+
+class LpRounding(SolverHeuristic):
+    """Cuts all the fractional ladders at one height, and keeps the best of several heights."""
+
+    name = "lp-rounding"
+
+    def improve(self, attempt: Attempt, deadline: Deadline) -> None:
+        program = find_formulation(attempt.problem)(attempt.problem, attempt.history, Scope())
+        result = solve_model(
+            self.solver, program.model.relaxed(), SolverOptions(time_limit=deadline.remaining)
+        )
+        attempt.solver_calls += 1
+        attempt.offer(attempt.problem.default_action())
+        if result.values is None:
+            return
+        for height in np.linspace(0.05, 0.95, 19) if program.ladders else [0.5]:
+            values = result.values.copy()
+            if program.ladders:
+                values[program.ladders.columns] = values[program.ladders.columns] >= height + 1e-6
+            attempt.offer(program.decode(values))
+        if result.status == "optimal" and result.bound is not None:
+            closed = math.isclose(result.bound, attempt.value, rel_tol=SOLVER_PRECISION)
+            attempt.bound = (
+                attempt.value if closed else result.bound if result.bound > attempt.value else math.inf
+            )
+
+
+ORACLE = LpRounding

@@ -1,0 +1,38 @@
+"""Algorithm 4: a real-weighted oracle from one that takes only integer weights."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from gftpl_mip.core.errors import InputError
+from gftpl_mip.core.history import History
+from gftpl_mip.core.money import amount
+from gftpl_mip.core.oracle import BaseOracle, OracleLike, as_oracle
+from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.core.solution import Solution
+
+
+class IntegerWeights(BaseOracle):
+    """Scales the weights up and rounds them down, which costs at most the tolerance of each solve.
+
+    The learner's `tolerance` is used, so it must be positive; the paper's is R/√T.
+    """
+
+    def __init__(self, oracle: OracleLike) -> None:
+        self._inner = as_oracle(oracle)
+        self.name, self.ratio = self._inner.name, self._inner.ratio
+
+    def surrogate(self, problem: AnyProblem) -> AnyProblem:
+        return self._inner.surrogate(problem)
+
+    def search(self, problem: AnyProblem, history: History[Any], tolerance: float) -> Solution[Any]:
+        if amount(tolerance, "The tolerance") == 0:
+            raise InputError("Rounding weights to integers needs some room. Give a positive tolerance.")
+        step = tolerance / (2 * max(1, len(history)) * problem.payoff_range)
+        whole = np.floor(history.weights / step)
+        found = self._inner.solve(problem, history.reweighted(whole), tolerance=tolerance / (2 * step))
+        value = problem.value(found.action, history)
+        rounding = float(np.sum(history.weights - step * whole)) * problem.payoff_range
+        gap = None if found.bound is None else step * (found.bound - found.value) + max(0.0, rounding)
+        return replace(found, value=value, bound=None if gap is None else value + gap)

@@ -1,0 +1,129 @@
+"""The mixed-integer oracle."""
+
+import copy
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from gftpl_mip.core.deadline import Deadline, checked_time_limit
+from gftpl_mip.core.errors import InputError
+from gftpl_mip.core.grid import AnyGridProblem, Box, GridProblem, box_ends
+from gftpl_mip.core.history import History
+from gftpl_mip.core.money import amount, whole_number
+from gftpl_mip.core.oracle import BaseOracle
+from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.core.solution import Solution
+from gftpl_mip.formulations.narrowing import narrow
+from gftpl_mip.formulations.program import Scope, find_formulation
+from gftpl_mip.oracles.heuristic import scored
+from gftpl_mip.oracles.heuristics.local_search import best_climb
+from gftpl_mip.oracles.parts import solve_in_parts
+from gftpl_mip.oracles.program_solver import Attempt, solve_program
+from gftpl_mip.oracles.shortlist import Outside, Shortlist
+from gftpl_mip.oracles.solvers import DEFAULT_SOLVER, Solver, SolverOptions, needs_integers, ready_solver
+
+_SHORTLIST = 200_000
+
+
+class MipOracle(BaseOracle):
+    """Exact, unless a limit stops it. It starts from local search and scores the solver's answer again.
+
+    Args:
+        solver: a name that `gftpl solvers` lists, or your own `Solver`.
+        formulation: "strong" unless given; each problem's page lists the others.
+        time_limit: seconds for each solve. The best action so far is then returned with its bound.
+        gap: stop when the bound is within this share of the value.
+        absolute_gap: stop when the bound is within this much money of the value.
+        solver_options: parameters under the solver's own names.
+        shortlist: inside a learner, skip the solves that a proven bound makes needless.
+
+    >>> from gftpl_mip import History, Reserves
+    >>> best = MipOracle().solve(Reserves(["ann"], [1, 2, 3]), History([{"ann": 2}, {"ann": 3}]))
+    >>> best.action, best.value, best.status
+    ({'ann': 2.0}, 4.0, 'optimal')
+    """
+
+    name = "mip"
+
+    def __init__(
+        self,
+        solver: str | Solver = DEFAULT_SOLVER,
+        *,
+        formulation: str | None = None,
+        time_limit: float | None = None,
+        gap: float = 0.0,
+        absolute_gap: float = 0.0,
+        threads: int = 1,
+        seed: int = 0,
+        solver_options: Mapping[str, object] | None = None,
+        shortlist: bool = True,
+    ) -> None:
+        if amount(gap, "The gap (--gap)") >= 1:
+            raise InputError(f"The gap (--gap) is {gap}. Give a share below 1, such as 0.01 for 1%.")
+        self._formulation, self._gap, self._shortlist = formulation, gap, shortlist
+        self._time_limit = checked_time_limit(time_limit)
+        self._options = SolverOptions(
+            absolute_gap=amount(absolute_gap, "The absolute gap (--absolute-gap)"),
+            threads=whole_number(threads, "The number of threads (--threads)"),
+            seed=whole_number(seed, "The seed (--seed)", 0) % 2_000_000_000,
+            native={key: str(value) for key, value in (solver_options or {}).items()},
+        )
+        self._solver = ready_solver(solver)
+        self._last: dict[str, Any] | None = None
+
+    def for_learning(self) -> BaseOracle:
+        own = copy.copy(self)
+        own._last = {}
+        return Shortlist(own, _SHORTLIST) if self._shortlist else own
+
+    def search(self, problem: AnyProblem, history: History[Any], tolerance: float) -> Solution[Any]:
+        find_formulation(problem, self._formulation)
+        allowed = max(tolerance, self._options.absolute_gap)
+        found = solve_in_parts(problem, history, Deadline(self._time_limit), allowed, self.solve_part)
+        return replace(found, oracle=self.name, solver=self._solver.name)
+
+    def solve_part(
+        self, problem: AnyProblem, history: History[Any], deadline: Deadline, tolerance: float
+    ) -> Solution[Any]:
+        """One model, with no further splitting."""
+        build, attempt = find_formulation(problem, self._formulation), Attempt(problem, history)
+        scope, integral = Scope(), needs_integers(self._solver)
+        if isinstance(problem, GridProblem) and problem.laddered:
+            scope = Scope(narrow(problem, history, problem.box, deadline.share(0.2)))
+        program = build(problem, history, replace(scope, integral=integral))
+        attempt.offer(self._first_guess(problem, history, deadline.share(0.25)))
+        options = replace(self._options, absolute_gap=max(tolerance, self._gap * attempt.value))
+        solve_program(
+            attempt, program, self._solver, options, deadline, start=_within(problem, attempt.action, scope)
+        )
+        if self._last is not None:
+            self._last |= attempt.action
+        found = scored(problem, history, attempt.action, attempt.bound)
+        return replace(found, oracle=self.name, solver=self._solver.name, solver_calls=attempt.solver_calls)
+
+    def outside(
+        self, problem: AnyGridProblem, history: History[Any], inside: Box, hint: Any, slack: float
+    ) -> Outside:
+        deadline, attempt = Deadline(self._time_limit), Attempt(problem, history)
+        scope = Scope(integral=needs_integers(self._solver))
+        program = find_formulation(problem, self._formulation)(problem, history, scope)
+        if hint is not None:
+            attempt.offer(hint)
+        allowed = max(slack, self._options.absolute_gap, self._gap * max(0.0, attempt.value))
+        options = replace(self._options, absolute_gap=allowed)
+        solve_program(attempt, program, self._solver, options, deadline, start=hint, excluded=inside)
+        bound = attempt.bound if attempt.bound < math.inf else problem.upper_bound(history)
+        return Outside(bound, attempt.action, attempt.value, attempt.solver_calls)
+
+    def _first_guess(self, problem: AnyProblem, history: History[Any], deadline: Deadline) -> Any:
+        return best_climb(problem, history, np.random.default_rng(self._options.seed), deadline, self._last)
+
+
+def _within(problem: AnyProblem, action: Any, scope: Scope) -> Any:
+    """The nearest action that the model holds."""
+    if scope.box is None or not isinstance(problem, GridProblem):
+        return action
+    return problem.decode(np.clip(problem.encode(action), *box_ends(scope.box)).tolist())

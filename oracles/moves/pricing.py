@@ -1,0 +1,12 @@
+"""A start for item prices: from the lowest prices, no single raise keeps a buyer with alternatives."""
+
+from gftpl_mip.core.history import History
+from gftpl_mip.oracles.moves import starts
+from gftpl_mip.problems.buyers import Buyers
+from gftpl_mip.problems.priced import PriceVector
+from gftpl_mip.problems.pricing import Pricing
+
+
+@starts.register(Pricing)
+def uniform_start(problem: Pricing, history: History[Buyers]) -> list[PriceVector]:
+    return [problem.default_action(), *map(problem.rounded_down, problem.baselines(history).values())]

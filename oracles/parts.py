@@ -1,0 +1,39 @@
+"""Solving the independent parts of an instance one by one."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from gftpl_mip.core.deadline import Deadline
+from gftpl_mip.core.history import History
+from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.core.solution import Solution
+
+
+def solve_in_parts(
+    problem: AnyProblem,
+    history: History[Any],
+    deadline: Deadline,
+    tolerance: float,
+    solve_part: Callable[[AnyProblem, History[Any], Deadline, float], Solution[Any]],
+) -> Solution[Any]:
+    """Small parts go first, so the time that they leave goes to the large ones."""
+    parts = sorted(problem.split(history), key=lambda part: len(part[0].names))
+    names_left, found = sum(len(part.names) + 1 for part, _ in parts), []
+    for part, rounds in parts:
+        share = min(1.0, 2 * (len(part.names) + 1) / names_left)
+        found.append(solve_part(part, rounds, deadline.share(share), tolerance / len(parts)))
+        names_left -= len(part.names) + 1
+    return found[0] if parts and parts[0][0] is problem else joined(problem, found)
+
+
+def joined(problem: AnyProblem, parts: Iterable[Solution[Any]]) -> Solution[Any]:
+    found = list(parts)
+    bounds = [part.bound for part in found if part.bound is not None]
+    return Solution(
+        action=problem.completed({name: entry for part in found for name, entry in part.action.items()}),
+        value=float(sum(part.value for part in found)),
+        bound=float(sum(bounds)) if len(bounds) == len(found) else None,
+        oracle="+".join(sorted({part.oracle for part in found} - {""})),
+        solver=next((part.solver for part in found if part.solver), None),
+        solver_calls=sum(part.solver_calls for part in found),
+    )

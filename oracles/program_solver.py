@@ -1,0 +1,91 @@
+"""From a program to a scored action and a bound that can be believed."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from gftpl_mip.core.arrays import Floats
+from gftpl_mip.core.deadline import Deadline
+from gftpl_mip.core.errors import warn
+from gftpl_mip.core.grid import Box
+from gftpl_mip.core.history import History
+from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.formulations.model import Model
+from gftpl_mip.formulations.program import Program
+from gftpl_mip.oracles.solvers import Solver, SolverOptions, solve_model
+
+SOLVER_PRECISION = 1e-7
+"""A bound this close to the value, relative to its size, is a proof: solvers compute no more exactly."""
+
+
+@dataclass
+class Attempt:
+    """The best action met so far, with its value by the problem's own rules."""
+
+    problem: AnyProblem
+    history: History[Any]
+    action: Any = None
+    value: float = -math.inf
+    bound: float = math.inf
+    solver_calls: int = 0
+
+    def offer(self, action: Any) -> None:
+        value = self.problem.value(action, self.history)
+        if value > self.value:
+            self.action, self.value = action, value
+
+
+def solve_program(
+    attempt: Attempt,
+    program: Program,
+    solver: Solver,
+    options: SolverOptions,
+    deadline: Deadline,
+    *,
+    start: Any = None,
+    excluded: Box | None = None,
+) -> None:
+    """Improve `attempt`. Rows that were left out are added, and the solve repeated, until none is broken."""
+    held_back = program.model.lazy
+    while True:
+        model = program.model
+        if excluded is not None:
+            assert program.ladders is not None
+            model = program.ladders.excluding(model, excluded)
+        values = None if start is None else program.start(start)
+        held_back = _still_slack(model, np.pad(held_back, (0, len(model.lazy) - len(held_back))), values, 1)
+        limited = replace(options, time_limit=deadline.remaining)
+        result = solve_model(solver, model.only_rows(~held_back), limited, values)
+        attempt.solver_calls += 1
+        if result.values is not None:
+            attempt.offer(found := program.decode(result.values))
+            start = found if found is attempt.action and excluded is None else start
+        bound = (
+            -math.inf if result.status == "infeasible" else math.inf if result.bound is None else result.bound
+        )
+        _accept(attempt, bound, model, solver, may_be_beaten=program.drops_found)
+        closed = attempt.bound <= attempt.value + options.absolute_gap
+        if closed or result.values is None or result.status != "optimal" or deadline.passed:
+            return
+        if (held_back & (model.slack(result.values) < -1e-6)).any():
+            held_back = _still_slack(model, held_back, result.values, 1.5)
+        elif program.refine and (tighter := program.refine(result.values)):
+            program = tighter
+        else:
+            return
+
+
+def _still_slack(model: Model, held_back: Any, values: Floats | None, room: float) -> Any:
+    return held_back if values is None else held_back & (model.slack(values) >= room - 1e-6)
+
+
+def _accept(attempt: Attempt, bound: float, model: Model, solver: Solver, *, may_be_beaten: bool) -> None:
+    """Take the solver's bound, unless an action in hand shows it to be false."""
+    size = abs(attempt.value) if attempt.action is not None else 0.0
+    noise = SOLVER_PRECISION * max(size, 0.01 * float(np.abs(model.objective).max(initial=0)))
+    if bound < attempt.value - 10 * noise and not may_be_beaten:
+        warn(f"The solver {solver.name} gave a bound that a known action beats. Its bound is ignored.")
+    else:
+        attempt.bound = min(attempt.bound, attempt.value if bound <= attempt.value + noise else bound)

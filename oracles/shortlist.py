@@ -1,0 +1,171 @@
+"""Skipping the solves that a proven bound makes needless.
+
+The shortlist is a box of actions around the leader, all scored each round. The inner oracle is asked once for
+a bound on every action outside it, and each round that bound rises by the most that any action could have
+earned. While the best of the shortlist is within the tolerance of the bound, it is a valid answer. A problem
+with no boxes has a shortlist of one action, and the bound then covers all actions.
+"""
+
+import heapq
+import math
+from dataclasses import replace
+from typing import Any, NamedTuple, Protocol, runtime_checkable
+
+import numpy as np
+
+from gftpl_mip.core.arrays import Floats
+from gftpl_mip.core.catalogue import first_best
+from gftpl_mip.core.deadline import Deadline
+from gftpl_mip.core.grid import (
+    AnyGridProblem,
+    Box,
+    Choice,
+    GridProblem,
+    box_size,
+    choice_at,
+    point,
+    rough_size,
+)
+from gftpl_mip.core.history import History
+from gftpl_mip.core.oracle import BaseOracle
+from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.core.solution import ROUNDING, Solution
+from gftpl_mip.oracles.moves import climb
+
+_SECONDS_TO_SCORE = 0.5  # for a shortlist, from scratch, on a thousand rounds
+_MOST_AXES = 40  # with more, hardly any axis has room for a second option
+
+
+class Outside(NamedTuple):
+    """What is known of the actions outside a box."""
+
+    bound: float
+    action: Any
+    value: float
+    solver_calls: int
+
+
+@runtime_checkable
+class BoundsOutside(Protocol):
+    def outside(
+        self, problem: AnyGridProblem, history: History[Any], inside: Box, hint: Any, slack: float
+    ) -> Outside:
+        """`hint` is a good action outside the box, or None. The bound may exceed the best by `slack`."""
+
+
+class Shortlist(BaseOracle):
+    """Wraps an exact oracle. `size` caps the shortlist; with `pays_above` actions or fewer, none is kept."""
+
+    def __init__(self, inner: BaseOracle, size: int, *, pays_above: int = 0) -> None:
+        self.name, self._inner, self._size, self._pays_above = inner.name, inner, size, pays_above
+        self._problem: AnyProblem | None = None
+
+    def search(self, problem: AnyProblem, history: History[Any], tolerance: float) -> Solution[Any]:
+        if problem is not self._problem:
+            self._adopt(problem)
+        if self._needless:
+            return self._inner.search(problem, history, tolerance)
+        added, removed = history.changes_since(self._seen)
+        self._seen, self._redraws = history, self._redraws + 1 if removed else 0
+        found = None if removed or self._found is None else self._carried(problem, history, added, tolerance)
+        if found is None:
+            previous, self._found = self._found, None  # so that a failure leaves nothing half updated
+            found = self._refresh(problem, history, tolerance, previous)
+            self._proven, self._proven_on = self._bound, history
+        self._found = found
+        return found
+
+    def _adopt(self, problem: AnyProblem) -> None:
+        grid = problem if isinstance(problem, GridProblem) else None
+        boxed = (
+            grid
+            and grid.laddered
+            and len(grid.shape) <= _MOST_AXES
+            and isinstance(self._inner, BoundsOutside)
+        )
+        self._problem, self._grid = problem, grid if boxed else None
+        self._needless = grid is not None and rough_size(grid.box) <= self._pays_above
+        self._seen: History[Any] = History()
+        self._found: Solution[Any] | None = None
+        self._box: Box | None = None
+        self._values: Floats = np.zeros(1)
+        self._bound, self._redraws = math.inf, 0
+
+    def _carried(
+        self, problem: AnyProblem, history: History[Any], added: History[Any], tolerance: float
+    ) -> Solution[Any] | None:
+        """The shortlist's best, if the bound still proves it good enough."""
+        assert self._found is not None
+        previous, self._found = self._found, None
+        if self._grid and self._box:
+            self._values += self._grid.tabulate(self._box, added)
+            action, value = self._best(self._grid, self._box)
+        else:
+            action, value = previous.action, previous.value + problem.value(previous.action, added)
+        self._found = found = replace(previous, action=action, value=value, solver_calls=0)
+        enough = value + tolerance + ROUNDING * abs(value)
+        self._bound += problem.upper_bound(added) if added else 0.0
+        if self._proven <= enough < self._bound:  # a bound on many rounds at once is tighter than their sum
+            since, _ = history.changes_since(self._proven_on)
+            self._bound = min(self._bound, self._proven + problem.upper_bound(since))
+        return replace(found, bound=max(value, self._bound)) if self._bound <= enough else None
+
+    def _refresh(
+        self, problem: AnyProblem, history: History[Any], tolerance: float, previous: Solution[Any] | None
+    ) -> Solution[Any]:
+        if self._grid and previous and self._redraws < 4:  # no list outlives a fresh draw every round
+            return self._recentre(self._grid, history, tolerance, previous)
+        found = self._inner.search(problem, history, tolerance)
+        self._box, self._bound = None, math.inf if found.bound is None else found.bound
+        return found
+
+    def _recentre(
+        self, problem: AnyGridProblem, history: History[Any], tolerance: float, previous: Solution[Any]
+    ) -> Solution[Any]:
+        assert isinstance(self._inner, BoundsOutside)
+        centre = problem.encode(climb(problem, history, previous.action, Deadline()))
+        self._box, hint = _box_around(problem, history, centre, self._size)
+        self._values = problem.tabulate(self._box, history)
+        action, value = self._best(problem, self._box)
+        lead = value - problem.value(hint, history) if hint is not None else 0.0
+        rest = self._inner.outside(problem, history, self._box, hint, max(lead / 2, tolerance))
+        calls = rest.solver_calls
+        if rest.bound > max(value, rest.value) + tolerance + ROUNDING * abs(value) and lead / 2 > tolerance:
+            rest = self._inner.outside(problem, history, self._box, rest.action, tolerance)
+            calls += rest.solver_calls
+        self._bound = rest.bound
+        if rest.value > value:
+            action, value, self._box = rest.action, rest.value, None
+        bound = max(value, self._bound)
+        return replace(previous, action=action, value=value, bound=bound, solver_calls=calls)
+
+    def _best(self, problem: AnyGridProblem, box: Box) -> tuple[Any, float]:
+        best = first_best(self._values)
+        return problem.decode(choice_at(box, best)), float(self._values[best])
+
+
+def _box_around(problem: AnyGridProblem, history: History[Any], centre: Choice, size: int) -> tuple[Box, Any]:
+    """Widen towards the cheapest single move left out. Return the box, and that move once it is full."""
+    losses = [problem.sweep(centre, axis, history) for axis in range(len(centre))]
+    losses = [values[at] - values for values, at in zip(losses, centre, strict=True)]
+    box, most = list(point(centre)), min(size, rough_size(problem.box) / 2)  # the solver keeps a real part
+
+    def left_out(axis: int) -> list[tuple[float, int, int]]:
+        rest = losses[axis].copy()
+        rest[box[axis].start : box[axis].stop] = np.inf
+        return [(float(rest.min()), axis, int(rest.argmin()))] if np.isfinite(rest.min()) else []
+
+    moves = sorted(move for axis in range(len(box)) for move in left_out(axis))
+    while moves:
+        _, axis, option = heapq.heappop(moves)
+        old = box[axis]
+        box[axis] = range(old.start - (option < old.start), old.stop + (option >= old.stop))
+        if (
+            box_size(tuple(box)) > most
+            or problem.tabulation_seconds(tuple(box), history, 1000) > _SECONDS_TO_SCORE
+        ):
+            box[axis] = old
+            return tuple(box), problem.decode([*centre[:axis], option, *centre[axis + 1 :]])
+        for move in left_out(axis):
+            heapq.heappush(moves, move)
+    return tuple(box), None

@@ -1,0 +1,73 @@
+"""Running a back end in a process of its own.
+
+Solver packages print when told not to, swallow Ctrl-C, overrun time limits, clash with one another and
+sometimes crash. Behind a pipe none of that reaches the caller, and a kill always works. The process is kept
+for the next solve, since starting it costs more than a small solve.
+"""
+
+import atexit
+import os
+import threading
+from dataclasses import replace
+from typing import Any, cast
+
+from gftpl_mip.core.arrays import Floats
+from gftpl_mip.core.errors import SolverError, warn
+from gftpl_mip.core.worker import Worker, WorkerDiedError
+from gftpl_mip.formulations.model import Model
+from gftpl_mip.oracles.solvers._protocol import Backend, SolverOptions, SolverResult
+
+_GRACE_SECONDS = 3.0
+_idle: dict[tuple[int, str], list[Worker]] = {}
+_lock = threading.Lock()
+
+
+class Isolated:
+    def __init__(self, backend: Backend) -> None:
+        self.name, self.integer_only, self.install = backend.name, backend.integer_only, backend.install
+        self._backend = backend
+
+    def version(self) -> str:
+        return cast(str, self._call(None, self._backend.version))
+
+    def prepare(self) -> None:
+        """Start the process now, so that it loads the solver while the caller builds a model."""
+        with _lock:
+            if not self._pool():
+                self._pool().append(worker := Worker())
+                worker.send(self._backend.version)
+
+    def solve(self, model: Model, options: SolverOptions, start: Floats | None) -> SolverResult:
+        nameless = replace(model, column_names=list, row_names=list)
+        patience = None if options.time_limit is None else 1.1 * options.time_limit + _GRACE_SECONDS
+        try:
+            return cast(SolverResult, self._call(patience, self._backend.solve, nameless, options, start))
+        except TimeoutError:
+            return SolverResult(status="stopped")
+
+    def _pool(self) -> list[Worker]:
+        return _idle.setdefault((os.getpid(), self.name), [])
+
+    def _call(self, patience: float | None, function: Any, *arguments: Any) -> Any:
+        with _lock:
+            worker = self._pool().pop() if self._pool() else Worker()
+        try:
+            reply = worker.call(function, *arguments, timeout=patience)
+        except WorkerDiedError as error:
+            raise SolverError(f"The solver {self.name} crashed ({error}). Try another --solver.") from None
+        with _lock:
+            self._pool().append(worker)
+        for message in reply.warnings:
+            warn(message)
+        if isinstance(reply.error, ImportError):
+            raise SolverError(f"The solver {self.name} is not installed. Get it with: {self.install}")
+        if reply.error is not None:
+            raise reply.error
+        return reply.value
+
+
+@atexit.register
+def _close_idle() -> None:
+    for (owner, _), workers in _idle.items():
+        while workers and owner == os.getpid():
+            workers.pop().close()

@@ -1,0 +1,82 @@
+"""Handing a model to OR-Tools' MathOpt, which serves SCIP and CP-SAT."""
+
+from datetime import timedelta
+from typing import Any
+
+import numpy as np
+
+from gftpl_mip.core.arrays import Floats
+from gftpl_mip.core.errors import InputError, SolverError
+from gftpl_mip.formulations.model import Model
+from gftpl_mip.oracles.solvers._protocol import SolverOptions, SolverResult, known
+
+
+def ortools_version() -> str:
+    import ortools
+    import ortools.math_opt.python.mathopt
+
+    return f"OR-Tools {ortools.__version__}"
+
+
+def common_parameters(options: SolverOptions) -> Any:
+    from ortools.math_opt.python import mathopt
+
+    return mathopt.SolveParameters(
+        time_limit=None if options.time_limit is None else timedelta(seconds=min(options.time_limit, 1e9)),
+        relative_gap_tolerance=0.0,
+        absolute_gap_tolerance=options.absolute_gap,
+        random_seed=options.seed,
+    )
+
+
+def solve_with(solver_type: str, model: Model, parameters: Any, start: Floats | None) -> SolverResult:
+    from ortools.math_opt.python import mathopt
+
+    handed = mathopt.Model.from_model_proto(_proto(model))
+    variables = list(handed.variables())
+    hint = {variables[column]: value for column, value in zip(*known(start), strict=True)}
+    hints = mathopt.ModelSolveParameters(solution_hints=[mathopt.SolutionHint(hint)] if hint else [])
+    try:
+        result = mathopt.solve(handed, mathopt.SolverType[solver_type], params=parameters, model_params=hints)
+    except (AttributeError, ValueError, RuntimeError) as error:  # MathOpt hides the real text in __context__
+        text = str(error.__context__ or error).splitlines()[0][:300]
+        if "param" in text.lower():
+            raise InputError(f"The solver rejects a --solver-option ({text}). Check its manual.") from None
+        raise SolverError(f"OR-Tools failed ({text}). Try another --solver.") from None
+    reason = result.termination.reason.name
+    if reason in ("INFEASIBLE", "INFEASIBLE_OR_UNBOUNDED"):
+        return SolverResult(status="infeasible")
+    if reason not in ("OPTIMAL", "FEASIBLE", "NO_SOLUTION_FOUND"):
+        raise SolverError(f"OR-Tools ended with {reason}: {result.termination.detail}. Try another --solver.")
+    return SolverResult(
+        status="optimal" if reason == "OPTIMAL" else "stopped",
+        values=np.array(result.variable_values(variables)) if result.has_primal_feasible_solution() else None,
+        bound=result.termination.objective_bounds.dual_bound,
+        nodes=result.solve_stats.node_count,
+    )
+
+
+def _proto(model: Model) -> Any:
+    from ortools.math_opt import model_pb2
+
+    proto = model_pb2.ModelProto()
+    rows, columns = model.matrix.shape
+    entries = model.matrix.sorted_indices().tocoo()
+    paid = np.flatnonzero(model.objective)
+    proto.objective.maximize = True
+    for field, values in (
+        (proto.variables.ids, np.arange(columns)),
+        (proto.variables.lower_bounds, model.lower),
+        (proto.variables.upper_bounds, model.upper),
+        (proto.variables.integers, model.integer),
+        (proto.objective.linear_coefficients.ids, paid),
+        (proto.objective.linear_coefficients.values, model.objective[paid]),
+        (proto.linear_constraints.ids, np.arange(rows)),
+        (proto.linear_constraints.lower_bounds, model.row_lower),
+        (proto.linear_constraints.upper_bounds, model.row_upper),
+        (proto.linear_constraint_matrix.row_ids, entries.row),
+        (proto.linear_constraint_matrix.column_ids, entries.col),
+        (proto.linear_constraint_matrix.coefficients, entries.data),
+    ):
+        field.extend(values.tolist())
+    return proto

@@ -1,0 +1,65 @@
+"""Gurobi, through gurobipy."""
+
+from typing import Any
+
+import numpy as np
+
+from gftpl_mip.core.arrays import Floats
+from gftpl_mip.formulations.model import Model
+from gftpl_mip.oracles.solvers._protocol import Backend, SolverOptions, SolverResult, typed
+
+
+class Gurobi(Backend):
+    name = "gurobi"
+    install = "pip install gurobipy"
+
+    def version(self) -> str:
+        import gurobipy
+
+        return ".".join(map(str, gurobipy.gurobi.version()))
+
+    def solve(self, model: Model, options: SolverOptions, start: Floats | None) -> SolverResult:
+        import gurobipy
+        from gurobipy import GRB
+
+        with gurobipy.Env(params={"OutputFlag": 0}) as environment, gurobipy.Model(env=environment) as handed:
+            self._configure(handed, options)
+            kinds = np.where(model.integer, GRB.INTEGER, GRB.CONTINUOUS)
+            columns = handed.addMVar(len(kinds), model.lower, model.upper, model.objective, kinds)
+            matrix, senses, right, _ = model.one_sided()
+            if senses:
+                handed.addMConstr(matrix, columns, np.array(senses), right)
+            handed.ModelSense = GRB.MAXIMIZE
+            if start is not None:
+                columns.Start = np.where(np.isnan(start), GRB.UNDEFINED, start)
+            try:
+                handed.optimize()
+            except gurobipy.GurobiError as error:
+                if error.errno == GRB.Error.SIZE_LIMIT_EXCEEDED:
+                    raise self.over_licence(model, "2,000 of each") from None
+                raise
+            if handed.Status in (GRB.INFEASIBLE, GRB.INF_OR_UNBD):
+                return SolverResult(status="infeasible")
+            solved = handed.Status == GRB.OPTIMAL
+            bound = getattr(handed, "ObjBound", None) if handed.IsMIP else handed.ObjVal if solved else None
+            return SolverResult(
+                status="optimal" if solved else "stopped",
+                values=np.array(columns.X) if handed.SolCount else None,
+                bound=bound,
+                nodes=int(handed.NodeCount),
+            )
+
+    def _configure(self, handed: Any, options: SolverOptions) -> None:
+        handed.Params.MIPGap, handed.Params.MIPGapAbs = 0.0, options.absolute_gap
+        handed.Params.Threads, handed.Params.Seed = options.threads, options.seed % 2_000_000_000
+        if options.time_limit is not None:
+            handed.Params.TimeLimit = options.time_limit
+        for key, value in options.native.items():
+            try:
+                kind = handed.getParamInfo(key)[1]
+                handed.setParam(key, kind(typed(value)))
+            except Exception:  # the class of the error differs between releases
+                raise self.bad_option(key, value) from None
+
+
+SOLVER = Gurobi

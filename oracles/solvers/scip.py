@@ -1,0 +1,80 @@
+"""SCIP, through OR-Tools."""
+
+from typing import Any
+
+from gftpl_mip.core.arrays import Floats
+from gftpl_mip.formulations.model import Model
+from gftpl_mip.oracles.solvers._mathopt import common_parameters, ortools_version, solve_with
+from gftpl_mip.oracles.solvers._protocol import Backend, SolverOptions, SolverResult, typed
+
+_FOR_TIGHT_MODELS = {
+    "branching/pscost/priority": 100_000,
+    "presolving/maxrestarts": 0,
+    "presolving/maxrounds": 0,
+    "separating/maxrounds": 0,
+    "separating/maxroundsroot": 0,
+    "heuristics/completesol/maxunknownrate": 1.0,
+    "nodeselection/bfs/stdpriority": 1_000_000,
+    "nodeselection/bfs/maxplungedepth": 0,
+    "conflict/enable": False,
+    "misc/usesymmetry": 0,
+}
+
+
+class Scip(Backend):
+    name = "scip"
+
+    def version(self) -> str:
+        return ortools_version()
+
+    def solve(self, model: Model, options: SolverOptions, start: Floats | None) -> SolverResult:
+        from ortools.math_opt.python import mathopt
+
+        if options.threads > 1:
+            self.unsupported("--threads")
+        parameters = common_parameters(options)
+        settings: dict[str, Any] = {}
+        if model.tight:
+            parameters.heuristics = mathopt.Emphasis.OFF
+            settings |= _FOR_TIGHT_MODELS
+        settings |= {key: self._native(key, value) for key, value in options.native.items()}
+        for key, value in settings.items():
+            _table_for(parameters.gscip, value)[key] = value
+        return solve_with("GSCIP", model, parameters, start)
+
+    def _native(self, key: str, text: str) -> Any:
+        """The value in the type that SCIP wants for this key. Only trying tells which that is."""
+        value = typed(text)
+        guesses = [value, _Long(value), float(value)] if type(value) is int else [value]
+        for guess in [*guesses, _Text(text)]:
+            if _accepts(key, guess):
+                return guess
+        raise self.bad_option(key, text)
+
+
+class _Long(int):
+    pass
+
+
+class _Text(str):
+    pass
+
+
+def _table_for(gscip: Any, value: Any) -> Any:
+    kinds = {bool: "bool", int: "int", _Long: "long", float: "real", str: "char", _Text: "string"}
+    return getattr(gscip, f"{kinds[type(value)]}_params")
+
+
+def _accepts(key: str, value: Any) -> bool:
+    from ortools.math_opt.python import mathopt
+
+    parameters = mathopt.SolveParameters()
+    try:
+        _table_for(parameters.gscip, value)[key] = value
+        mathopt.solve(mathopt.Model(), mathopt.SolverType.GSCIP, params=parameters)
+    except (AttributeError, ValueError, RuntimeError):
+        return False
+    return True
+
+
+SOLVER = Scip

@@ -1,0 +1,79 @@
+"""FICO Xpress, through its own package."""
+
+from typing import Any
+
+import numpy as np
+
+from gftpl_mip.core.arrays import Floats
+from gftpl_mip.formulations.model import Model
+from gftpl_mip.oracles.solvers._protocol import Backend, SolverOptions, SolverResult, known, typed
+
+
+class Xpress(Backend):
+    name = "xpress"
+    install = 'pip install "xpress>=9.8"'
+
+    def version(self) -> str:
+        import xpress
+
+        return str(xpress.__version__)
+
+    def solve(self, model: Model, options: SolverOptions, start: Floats | None) -> SolverResult:
+        import xpress
+
+        handed = xpress.problem()
+        self._configure(handed, options)
+        columns, values = known(start)
+        try:
+            _load(handed, model)
+            if columns and model.integer.any():
+                handed.addMipSol(values, columns)
+            _, found = handed.optimize()
+        except (xpress.SolverError, xpress.ModelError) as error:
+            if "too many rows and columns" in str(error):
+                raise self.over_licence(model, "5,000 together") from None
+            raise
+        if found == xpress.SolStatus.INFEASIBLE:
+            return SolverResult(status="infeasible")
+        solved = found == xpress.SolStatus.OPTIMAL
+        relaxed_bound = -handed.attributes.objval if solved else None
+        bound = -handed.attributes.bestbound if model.integer.any() else relaxed_bound
+        return SolverResult(
+            status="optimal" if solved else "stopped",
+            values=np.array(handed.getSolution()) if solved or found == xpress.SolStatus.FEASIBLE else None,
+            bound=bound if bound is not None and abs(bound) < xpress.infinity else None,
+            nodes=handed.attributes.nodes,
+        )
+
+    def _configure(self, handed: Any, options: SolverOptions) -> None:
+        controls = handed.controls
+        controls.outputlog = 0
+        controls.miprelstop, controls.mipabsstop, controls.miprelcutoff = 0.0, options.absolute_gap, 0.0
+        controls.threads, controls.randomseed = options.threads, options.seed
+        if options.time_limit is not None:
+            controls.timelimit = options.time_limit
+        for key, value in options.native.items():
+            try:
+                handed.setControl(key.lower(), typed(value))
+            except Exception:  # a wrong name, type or range each raises its own class
+                raise self.bad_option(key, value) from None
+
+
+def _load(handed: Any, model: Model) -> None:
+    by_row, senses, right, _ = model.one_sided()
+    matrix, whole = by_row.tocsc(), np.flatnonzero(model.integer).tolist()
+    handed.loadMIP(
+        rowtype=[{"<": "L", ">": "G", "=": "E"}[sense] for sense in senses],
+        rhs=right.tolist(),
+        objcoef=(-model.objective).tolist(),
+        start=matrix.indptr.tolist(),
+        rowind=matrix.indices.tolist(),
+        rowcoef=matrix.data.tolist(),
+        lb=model.lower.tolist(),
+        ub=model.upper.tolist(),
+        coltype=["I"] * len(whole),
+        entind=whole,
+    )
+
+
+SOLVER = Xpress
