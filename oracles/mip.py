@@ -91,6 +91,11 @@ class MipOracle(BaseOracle):
         """One model, with no further splitting."""
         build, attempt = find_formulation(problem, self._formulation), Attempt(problem, history)
         scope, integral = Scope(), needs_integers(self._solver)
+        if deadline.passed:
+            return replace(
+                scored(problem, history, self._first_guess(problem, history, Deadline(0.01))),
+                oracle=self.name,
+            )
         if isinstance(problem, GridProblem) and problem.laddered:
             scope = Scope(narrow(problem, history, problem.box, deadline.share(0.2)))
         program = build(problem, history, replace(scope, integral=integral))

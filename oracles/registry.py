@@ -10,12 +10,16 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+from gftpl_mip.core.deadline import checked_time_limit
 from gftpl_mip.core.discovery import module_names
 from gftpl_mip.core.errors import GftplError, InputError
+from gftpl_mip.core.grid import GridProblem
 from gftpl_mip.core.oracle import BaseOracle, FunctionOracle
+from gftpl_mip.core.problem import AnyProblem
 from gftpl_mip.oracles.auto import AutoOracle
 from gftpl_mip.oracles.dp import DynamicProgram
 from gftpl_mip.oracles.mip import MipOracle
+from gftpl_mip.oracles.recursions import recursion_for
 from gftpl_mip.oracles.table import TableOracle
 
 _HEURISTICS = "gftpl_mip.oracles.heuristics"
@@ -39,6 +43,7 @@ def make_oracle(name: str = "auto", **options: Any) -> BaseOracle:
     """
     if unknown := options.keys() - inspect.signature(MipOracle).parameters.keys():
         raise InputError(f"No oracle has the option {min(unknown)!r}. See help(MipOracle) for the options.")
+    checked_time_limit(options.get("time_limit"))
     if ":" in name:
         return _plug_in(name)
     return _constructor(name)(**{key: options[key] for key in options.keys() - unused_options(name, options)})
@@ -52,6 +57,15 @@ def unused_options(name: str, options: dict[str, Any]) -> set[str]:
         set(options)
         if ":" in name
         else options.keys() - inspect.signature(_constructor(name)).parameters.keys()
+    )
+
+
+def applies(name: str, problem: AnyProblem) -> bool:
+    """Whether a built-in oracle serves this kind of problem at all."""
+    if name == "dp":
+        return recursion_for(problem) is not None
+    return isinstance(
+        problem, GridProblem if name == "table" else getattr(_constructor(name), "serves", object)
     )
 
 

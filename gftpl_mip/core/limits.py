@@ -2,6 +2,7 @@
 
 from gftpl_mip.core.errors import TooLargeError
 
+MAX_BYTES = 2_000_000_000
 MAX_ROWS = 50_000_000
 MAX_NAMES = 1_000_000
 MAX_PRICES = 100_000

@@ -1,5 +1,6 @@
 """A fresh Python process that calls functions, and can be killed along with all that it started."""
 
+import atexit
 import os
 import pickle
 import queue
@@ -19,6 +20,7 @@ from typing import IO, Any, NamedTuple
 from gftpl_mip.core.errors import GftplError, GftplWarning
 
 _SERVE = "import sys; sys.path[:] = sys.argv[2:]; from gftpl_mip.core.worker import serve; serve(sys.argv[1])"
+_open: dict["Worker", int] = {}  # and the process that each belongs to
 
 
 class WorkerDiedError(Exception):
@@ -47,8 +49,12 @@ class Worker:
                 start_new_session=True,
             )
         self._replies: queue.SimpleQueue[Reply | None] = queue.SimpleQueue()
-        self._unanswered = 0
+        self._unanswered, _open[self] = 0, os.getpid()
         threading.Thread(target=_relay, args=(self._process.stdout, self._replies), daemon=True).start()
+
+    @property
+    def alive(self) -> bool:
+        return self in _open and self._process.poll() is None
 
     def send(self, function: Callable[..., Any], *arguments: Any) -> None:
         """Start a call whose reply is not wanted."""
@@ -88,6 +94,8 @@ class Worker:
         return f"{ending}; {lines[-1][:200]}" if lines else ending
 
     def close(self) -> None:
+        if _open.pop(self, None) != os.getpid():
+            return
         with suppress(ProcessLookupError, PermissionError):
             _kill_group(self._process.pid)
         self._process.wait()
@@ -95,6 +103,12 @@ class Worker:
             assert self._process.stdin is not None
             self._process.stdin.close()
         shutil.rmtree(self._folder, ignore_errors=True)
+
+
+@atexit.register
+def close_all_workers() -> None:
+    for worker in list(_open):
+        worker.close()
 
 
 def _kill_group(leader: int) -> None:

@@ -173,8 +173,11 @@ class GeneralizedFTPL(Learner):
         if self._matrix is not None:
             signed = self._matrix.signed and self._rule == "auto" if self._signed is None else self._signed
             uniform = self._generator(number).random(self._matrix.columns)
-            self.weights = self._ledger.scale * (uniform - 0.5 * signed)
-            self._synthetic = self._matrix.synthetic_history(self.weights)
+            self._set_weights(self._ledger.scale * (uniform - 0.5 * signed))
+
+    def _set_weights(self, weights: Floats) -> None:
+        if self._matrix is not None:
+            self.weights, self._synthetic = weights, self._matrix.synthetic_history(weights)
 
     def _ask(self) -> Solution[Any]:
         found = self._oracle.solve(self._target, self._synthetic + self.history, tolerance=self._tolerance)
@@ -205,10 +208,10 @@ class GeneralizedFTPL(Learner):
         self._ledger.drawn = False
 
     def _memory(self) -> dict[str, Any]:
-        return super()._memory() | asdict(self._ledger)
+        return super()._memory() | asdict(self._ledger) | {"weights": self.weights.tolist()}
 
     def _recall(self, memory: dict[str, Any], observations: list[Any]) -> None:
         super()._recall(memory, observations)
         self._ledger = _Ledger(**{key: memory[key] for key in asdict(self._ledger)})
         if self._ledger.drawn:
-            self._draw(self._ledger.draws - 1)
+            self._set_weights(np.array(memory["weights"], dtype=float))

@@ -20,6 +20,7 @@ class Learner(ABC):
         """The total earned so far."""
         self._log: Log[Any] = Log()
         self._known = frozenset(problem.names)
+        self._notes: dict[str, Any] = {}  # saved and loaded with the learner, for the command line
 
     @property
     def rounds(self) -> int:

@@ -119,6 +119,14 @@ class Bidding(GridProblem[PriceVector, Asking]):
         costs = np.where(winnable, asking, self.payoff_range) @ self.valuation.bundles.T
         return float(history.weights @ (self.valuation.values - costs).max(axis=1, initial=0.0))
 
+    def willingness(self, history: History[Asking]) -> tuple[Ints, Floats, Floats]:
+        """For each price seen, the bid that matters next: just enough to beat it, up to the item's worth."""
+        asking = self.asking(history)
+        rounds, items = np.nonzero(np.isfinite(asking))
+        step = 10.0 ** np.floor(np.log10(self.payoff_range) - 3)
+        beating = [float(f"{price:.12g}") for price in (asking[rounds, items] + step).tolist()]
+        return items, np.minimum(beating, self.valuation.alone[items]), history.weights[rounds]
+
     def perturbation(self) -> Perturbation[PriceVector, Asking]:
         """One column for each item, holding the bid. Rounds that sell that item alone implement it."""
         top, datasets = float(self.prices[-1]) or 1.0, []

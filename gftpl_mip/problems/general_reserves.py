@@ -80,8 +80,8 @@ class GeneralReserves(PricedProblem[NamedBids]):
 
     def __init__(self, names: Iterable[str], prices: Prices, *, environment: Mapping[str, Any]) -> None:
         super().__init__(names, prices)
-        self._spec, self._environment = environment, environment_from(environment)
-        count = max(1, len(self._environment.bidders))
+        self._spec, self.environment = environment, environment_from(environment)
+        count = max(1, len(self.environment.bidders))
         matroid = environment["type"] in ("partition", "graphic")
         self.payoff_range = count * (1 if matroid else count) * float(self.all_prices[-1])
         self._contests: dict[Any, list[Contest]] = {}
@@ -118,7 +118,7 @@ class GeneralReserves(PricedProblem[NamedBids]):
                 (w, one, np.array([self.axis_of[group] for group in one.groups])) for w, one in found.values()
             ]
 
-        return history.memo(("contests", self._environment, self.names), build)
+        return history.memo(("contests", self.environment, self.names), build)
 
     def _contests_in(self, observation: NamedBids) -> list[Contest]:
         entries = tuple(
@@ -129,17 +129,17 @@ class GeneralReserves(PricedProblem[NamedBids]):
                 self._contests.clear()
             rivalries = [set(one) for one in self._rivalries([bidder for bidder, _, _ in entries])]
             parts = sorted(tuple(one for one in entries if one[0] in rivals) for rivals in rivalries)
-            self._contests[entries] = [Contest(self._environment, part) for part in parts if part]
+            self._contests[entries] = [Contest(self.environment, part) for part in parts if part]
         return self._contests[entries]
 
     def _rivalries(self, bidders: list[str]) -> Iterable[Iterable[str]]:
         if len(bidders) < 2:
             return [bidders]
-        if missing := set(bidders) - self._environment.bidders:
+        if missing := set(bidders) - self.environment.bidders:
             raise InputError(
                 f"The environment does not list {listing(sorted(missing))}. Add every bidder to it."
             )
-        return self._environment.rivalries(bidders)
+        return self.environment.rivalries(bidders)
 
     def upper_bound(self, history: History[NamedBids]) -> float:
         """No winner pays more than he bids."""

@@ -138,6 +138,11 @@ class Levels(GridProblem[Thresholds, Auction]):
         highest = pack(history, self._names).at_rank(0)
         return float(history.weights @ self.prices[self.prices.searchsorted(highest, "right") - 1])
 
+    def willingness(self, history: History[Auction]) -> tuple[Ints, Floats, Floats]:
+        """Every bid, as bidders, amounts and weights."""
+        bids = pack(history, self._names)
+        return bids.axes, bids.amounts, history.weights[bids.auctions]
+
     def baselines(self, history: History[Auction]) -> dict[str, Thresholds]:
         return {"evenly spread thresholds": self.default_action()}
 

@@ -6,7 +6,7 @@ from gftpl_mip.core.discovery import module_names
 from gftpl_mip.core.errors import InputError
 from gftpl_mip.oracles.solvers._isolation import Isolated
 from gftpl_mip.oracles.solvers._protocol import Solver, SolverOptions, SolverResult
-from gftpl_mip.oracles.solvers._pulp import PulpSolver
+from gftpl_mip.oracles.solvers._pulp import PulpSolver, available_names
 from gftpl_mip.oracles.solvers._solve import needs_integers, solve_model
 
 __all__ = [
@@ -16,6 +16,7 @@ __all__ = [
     "SolverResult",
     "find_solver",
     "needs_integers",
+    "pulp_names",
     "ready_solver",
     "solve_model",
     "solver_names",
@@ -35,6 +36,11 @@ def find_solver(name: str) -> Isolated:
         known = ", ".join(solver_names())
         raise InputError(f"There is no solver {name!r}. Give --solver one of: {known}, pulp:NAME.")
     return Isolated(importlib.import_module(f"{__name__}.{name.lower().replace('-', '_')}").SOLVER())
+
+
+def pulp_names() -> list[str]:
+    """The solvers that PuLP finds here."""
+    return list(Isolated(PulpSolver("")).call(None, available_names))
 
 
 def ready_solver(solver: str | Solver) -> Solver:

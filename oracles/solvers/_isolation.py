@@ -5,7 +5,6 @@ sometimes crash. Behind a pipe none of that reaches the caller, and a kill alway
 for the next solve, since starting it costs more than a small solve.
 """
 
-import atexit
 import os
 import threading
 from dataclasses import replace
@@ -25,10 +24,10 @@ _lock = threading.Lock()
 class Isolated:
     def __init__(self, backend: Backend) -> None:
         self.name, self.integer_only, self.install = backend.name, backend.integer_only, backend.install
-        self._backend = backend
+        self.note, self._backend = backend.note, backend
 
     def version(self) -> str:
-        return cast(str, self._call(None, self._backend.version))
+        return cast(str, self.call(None, self._backend.version))
 
     def prepare(self) -> None:
         """Start the process now, so that it loads the solver while the caller builds a model."""
@@ -41,14 +40,16 @@ class Isolated:
         nameless = replace(model, column_names=list, row_names=list)
         patience = None if options.time_limit is None else 1.1 * options.time_limit + _GRACE_SECONDS
         try:
-            return cast(SolverResult, self._call(patience, self._backend.solve, nameless, options, start))
+            return cast(SolverResult, self.call(patience, self._backend.solve, nameless, options, start))
         except TimeoutError:
             return SolverResult(status="stopped")
 
     def _pool(self) -> list[Worker]:
-        return _idle.setdefault((os.getpid(), self.name), [])
+        pool = _idle.setdefault((os.getpid(), self.name), [])
+        pool[:] = [worker for worker in pool if worker.alive]
+        return pool
 
-    def _call(self, patience: float | None, function: Any, *arguments: Any) -> Any:
+    def call(self, patience: float | None, function: Any, *arguments: Any) -> Any:
         with _lock:
             worker = self._pool().pop() if self._pool() else Worker()
         try:
@@ -64,10 +65,3 @@ class Isolated:
         if reply.error is not None:
             raise reply.error
         return reply.value
-
-
-@atexit.register
-def _close_idle() -> None:
-    for (owner, _), workers in _idle.items():
-        while workers and owner == os.getpid():
-            workers.pop().close()

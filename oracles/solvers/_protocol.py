@@ -50,6 +50,8 @@ class Backend(ABC):
     name: str
     install: str = "pip install --force-reinstall ortools"
     """How to get it."""
+    note = ""
+    """What `gftpl solvers` says about it."""
     integer_only = False
 
     @abstractmethod
@@ -66,11 +68,11 @@ class Backend(ABC):
             f"The solver {self.name} rejects --solver-option {key}={value}. Check its manual for the spelling."
         )
 
-    def over_licence(self, model: Model, allowed: str) -> SolverError:
+    def over_licence(self, model: Model) -> SolverError:
         rows, columns = model.matrix.shape
         return SolverError(
-            f"This model has {columns:,} columns and {rows:,} rows, but the free edition of {self.name} takes "
-            f"{allowed}. Install a full licence, or use --solver scip."
+            f"With {columns:,} columns and {rows:,} rows, this model is too large for the licence of {self.name}"
+            f"{f' ({self.note})' if self.note else ''}. Install a full licence, or use --solver scip."
         )
 
 

@@ -15,6 +15,7 @@ from gftpl_mip.formulations.model import Model
 from gftpl_mip.oracles.solvers._protocol import Backend, SolverOptions, SolverResult, known, typed
 
 _EXACT_BY_DEFAULT = ("GLPK_CMD", "PYGLPK")
+_NOT_FOR_MIPS = ("CPSAT", "GLOP")
 _SIZE_ERRORS = ("size-limited", "1016", "size limits", "too many rows", "community")
 
 
@@ -64,11 +65,17 @@ def scratch_folder(solver: Any) -> Iterator[None]:
         yield
 
 
+def available_names() -> list[str]:
+    import pulp
+
+    return [name for name in pulp.listSolvers(onlyAvailable=True) if name not in _NOT_FOR_MIPS]
+
+
 class PulpSolver(Backend):
     install = "install that solver as PuLP's manual says; `gftpl solvers` lists those that PuLP finds"
 
     def __init__(self, pulp_name: str) -> None:
-        if pulp_name.upper() in ("CPSAT", "GLOP"):
+        if pulp_name.upper() in _NOT_FOR_MIPS:
             raise UnsupportedError(
                 f"PuLP's {pulp_name} cannot solve a mixed model. Use --solver cp-sat or scip."
             )
@@ -80,17 +87,12 @@ class PulpSolver(Backend):
         self._solver_class()
         return f"PuLP {pulp.__version__}"
 
-    def available_names(self) -> list[str]:
-        import pulp
-
-        return [name for name in pulp.listSolvers(onlyAvailable=True) if name not in ("CPSAT", "GLOP")]
-
     def _solver_class(self) -> Any:
         import pulp
 
         names = {name.upper(): name for name in pulp.listSolvers()}
         if self._pulp_name.upper() not in names:
-            found = ", ".join(self.available_names())
+            found = ", ".join(available_names())
             raise UnsupportedError(f"PuLP has no solver {self._pulp_name!r}. Here it can run: {found}.")
         solver = pulp.getSolver(names[self._pulp_name.upper()], msg=False)
         if not solver.available():
@@ -107,7 +109,7 @@ class PulpSolver(Backend):
                 outcome = problem.solve(solver)
         except Exception as error:
             if any(sign in str(error).lower() for sign in _SIZE_ERRORS):
-                raise self.over_licence(model, "fewer") from None
+                raise self.over_licence(model) from None
             raise SolverError(f"The solver {self.name} failed: {error}. Try another --solver.") from None
         status = int(getattr(outcome, "status", outcome))  # PuLP 4 returns an object, PuLP 3 a number
         in_time = options.time_limit is None or time.monotonic() - began < 0.8 * options.time_limit

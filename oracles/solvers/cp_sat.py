@@ -8,6 +8,7 @@ from gftpl_mip.oracles.solvers._protocol import Backend, SolverOptions, SolverRe
 
 class CpSat(Backend):
     name = "cp-sat"
+    note = "takes no continuous variables"
     integer_only = True
 
     def version(self) -> str:

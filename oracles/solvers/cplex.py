@@ -16,6 +16,7 @@ _SOLVED, _INFEASIBLE = (1, 101, 102), (3, 4, 103, 119)
 
 class Cplex(Backend):
     name = "cplex"
+    note = "the free edition takes 1,000 columns and 1,000 rows"
     install = "pip install cplex"
 
     def version(self) -> str:
@@ -36,7 +37,7 @@ class Cplex(Backend):
                 handed.solve()
             except cplex.exceptions.CplexSolverError as error:
                 if error.args[2] == _SIZE_LIMIT:
-                    raise self.over_licence(model, "1,000 of each") from None
+                    raise self.over_licence(model) from None
                 raise
             solution = handed.solution
             if solution.get_status() in _INFEASIBLE:

@@ -11,6 +11,7 @@ from gftpl_mip.oracles.solvers._protocol import Backend, SolverOptions, SolverRe
 
 class Gurobi(Backend):
     name = "gurobi"
+    note = "the free edition takes 2,000 columns and 2,000 rows"
     install = "pip install gurobipy"
 
     def version(self) -> str:
@@ -36,7 +37,7 @@ class Gurobi(Backend):
                 handed.optimize()
             except gurobipy.GurobiError as error:
                 if error.errno == GRB.Error.SIZE_LIMIT_EXCEEDED:
-                    raise self.over_licence(model, "2,000 of each") from None
+                    raise self.over_licence(model) from None
                 raise
             if handed.Status in (GRB.INFEASIBLE, GRB.INF_OR_UNBD):
                 return SolverResult(status="infeasible")

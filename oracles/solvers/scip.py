@@ -23,6 +23,7 @@ _FOR_TIGHT_MODELS = {
 
 class Scip(Backend):
     name = "scip"
+    note = "the default"
 
     def version(self) -> str:
         return ortools_version()

@@ -11,6 +11,7 @@ from gftpl_mip.oracles.solvers._protocol import Backend, SolverOptions, SolverRe
 
 class Xpress(Backend):
     name = "xpress"
+    note = "the free edition takes 5,000 columns and rows together"
     install = 'pip install "xpress>=9.8"'
 
     def version(self) -> str:
@@ -31,7 +32,7 @@ class Xpress(Backend):
             _, found = handed.optimize()
         except (xpress.SolverError, xpress.ModelError) as error:
             if "too many rows and columns" in str(error):
-                raise self.over_licence(model, "5,000 together") from None
+                raise self.over_licence(model) from None
             raise
         if found == xpress.SolStatus.INFEASIBLE:
             return SolverResult(status="infeasible")

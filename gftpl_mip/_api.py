@@ -1,0 +1,86 @@
+"""The public names. Each is a promise: see docs/api.md."""
+
+from gftpl_mip.bench.check_oracle import check_oracle
+from gftpl_mip.core.errors import GftplError, GftplWarning, InputError, SolverError
+from gftpl_mip.core.history import History
+from gftpl_mip.core.money import price_grid
+from gftpl_mip.core.oracle import FunctionOracle, Oracle
+from gftpl_mip.core.perturbation import Datasets
+from gftpl_mip.core.problem import Problem
+from gftpl_mip.core.solution import Solution
+from gftpl_mip.files.readers.allocation import read_allocation
+from gftpl_mip.files.readers.bidding import read_bidding
+from gftpl_mip.files.readers.levels import read_levels
+from gftpl_mip.files.readers.pricing import read_pricing
+from gftpl_mip.files.readers.reserves import read_reserves
+from gftpl_mip.files.state import load_learner, save_learner
+from gftpl_mip.formulations.model import Model
+from gftpl_mip.markets import generate
+from gftpl_mip.online import bounds
+from gftpl_mip.online.check_problem import check_problem
+from gftpl_mip.online.ftpl import GeneralizedFTPL
+from gftpl_mip.online.hedge import AdaHedge, Hedge
+from gftpl_mip.online.reference import ExplicitFTPL
+from gftpl_mip.online.runner import play
+from gftpl_mip.oracles.integer_weights import IntegerWeights
+from gftpl_mip.oracles.mip import MipOracle
+from gftpl_mip.oracles.registry import make_oracle
+from gftpl_mip.oracles.solvers import Solver, SolverOptions, SolverResult
+from gftpl_mip.oracles.study import study_formulation
+from gftpl_mip.problems.allocation import Allocation
+from gftpl_mip.problems.bidding import Bidding
+from gftpl_mip.problems.contextual import Contextual
+from gftpl_mip.problems.general_reserves import GeneralReserves
+from gftpl_mip.problems.levels import Levels
+from gftpl_mip.problems.myerson import myerson_revenue
+from gftpl_mip.problems.policies import FeaturePolicies
+from gftpl_mip.problems.pricing import ContinuousPricing, Pricing
+from gftpl_mip.problems.reserves import Reserves
+
+__all__ = [
+    "AdaHedge",
+    "Allocation",
+    "Bidding",
+    "Contextual",
+    "ContinuousPricing",
+    "Datasets",
+    "ExplicitFTPL",
+    "FeaturePolicies",
+    "FunctionOracle",
+    "GeneralReserves",
+    "GeneralizedFTPL",
+    "GftplError",
+    "GftplWarning",
+    "Hedge",
+    "History",
+    "InputError",
+    "IntegerWeights",
+    "Levels",
+    "MipOracle",
+    "Model",
+    "Oracle",
+    "Pricing",
+    "Problem",
+    "Reserves",
+    "Solution",
+    "Solver",
+    "SolverError",
+    "SolverOptions",
+    "SolverResult",
+    "bounds",
+    "check_oracle",
+    "check_problem",
+    "generate",
+    "load_learner",
+    "make_oracle",
+    "myerson_revenue",
+    "play",
+    "price_grid",
+    "read_allocation",
+    "read_bidding",
+    "read_levels",
+    "read_pricing",
+    "read_reserves",
+    "save_learner",
+    "study_formulation",
+]

@@ -1,0 +1,42 @@
+"""The rows of a benchmark on disk: one JSON object a line, each saved as soon as it is finished."""
+
+import json
+import os
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from gftpl_mip.core.errors import InputError
+
+VERSION = 1
+
+
+class Results:
+    def __init__(self, folder: Path) -> None:
+        self.path = folder / "rows.jsonl"
+        self.rows: dict[str, dict[str, Any]] = {}
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            self.path.touch()
+            saved = self.path.read_bytes()
+        except OSError as error:
+            raise InputError(
+                f"{folder}: cannot hold the results ({error.strerror}). Give another --output folder."
+            ) from None
+        self._torn = bool(saved) and not saved.endswith(b"\n")
+        for line in saved.splitlines():
+            with suppress(ValueError, KeyError, TypeError):  # a line cut short by a kill is run again
+                row = json.loads(line)
+                self.rows[row["key"]] = row
+
+    def add(self, row: dict[str, Any]) -> None:
+        try:
+            with self.path.open("a", encoding="utf-8") as stream:
+                stream.write("\n" * self._torn + json.dumps({"version": VERSION, **row}) + "\n")
+                stream.flush()
+                os.fsync(stream.fileno())
+        except OSError as error:
+            raise InputError(
+                f"{self.path}: cannot be written ({error.strerror}). Free space, and run again."
+            ) from None
+        self.rows[row["key"]], self._torn = row, False

@@ -1,0 +1,54 @@
+"""`gftpl evaluate`"""
+
+from dataclasses import replace
+from typing import Annotated
+
+from typer import Option
+
+from gftpl_mip.cli import terminal
+from gftpl_mip.cli.oracle_options import AsJson
+from gftpl_mip.cli.problem_options import FileName, ProblemName, ProblemOptions
+from gftpl_mip.core.errors import InputError, warn
+from gftpl_mip.report import wording
+
+
+def evaluate(
+    name: ProblemName,
+    file: FileName,
+    action: Annotated[
+        str, Option(metavar="JSON_FILE", help="An action, or the saved --json output of solve or learn.")
+    ],
+    reading: ProblemOptions,
+    as_json: AsJson = False,
+) -> None:
+    """Score an action on a file. Its prices need not be on any list."""
+    from gftpl_mip.core.names import listing
+    from gftpl_mip.files.documents import read_action
+
+    place, chosen = read_action(action, reading.encoding)
+    first, is_policy = next(iter(chosen.values()), None), isinstance(chosen.get("matched"), dict)
+    if name == "levels" and reading.levels is None and isinstance(first, list):
+        reading = replace(reading, levels=len(first))
+    if is_policy and reading.features is None:
+        raise InputError(f"{place} holds a policy. Give the --features that it was found with.")
+    if is_policy and reading.policy is None:
+        reading = replace(reading, policy=str(chosen.get("policy")))
+    problem, history = reading.read(name, file)
+    absent = sorted(set(chosen["matched"] if is_policy else chosen) - set(problem.names))
+    try:
+        value = problem.with_names([*problem.names, *absent]).value(chosen, history)
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+    if absent:
+        warn(f"{place} names {listing(absent)}, absent from {file}.")
+    baselines = {label: problem.value(one, history) for label, one in problem.baselines(history).items()}
+    if as_json:
+        terminal.show_json({"value": value, "rounds": len(history), "baselines": baselines})
+    else:
+        terminal.show_facts(
+            [
+                ("value", wording.money(value)),
+                *wording.baseline_facts(value, baselines, "this action:"),
+                ("rounds", f"{len(history):,}"),
+            ]
+        )

@@ -1,0 +1,52 @@
+"""`gftpl export`"""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from gftpl_mip.cli import terminal
+from gftpl_mip.cli.oracle_options import AsJson, Formulation
+from gftpl_mip.cli.problem_options import FileName, ProblemName, ProblemOptions
+from gftpl_mip.core.errors import InputError
+
+
+def export(
+    name: ProblemName,
+    file: FileName,
+    output: Annotated[Path, Option("--output", "-o", metavar="FILE", help="model.lp or model.mps.")],
+    reading: ProblemOptions,
+    formulation: Formulation = None,
+    minimize: Annotated[
+        bool,
+        Option(
+            "--minimize", help="Minimise the negated payoff, for readers of MPS that know no other sense."
+        ),
+    ] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Write the whole model as LP or MPS, with readable names."""
+    from gftpl_mip.files.output import replacing, require_writable
+    from gftpl_mip.formulations.export import lp_lines, mps_lines
+    from gftpl_mip.formulations.program import Scope, find_formulation
+
+    write = {".lp": lp_lines, ".mps": mps_lines}.get(output.suffix.lower())
+    if write is None:
+        raise InputError(
+            f"{output}: the ending says which format to write. Give a name that ends in .lp or .mps."
+        )
+    require_writable(output, file)
+    problem, history = reading.read(name, file)
+    reading.announce_prices(problem, True)
+    model = find_formulation(problem, formulation)(problem, history, Scope(complete=True)).model
+    with replacing(output) as stream:
+        stream.writelines(f"{line}\n" for line in write(model, minimize=minimize))
+    if write is mps_lines and not minimize:
+        terminal.note(
+            "note: the sense is in OBJSENSE, which CBC 2.10 ignores and GLPK rejects. For those, add --minimize or write .lp."
+        )
+    rows, columns = model.matrix.shape
+    if as_json:
+        terminal.show_json({"file": str(output), "columns": columns, "rows": rows})
+    else:
+        print(terminal.printable(f"Wrote {output}: {columns:,} columns, {rows:,} rows."))

@@ -1,0 +1,77 @@
+"""`gftpl generate`"""
+
+import inspect
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from gftpl_mip.cli import terminal
+from gftpl_mip.cli.groups import flag
+from gftpl_mip.cli.oracle_options import AsJson, Seed
+from gftpl_mip.cli.problem_options import ProblemName, split_list
+from gftpl_mip.core.errors import InputError
+
+
+def generate(
+    name: ProblemName,
+    output: Annotated[
+        Path,
+        Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="The CSV file to write. Bidding also writes FILE-valuation.csv.",
+        ),
+    ],
+    kind: Annotated[str, Option(metavar="NAME", help="iid, markov, drifting or adversarial.")] = "iid",
+    rounds: Annotated[int, Option(metavar="N", min=1, max=5_000_000)] = 200,
+    bidders: Annotated[int | None, Option(metavar="N", help="reserves, levels, allocation.")] = None,
+    items: Annotated[int | None, Option(metavar="N", help="pricing, bidding.")] = None,
+    units: Annotated[int | None, Option(metavar="S", help="reserves, allocation.")] = None,
+    levels: Annotated[int | None, Option(metavar="S", help="levels.")] = None,
+    features: Annotated[
+        str | None,
+        Option(metavar="A,B", help="reserves: add 0/1 columns. The first two mark richer auctions."),
+    ] = None,
+    grid: Annotated[
+        int | None, Option(metavar="M", help="The grid up to 1 that the adversary plays against.")
+    ] = None,
+    stay: Annotated[
+        float,
+        Option(metavar="CHANCE", min=0, max=1, help="markov: the chance that a round repeats the last."),
+    ] = 0.9,
+    seed: Seed = 0,
+    as_json: AsJson = False,
+) -> None:
+    """Write a seeded, made-up log."""
+    from gftpl_mip.files.output import require_writable, write_csv
+    from gftpl_mip.markets import made_up, market_type
+
+    sizes = {
+        "bidders": bidders,
+        "items": items,
+        "units": units,
+        "levels": levels,
+        "features": split_list(features),
+        "grid": grid,
+    }
+    options = {key: value for key, value in sizes.items() if value is not None}
+    for key in options.keys() - inspect.signature(market_type(name)).parameters.keys():
+        raise InputError(f"{flag(key)} does not apply to {name}. Leave it out.")
+    require_writable(output)
+    market, history = made_up(name, rounds, kind, seed, stay, **options)
+    write_csv(
+        output,
+        market.header,
+        ((at, *row) for at, one in enumerate(history.observations, 1) for row in market.rows(one)),
+    )
+    arguments = [name, str(output), *shlex.split(market.flags)]
+    if valuation := market.problem.settings().get("valuation"):
+        arguments += ["--valuation", str(output.with_name(f"{output.stem}-valuation.csv"))]
+        write_csv(arguments[-1], ["items", "value"], valuation.items())
+    if as_json:
+        terminal.show_json({"file": str(output), "rounds": rounds, "arguments": arguments})
+    else:
+        print(terminal.printable(f"Wrote {rounds:,} rounds. Next: gftpl learn {shlex.join(arguments)}"))

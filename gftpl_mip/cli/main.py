@@ -1,0 +1,110 @@
+"""The entry point: commands, and the one place where errors become messages and exit statuses.
+
+Nothing here or at the top of a command's file imports numpy, so that `--help` is quick.
+"""
+
+import os
+import signal
+import sys
+import warnings
+from typing import Annotated, Any, NoReturn
+
+import typer
+
+from gftpl_mip import __version__
+from gftpl_mip.cli import bench, demo, evaluate, export, generate, learn, solve, solvers
+from gftpl_mip.cli.groups import with_option_groups
+from gftpl_mip.cli.terminal import note
+from gftpl_mip.core.errors import GftplError, GftplWarning, InputError
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["--help", "-h"], "max_content_width": 110},
+)
+for command in (
+    demo.demo,
+    solve.solve,
+    learn.learn,
+    evaluate.evaluate,
+    export.export,
+    generate.generate,
+    bench.bench,
+    solvers.solvers,
+):
+    app.command()(with_option_groups(command))
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"gftpl-mip {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _top(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Learn auctions online with mixed-integer programs. Start with: gftpl demo"""
+
+
+def run(arguments: list[str]) -> int:
+    """Run one command and return its exit status."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", GftplWarning)
+        warnings.showwarning = _once_each()
+        try:
+            return int(app(arguments, prog_name="gftpl", standalone_mode=False) or 0)
+        except (KeyboardInterrupt, typer.Abort):
+            return 130
+        except BrokenPipeError:
+            return 1
+        except Exception as error:
+            if os.environ.get("GFTPL_DEBUG"):
+                raise
+            return _reported(error, arguments)
+
+
+def _reported(error: Exception, arguments: list[str]) -> int:
+    if hasattr(error, "format_message"):  # Typer's own usage errors
+        context = getattr(error, "ctx", None)
+        hint = f" See: {context.command_path} --help" if context and arguments else ""
+        note(f"{'error: ' if arguments else ''}{error.format_message()}{hint}")
+        return 2
+    if isinstance(error, GftplError):
+        note(f"error: {error}")
+        return 2 if isinstance(error, InputError) else 1
+    if isinstance(error, MemoryError):
+        note("error: out of memory. Use fewer prices or rounds, or --oracle local-search.")
+    else:
+        note(
+            f"error: unexpected {type(error).__name__}: {error}. Run again with GFTPL_DEBUG=1 for details to report."
+        )
+    return 1
+
+
+def _once_each() -> Any:
+    shown: set[str] = set()
+
+    def show(message: Warning | str, *_: Any, **__: Any) -> None:
+        if str(message) not in shown:
+            shown.add(str(message))
+            note(f"warning: {message}")
+
+    return show
+
+
+def _stop(number: int, _: Any) -> NoReturn:
+    sys.exit(128 + number)
+
+
+def main() -> NoReturn:
+    signal.signal(signal.SIGTERM, _stop)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    sys.exit(run(sys.argv[1:]))

@@ -1,0 +1,156 @@
+"""The options that say what problem a file holds, and how the file is written."""
+
+import inspect
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from gftpl_mip.cli.groups import flag
+from gftpl_mip.cli.terminal import note
+from gftpl_mip.core.errors import InputError
+from gftpl_mip.report.wording import price_list
+
+if TYPE_CHECKING:
+    from gftpl_mip.core.history import History
+    from gftpl_mip.core.problem import AnyProblem
+    from gftpl_mip.files.prices import PriceChoice
+
+ProblemName = Annotated[
+    str, Argument(metavar="PROBLEM", help="reserves, pricing, levels, allocation or bidding.")
+]
+FileName = Annotated[
+    str, Argument(metavar="FILE", help="CSV, xlsx or Parquet, gzipped or not; - for standard input.")
+]
+Column = Annotated[str | None, Option(metavar="NAME", help="That column's heading, if it differs.")]
+
+
+@dataclass
+class ProblemOptions:
+    grid: Annotated[int | None, Option(metavar="M", help="Use the prices H/M, 2H/M, … H.")] = None
+    max_price: Annotated[float | None, Option(metavar="H", help="The top price of the grid.")] = None
+    prices: Annotated[
+        str | None,
+        Option(
+            metavar="LIST",
+            help="Prices such as 1,2,5, or 'observed' for each name's own bids. Default: a list that suits the data.",
+        ),
+    ] = None
+    units: Annotated[
+        int | None, Option(metavar="S", help="reserves, allocation: the identical units on sale.")
+    ] = None
+    group_column: Annotated[
+        str | None, Option(metavar="NAME", help="reserves: one reserve for each value of this column.")
+    ] = None
+    features: Annotated[
+        str | None, Option(metavar="A,B", help="reserves: 0/1 columns that may split the auctions in two.")
+    ] = None
+    policy: Annotated[
+        str | None, Option(metavar="or|and", help="reserves: how features combine. Default: or.")
+    ] = None
+    environment: Annotated[
+        str | None, Option(metavar="FILE", help="reserves: which sets of bidders can win together (JSON).")
+    ] = None
+    supply: Annotated[
+        str | None,
+        Option(metavar="a=2,b=1", help="pricing: units of each item in a round. Default: unlimited."),
+    ] = None
+    continuous: Annotated[bool, Option("--continuous", help="pricing: allow any prices. Not for learn.")] = (
+        False
+    )
+    levels: Annotated[
+        int | None, Option(metavar="S", help="levels: thresholds for each bidder. Default: 2.")
+    ] = None
+    distinct: Annotated[bool, Option("--distinct", help="levels: a bidder's thresholds must all differ.")] = (
+        False
+    )
+    valuation: Annotated[str | None, Option(metavar="FILE", help="bidding: a table of items,value.")] = None
+    auction_column: Column = None
+    bidder_column: Column = None
+    bid_column: Column = None
+    round_column: Column = None
+    buyer_column: Column = None
+    items_column: Column = None
+    item_column: Column = None
+    value_column: Column = None
+    quantity_column: Column = None
+    unit_price_column: Column = None
+    price_column: Column = None
+    wide: Annotated[bool, Option("--wide", help="The table has a bidder or item in each column.")] = False
+    decimal: Annotated[
+        str | None, Option(metavar=".|,", help="The decimal mark, where the file leaves it open.")
+    ] = None
+    encoding: Annotated[str | None, Option(metavar="NAME", help="The file's code page, such as cp1251.")] = (
+        None
+    )
+    sheet: Annotated[str | None, Option(metavar="NAME", help="The sheet of a workbook.")] = None
+
+    def given(self) -> dict[str, Any]:
+        return {key: value for key, value in asdict(self).items() if value is not None and value is not False}
+
+    def read(self, problem: str, file: str) -> "tuple[AnyProblem, History[Any]]":
+        from gftpl_mip.files.layout import FileOptions
+        from gftpl_mip.files.readers import find_reader
+
+        reader, given = find_reader(problem), self.given()
+        accepted = {*inspect.signature(reader).parameters, *FileOptions.__annotations__}
+        for key in given.keys() - accepted - ({"grid", "max_price"} if "prices" in accepted else set()):
+            raise InputError(f"{flag(key)} does not apply to {problem}. Leave it out.")
+        parsed = {
+            "prices": self.price_choice(),
+            "supply": self._supply(),
+            "features": split_list(self.features),
+        }
+        return reader(
+            file,
+            **{
+                key: value for key, value in (given | parsed).items() if key in accepted and value is not None
+            },
+        )  # type: ignore[no-any-return]
+
+    def price_choice(self) -> "PriceChoice":
+        from gftpl_mip.core.money import price_grid
+        from gftpl_mip.files.prices import GridToFit
+
+        if self.prices is None:
+            if self.max_price is not None:
+                return price_grid(20 if self.grid is None else self.grid, self.max_price)
+            return None if self.grid is None else GridToFit(self.grid)
+        if self.grid is not None or self.max_price is not None:
+            raise InputError("--prices and a grid both give the price list. Use one of them.")
+        if self.prices == "observed":
+            return "observed"
+        try:
+            return [float(price) for price in self.prices.split(",")]
+        except ValueError:
+            raise InputError(
+                f"--prices is {self.prices!r}. Give numbers such as 1,2.5,5, or 'observed'."
+            ) from None
+
+    def announce_prices(self, problem: "AnyProblem", as_json: bool) -> None:
+        """A list chosen from the data is printed. The table shows it anyway; beside JSON it needs a line."""
+        if as_json and self.prices is None and self.max_price is None and (chosen := prices_of(problem)):
+            note(f"note: prices chosen from the data: {price_list(chosen)}")
+
+    def _supply(self) -> dict[str, int] | None:
+        supply: dict[str, int] = {}
+        for entry in split_list(self.supply) or ():
+            item, _, count = (part.strip() for part in entry.rpartition("="))
+            if not (item and count.isdecimal()) or item in supply:
+                raise InputError(
+                    f"--supply has {entry!r}. Give each item once, with a whole number: a=2,b=1."
+                )
+            supply[item] = int(count)
+        return supply or None
+
+
+def split_list(text: str | None) -> list[str] | None:
+    from gftpl_mip.files.source import tidy
+
+    return None if text is None else [tidy(entry) for entry in text.split(",")]
+
+
+def prices_of(problem: "AnyProblem") -> Any:
+    """The price list for the output, if the problem has one."""
+    settings = problem.settings()
+    return prices_of(settings["base"]) if "base" in settings else settings.get("prices")

@@ -1,0 +1,130 @@
+"""Going on from a saved state: the same settings, and only the rounds that are new."""
+
+import hashlib
+import json
+from pathlib import Path
+from typing import Any
+
+from gftpl_mip.cli.groups import flag
+from gftpl_mip.cli.problem_options import ProblemOptions
+from gftpl_mip.cli.terminal import note
+from gftpl_mip.core.errors import InputError
+from gftpl_mip.core.history import History
+from gftpl_mip.core.oracle import BaseOracle
+from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.files.state import problem_from, read_state, restored
+from gftpl_mip.online.learner import Learner
+
+_FROM_THE_DATA = ("names", "payoff_range", "money_unit", "items_per_round")
+
+
+def given_settings(reading: ProblemOptions, learner: str, oracle: str) -> dict[str, Any]:
+    """The options that the problem and the learner do not record themselves."""
+    prices = {
+        "grid": reading.grid,
+        "max_price": reading.max_price,
+        "prices": reading.prices if reading.prices == "observed" else None,
+    }
+    chosen = reading.prices is None and reading.max_price is None
+    return {
+        "learner": learner,
+        "oracle": oracle,
+        "group_column": reading.group_column,
+        **prices,
+        "prices_from_data": chosen,
+    }
+
+
+def continued(path: Path, fresh: Learner, given: dict[str, Any], oracle: BaseOracle) -> Learner:
+    """The learner saved at `path`, or `fresh` if there is none yet."""
+    if not path.exists():
+        fresh._notes["options"] = given
+        return fresh
+    content = read_state(path)
+    if content["problem"] is None:
+        raise InputError(
+            f"{path} was saved from Python for a problem of your own. Open it with load_learner."
+        )
+    saved = problem_from(content["problem"])
+    before, now = _settings(saved), _settings(fresh.problem)
+    if given["prices_from_data"] or given["prices"] == "observed":
+        now.pop("prices", None)  # the list chosen from the first file stays
+    earlier = content["notes"].get("options", {})
+    same_list = now.get("prices") == before.get("prices")
+    options = {
+        key: value
+        for key, value in given.items()
+        if key in earlier and not (same_list and key in ("grid", "max_price"))
+    }
+    kinds = {"learner": content["learner"]["kind"]}, {"learner": given["learner"].replace("ftl", "gftpl")}
+    for old, new in (
+        (earlier, options),
+        kinds,
+        (before, now),
+        (content["learner"]["settings"], fresh.settings()),
+    ):
+        _require_same(path, old, new)
+    learner = restored(path, content, oracle, _with_new_lists(saved, fresh.problem))
+    learner._notes["options"] = earlier or given
+    return learner
+
+
+def _settings(problem: AnyProblem) -> dict[str, Any]:
+    """Flat, and with every key that a variant of the problem can have."""
+    settings = problem.settings()
+    inner = (
+        _settings(settings.pop("base"))
+        if "base" in settings
+        else {"problem": problem.kind.rpartition("-")[2]}
+    )
+    own = {key: value for key, value in settings.items() if key not in _FROM_THE_DATA}
+    return dict(
+        json.loads(json.dumps({"problem": None, "features": None, "environment": None} | inner | own))
+    )
+
+
+def _require_same(path: Path, old: dict[str, Any], new: dict[str, Any]) -> None:
+    for key, value in new.items():
+        if old.get(key) != value:
+            named = {
+                "problem": "the problem",
+                "prices_from_data": "the price list (--grid, --max-price, --prices)",
+            }.get(key, flag(key))
+            was, now = ("not given" if one is None else f"{one!r:.50}" for one in (old.get(key), value))
+            change = "" if key == "prices_from_data" else f" (it was {was}, and is now {now})"
+            raise InputError(
+                f"{path}: {named} has changed{change}. Give the earlier setting, or start a new --state file."
+            )
+
+
+def _with_new_lists(saved: AnyProblem, fresh: AnyProblem) -> AnyProblem:
+    """With observed prices, a newcomer brings his own list."""
+    settings = saved.settings()
+    if "base" in settings:
+        return type(saved)(**settings | {"base": _with_new_lists(settings["base"], fresh.settings()["base"])})
+    if isinstance(settings.get("prices"), dict) and isinstance(lists := fresh.settings()["prices"], dict):
+        return type(saved)(**settings | {"prices": lists | settings["prices"]})
+    return saved
+
+
+def unlearned(learner: Learner, history: History[Any], file: str) -> tuple[list[Any], list[str]]:
+    """The rounds that the learner has not seen, and their ids, which are entered in its notes."""
+    rounds = [learner.problem.check_observation(one) for one in history.observations]
+    labels = history.labels
+    if labels is None:  # with no ids, only the very same file can be known again
+        whole = hashlib.sha256(json.dumps(rounds, sort_keys=True).encode()).hexdigest()[:16]
+        labels = [f"{whole}-{at}" for at in range(1, len(rounds) + 1)]
+    known, learned = learner._notes.setdefault("ids", {}), list(learner.history.observations)
+    for label, observation in zip(labels, rounds, strict=True):
+        if label in known and learned[known[label]] != observation:
+            raise InputError(
+                f"{file}: the round with id {label!r} was learned before with other contents, and nothing was "
+                "changed. Restore its rows, or give the new round a new id."
+            )
+    new = [
+        (label, observation) for label, observation in zip(labels, rounds, strict=True) if label not in known
+    ]
+    if len(new) < len(rounds):
+        note(f"note: skipped {len(rounds) - len(new):,} round(s) of {file} that were already learned.")
+    known |= {label: at for at, (label, _) in enumerate(new, learner.rounds)}
+    return [observation for _, observation in new], [label for label, _ in new]

@@ -1,0 +1,57 @@
+"""`gftpl solve`"""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from gftpl_mip.cli import terminal
+from gftpl_mip.cli.oracle_options import AsJson, OracleOptions, Report
+from gftpl_mip.cli.problem_options import FileName, ProblemName, ProblemOptions, prices_of
+from gftpl_mip.report import wording
+
+
+def solve(
+    name: ProblemName,
+    file: FileName,
+    reading: ProblemOptions,
+    choosing: OracleOptions,
+    holdout: Annotated[
+        float | None,
+        Option(metavar="FRACTION", help="Fit on the earlier rounds, and score this share of later ones too."),
+    ] = None,
+    as_json: AsJson = False,
+    report: Report = None,
+) -> None:
+    """The best action in hindsight, with a proven bound."""
+    from gftpl_mip.files.output import require_writable
+    from gftpl_mip.files.prices import with_prices
+    from gftpl_mip.report import holdout as later_rounds
+
+    require_writable(report, file, reading.valuation, reading.environment)
+    with terminal.quiet_stdout():
+        oracle = choosing.make()
+        problem, log = reading.read(name, file)
+        history = log if holdout is None else log[: later_rounds.fitted_rounds(len(log), holdout)]
+        if holdout is not None:
+            problem = with_prices(problem, history, reading.price_choice())
+        reading.announce_prices(problem, as_json)
+        found, baselines = oracle.solve(problem, history), problem.baselines(history)
+    result = found.to_json() | {
+        "rounds": len(history),
+        "prices": prices_of(problem),
+        "baselines": {label: problem.value(action, history) for label, action in baselines.items()},
+        "holdout": None
+        if holdout is None
+        else later_rounds.holdout(problem, found.action, baselines, log[len(history) :]),
+    }
+    if as_json:
+        terminal.show_json(result)
+    else:
+        terminal.show_grid(wording.action_grid(problem.kind, found.action))
+        print()
+        terminal.show_facts(wording.solve_facts(result))
+    if report:
+        from gftpl_mip.report.reports import solve_report
+
+        solve_report(report, f"{name} for {Path(file).name}", result, problem, log)

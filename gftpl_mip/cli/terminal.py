@@ -1,0 +1,71 @@
+"""What reaches the terminal. Users' text is printed as text: never as markup or control codes."""
+
+import json
+import os
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, redirect_stdout
+from typing import Any, TypeVar
+
+from gftpl_mip.report.wording import Grid
+
+_Item = TypeVar("_Item")
+_MOST_ROWS = 60
+
+
+def printable(text: str) -> str:
+    return "".join(one if one.isprintable() or one == "\n" else repr(one)[1:-1] for one in text)
+
+
+def note(message: str) -> None:
+    print(printable(message), file=sys.stderr, flush=True)
+
+
+def show_json(result: dict[str, Any]) -> None:
+    print(json.dumps(result, allow_nan=False), flush=True)
+
+
+def show_facts(facts: list[tuple[str, str]]) -> None:
+    width = max(len(label) for label, _ in facts)
+    print("\n".join(printable(f"{label:<{width}}  {text}") for label, text in facts))
+
+
+def show_grid(grid: Grid, most: int | None = _MOST_ROWS) -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+    for heading in grid.headings:
+        table.add_column(Text(printable(heading)), overflow="fold")
+    for row in grid.rows[:most]:
+        table.add_row(*(Text(printable(cell)) for cell in row))
+    Console(width=None if sys.stdout.isatty() else 200).print(table)
+    if most is not None and len(grid.rows) > most:
+        print(f"… and {len(grid.rows) - most:,} more: --json lists them all")
+
+
+def progress(items: Iterable[_Item], total: int, label: str) -> Iterable[_Item]:
+    """With a bar, if standard error is a terminal."""
+    if not sys.stderr.isatty():
+        return items
+    from rich.console import Console
+    from rich.progress import track
+
+    return track(items, label, total=total, console=Console(stderr=True), transient=True)
+
+
+@contextmanager
+def quiet_stdout() -> Iterator[None]:
+    """Send whatever a plug-in prints, even from C, to standard error."""
+    sys.stdout.flush()
+    saved = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    finally:
+        sys.stdout.flush()
+        os.dup2(saved, 1)
+        os.close(saved)

@@ -1,0 +1,77 @@
+"""The JSON files that users bring: actions and environments."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+from gftpl_mip.core.errors import InputError
+from gftpl_mip.files.numbers import readings
+from gftpl_mip.files.source import decode, load, tidy
+
+
+def read_json(source: Any, encoding: str | None = None) -> tuple[str, dict[str, Any]]:
+    """The source's name and its object, with all text tidied as names in tables are."""
+    content = load(source)
+
+    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        found: dict[str, Any] = {}
+        for key, value in pairs:
+            if tidy(key) in found:
+                raise InputError(f"{content.name}: {key!r} is given twice. Keep one.")
+            found[tidy(key)] = _tidied(value)
+        return found
+
+    try:
+        document = json.loads(decode(content, encoding), object_pairs_hook=unique)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"{content.name}, line {error.lineno}: not valid JSON ({error.msg}). Mend it there."
+        ) from None
+    except RecursionError:
+        document = None
+    if not isinstance(document, dict):
+        raise InputError(f'{content.name}: this is no JSON object. Write it as {{"name": …}}.')
+    return content.name, document
+
+
+def _tidied(value: Any) -> Any:
+    return (
+        [_tidied(one) for one in value]
+        if isinstance(value, list)
+        else tidy(value)
+        if isinstance(value, str)
+        else value
+    )
+
+
+def read_action(source: Any, encoding: str | None = None) -> tuple[str, dict[str, Any]]:
+    """An action, or the saved output of `solve` or `learn`. Numbers may be in quotes."""
+    name, document = read_json(source, encoding)
+    saved = next(
+        (document[key] for key in ("action", "next_action") if isinstance(document.get(key), dict)), document
+    )
+    is_policy = isinstance(saved.get("matched"), dict)
+    return name, {
+        key: value if is_policy and key in ("policy", "features") else _numbers(value)
+        for key, value in saved.items()
+    }
+
+
+def _numbers(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _numbers(one) for key, one in value.items()}
+    if isinstance(value, str):
+        meanings = set(readings(value)[:2]) - {None}
+        return meanings.pop() if len(meanings) == 1 else value
+    return [_numbers(one) for one in value] if isinstance(value, list) else value
+
+
+def read_environment(source: Any, encoding: str | None = None) -> tuple[str, dict[str, Any]]:
+    """The form's own words may be in any letter case; bidders' names keep theirs."""
+    name, spec = ("the environment", source) if isinstance(source, Mapping) else read_json(source, encoding)
+    lowered = {key.lower(): value.lower() if isinstance(value, str) else value for key, value in spec.items()}
+    if isinstance(parts := lowered.get("parts"), list):
+        lowered["parts"] = [
+            {k.lower(): v for k, v in one.items()} if isinstance(one, dict) else one for one in parts
+        ]
+    return name, lowered

@@ -1,0 +1,19 @@
+"""One file for each problem. Its `READER` takes the command line's options as keywords of the same names."""
+
+import importlib
+from collections.abc import Callable
+from typing import Any
+
+from gftpl_mip.core.discovery import module_names
+from gftpl_mip.core.errors import InputError
+
+
+def problem_names() -> tuple[str, ...]:
+    return module_names(__name__)
+
+
+def find_reader(problem: str) -> Callable[..., Any]:
+    if problem not in problem_names():
+        raise InputError(f"There is no problem {problem!r}. Give one of: {', '.join(problem_names())}.")
+    reader: Callable[..., Any] = importlib.import_module(f"{__name__}.{problem}").READER
+    return reader

@@ -1,0 +1,25 @@
+"""A column of bundles, written as a+b."""
+
+from gftpl_mip.core.errors import InputError
+from gftpl_mip.core.names import natural_key
+from gftpl_mip.files.layout import Layout
+from gftpl_mip.files.table import Coded, first_row
+from gftpl_mip.problems.buyers import items_of
+
+
+def bundles(layout: Layout) -> Coded:
+    """Each bundle in one spelling, its items in natural order."""
+    coded, spelled = layout.names("items"), []
+    for code, text in enumerate(coded.texts):
+        try:
+            spelled.append("+".join(sorted(items_of(text), key=natural_key)))
+        except InputError as error:
+            raise layout.table.error(first_row(coded, code), str(error)) from None
+    return Coded.merging(spelled, coded.codes)
+
+
+def list_bundle(listed: dict[str, float], bundle: str, value: float) -> None:
+    """Of two rows for one bundle only the higher can be chosen, so it alone is kept, in its own place."""
+    if value > listed.get(bundle, -1.0):
+        listed.pop(bundle, None)
+        listed[bundle] = value

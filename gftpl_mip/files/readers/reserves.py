@@ -1,0 +1,138 @@
+"""Bid logs for reserve prices."""
+
+from collections.abc import Mapping, Sequence
+from os import PathLike
+from typing import Any, Unpack
+
+import numpy as np
+
+from gftpl_mip.core.errors import InputError
+from gftpl_mip.core.history import History
+from gftpl_mip.core.names import listing
+from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.files.documents import read_environment
+from gftpl_mip.files.layout import FileOptions, Layout
+from gftpl_mip.files.prices import PLACEHOLDER, PriceChoice, advise_on_range, with_prices
+from gftpl_mip.files.readers._bid_rows import (
+    BidRows,
+    advise_on_seldom,
+    names_or_unknown,
+    one_for_each_row,
+    wide_bids,
+)
+from gftpl_mip.files.table import Coded
+from gftpl_mip.problems.policies import FeaturePolicies
+from gftpl_mip.problems.priced import PricedProblem
+from gftpl_mip.problems.reserves import Reserves
+
+
+def read_reserves(
+    source: Any,
+    *,
+    prices: PriceChoice = None,
+    units: int = 1,
+    group_column: str | None = None,
+    features: Sequence[str] = (),
+    policy: str | None = None,
+    environment: str | PathLike[str] | Mapping[str, Any] | None = None,
+    auction_column: str | None = None,
+    bidder_column: str | None = None,
+    bid_column: str | None = None,
+    wide: bool | None = None,
+    **options: Unpack[FileOptions],
+) -> tuple[AnyProblem, History[Any]]:
+    """Read `auction,bidder,bid` from a path, an open file, a DataFrame or an array with one auction a row.
+
+    Args:
+        prices: a list, a list for each name, "observed" for each name's own bids, or None for a list that
+            suits the data.
+        group_column: set one reserve for each value of this column instead of one for each bidder.
+        features: 0/1 columns. The problem is then to find the best `policy`, "or" or "and", of them.
+        environment: which sets of bidders can win together, as a JSON file or its contents.
+    """
+    if policy and not features:
+        raise InputError("A policy needs features. Give --features A,B too.")
+    features = features.split(",") if isinstance(features, str) else list(features)
+    named = {"auction": auction_column, "bidder": bidder_column, "bid": bid_column}
+    layout = Layout(
+        source, named | ({"group": group_column} if group_column else {}), options, wide_bids(features), wide
+    )
+    rows = BidRows.of(layout)
+    owners = (
+        names_or_unknown(layout, "group", [""])
+        if group_column
+        else rows.bidders or one_for_each_row(rows.auctions)
+    )
+    bids, labels = rows.packed(owners), None if layout.numbered else rows.auctions.texts
+    problem: PricedProblem[Any] = Reserves(bids.names, PLACEHOLDER, units=units)
+    history: History[Any] = History(bids, labels=labels)
+    if environment is not None:
+        if units != 1:
+            raise InputError("An environment says itself how many can win. Leave out --units.")
+        problem = _in_environment(
+            layout, rows, bids.names, *read_environment(environment, options.get("encoding"))
+        )
+        history = History(map(problem.check_observation, _named_bids(rows, owners)), labels=labels)
+    problem = with_prices(problem, history, prices)
+    remedy = (
+        "Merge them into larger groups." if group_column else "Give --group-column for one reserve a group."
+    )
+    advise_on_seldom(
+        layout.table.name,
+        bids,
+        "group" if group_column else "bidder",
+        f"{remedy} Check the gain with --holdout.",
+    )
+    advise_on_range(layout.table.name, bids.amounts, problem.all_prices, "bid")
+    if not features:
+        return problem, history
+    pairs = zip(_contexts(layout, rows.auctions, features), history.observations, strict=True)
+    return FeaturePolicies(problem, features, (policy or "or").lower()), History(
+        map(list, pairs), labels=labels
+    )
+
+
+def _in_environment(
+    layout: Layout, rows: BidRows, names: Sequence[str], place: str, spec: dict[str, Any]
+) -> PricedProblem[Any]:
+    from gftpl_mip.problems.general_reserves import GeneralReserves  # networkx is slow to load
+
+    layout.column("bidder")
+    assert rows.bidders is not None
+    try:
+        problem = GeneralReserves(names, PLACEHOLDER, environment=spec)
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+    if missing := [name for name in rows.bidders.texts if name not in problem.environment.bidders]:
+        raise InputError(
+            f"{place} does not list {listing(missing)}, who bid in {layout.table.name}. Add every bidder to it."
+        )
+    return problem
+
+
+def _named_bids(rows: BidRows, owners: Coded) -> list[dict[str, Any]]:
+    assert rows.bidders is not None
+    auctions: list[dict[str, Any]] = [{} for _ in rows.auctions.texts]
+    bidders, groups = rows.bidders.each(), owners.each()
+    for row in rows.counting.tolist():
+        auctions[rows.auctions.codes[row]][bidders[row]] = {
+            "bid": float(rows.amounts[row]),
+            "group": groups[row],
+        }
+    return auctions
+
+
+def _contexts(layout: Layout, auctions: Coded, features: list[str]) -> list[dict[str, int]]:
+    first, columns = np.unique(auctions.codes, return_index=True)[1], []
+    for feature in features:
+        flags = layout.table.flags(layout.table.require(feature, "--features"))
+        if len(odd := np.flatnonzero(flags != flags[first][auctions.codes])):
+            auction = auctions.texts[auctions.codes[odd[0]]]
+            raise layout.table.error(
+                odd[0], f"{feature!r} changes within auction {auction!r}. Give all its rows one value."
+            )
+        columns.append(flags[first].tolist())
+    return [dict(zip(features, flags, strict=True)) for flags in zip(*columns, strict=True)]
+
+
+READER = read_reserves

@@ -1,0 +1,132 @@
+"""From a path, a stream or standard input to bytes, and from bytes to text."""
+
+import codecs
+import gzip
+import io
+import os
+import re
+import sys
+import unicodedata
+import zlib
+from typing import IO, Any, NamedTuple
+
+from gftpl_mip.core.errors import InputError, warn
+from gftpl_mip.core.limits import MAX_BYTES, MAX_ROWS, require_at_most
+
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+TOO_MUCH = "Split the file, or take a sample of its rounds."
+
+
+class Content(NamedTuple):
+    name: str
+    data: bytes
+
+
+def load(source: Any) -> Content:
+    """The bytes of a path, an open file or "-", unpacked if they are gzip."""
+    name = (
+        "standard input"
+        if source == "-"
+        else str(getattr(source, "name", "the stream") if hasattr(source, "read") else source)
+    )
+    try:
+        data = _read(name, source)
+        if data.startswith(b"\x1f\x8b"):
+            _measure(name, gzip.GzipFile(fileobj=io.BytesIO(data)))
+            data = gzip.decompress(data)
+    except (gzip.BadGzipFile, EOFError, zlib.error):
+        raise InputError(f"{name}: the gzip file is damaged or cut short. Copy or pack it again.") from None
+    except FileNotFoundError:
+        raise InputError(f"{name}: no such file. Check the path.") from None
+    except OSError as error:
+        raise InputError(
+            f"{name}: cannot be read ({error.strerror}). Give the path of a readable file."
+        ) from None
+    return Content(name, data)
+
+
+def _read(name: str, source: Any) -> bytes:
+    if source == "-" or hasattr(source, "read"):
+        return _read_stream(name, sys.stdin.buffer if source == "-" else source)
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"Cannot read a {type(source).__name__}. Give a path, a DataFrame or a numpy array.")
+    with open(source, "rb") as stream:
+        size = os.fstat(stream.fileno()).st_size
+        require_at_most(size, MAX_BYTES, f"bytes in {name}", TOO_MUCH)
+        if size > MAX_ROWS and stream.read(2) not in (b"\x1f\x8b", b"PK", b"PA"):
+            _measure(name, stream)
+        if size:
+            stream.seek(0)
+        return stream.read() if size else _read_stream(name, stream)
+
+
+def _read_stream(name: str, stream: IO[Any]) -> bytes:
+    chunks, size = [], 0
+    while chunk := stream.read(1 << 24):
+        chunks.append(codecs.BOM_UTF8 * (not chunks) + chunk.encode() if isinstance(chunk, str) else chunk)
+        require_at_most(size := size + len(chunk), MAX_BYTES, f"or more bytes in {name}", TOO_MUCH)
+    return b"".join(chunks)
+
+
+def _measure(name: str, stream: IO[bytes] | gzip.GzipFile) -> None:
+    """Refuse an oversized stream without holding it."""
+    size = lines = 0
+    while chunk := stream.read(1 << 24):
+        require_at_most(size := size + len(chunk), MAX_BYTES, f"or more bytes in {name}", TOO_MUCH)
+        require_at_most(
+            lines := lines + chunk.count(b"\n"), MAX_ROWS + 100, f"or more rows in {name}", TOO_MUCH
+        )
+
+
+def decode(content: Content, encoding: str | None = None) -> str:
+    """Text with \\n line ends. A byte-order mark settles the encoding; a legacy code page is never taken silently."""
+    name, data = content
+    marked = next((codec for mark, codec in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
+    codec = marked or encoding or _unmarked_utf16(data) or "utf-8"
+    try:
+        text = data.decode(codec)
+    except LookupError:
+        raise InputError(
+            f"There is no encoding {encoding!r}. Give --encoding a name such as cp1252."
+        ) from None
+    except UnicodeError as error:
+        text = _legacy(
+            content, getattr(error, "start", 0), None if codec == "utf-8" and not encoding else codec
+        )
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(
+            f"{name}, row {line}: this is binary data, not text. Save it as CSV, xlsx or Parquet."
+        )
+    return text.lstrip("\ufeff").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _unmarked_utf16(data: bytes) -> str | None:
+    even, odd = data[0:2000:2].count(0), data[1:2000:2].count(0)
+    return None if max(even, odd) <= min(len(data), 2000) // 4 else "utf-16-be" if even > odd else "utf-16-le"
+
+
+def _legacy(content: Content, at: int, declared: str | None) -> str:
+    name, data = content
+    place = f"{name}, row {data.count(b'%c' % 10, 0, at) + 1}"
+    text = data.decode("cp1252", errors="replace")
+    if declared or "\ufffd" in text or re.search(rb"\xc3[\x80-\xbf]", data):
+        raise InputError(
+            f"{place}: this is not {declared or 'UTF-8'} text. Give --encoding, or save the file as UTF-8."
+        )
+    if "\0" not in text:
+        warn(
+            f"{place}: not UTF-8, so read as Windows-1252. If names look wrong, give --encoding (cp1251, gbk, …)."
+        )
+    return text
+
+
+def tidy(text: str) -> str:
+    """A name without outer spaces, and with accents stored one way."""
+    return unicodedata.normalize("NFC", text.strip().strip("\ufeff\u200b"))

@@ -1,0 +1,174 @@
+"""A learner in a file. docs/state.md describes the format."""
+
+import hashlib
+import json
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import filelock
+
+from gftpl_mip.core.discovery import import_all
+from gftpl_mip.core.errors import GftplError, InputError, warn
+from gftpl_mip.core.oracle import OracleLike
+from gftpl_mip.core.problem import AnyProblem, Problem
+from gftpl_mip.files.output import replacing
+from gftpl_mip.online.ftpl import GeneralizedFTPL
+from gftpl_mip.online.hedge import AdaHedge, Hedge
+from gftpl_mip.online.learner import Learner
+from gftpl_mip.oracles.registry import make_oracle
+
+FORMAT, VERSION = "gftpl-state", 1
+LEARNERS: dict[str, type[Learner]] = {"gftpl": GeneralizedFTPL, "hedge": Hedge, "adahedge": AdaHedge}
+
+
+def save_learner(learner: Learner, path: str | os.PathLike[str]) -> None:
+    """Write the learner and all its rounds as JSON, replacing the file atomically. The oracle is not saved."""
+    kind = next((name for name, one in LEARNERS.items() if type(learner) is one), None)
+    if kind is None:
+        raise InputError(
+            f"A {type(learner).__name__} cannot be saved. Use GeneralizedFTPL, Hedge or AdaHedge."
+        )
+    content = {
+        "problem": _described(learner.problem),
+        "learner": {"kind": kind, "settings": learner.settings(), "memory": learner._memory()},
+        "notes": learner._notes,
+        "rounds": list(learner.history.observations),
+    }
+    try:
+        text = _canonical(content)
+    except (TypeError, ValueError) as error:
+        raise InputError(
+            f"The learner cannot be saved: {error}. Use JSON values for actions and observations."
+        ) from None
+    with locked(path), replacing(path, alone=True) as stream:
+        stream.write(
+            f'{{"format": "{FORMAT}", "version": {VERSION}, "sha256": "{_digest(text)}",\n"content": {text}}}\n'
+        )
+
+
+def load_learner(
+    path: str | os.PathLike[str], oracle: OracleLike | None = None, *, problem: AnyProblem | None = None
+) -> Learner:
+    """The saved learner, ready to go on as if it had never stopped.
+
+    `oracle` is `auto` unless given. A problem of your own is not saved, so pass it again as `problem`.
+    """
+    content = read_state(path)
+    if problem is None and content["problem"] is None:
+        raise InputError(f"{path} was made for a problem of your own. Pass it as load_learner(…, problem=…).")
+    return restored(path, content, oracle, problem)
+
+
+def read_state(path: str | os.PathLike[str]) -> dict[str, Any]:
+    try:
+        document = json.loads(Path(path).read_bytes())
+        if document["format"] == FORMAT and document["version"] > VERSION:
+            raise InputError(
+                f"{path} has format version {document['version']}, and this release reads up to {VERSION}. Upgrade gftpl-mip."
+            )
+        if (document["format"], document["version"], document["sha256"]) == (
+            FORMAT,
+            VERSION,
+            _digest(_canonical(document["content"])),
+        ):
+            return dict(document["content"])
+    except InputError:
+        raise
+    except OSError as error:
+        raise InputError(
+            f"{path}: cannot be read ({error.strerror}). Give the path of a saved state."
+        ) from None
+    except (ValueError, KeyError, TypeError, RecursionError):
+        pass
+    raise _damaged(path)
+
+
+def restored(
+    path: str | os.PathLike[str],
+    content: dict[str, Any],
+    oracle: OracleLike | None,
+    problem: AnyProblem | None = None,
+) -> Learner:
+    try:
+        saved, problem = content["learner"], problem or problem_from(content["problem"])
+        leading = [oracle or make_oracle()] if saved["kind"] == "gftpl" else []
+        learner = LEARNERS[saved["kind"]](problem, *leading, **saved["settings"])  # type: ignore[arg-type]
+        learner._recall(saved["memory"], content["rounds"])
+        learner._notes = content["notes"]
+    except GftplError:
+        raise
+    except (KeyError, TypeError, ValueError):
+        raise _damaged(path) from None
+    return learner
+
+
+@contextmanager
+def locked(path: str | os.PathLike[str]) -> Iterator[None]:
+    """Keep other processes from this state. The system frees the lock if its holder is killed."""
+    lock = filelock.FileLock(f"{os.path.realpath(path)}.lock", is_singleton=True)
+    try:
+        try:
+            lock.acquire(timeout=0)
+        except filelock.Timeout:
+            warn(f"{path} is in use by another run. Waiting for it to finish.")
+            lock.acquire()
+    except OSError as error:
+        raise InputError(
+            f"{path}: cannot be locked ({error.strerror}). Keep it in a folder that you can write to."
+        ) from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def problem_from(described: dict[str, Any]) -> AnyProblem:
+    settings = {
+        key: problem_from(value) if key == "base" else value for key, value in described["settings"].items()
+    }
+    return _problem_types()[described["kind"]](**settings)
+
+
+def _described(problem: AnyProblem) -> dict[str, Any] | None:
+    if _problem_types().get(problem.kind) is not type(problem):
+        return None
+    settings = {
+        key: _described(value) if key == "base" else value for key, value in problem.settings().items()
+    }
+    return {"kind": problem.kind, "settings": settings}
+
+
+@cache
+def _problem_types() -> dict[str, Any]:
+    import_all("gftpl_mip.problems")
+    found, waiting = {}, [Problem]
+    while waiting:
+        one = waiting.pop()
+        waiting += one.__subclasses__()
+        if one.kind and one.__module__.startswith("gftpl_mip.problems."):
+            found[one.kind] = one
+    return found
+
+
+def _canonical(content: Any) -> str:
+    return json.dumps(content, separators=(",", ":"), allow_nan=False, default=_plain)
+
+
+def _plain(value: Any) -> Any:
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    raise TypeError(f"a {type(value).__name__} is no JSON value")
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+def _damaged(path: str | os.PathLike[str]) -> InputError:
+    return InputError(
+        f"{path} is damaged, or is no saved state, and was left as it is. Restore a backup, or give a new path and feed the logs again."
+    )

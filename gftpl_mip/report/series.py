@@ -1,0 +1,83 @@
+"""The figures behind the plots."""
+
+from collections.abc import Iterator, Sequence
+from itertools import islice, pairwise
+from typing import Any
+
+import numpy as np
+
+from gftpl_mip.core.arrays import Floats
+from gftpl_mip.core.grid import GridProblem
+from gftpl_mip.core.history import History
+from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.problems.policies import SEGMENTS, FeaturePolicies
+from gftpl_mip.problems.priced import PricedProblem
+
+MOST_SHOWN = 12
+
+
+def checkpoints(rounds: int, most: int = 200) -> list[int]:
+    return sorted(set(np.linspace(0, rounds, most + 1).round().astype(int).tolist()))
+
+
+def running_value(problem: AnyProblem, action: Any, history: History[Any], marks: Sequence[int]) -> Floats:
+    return np.cumsum([0.0, *(problem.value(action, history[first:last]) for first, last in pairwise(marks))])
+
+
+def entries(action: dict[str, Any]) -> Iterator[tuple[str, float]]:
+    """Every number in an action, with a label. For a grid problem they come in the order of its last axes."""
+    if isinstance(action.get("matched"), dict):
+        yield from ((f"{name}, {side}", price) for side in SEGMENTS for name, price in action[side].items())
+        return
+    for name, entry in action.items():
+        yield from (
+            [(f"{name}, level {at}", one) for at, one in enumerate(entry)]
+            if isinstance(entry, list)
+            else [(name, entry)]
+        )
+
+
+def revenue_curves(
+    problem: AnyProblem, action: dict[str, Any], history: History[Any]
+) -> dict[str, tuple[Floats, Floats, float]]:
+    """For the first few entries of an action: the options, the total value at each, and the option chosen."""
+    if not (isinstance(problem, GridProblem) and problem.laddered):
+        return dict(islice(_by_trial(problem, action, history), MOST_SHOWN))
+    choice, value, curves = problem.encode(action), problem.value(action, history), {}
+    first = len(problem.features) if isinstance(problem, FeaturePolicies) else 0
+    for axis, (label, chosen) in enumerate(islice(entries(action), MOST_SHOWN), first):
+        values, options = problem.sweep(choice, axis, history), _options(problem, axis - first)
+        allowed = np.isfinite(values)
+        curves[label] = (
+            options[: len(values)][allowed],
+            (values - values[choice[axis]] + value)[allowed],
+            chosen,
+        )
+    return curves
+
+
+def _options(problem: Any, axis: int) -> Floats:
+    priced = problem.base if isinstance(problem, FeaturePolicies) else problem
+    return np.asarray(
+        priced.lists[axis % len(priced.lists)] if isinstance(priced, PricedProblem) else problem.prices
+    )
+
+
+def _by_trial(
+    problem: AnyProblem, action: dict[str, Any], history: History[Any]
+) -> Iterator[tuple[str, tuple[Floats, Floats, float]]]:
+    """Shares of units can only fall with the others held still; continuous prices can also rise."""
+    for name, chosen in ((name, chosen) for name, chosen in action.items() if chosen):
+        tried = (
+            np.unique(np.linspace(0, chosen, 25).astype(int))
+            if isinstance(chosen, int)
+            else chosen * np.linspace(0, 2, 41)
+        )
+        yield (
+            name,
+            (
+                tried,
+                np.array([problem.value(action | {name: one}, history) for one in tried.tolist()]),
+                chosen,
+            ),
+        )

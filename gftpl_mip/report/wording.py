@@ -1,0 +1,162 @@
+"""Results in words and figures, the same on the terminal and on the page."""
+
+from typing import Any, NamedTuple
+
+
+class Grid(NamedTuple):
+    headings: list[str]
+    rows: list[list[str]]
+
+
+def money(amount: float | None) -> str:
+    """Up to nine digits, with no exponent for ordinary amounts."""
+    if amount is None:
+        return "–"
+    return f"{amount:,.0f}" if 1e9 <= abs(amount) < 1e18 else f"{amount + 0.0:,.9g}"
+
+
+def rough(amount: float | None) -> str:
+    return money(None if amount is None else float(f"{amount:.4g}"))
+
+
+def share(fraction: float | None) -> str:
+    return "–" if fraction is None else "<0.01%" if 0 < fraction < 5e-5 else f"{fraction:.2%}"
+
+
+def against(value: float, baseline: float) -> str:
+    return f"{value / baseline - 1:+.2%}" if baseline > 0 else ""
+
+
+def proof(solution: dict[str, Any]) -> str:
+    if solution["status"] == "optimal":
+        return "proven optimal"
+    if solution["bound"] is None:
+        return "feasible, with no proven bound"
+    return f"feasible: the best is at most {money(solution['bound'])}, a gap of {share(solution['gap'])}"
+
+
+def found_by(solution: dict[str, Any]) -> str:
+    solver = f" with {solution['solver']}" if solution["solver"] else ""
+    return f"{solution['oracle']}{solver}, in {solution['seconds']:.2f} s"
+
+
+def price_list(prices: list[float] | dict[str, Any]) -> str:
+    if isinstance(prices, dict):
+        return "each name's own amounts"
+    shown = [f"{price:.10g}" for price in prices]
+    return ", ".join(shown if len(shown) <= 26 else [*shown[:3], "…", f"{shown[-1]} ({len(shown)} prices)"])
+
+
+def action_grid(kind: str, action: dict[str, Any]) -> Grid:
+    if isinstance(action.get("matched"), dict):
+        rule = f" {action['policy']} ".join(action["features"]) or (
+            "never" if action["policy"] == "or" else "always"
+        )
+        rows = [
+            [name, money(price), money(action["otherwise"][name])]
+            for name, price in action["matched"].items()
+        ]
+        return Grid(["name", f"if {rule}", "otherwise"], rows)
+    headings = {
+        "pricing": ["item", "price"],
+        "levels": ["bidder", "thresholds"],
+        "allocation": ["bidder", "units"],
+        "bidding": ["item", "bid"],
+        "reserves": ["name", "reserve"],
+    }
+    rows = [
+        [name, "  ".join(map(money, entry if isinstance(entry, list) else [entry]))]
+        for name, entry in action.items()
+    ]
+    return Grid(headings.get(kind.rpartition("-")[2], ["name", "choice"]), rows)
+
+
+def baseline_facts(value: float, baselines: dict[str, float], whose: str) -> list[tuple[str, str]]:
+    return [
+        (label, f"{money(other)}  ({whose} {against(value, other)})" if other > 0 else money(other))
+        for label, other in baselines.items()
+    ]
+
+
+def solve_facts(result: dict[str, Any]) -> list[tuple[str, str]]:
+    facts = [
+        ("value", f"{money(result['value'])}  ({proof(result)})"),
+        *baseline_facts(result["value"], result["baselines"], "this answer:"),
+    ]
+    facts += [("rounds", f"{result['rounds']:,}"), ("oracle", found_by(result))]
+    facts += [("prices", price_list(result["prices"]))] if result["prices"] else []
+    if later := result["holdout"]:
+        facts.append((f"on {later['rounds']:,} later rounds", money(later["value"])))
+        facts += [
+            (f"  {label}", text)
+            for label, text in baseline_facts(later["value"], later["baselines"], "this answer:")
+        ]
+        facts.append(("verdict", later["verdict"]))
+    return facts
+
+
+def learn_facts(result: dict[str, Any]) -> list[tuple[str, str]]:
+    hindsight, (low, high) = result["hindsight"], result["regret_range"]
+    regret = (
+        money(low)
+        if hindsight["status"] == "optimal"
+        else f"at least {money(low)}"
+        if high is None
+        else f"between {money(low)} and {money(high)}"
+    )
+    facts = [("earned online", f"{money(result['payoff'])} in {result['rounds']:,} rounds")]
+    facts += baseline_facts(result["payoff"], result["baselines"], "the learner:")
+    facts += [
+        ("best in hindsight", f"{money(hindsight['value'])}  ({proof(hindsight)}; {found_by(hindsight)})"),
+        ("regret", regret),
+    ]
+    measure = "regret" if result["half_regret"] is None else "½-regret"
+    facts += [(measure, money(result["half_regret"]))] if result["half_regret"] is not None else []
+    facts += (
+        [("certificate", f"{measure} is at most {money(result['certificate'])}")]
+        if result["certificate"] is not None
+        else []
+    )
+    facts.append(("guarantee", result["guarantee_note"]))
+    scale = f", scale {rough(result['scale'])}" if result["scale"] else ""
+    facts.append(
+        (
+            "learner",
+            f"{result['learner']}{scale}, {result['solver_calls']:,} solver calls, {result['seconds']:.2f} s",
+        )
+    )
+    return facts + ([("prices", price_list(result["prices"]))] if result["prices"] else [])
+
+
+def league_grid(lines: list[dict[str, Any]]) -> Grid:
+    def seconds(figure: float | None) -> str:
+        return "–" if figure is None else f"{figure:.2f}"
+
+    rows = [
+        [
+            one["problem"],
+            one["oracle"],
+            rough(one["value"]),
+            share(one["gap"]),
+            seconds(one["seconds"]),
+            str(one["proven"]),
+        ]
+        + [rough(one["regret"]), seconds(one["online_seconds"]), f"{one['failed']}/{one['runs']}"]
+        for one in lines
+    ]
+    return Grid(["problem", "oracle", "value", "gap", "time", "proven", "regret", "online", "failed"], rows)
+
+
+def failure_grid(rows: list[dict[str, Any]]) -> Grid:
+    failed = [
+        [one["oracle"], f"{one['instance']}, {one['mode']}, seed {one['seed']}", one["error"]]
+        for one in rows
+        if one["error"]
+    ]
+    return Grid(["oracle", "run", "why it failed"], failed)
+
+
+LEAGUE_KEY = (
+    "Means over instances and seeds. value, gap (to the best proven bound) and time (seconds) are offline; "
+    "regret and online (seconds) are inside the learner."
+)

@@ -1,0 +1,46 @@
+"""A formulation on its own, for comparing one with another."""
+
+import time
+from dataclasses import dataclass, replace
+from typing import Any
+
+from gftpl_mip.core.deadline import checked_time_limit
+from gftpl_mip.core.history import History
+from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.formulations.program import Scope, find_formulation
+from gftpl_mip.oracles.solvers import DEFAULT_SOLVER, SolverOptions, find_solver, solve_model
+
+
+@dataclass(frozen=True)
+class Study:
+    columns: int
+    rows: int
+    relaxation: float | None
+    """The value of the linear relaxation."""
+    value: float | None
+    """The best action found, scored by the problem's rules."""
+    bound: float | None
+    nodes: int | None
+    seconds: float
+    """For the mixed-integer solve alone."""
+
+
+def study_formulation(
+    problem: AnyProblem,
+    history: History[Any],
+    formulation: str | None = None,
+    *,
+    solver: str = DEFAULT_SOLVER,
+    time_limit: float | None = None,
+) -> Study:
+    """Solve the whole model with the solver's defaults: no warm start, no narrowing and no rows held back."""
+    program = find_formulation(problem, formulation)(problem, history, Scope(complete=True))
+    model, backend = replace(program.model, tight=False), find_solver(solver)
+    options = SolverOptions(time_limit=checked_time_limit(time_limit))
+    relaxation = solve_model(backend, model.relaxed(), options)
+    started = time.perf_counter()
+    result = solve_model(backend, model, options)
+    seconds = time.perf_counter() - started
+    value = None if result.values is None else problem.value(program.decode(result.values), history)
+    rows, columns = model.matrix.shape
+    return Study(columns, rows, relaxation.bound, value, result.bound, result.nodes, seconds)
