@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats, add_up, offsets
+from gftpl_mip.core.arrays import Floats, offsets
 from gftpl_mip.core.history import History
 from gftpl_mip.formulations.builder import ONE, ZERO, Kind, ModelBuilder, require_room
 from gftpl_mip.formulations.program import Program, Scope, formulation
@@ -67,9 +67,7 @@ class _Knapsack:
         entries = [(bidders, self._stays, 1), (curves.bidder[self._runs], self._picks, 1)]
         builder.add_sparse_rows("one_run_each", curves.bidders, entries, upper=1)
         taken = np.where(in_first, self._stays[curves.bidder[pieces]], np.append(self._picks, ZERO)[run])
-        builder.add_rows(
-            "fills_only_its_run", [(1, self._fills), (-self._room[pieces] / self._lot, taken)], upper=0
-        )
+        builder.add_rows("fills_only_its_run", [(1, self._fills), (-self._room[pieces] / self._lot, taken)], upper=0)
 
     def _add_supply(self, lot: float) -> None:
         entries = [(0, self._picks, self._entry / lot), (0, self._fills, self._lot / lot)]
@@ -97,7 +95,7 @@ class _Knapsack:
         filled = np.clip(share - curves.start - curves.rises, 0, self._room) * is_last
         values[self._fills] = filled[self._pieces] / self._lot
         free = self._stays >= 0
-        values[self._stays[free]] = add_up(curves.bidder, entered * 1.0, curves.bidders)[free] == 0
+        values[self._stays[free]] = np.bincount(curves.bidder[entered], minlength=curves.bidders)[free] == 0
         return values
 
     def _checked(self, program: Program) -> Program:

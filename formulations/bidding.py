@@ -32,14 +32,10 @@ def strong(problem: Bidding, history: History[Asking], scope: Scope) -> Program:
     return _checked(problem, builder, ladders)
 
 
-def _add_bundles(
-    builder: ModelBuilder, ladders: Ladders, problem: Bidding, cells: Ints, weights: Floats
-) -> None:
+def _add_bundles(builder: ModelBuilder, ladders: Ladders, problem: Bidding, cells: Ints, weights: Floats) -> None:
     valuation, items = problem.valuation, cells.shape[1]
     require_room(len(cells) * (valuation.bundles.sum() + len(valuation.values) + items))
-    profile, bundle = np.nonzero(
-        ((cells == ladders.highest) @ valuation.bundles.T == 0) & (valuation.values > 0)
-    )
+    profile, bundle = np.nonzero(((cells == ladders.highest) @ valuation.bundles.T == 0) & (valuation.values > 0))
     takes = builder.add_columns("takes_bundle", len(profile), kind="implied")
     builder.add_objective(takes, weights[profile] * valuation.values[bundle])
     builder.add_sparse_rows("one_bundle", len(cells), [(profile, takes, 1)], upper=1)
@@ -59,18 +55,12 @@ def _first_sets(problem: Bidding, scope: Scope) -> tuple[Bools, Floats]:
         require_room(2.0 ** min(60, int((valuation.alone > 0).sum())) * len(problem.names))
         return valuation.list_binding_sets()
     sets = np.vstack(
-        [
-            np.ones(len(problem.names), dtype=bool),
-            valuation.alone <= valuation.values[:, None],
-            valuation.bundles,
-        ]
+        [np.ones(len(problem.names), dtype=bool), valuation.alone <= valuation.values[:, None], valuation.bundles]
     )
     return sets, valuation.worth(sets)
 
 
-def _add_no_overbidding(
-    builder: ModelBuilder, ladders: Ladders, problem: Bidding, sets: Bools, worth: Floats
-) -> None:
+def _add_no_overbidding(builder: ModelBuilder, ladders: Ladders, problem: Bidding, sets: Bools, worth: Floats) -> None:
     row, item = np.nonzero(sets)
     entry, rung = expand_ranges(ladders.lowest[item], (ladders.highest - ladders.lowest)[item])
     saved = np.diff(problem.prices)[rung] / problem.money_unit

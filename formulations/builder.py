@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +11,7 @@ from scipy import sparse
 
 from gftpl_mip.core.arrays import Floats, Ints, add_up
 from gftpl_mip.core.limits import MAX_NONZEROS, require_at_most
-from gftpl_mip.formulations.model import Model, Names
+from gftpl_mip.formulations.model import Advice, Model, Names
 
 Kind: TypeAlias = Literal["continuous", "implied", "integer"]
 """An implied integer is continuous, but can be made integer without changing the optimum."""
@@ -84,7 +84,7 @@ class ModelBuilder:
         self,
         name: str | Names,
         count: int,
-        entries: Iterable[tuple[ArrayLike, ArrayLike, ArrayLike]],
+        entries: Iterable[tuple[Any, Any, Any]],
         *,
         lower: ArrayLike = -np.inf,
         upper: ArrayLike = np.inf,
@@ -99,13 +99,11 @@ class ModelBuilder:
             rows, columns, live = rows.astype(np.int64), columns.astype(np.int64), columns >= 0
             known += add_up(rows[columns == ONE], coefficients[columns == ONE], count)
             self._entries.append((rows[live] + self._row_count, columns[live], coefficients[live]))
-        self._rows.append(
-            (_spread(lower, count) - known, _spread(upper, count) - known, _spread(lazy, count))
-        )
+        self._rows.append((_spread(lower, count) - known, _spread(upper, count) - known, _spread(lazy, count)))
         self._row_names.append((name, count))
         self._row_count += count
 
-    def build(self, *, tight: bool = False) -> Model:
+    def build(self, advice: Advice = "none") -> Model:
         """The model, without the rows that the columns' bounds already satisfy."""
         lower, upper, kinds = _joined(self._columns, 3)
         row_lower, row_upper, lazy = _joined(self._rows, 3)
@@ -132,7 +130,7 @@ class ModelBuilder:
             implied_integer=kinds == 1,
             column_names=lambda: _spelled(self._column_names),
             row_names=lambda: _spelled(self._row_names),
-            tight=tight,
+            advice=advice,
         ).only_rows(needed)
 
 
@@ -144,7 +142,7 @@ def _joined(blocks: Sequence[Sequence[ArrayLike]], width: int) -> list[Floats]:
     return [np.concatenate([np.zeros(0), *(block[at] for block in blocks)]) for at in range(width)]
 
 
-def _activity(matrix: sparse.csr_array[np.float64], lower: Floats, upper: Floats) -> Floats:
+def _activity(matrix: sparse.csr_array, lower: Floats, upper: Floats) -> Floats:
     """The least that each row can come to."""
     least = matrix.data * np.where(matrix.data > 0, lower[matrix.indices], upper[matrix.indices])
     return add_up(np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr)), least, matrix.shape[0])

@@ -39,7 +39,7 @@ class _Sheet:
     rows: list[str]
     senses: list[str]
     right: list[float]
-    matrix: "sparse.csr_array[np.float64]"
+    matrix: sparse.csr_array
 
     @classmethod
     def of(cls, model: Model, sign: float) -> "_Sheet":
@@ -89,9 +89,7 @@ def mps_lines(model: Model, *, minimize: bool = False) -> Iterator[str]:
     yield "NAME gftpl FREE"
     yield from () if minimize else ("OBJSENSE", "    MAX")
     yield from ("ROWS", " N payoff")
-    yield from (
-        f" {'LGE'['<>='.index(sense)]} {name}" for name, sense in zip(sheet.rows, sheet.senses, strict=True)
-    )
+    yield from (f" {'LGE'['<>='.index(sense)]} {name}" for name, sense in zip(sheet.rows, sheet.senses, strict=True))
     yield "COLUMNS"
     matrix = sheet.matrix.tocsc()
     for column, (first, last) in enumerate(pairwise(matrix.indptr.tolist())):

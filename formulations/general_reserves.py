@@ -20,9 +20,7 @@ _MOST_SETS = 300_000
 def strong(problem: GeneralReserves, history: History[NamedBids], scope: Scope) -> Program:
     builder, contests = ModelBuilder(), problem.contests(history)
     count = sum(1 << len(axes) for _, _, axes in contests)
-    require_at_most(
-        count, _MOST_SETS, "sets of clearing bidders in the MIP", "Use --oracle table or local-search."
-    )
+    require_at_most(count, _MOST_SETS, "sets of clearing bidders in the MIP", "Use --oracle table or local-search.")
     ladders = Ladders.for_prices(builder, problem, scope.box, "reserve")
     for weight, contest, axes in contests:
         cells = problem.cell_of(axes, np.array(contest.bids))
@@ -34,9 +32,7 @@ def strong(problem: GeneralReserves, history: History[NamedBids], scope: Scope) 
         builder.add_objective(chosen, weight * np.nansum(prices, axis=1))
         for axis, cell, own in zip(axes.tolist(), cells.tolist(), prices.T, strict=True):
             if cell >= 0 and not np.isnan(own).all():
-                _add_reserve_excess(
-                    builder, ladders, axis, problem.lists[axis][: cell + 1], chosen, own, weight
-                )
+                _add_reserve_excess(builder, ladders, axis, problem.lists[axis][: cell + 1], chosen, own, weight)
     return Program.on_ladders(problem, builder.build(), ladders)
 
 
@@ -55,23 +51,13 @@ def _add_clearing_sets(builder: ModelBuilder, contest: Contest, clears: Ints) ->
     member, bidder = np.nonzero(masks[:, None] >> bidders & 1)
     builder.add_sparse_rows("one_set_clears", 1, [(0, chosen, 1)], lower=1, upper=1)
     builder.add_sparse_rows(
-        "set_matches_reserves",
-        len(clears),
-        [(bidder, chosen[member], 1), (bidders, clears, -1)],
-        lower=0,
-        upper=0,
+        "set_matches_reserves", len(clears), [(bidder, chosen[member], 1), (bidders, clears, -1)], lower=0, upper=0
     )
     return chosen, prices
 
 
 def _add_reserve_excess(
-    builder: ModelBuilder,
-    ladders: Ladders,
-    axis: int,
-    reserves: Floats,
-    chosen: Ints,
-    vcg: Floats,
-    weight: float,
+    builder: ModelBuilder, ladders: Ladders, axis: int, reserves: Floats, chosen: Ints, vcg: Floats, weight: float
 ) -> None:
     edges = np.union1d(vcg[~np.isnan(vcg)], reserves)
     edges = edges[(edges >= np.nanmin(vcg)) & (edges <= reserves[-1])]

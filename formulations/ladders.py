@@ -32,9 +32,7 @@ class Ladders:
         builder.add_rows("ladder_rises", [(1, self.columns), (-1, next_up)], upper=0)
 
     @classmethod
-    def for_prices(
-        cls, builder: ModelBuilder, problem: PricedProblem[Any], box: Box | None, noun: str
-    ) -> Ladders:
+    def for_prices(cls, builder: ModelBuilder, problem: PricedProblem[Any], box: Box | None, noun: str) -> Ladders:
         def name(axis: int, rung: int) -> str:
             return f"{noun}_{problem.names[axis]}_at_most_{problem.lists[axis][rung]:.12g}"
 
@@ -53,13 +51,7 @@ class Ladders:
         builder.add_objective(self.at_most(axis, np.asarray(option) - 1), -np.asarray(amount))
 
     def add_amounts(
-        self,
-        builder: ModelBuilder,
-        problem: PricedProblem[Any],
-        noun: str,
-        unit: float,
-        *,
-        whole: bool = False,
+        self, builder: ModelBuilder, problem: PricedProblem[Any], noun: str, unit: float, *, whole: bool = False
     ) -> tuple[Ints, Floats, Floats]:
         """Add a column that holds each chosen price, in `unit`s. Return the columns and their two bounds."""
 
@@ -78,11 +70,7 @@ class Ladders:
         )
         steps = counted(self._axes, self._rungs + 1) - counted(self._axes, self._rungs)
         builder.add_sparse_rows(
-            f"{noun}_is",
-            len(axes),
-            [(axes, columns, 1), (self._axes, self.columns, steps)],
-            lower=high,
-            upper=high,
+            f"{noun}_is", len(axes), [(axes, columns, 1), (self._axes, self.columns, steps)], lower=high, upper=high
         )
         return columns, low, high
 

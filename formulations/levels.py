@@ -39,7 +39,7 @@ def path(problem: Levels, history: History[Auction], scope: Scope) -> Program:
             "flow_sets_threshold", len(options), [(threshold, leaving, 1), *chosen], lower=0, upper=0
         )
         arriving = leaving
-    return Program.on_ladders(problem, builder.build(tight=True), ladders)
+    return Program.on_ladders(problem, builder.build("branch"), ladders)
 
 
 def _add_slot(builder: ModelBuilder, problem: Levels, slot: Slot, arriving: Ints, earned: Floats) -> Ints:
@@ -54,12 +54,7 @@ def _add_slot(builder: ModelBuilder, problem: Levels, slot: Slot, arriving: Ints
         builder.add_objective(arriving, -earned)
         before = np.moveaxis(arriving, slot.bidder, 0)
         entering = (node[:-1], before[1:], 1) if problem.distinct else (node, before, 1)
-    entries = [
-        entering,
-        (node[:-1], steps, 1),
-        (node[1:], steps, -1),
-        (node, np.moveaxis(leaving, slot.bidder, 0), -1),
-    ]
+    entries = [entering, (node[:-1], steps, 1), (node[1:], steps, -1), (node, np.moveaxis(leaving, slot.bidder, 0), -1)]
     builder.add_sparse_rows("flow_passes", earned.size, entries, lower=0, upper=0)
     return leaving
 

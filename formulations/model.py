@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from itertools import compress
-from typing import TypeAlias
+from typing import Literal, TypeAlias
 
 import numpy as np
 from scipy import sparse
 
 from gftpl_mip.core.arrays import Bools, Floats, Ints
 
+Advice: TypeAlias = Literal["none", "branch", "cut"]
 Names: TypeAlias = Callable[[], Iterable[str]]
 """Readable names, made only when a model is exported. They may hold any of the user's text."""
 
@@ -22,7 +23,7 @@ class Model:
 
     objective: Floats
     constant: float
-    matrix: sparse.csr_array[np.float64]
+    matrix: sparse.csr_array
     row_lower: Floats
     row_upper: Floats
     lower: Floats
@@ -34,8 +35,9 @@ class Model:
     """Rows that seldom bind. They may be left out until a solution comes close to breaking them."""
     column_names: Names
     row_names: Names
-    tight: bool = False
-    """The linear relaxation is close and a start is given: cuts, restarts and heuristics only cost time."""
+    advice: Advice = "none"
+    """What pays, given a good start. "branch": the relaxation is close, so cuts and heuristics only cost time.
+    "cut": cuts at the root close most of the gap, but restarts and dives do not help."""
 
     def relaxed(self) -> Model:
         """The linear relaxation."""
@@ -62,14 +64,10 @@ class Model:
             start[settled] = np.where(self.integer, np.round(best), best)[settled]
         return start
 
-    def one_sided(self) -> tuple[sparse.csr_array[np.float64], list[str], Floats, Ints]:
+    def one_sided(self) -> tuple[sparse.csr_array, list[str], Floats, Ints]:
         """The rows as matrix, senses ("<", ">" or "="), right-hand sides and the row that each came from."""
         equal = self.row_lower == self.row_upper
-        sides = {
-            "=": equal,
-            "<": ~equal & (self.row_upper < np.inf),
-            ">": ~equal & (self.row_lower > -np.inf),
-        }
+        sides = {"=": equal, "<": ~equal & (self.row_upper < np.inf), ">": ~equal & (self.row_lower > -np.inf)}
         rows = np.concatenate([np.flatnonzero(chosen) for chosen in sides.values()])
         senses = [sense for sense, chosen in sides.items() for _ in range(chosen.sum())]
         right = np.where(np.array(senses) == ">", self.row_lower[rows], self.row_upper[rows])
@@ -78,7 +76,7 @@ class Model:
     def slack(self, values: Floats) -> Floats:
         """How far each row is from its nearer side; negative where it is broken."""
         rows = self.matrix @ values
-        return np.minimum(rows - self.row_lower, self.row_upper - rows)
+        return np.asarray(np.minimum(rows - self.row_lower, self.row_upper - rows))
 
     def only_rows(self, kept: Bools) -> Model:
         return replace(
@@ -91,9 +89,7 @@ class Model:
         )
 
     def with_row(self, name: str, columns: Ints, coefficients: Floats, lower: float, upper: float) -> Model:
-        row = sparse.csr_array(
-            (coefficients, (np.zeros_like(columns), columns)), shape=(1, len(self.objective))
-        )
+        row = sparse.csr_array((coefficients, (np.zeros_like(columns), columns)), shape=(1, len(self.objective)))
         return replace(
             self,
             matrix=sparse.csr_array(sparse.vstack([self.matrix, row], format="csr")),

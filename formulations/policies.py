@@ -23,9 +23,7 @@ from gftpl_mip.problems.stretches import Stretches
 def strong(problem: FeaturePolicies, history: History[object], scope: Scope) -> Program:
     base, builder = problem.base, ModelBuilder()
     if not isinstance(base, Reserves):
-        raise UnsupportedError(
-            "The policy MIP takes only plain reserves. Use --oracle table or local-search."
-        )
+        raise UnsupportedError("The policy MIP takes only plain reserves. Use --oracle table or local-search.")
     ladders = Ladders(builder, scope.box or problem.box, lambda axis, rung: _rung_name(problem, axis, rung))
     bids, weights = base.bids(problem.without_contexts(history)), history.weights
     contexts, which = np.unique(problem.telling(history), axis=0, return_inverse=True)
@@ -34,31 +32,22 @@ def strong(problem: FeaturePolicies, history: History[object], scope: Scope) -> 
         own = _add_context(builder, ladders, problem, contexts[context])
         stretches = Stretches.of(base, own.box, base.units, bids.take(rounds), weights[rounds])
         add_revenue(builder, own.at_most, stretches, integral=scope.integral)
-    return Program.on_ladders(problem, builder.build(tight=True), ladders)
+    return Program.on_ladders(problem, builder.build("branch"), ladders)
 
 
-def _add_context(
-    builder: ModelBuilder, ladders: Ladders, problem: FeaturePolicies, telling: Bools
-) -> Ladders:
+def _add_context(builder: ModelBuilder, ladders: Ladders, problem: FeaturePolicies, telling: Bools) -> Ladders:
     unused = ladders.at_most(np.flatnonzero(telling), 0)
     untold = builder.add_columns(lambda: ["no_used_feature_tells"], 1, kind="implied")
     builder.add_rows("one_feature_tells", [(1, untold), (-1, unused)], upper=0)
     builder.add_sparse_rows("no_feature_tells", 1, [(0, untold, 1), (0, unused, -1)], lower=1 - len(unused))
     own = Ladders(
-        builder,
-        _either(*problem.by_role(ladders.box)[1:]),
-        lambda *_: "context_reserve_at_most",
-        kind="implied",
+        builder, _either(*problem.by_role(ladders.box)[1:]), lambda *_: "context_reserve_at_most", kind="implied"
     )
     axis, rung = expand_ranges(own.lowest, own.highest - own.lowest)
-    sides: list[Ints] = [
-        ladders.at_most(len(problem.features) + side * len(own.box) + axis, rung) for side in (0, 1)
-    ]
+    sides: list[Ints] = [ladders.at_most(len(problem.features) + side * len(own.box) + axis, rung) for side in (0, 1)]
     if_untold, if_told = sides if problem.policy == "or" else sides[::-1]
     for sign in (1, -1):
-        builder.add_rows(
-            "copies_one_segment", [(sign, own.columns), (-sign, if_untold), (1, untold)], upper=1
-        )
+        builder.add_rows("copies_one_segment", [(sign, own.columns), (-sign, if_untold), (1, untold)], upper=1)
         builder.add_rows("copies_the_other", [(sign, own.columns), (-sign, if_told), (-1, untold)], upper=0)
     return own
 

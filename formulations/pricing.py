@@ -46,10 +46,8 @@ def _build(problem: Pricing, history: History[Buyers], scope: Scope, listed: Boo
     _add_lone_offers(builder, ladders, problem, offers.take(np.flatnonzero(lone)))
     _add_option_lists(builder, ladders, problem, offers.take(np.flatnonzero(listed & ~lone)))
     if listed.all():
-        return Program.on_ladders(problem, builder.build(tight=True), ladders)
-    return add_listed_payments(
-        builder, ladders, problem, history, offers.take(np.flatnonzero(~listed)), scope
-    )
+        return Program.on_ladders(problem, builder.build("branch"), ladders)
+    return add_listed_payments(builder, ladders, problem, history, offers.take(np.flatnonzero(~listed)), scope)
 
 
 def _affordable(ladders: Ladders, problem: Pricing, offers: Offers) -> tuple[Ints, Ints, Ints]:
@@ -80,21 +78,15 @@ def _add_option_lists(builder: ModelBuilder, ladders: Ladders, problem: Pricing,
     certain = rung == ladders.highest[item]
     passed = offsets(certain)
     reached = passed[:-1] == passed[starts[buyer]]
-    weight = _merged_weights(offers, buyer[reached], (item * max(problem.shape, default=0) + rung)[reached])[
-        buyer
-    ]
-    buyer, item, rung, certain, weight = (
-        part[reached & (weight > 0)] for part in (buyer, item, rung, certain, weight)
-    )
+    weight = _merged_weights(offers, buyer[reached], (item * max(problem.shape, default=0) + rung)[reached])[buyer]
+    buyer, item, rung, certain, weight = (part[reached & (weight > 0)] for part in (buyer, item, rung, certain, weight))
 
     settled = np.full(len(buyer), ONE)
     settled[~certain] = builder.add_columns("takes_this_or_better", int((~certain).sum()), kind="implied")
     before = np.where(np.diff(buyer, prepend=-1) > 0, ZERO, np.roll(settled, 1))
     at_most, cheaper = ladders.at_most(item, rung), ladders.at_most(item, rung - 1)
     builder.add_rows("options_rise", [(1, settled), (-1, before)], lower=0)
-    builder.add_rows(
-        "takes_only_at_its_price", [(1, settled), (-1, before), (-1, at_most), (1, cheaper)], upper=0
-    )
+    builder.add_rows("takes_only_at_its_price", [(1, settled), (-1, before), (-1, at_most), (1, cheaper)], upper=0)
     builder.add_rows("takes_what_is_offered", [(1, settled), (-1, at_most)], lower=0)
     paid = weight * problem.price_at(item, rung)
     builder.add_objective([settled, before], [paid, -paid])

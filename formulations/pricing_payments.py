@@ -20,12 +20,7 @@ from gftpl_mip.problems.pricing import Pricing
 
 
 def add_listed_payments(
-    builder: ModelBuilder,
-    ladders: Ladders,
-    problem: Pricing,
-    history: History[Buyers],
-    offers: Offers,
-    scope: Scope,
+    builder: ModelBuilder, ladders: Ladders, problem: Pricing, history: History[Buyers], offers: Offers, scope: Scope
 ) -> Program:
     offers = _rounded_down(problem, offers).merged()
     step = _common_step(np.concatenate([problem.all_prices, offers.values]), float(problem.all_prices[-1]))
@@ -33,15 +28,12 @@ def add_listed_payments(
     unit = step if whole else problem.money_unit
     columns, lowest, highest = ladders.add_amounts(builder, problem, "price", unit, whole=whole)
     purchases = Purchases(builder, offers, PriceColumns(columns, lowest, highest, unit, step / unit, whole))
-    program = Program.on_ladders(problem, builder.build(), ladders)
+    program = Program.on_ladders(problem, builder.build("cut"), ladders)
 
     def start(action: dict[str, float]) -> Floats:
         choice = problem.encode(action)
-        values, prices = (
-            ladders.start(choice, builder.column_count),
-            np.array([action[one] for one in problem.names]),
-        )
-        values[purchases.takes] = offers.bought(offers.items @ prices[:, None])[:, 0]
+        values, prices = (ladders.start(choice, builder.column_count), np.array([action[one] for one in problem.names]))
+        values[purchases.takes] = offers.bought_at(prices)
         return program.model.filled(values)
 
     return _checked(replace(program, start=start), problem, history)
@@ -84,8 +76,4 @@ def _common_step(amounts: Floats, top: float) -> float:
             return 0.0
     numerator = math.gcd(*(int(fraction * denominator) for fraction in fractions))
     step = scale * numerator / denominator
-    return (
-        step
-        if step and np.allclose(np.round(amounts / step) * step, amounts, rtol=SUM_TOLERANCE, atol=0)
-        else 0.0
-    )
+    return step if step and np.allclose(np.round(amounts / step) * step, amounts, rtol=SUM_TOLERANCE, atol=0) else 0.0

@@ -47,9 +47,7 @@ class Purchases:
 
     def _add_one_bundle_each(self) -> None:
         count = len(self._offers.visit_of_buyer)
-        self._builder.add_sparse_rows(
-            "takes_one_at_most", count, [(self._offers.buyer_of, self.takes, 1)], upper=1
-        )
+        self._builder.add_sparse_rows("takes_one_at_most", count, [(self._offers.buyer_of, self.takes, 1)], upper=1)
 
     def _add_payments(self) -> None:
         """A buyer pays an item's price if his bundle holds it, and nothing otherwise."""
@@ -68,9 +66,7 @@ class Purchases:
         )
         capped = high[self._item] < self._values[self._offer]
         builder.add_rows(
-            "pays_only_if_taken",
-            [(1, self.pays[capped]), (-high[self._item[capped]], takes[capped])],
-            upper=0,
+            "pays_only_if_taken", [(1, self.pays[capped]), (-high[self._item[capped]], takes[capped])], upper=0
         )
         entries = [(self._offer, self.pays, 1.0), (np.arange(len(self.takes)), self.takes, -self._values)]
         builder.add_sparse_rows("pays_at_most_value", len(self.takes), entries, upper=0)
@@ -103,10 +99,7 @@ class Purchases:
         """Nothing is oversold. Return pairs (offer, a binary that is 1 only if one of its items has sold out)."""
         builder, (draws, supply) = self._builder, self._offers.stock
         by_stock = draws.T.tocsr().sorted_indices()
-        stock, offer = (
-            np.repeat(np.arange(len(supply)), np.diff(by_stock.indptr)),
-            by_stock.indices.astype(np.int64),
-        )
+        stock, offer = (np.repeat(np.arange(len(supply)), np.diff(by_stock.indptr)), by_stock.indices.astype(np.int64))
         builder.add_sparse_rows("within_supply", len(supply), [(stock, self.takes[offer], 1)], upper=supply)
         opens = (np.diff(stock, prepend=-1) > 0) | (np.diff(self._offers.buyer_of[offer], prepend=-1) != 0)
         turn, firsts = np.cumsum(opens) - 1, np.flatnonzero(opens)

@@ -29,7 +29,7 @@ def strong(problem: Reserves, history: History[Auction], scope: Scope) -> Progra
     ladders = Ladders.for_prices(builder, problem, scope.box, "reserve")
     stretches = Stretches.of(problem, ladders.box, problem.units, problem.bids(history), history.weights)
     add_revenue(builder, ladders.at_most, stretches, integral=scope.integral)
-    return Program.on_ladders(problem, builder.build(tight=True), ladders)
+    return Program.on_ladders(problem, builder.build("branch"), ladders)
 
 
 def add_revenue(builder: ModelBuilder, at_most: AtMost, stretches: Stretches, *, integral: bool) -> None:
@@ -59,22 +59,16 @@ class _Terms(NamedTuple):
     integral: bool
 
     def columns(self, builder: ModelBuilder, name: str, count: int, upper: float = 1.0) -> Ints:
-        return builder.add_columns(
-            name, count, upper=upper, kind="implied" if self.integral else "continuous"
-        )
+        return builder.add_columns(name, count, upper=upper, kind="implied" if self.integral else "continuous")
 
 
 def _add_uncontested(
     builder: ModelBuilder, at_most: AtMost, stretches: Stretches, members: Members, chosen: Bools
 ) -> None:
     """With a unit for every bid, each one that clears pays more than x unless its reserve is at most x."""
-    builder.add_objective(
-        at_most(members.axis[chosen], members.cell[chosen]), stretches.mass[members.stretch[chosen]]
-    )
+    builder.add_objective(at_most(members.axis[chosen], members.cell[chosen]), stretches.mass[members.stretch[chosen]])
     member, rung, length = stretches.overlaps(members, chosen & ~members.backed)
-    builder.add_objective(
-        at_most(members.axis[member], rung), -length * stretches.weight[members.stretch[member]]
-    )
+    builder.add_objective(at_most(members.axis[member], rung), -length * stretches.weight[members.stretch[member]])
 
 
 def _merge(at_most: AtMost, stretches: Stretches, members: Members, chosen: Bools, integral: bool) -> _Terms:
@@ -82,9 +76,7 @@ def _merge(at_most: AtMost, stretches: Stretches, members: Members, chosen: Bool
     sure = members.cell == box_ends(stretches.box)[1][members.axis]
     can_pay_less = chosen & ~members.backed
     if stretches.units == 1:  # beside a bid that always clears, no other is ever alone
-        can_pay_less &= (
-            np.bincount(members.stretch[sure], minlength=len(stretches.low))[members.stretch] == sure
-        )
+        can_pay_less &= np.bincount(members.stretch[sure], minlength=len(stretches.low))[members.stretch] == sure
     code = (members.axis * max(stretches.problem.shape, default=0) + members.cell) * 2 + members.backed
     apart = stretches.problem.all_prices.searchsorted(stretches.low, "right") * integral
     seat_of, term_of_seat = _seats(members.stretch, code, chosen, apart)
@@ -133,9 +125,7 @@ def _add_one_unit(builder: ModelBuilder, terms: _Terms) -> None:
         (row, terms.clears[others], -1.0),
         (offsets(has_row)[seat], low, share),
     ]
-    builder.add_sparse_rows(
-        "two_clear_or_reserve_is_high", len(term), entries, upper=0, lazy=sizes[term] > _SHALLOW
-    )
+    builder.add_sparse_rows("two_clear_or_reserve_is_high", len(term), entries, upper=0, lazy=sizes[term] > _SHALLOW)
 
 
 def _add_many_units(builder: ModelBuilder, terms: _Terms, units: int) -> None:
@@ -147,9 +137,7 @@ def _add_many_units(builder: ModelBuilder, terms: _Terms, units: int) -> None:
     builder.add_objective([crowded, high], [units * terms.mass, terms.mass])
     builder.add_rows("counts_only_if_clear", [(1, counted), (-1, terms.clears)], upper=0)
     builder.add_rows("counts_only_if_crowded", [(1, counted), (-1, crowded[term])], upper=0)
-    builder.add_sparse_rows(
-        "crowd_is_large", count, [(each, crowded, units + 1), (term, counted, -1)], upper=0
-    )
+    builder.add_sparse_rows("crowd_is_large", count, [(each, crowded, units + 1), (term, counted, -1)], upper=0)
     builder.add_rows("one_case_or_other", [(1, high), (units, crowded)], upper=units)
     uncleared = [(each, high, 1.0), (term, terms.clears, -1.0)]
     builder.add_sparse_rows("high_reserves", count, [*uncleared, (term[seat], low, share)], upper=0)

@@ -28,9 +28,7 @@ def big_m(problem: Reserves, history: History[Auction], scope: Scope) -> Program
 
     count, rows = len(bids), np.arange(len(bids))
     losing = builder.add_columns("losing_bid", count, upper=bids.at_rank(problem.units) / problem.money_unit)
-    builder.add_sparse_rows(
-        "losing_bid_is", count, [(rows, losing, 1), (bids.auctions, first_loser, -bid)], upper=0
-    )
+    builder.add_sparse_rows("losing_bid_is", count, [(rows, losing, 1), (bids.auctions, first_loser, -bid)], upper=0)
     pays = builder.add_columns("pays", len(bid), upper=bid)
     by_reserve = builder.add_columns("pays_reserve", len(bid), kind="integer")
     builder.add_rows("only_winners_pay", [(1, pays), (-bid, wins)], upper=0)
@@ -48,9 +46,7 @@ def _in_places(builder: ModelBuilder, name: str, bids: Bids, clears: Ints, above
     builder.add_sparse_rows(f"{name}_places", len(bids), [(bids.auctions, chosen, 1)], upper=places)
     row, higher = expand_ranges(bids.starts[bids.auctions], bids.ranks)
     if above:
-        builder.add_sparse_rows(
-            f"{name}_rank", count, [(own, chosen, above), (row, clears[higher], -1)], upper=0
-        )
+        builder.add_sparse_rows(f"{name}_rank", count, [(own, chosen, above), (row, clears[higher], -1)], upper=0)
     else:
         slack = np.maximum(0, bids.ranks - places + 1)
         entries = [(own, chosen, slack), (row, clears[higher], np.ones_like(row))]

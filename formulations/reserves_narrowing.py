@@ -99,9 +99,7 @@ def _undominated(prices: Floats, stakes: _Stakes, weights: Floats) -> tuple[int,
     reach = prices.searchsorted(stakes.bid, "right")
     higher = np.triu(np.ones((len(prices), len(prices)), dtype=bool), 1)
     needed = -1e-14 * float(weights @ np.minimum(stakes.bid, prices[-1]))
-    beaten_by_higher = (higher & (_rise(prices, reach, weights, stakes.against_raising) >= needed)).any(
-        axis=1
-    )
+    beaten_by_higher = (higher & (_rise(prices, reach, weights, stakes.against_raising) >= needed)).any(axis=1)
     first = int(beaten_by_higher.argmin())
     beats_higher = higher & (-_rise(prices, reach, weights, stakes.against_lowering) >= needed)
     return first, int(np.flatnonzero(~beats_higher[first:].any(axis=0))[-1])
@@ -124,9 +122,6 @@ def _by_reach(prices: Floats, reach: Ints, weights: Floats, floor: Floats, less:
 
     floored = summed(floor - less)
     by_exact_reach = (
-        summed(np.ones_like(floor))[:, :-1] * prices
-        - summed(less)[:, :-1]
-        + floored[:, -1:]
-        - floored[:, :-1]
+        summed(np.ones_like(floor))[:, :-1] * prices - summed(less)[:, :-1] + floored[:, -1:] - floored[:, :-1]
     )
     return by_exact_reach[:0:-1].cumsum(axis=0)[::-1]

@@ -36,9 +36,7 @@ class AutoOracle(BaseOracle):
 
     name = "auto"
 
-    def __init__(
-        self, *, time_limit: float | None = None, shortlist: bool = True, **mip_options: Any
-    ) -> None:
+    def __init__(self, *, time_limit: float | None = None, shortlist: bool = True, **mip_options: Any) -> None:
         checked_time_limit(time_limit)
         self._time_limit, self._shortlist, self._mip_options = time_limit, shortlist, mip_options
         self._mip = MipOracle(**mip_options)

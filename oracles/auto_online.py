@@ -87,9 +87,7 @@ class AutoOnline(BaseOracle):
                     for weight, observation in rounds:
                         part.later.append(observation, weight)
                 return self._parts
-        parts = [
-            _Part(part, self._oracle_for(part, rounds), rounds) for part, rounds in problem.split(history)
-        ]
+        parts = [_Part(part, self._oracle_for(part, rounds), rounds) for part, rounds in problem.split(history)]
         self._part_of: dict[str, _Part] = {name: part for part in parts for name in part.problem.names}
         return parts
 

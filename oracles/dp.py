@@ -37,11 +37,7 @@ class DynamicProgram(BaseOracle):
     def _adopt(self, problem: AnyProblem, history: History[Any]) -> None:
         recursion = recursion_for(problem)
         if recursion is None:
-            raise UnsupportedError(
-                "The oracle dp serves only allocation, levels and policies. Use --oracle auto."
-            )
+            raise UnsupportedError("The oracle dp serves only allocation, levels and policies. Use --oracle auto.")
         if recursion.seconds(history) == math.inf:
-            raise TooLargeError(
-                "The dynamic program would not fit in memory. Use --oracle mip or local-search."
-            )
+            raise TooLargeError("The dynamic program would not fit in memory. Use --oracle mip or local-search.")
         self._problem, self._recursion, self._summary = problem, recursion, RunningSum(recursion.summarise)

@@ -93,25 +93,20 @@ class MipOracle(BaseOracle):
         scope, integral = Scope(), needs_integers(self._solver)
         if deadline.passed:
             return replace(
-                scored(problem, history, self._first_guess(problem, history, Deadline(0.01))),
-                oracle=self.name,
+                scored(problem, history, self._first_guess(problem, history, Deadline(0.01))), oracle=self.name
             )
         if isinstance(problem, GridProblem) and problem.laddered:
             scope = Scope(narrow(problem, history, problem.box, deadline.share(0.2)))
         program = build(problem, history, replace(scope, integral=integral))
         attempt.offer(self._first_guess(problem, history, deadline.share(0.25)))
         options = replace(self._options, absolute_gap=max(tolerance, self._gap * attempt.value))
-        solve_program(
-            attempt, program, self._solver, options, deadline, start=_within(problem, attempt.action, scope)
-        )
+        solve_program(attempt, program, self._solver, options, deadline, start=_within(problem, attempt.action, scope))
         if self._last is not None:
             self._last |= attempt.action
         found = scored(problem, history, attempt.action, attempt.bound)
         return replace(found, oracle=self.name, solver=self._solver.name, solver_calls=attempt.solver_calls)
 
-    def outside(
-        self, problem: AnyGridProblem, history: History[Any], inside: Box, hint: Any, slack: float
-    ) -> Outside:
+    def outside(self, problem: AnyGridProblem, history: History[Any], inside: Box, hint: Any, slack: float) -> Outside:
         deadline, attempt = Deadline(self._time_limit), Attempt(problem, history)
         scope = Scope(integral=needs_integers(self._solver))
         program = find_formulation(problem, self._formulation)(problem, history, scope)

@@ -62,9 +62,7 @@ def solve_program(
         if result.values is not None:
             attempt.offer(found := program.decode(result.values))
             start = found if found is attempt.action and excluded is None else start
-        bound = (
-            -math.inf if result.status == "infeasible" else math.inf if result.bound is None else result.bound
-        )
+        bound = -math.inf if result.status == "infeasible" else math.inf if result.bound is None else result.bound
         _accept(attempt, bound, model, solver, may_be_beaten=program.drops_found)
         closed = attempt.bound <= attempt.value + options.absolute_gap
         if closed or result.values is None or result.status != "optimal" or deadline.passed:

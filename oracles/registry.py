@@ -53,20 +53,14 @@ def unused_options(name: str, options: dict[str, Any]) -> set[str]:
     """Those that mean nothing to this oracle."""
     if name == "auto":
         return set()
-    return (
-        set(options)
-        if ":" in name
-        else options.keys() - inspect.signature(_constructor(name)).parameters.keys()
-    )
+    return set(options) if ":" in name else options.keys() - inspect.signature(_constructor(name)).parameters.keys()
 
 
 def applies(name: str, problem: AnyProblem) -> bool:
     """Whether a built-in oracle serves this kind of problem at all."""
     if name == "dp":
         return recursion_for(problem) is not None
-    return isinstance(
-        problem, GridProblem if name == "table" else getattr(_constructor(name), "serves", object)
-    )
+    return isinstance(problem, GridProblem if name == "table" else getattr(_constructor(name), "serves", object))
 
 
 def _constructor(name: str) -> Callable[..., BaseOracle]:
@@ -92,9 +86,7 @@ def _plug_in(reference: str) -> BaseOracle:
     if isinstance(found, BaseOracle):
         return found
     if not callable(function := getattr(found, "solve", found)):
-        raise InputError(
-            f"{place} has no function {attribute!r}. Define {attribute}(problem, history) in it."
-        )
+        raise InputError(f"{place} has no function {attribute!r}. Define {attribute}(problem, history) in it.")
     oracle = FunctionOracle(function)
     oracle.name = reference
     return oracle

@@ -16,16 +16,7 @@ import numpy as np
 from gftpl_mip.core.arrays import Floats
 from gftpl_mip.core.catalogue import first_best
 from gftpl_mip.core.deadline import Deadline
-from gftpl_mip.core.grid import (
-    AnyGridProblem,
-    Box,
-    Choice,
-    GridProblem,
-    box_size,
-    choice_at,
-    point,
-    rough_size,
-)
+from gftpl_mip.core.grid import AnyGridProblem, Box, Choice, GridProblem, box_size, choice_at, point, rough_size
 from gftpl_mip.core.history import History
 from gftpl_mip.core.oracle import BaseOracle
 from gftpl_mip.core.problem import AnyProblem
@@ -47,14 +38,25 @@ class Outside(NamedTuple):
 
 @runtime_checkable
 class BoundsOutside(Protocol):
-    def outside(
-        self, problem: AnyGridProblem, history: History[Any], inside: Box, hint: Any, slack: float
-    ) -> Outside:
+    def outside(self, problem: AnyGridProblem, history: History[Any], inside: Box, hint: Any, slack: float) -> Outside:
         """`hint` is a good action outside the box, or None. The bound may exceed the best by `slack`."""
 
 
 class Shortlist(BaseOracle):
     """Wraps an exact oracle. `size` caps the shortlist; with `pays_above` actions or fewer, none is kept."""
+
+    _seen: History[Any]
+    _found: Solution[Any] | None
+    _box: Box | None
+    _values: Floats
+    """Of every choice in the box."""
+    _bound: float
+    """On every action that is not on the shortlist."""
+    _proven: float
+    """The bound as the inner oracle gave it, for the history `_proven_on`."""
+    _proven_on: History[Any]
+    _redraws: int
+    """The number of calls in a row with a new synthetic history."""
 
     def __init__(self, inner: BaseOracle, size: int, *, pays_above: int = 0) -> None:
         self.name, self._inner, self._size, self._pays_above = inner.name, inner, size, pays_above
@@ -77,19 +79,10 @@ class Shortlist(BaseOracle):
 
     def _adopt(self, problem: AnyProblem) -> None:
         grid = problem if isinstance(problem, GridProblem) else None
-        boxed = (
-            grid
-            and grid.laddered
-            and len(grid.shape) <= _MOST_AXES
-            and isinstance(self._inner, BoundsOutside)
-        )
+        boxed = grid and grid.laddered and len(grid.shape) <= _MOST_AXES and isinstance(self._inner, BoundsOutside)
         self._problem, self._grid = problem, grid if boxed else None
         self._needless = grid is not None and rough_size(grid.box) <= self._pays_above
-        self._seen: History[Any] = History()
-        self._found: Solution[Any] | None = None
-        self._box: Box | None = None
-        self._values: Floats = np.zeros(1)
-        self._bound, self._redraws = math.inf, 0
+        self._seen, self._found, self._box, self._redraws = History(), None, None, 0
 
     def _carried(
         self, problem: AnyProblem, history: History[Any], added: History[Any], tolerance: float
@@ -160,10 +153,7 @@ def _box_around(problem: AnyGridProblem, history: History[Any], centre: Choice, 
         _, axis, option = heapq.heappop(moves)
         old = box[axis]
         box[axis] = range(old.start - (option < old.start), old.stop + (option >= old.stop))
-        if (
-            box_size(tuple(box)) > most
-            or problem.tabulation_seconds(tuple(box), history, 1000) > _SECONDS_TO_SCORE
-        ):
+        if box_size(tuple(box)) > most or problem.tabulation_seconds(tuple(box), history, 1000) > _SECONDS_TO_SCORE:
             box[axis] = old
             return tuple(box), problem.decode([*centre[:axis], option, *centre[axis + 1 :]])
         for move in left_out(axis):

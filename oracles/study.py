@@ -35,7 +35,7 @@ def study_formulation(
 ) -> Study:
     """Solve the whole model with the solver's defaults: no warm start, no narrowing and no rows held back."""
     program = find_formulation(problem, formulation)(problem, history, Scope(complete=True))
-    model, backend = replace(program.model, tight=False), find_solver(solver)
+    model, backend = replace(program.model, advice="none"), find_solver(solver)
     options = SolverOptions(time_limit=checked_time_limit(time_limit))
     relaxation = solve_model(backend, model.relaxed(), options)
     started = time.perf_counter()

@@ -37,14 +37,10 @@ class TableOracle(BaseOracle):
         value = float(values[best]) if self._learning else problem.value(action, history)
         return Solution(action=action, value=value, bound=value)
 
-    def outside(
-        self, problem: AnyGridProblem, history: History[Any], inside: Box, hint: Any, slack: float
-    ) -> Outside:
+    def outside(self, problem: AnyGridProblem, history: History[Any], inside: Box, hint: Any, slack: float) -> Outside:
         _, values = self._values(problem, history)
         rest = values.copy()
-        kept = tuple(
-            slice(one.start, one.stop) for one, size in zip(inside, problem.shape, strict=True) if size > 1
-        )
+        kept = tuple(slice(one.start, one.stop) for one, size in zip(inside, problem.shape, strict=True) if size > 1)
         rest.reshape([size for size in problem.shape if size > 1])[kept] = -float("inf")
         best = first_best(rest)
         return Outside(float(rest.max()), problem.decode(choice_at(problem.box, best)), float(rest[best]), 0)

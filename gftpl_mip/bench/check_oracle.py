@@ -74,9 +74,7 @@ def _size(case: Counterexample) -> tuple[int, int, int]:
     return len(case.history), len(case.problem.names), len(repr(list(case.history)))
 
 
-def _try(
-    oracle: BaseOracle, problem: AnyProblem, history: History[Any], ratio: float
-) -> Counterexample | None:
+def _try(oracle: BaseOracle, problem: AnyProblem, history: History[Any], ratio: float) -> Counterexample | None:
     catalogue = Catalogue(problem, "Check a smaller problem.")
     values = catalogue.values(history)
     best = float(values.max())

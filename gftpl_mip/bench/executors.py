@@ -35,7 +35,8 @@ def run_on_cluster(tasks: Sequence[Task], scheduler: str) -> Iterator[dict[str, 
             f"No Dask scheduler answers at {scheduler}. Start one with `dask scheduler`, or check the address."
         ) from None
     with client:
-        for future in distributed.as_completed([client.submit(execute, task, pure=False) for task in tasks]):
+        futures = [client.submit(execute, task, pure=False) for task in tasks]
+        for future in distributed.as_completed(futures, loop=client.loop):
             try:
                 yield future.result()
             except Exception as error:  # a lost scheduler, or workers that cannot import the package

@@ -22,22 +22,13 @@ def judged(rows: list[Row], evidence: list[Row]) -> list[Row]:
 
 
 def _judge(row: Row, best: float, bound: float) -> Row:
-    verdict: Row = {
-        "status": "failed",
-        "best_bound": bound if bound < math.inf else None,
-        "gap": None,
-        "regret": None,
-    }
+    verdict: Row = {"status": "failed", "best_bound": bound if bound < math.inf else None, "gap": None, "regret": None}
     if row["value"] is None:
         return row | verdict
     if row["mode"] == "online":
-        return (
-            row | verdict | {"status": "played", "regret": best - row["value"] if best > -math.inf else None}
-        )
+        return row | verdict | {"status": "played", "regret": best - row["value"] if best > -math.inf else None}
     if bound < math.inf:
-        verdict["gap"] = (
-            0.0 if bound - row["value"] <= _TIED * abs(bound) else (bound - row["value"]) / abs(bound)
-        )
+        verdict["gap"] = 0.0 if bound - row["value"] <= _TIED * abs(bound) else (bound - row["value"]) / abs(bound)
     proven = row["bound"] is not None and row["bound"] <= row["value"] * (1 + 1e-11) and verdict["gap"] == 0
     return row | verdict | {"status": "optimal" if proven else "feasible"}
 

@@ -36,7 +36,5 @@ class Results:
                 stream.flush()
                 os.fsync(stream.fileno())
         except OSError as error:
-            raise InputError(
-                f"{self.path}: cannot be written ({error.strerror}). Free space, and run again."
-            ) from None
+            raise InputError(f"{self.path}: cannot be written ({error.strerror}). Free space, and run again.") from None
         self.rows[row["key"]], self._torn = row, False

@@ -86,12 +86,5 @@ class Task:
         one = self.contestant
         source = hashlib.sha256(one.source).hexdigest() if one.source is not None else None
         return digest(
-            __version__,
-            self.instance.key,
-            one.label,
-            one.options,
-            source,
-            self.mode,
-            self.seed,
-            self.time_limit,
+            __version__, self.instance.key, one.label, one.options, source, self.mode, self.seed, self.time_limit
         )

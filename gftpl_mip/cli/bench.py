@@ -39,9 +39,7 @@ _COLUMNS = (
 
 def bench(
     name: Annotated[str | None, Argument(metavar="[PROBLEM]", help="Default: every problem.")] = None,
-    files: Annotated[
-        list[str] | None, Argument(metavar="[FILE]...", help="Default: a built-in suite.")
-    ] = None,
+    files: Annotated[list[str] | None, Argument(metavar="[FILE]...", help="Default: a built-in suite.")] = None,
     oracle: Annotated[
         list[str] | None,
         Option(metavar="NAME", help=f"Repeatable: {ORACLES}. mip always runs too. Default: all that apply."),
@@ -51,28 +49,16 @@ def bench(
     ] = None,
     suite: Annotated[str, Option(metavar="quick|hard", help="The built-in instances.")] = "quick",
     mode: Annotated[
-        str,
-        Option(
-            metavar="offline|online|both", help="Solve the whole log, play it inside the learner, or both."
-        ),
+        str, Option(metavar="offline|online|both", help="Solve the whole log, play it inside the learner, or both.")
     ] = "both",
-    seeds: Annotated[
-        int, Option(metavar="N", min=1, help="The number of seeds, counting up from --seed.")
-    ] = 1,
+    seeds: Annotated[int, Option(metavar="N", min=1, help="The number of seeds, counting up from --seed.")] = 1,
     seed: Seed = 0,
     time_limit: Annotated[float, Option(metavar="SECONDS", min=0.01, help="For each run.")] = 10.0,
-    jobs: Annotated[
-        int, Option(metavar="N", min=1, help="Runs at once. More than the cores distorts the times.")
-    ] = 1,
+    jobs: Annotated[int, Option(metavar="N", min=1, help="Runs at once. More than the cores distorts the times.")] = 1,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on a Dask cluster.")] = None,
     output: Annotated[
         Path,
-        Option(
-            "--output",
-            "-o",
-            metavar="FOLDER",
-            help="For rows and plots. Rows already there are not run again.",
-        ),
+        Option("--output", "-o", metavar="FOLDER", help="For rows and plots. Rows already there are not run again."),
     ] = Path("gftpl-bench"),
     as_json: AsJson = False,
     report: Report = None,
@@ -89,12 +75,7 @@ def bench(
         raise InputError(f"There is no mode {mode!r}. Give --mode offline, online or both.")
     contestants = _contestants(_each(oracle), _each(solver), tuning.mip_options())
     tasks = _tasks(
-        _instances(name, files, suite, reading),
-        contestants,
-        mode,
-        range(seed, seed + seeds),
-        time_limit,
-        bool(oracle),
+        _instances(name, files, suite, reading), contestants, mode, range(seed, seed + seeds), time_limit, bool(oracle)
     )
     results = Results(output)
     require_writable(report, *files or ())
@@ -113,18 +94,14 @@ def _each(listed: list[str] | None) -> list[str]:
     return list(dict.fromkeys(one.strip() for entry in listed or () for one in entry.split(",")))
 
 
-def _instances(
-    name: str | None, files: list[str] | None, suite: str, reading: ProblemOptions
-) -> "list[Instance]":
+def _instances(name: str | None, files: list[str] | None, suite: str, reading: ProblemOptions) -> "list[Instance]":
     from gftpl_mip.bench import suites
     from gftpl_mip.bench.tasks import Instance
 
     if name and files:
         return [Instance(file, *reading.read(name, file)) for file in dict.fromkeys(files)]
     for key in reading.given():
-        raise InputError(
-            f"{flag(key)} applies only to your own files. Give PROBLEM FILE too, or leave it out."
-        )
+        raise InputError(f"{flag(key)} applies only to your own files. Give PROBLEM FILE too, or leave it out.")
     return suites.suite(suite, name)
 
 
@@ -134,25 +111,15 @@ def _contestants(oracles: list[str], solvers: list[str], options: dict[str, Any]
     from gftpl_mip.oracles.solvers import find_solver
 
     make_oracle("mip", **options)
-    mips = [
-        Contestant.named("mip", options | {"solver": one}, f"/{find_solver(one).name}") for one in solvers
-    ]
+    mips = [Contestant.named("mip", options | {"solver": one}, f"/{find_solver(one).name}") for one in solvers]
     others = [one for one in oracles or ([] if solvers else oracle_names()[1:]) if one != "mip"]
-    found = [
-        *(mips or [Contestant.named("mip", options)]),
-        *(Contestant.named(one, options) for one in others),
-    ]
+    found = [*(mips or [Contestant.named("mip", options)]), *(Contestant.named(one, options) for one in others)]
     labels = [one.label for one in found]
     return [one if labels.count(one.label) == 1 else replace(one, label=one.oracle) for one in found]
 
 
 def _tasks(
-    instances: "list[Instance]",
-    contestants: "list[Contestant]",
-    mode: str,
-    seeds: range,
-    limit: float,
-    named: bool,
+    instances: "list[Instance]", contestants: "list[Contestant]", mode: str, seeds: range, limit: float, named: bool
 ) -> "list[Task]":
     from gftpl_mip.bench.tasks import Task
 
@@ -164,12 +131,8 @@ def _tasks(
             learns = named or mode == "online" or contestant.oracle in _ONLINE_BY_DEFAULT
             if mode != "offline" and learns and instance.problem.kind != "continuous-pricing":
                 tasks.append(Task(instance, contestant, "online", seed, limit))
-    for label in (
-        {one.label for one in contestants} - {task.contestant.label for task in tasks} if named else ()
-    ):
-        raise InputError(
-            f"The oracle {label} applies to none of these instances. Name another problem or oracle."
-        )
+    for label in {one.label for one in contestants} - {task.contestant.label for task in tasks} if named else ():
+        raise InputError(f"The oracle {label} applies to none of these instances. Name another problem or oracle.")
     return tasks
 
 

@@ -39,6 +39,4 @@ def demo(
 
         learn_report(report, "reserves learned from a made-up log", result, problem, history, run.played)
     if not as_json:
-        print(
-            "\nWith your own log (columns auction,bidder,bid): gftpl learn reserves bids.csv --report report.html"
-        )
+        print("\nWith your own log (columns auction,bidder,bid): gftpl learn reserves bids.csv --report report.html")

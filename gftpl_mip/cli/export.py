@@ -18,10 +18,7 @@ def export(
     reading: ProblemOptions,
     formulation: Formulation = None,
     minimize: Annotated[
-        bool,
-        Option(
-            "--minimize", help="Minimise the negated payoff, for readers of MPS that know no other sense."
-        ),
+        bool, Option("--minimize", help="Minimise the negated payoff, for readers of MPS that know no other sense.")
     ] = False,
     as_json: AsJson = False,
 ) -> None:
@@ -32,9 +29,7 @@ def export(
 
     write = {".lp": lp_lines, ".mps": mps_lines}.get(output.suffix.lower())
     if write is None:
-        raise InputError(
-            f"{output}: the ending says which format to write. Give a name that ends in .lp or .mps."
-        )
+        raise InputError(f"{output}: the ending says which format to write. Give a name that ends in .lp or .mps.")
     require_writable(output, file)
     problem, history = reading.read(name, file)
     reading.announce_prices(problem, True)
@@ -43,7 +38,8 @@ def export(
         stream.writelines(f"{line}\n" for line in write(model, minimize=minimize))
     if write is mps_lines and not minimize:
         terminal.note(
-            "note: the sense is in OBJSENSE, which CBC 2.10 ignores and GLPK rejects. For those, add --minimize or write .lp."
+            "note: the sense is in OBJSENSE, which CBC 2.10 ignores and GLPK rejects. "
+            "For those, add --minimize or write .lp."
         )
     rows, columns = model.matrix.shape
     if as_json:

@@ -18,12 +18,7 @@ def generate(
     name: ProblemName,
     output: Annotated[
         Path,
-        Option(
-            "--output",
-            "-o",
-            metavar="FILE",
-            help="The CSV file to write. Bidding also writes FILE-valuation.csv.",
-        ),
+        Option("--output", "-o", metavar="FILE", help="The CSV file to write. Bidding also writes FILE-valuation.csv."),
     ],
     kind: Annotated[str, Option(metavar="NAME", help="iid, markov, drifting or adversarial.")] = "iid",
     rounds: Annotated[int, Option(metavar="N", min=1, max=5_000_000)] = 200,
@@ -32,15 +27,11 @@ def generate(
     units: Annotated[int | None, Option(metavar="S", help="reserves, allocation.")] = None,
     levels: Annotated[int | None, Option(metavar="S", help="levels.")] = None,
     features: Annotated[
-        str | None,
-        Option(metavar="A,B", help="reserves: add 0/1 columns. The first two mark richer auctions."),
+        str | None, Option(metavar="A,B", help="reserves: add 0/1 columns. The first two mark richer auctions.")
     ] = None,
-    grid: Annotated[
-        int | None, Option(metavar="M", help="The grid up to 1 that the adversary plays against.")
-    ] = None,
+    grid: Annotated[int | None, Option(metavar="M", help="The grid up to 1 that the adversary plays against.")] = None,
     stay: Annotated[
-        float,
-        Option(metavar="CHANCE", min=0, max=1, help="markov: the chance that a round repeats the last."),
+        float, Option(metavar="CHANCE", min=0, max=1, help="markov: the chance that a round repeats the last.")
     ] = 0.9,
     seed: Seed = 0,
     as_json: AsJson = False,

@@ -13,18 +13,12 @@ def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
     for parameter in inspect.signature(command).parameters.values():
         if dataclasses.is_dataclass(parameter.annotation):
             groups[parameter.name] = parameter.annotation
-        flat += (
-            inspect.signature(parameter.annotation).parameters.values()
-            if parameter.name in groups
-            else [parameter]
-        )
+        flat += inspect.signature(parameter.annotation).parameters.values() if parameter.name in groups else [parameter]
 
     @functools.wraps(command)
     def call(**values: Any) -> None:
         for name, group in groups.items():
-            values[name] = group(
-                **{field.name: values.pop(field.name) for field in dataclasses.fields(group)}
-            )
+            values[name] = group(**{field.name: values.pop(field.name) for field in dataclasses.fields(group)})
         command(**values)
 
     call.__signature__ = inspect.Signature([one.replace(kind=one.KEYWORD_ONLY) for one in flat])  # type: ignore[attr-defined]
@@ -33,6 +27,4 @@ def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def flag(name: str) -> str:
-    return {"solver_options": "--solver-option", "shortlist": "--no-shortlist"}.get(
-        name, f"--{name.replace('_', '-')}"
-    )
+    return {"solver_options": "--solver-option", "shortlist": "--no-shortlist"}.get(name, f"--{name.replace('_', '-')}")

@@ -12,26 +12,19 @@ from gftpl_mip.cli.problem_options import FileName, ProblemName, ProblemOptions
 
 @dataclass
 class LearnOptions:
-    learner: Annotated[
-        str, Option(metavar="NAME", help="gftpl, ftl (no perturbation), hedge or adahedge.")
-    ] = "gftpl"
+    learner: Annotated[str, Option(metavar="NAME", help="gftpl, ftl (no perturbation), hedge or adahedge.")] = "gftpl"
     scale: Annotated[
         str | None,
-        Option(
-            metavar="auto|theory|MONEY",
-            help="The size of the perturbation. Default: auto, which tunes itself.",
-        ),
+        Option(metavar="auto|theory|MONEY", help="The size of the perturbation. Default: auto, which tunes itself."),
     ] = None
     tolerance: Annotated[
-        float | None,
-        Option(metavar="MONEY", help="How far the oracle may stop short of the leader. Default: 0."),
+        float | None, Option(metavar="MONEY", help="How far the oracle may stop short of the leader. Default: 0.")
     ] = None
     batch: Annotated[
         int | None, Option(metavar="ROUNDS", help="Change the action only after each this many rounds.")
     ] = None
     horizon: Annotated[
-        int | None,
-        Option(metavar="ROUNDS", help="For --scale theory and hedge. Default: the rounds in the file."),
+        int | None, Option(metavar="ROUNDS", help="For --scale theory and hedge. Default: the rounds in the file.")
     ] = None
     signed: Annotated[
         bool | None,
@@ -52,12 +45,10 @@ class LearnOptions:
     no_shortlist: Annotated[
         bool, Option("--no-shortlist", help="Solve every round, even where a bound shows it needless.")
     ] = False
-    state: Annotated[
-        Path | None, Option(metavar="FILE", help="Go on from this file if it exists, and save to it.")
-    ] = None
-    trace: Annotated[
-        Path | None, Option(metavar="FILE.csv", help="Write each round's payoff and action.")
-    ] = None
+    state: Annotated[Path | None, Option(metavar="FILE", help="Go on from this file if it exists, and save to it.")] = (
+        None
+    )
+    trace: Annotated[Path | None, Option(metavar="FILE.csv", help="Write each round's payoff and action.")] = None
 
 
 def learn(

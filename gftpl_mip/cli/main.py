@@ -81,9 +81,7 @@ def _reported(error: Exception, arguments: list[str]) -> int:
     if isinstance(error, MemoryError):
         note("error: out of memory. Use fewer prices or rounds, or --oracle local-search.")
     else:
-        note(
-            f"error: unexpected {type(error).__name__}: {error}. Run again with GFTPL_DEBUG=1 for details to report."
-        )
+        note(f"error: unexpected {type(error).__name__}: {error}. Run again with GFTPL_DEBUG=1 for details to report.")
     return 1
 
 

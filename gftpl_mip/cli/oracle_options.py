@@ -12,7 +12,10 @@ from gftpl_mip.core.errors import InputError, warn
 if TYPE_CHECKING:
     from gftpl_mip.core.oracle import BaseOracle
 
-ORACLES = "auto, mip, table, dp, local-search, greedy, uniform, monopoly, roughgarden-wang, mir, lp-rounding, lns, FILE.py:NAME or MODULE:NAME"
+ORACLES = (
+    "auto, mip, table, dp, local-search, greedy, uniform, monopoly, roughgarden-wang, mir, lp-rounding, lns, "
+    "FILE.py:NAME or MODULE:NAME"
+)
 SOLVERS = "scip, cp-sat, cbc, highs, gurobi, cplex, xpress or pulp:NAME"
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object instead of a table.")]
 Report = Annotated[Path | None, Option(metavar="FILE.html", help="Also write a page with plots.")]
@@ -33,8 +36,7 @@ class MipOptions:
     ] = None
     threads: Annotated[int | None, Option(metavar="N", help="For the solver. Default: 1.")] = None
     solver_option: Annotated[
-        list[str] | None,
-        Option(metavar="KEY=VALUE", help="A parameter under the solver's own name. Repeatable."),
+        list[str] | None, Option(metavar="KEY=VALUE", help="A parameter under the solver's own name. Repeatable.")
     ] = None
 
     def mip_options(self) -> dict[str, Any]:
@@ -46,17 +48,15 @@ class MipOptions:
                 raise InputError(f"--solver-option has {entry!r}. Write it as KEY=VALUE.")
         options = {key: getattr(self, key) for key in ("formulation", "gap", "absolute_gap", "threads")}
         return {
-            key: value
-            for key, value in (options | {"solver_options": native or None}).items()
-            if value is not None
+            key: value for key, value in (options | {"solver_options": native or None}).items() if value is not None
         }
 
 
 @dataclass
 class OracleOptions(MipOptions):
-    oracle: Annotated[
-        str | None, Option(metavar="NAME", help=f"{ORACLES}. Default: auto, the quickest exact one.")
-    ] = None
+    oracle: Annotated[str | None, Option(metavar="NAME", help=f"{ORACLES}. Default: auto, the quickest exact one.")] = (
+        None
+    )
     solver: Annotated[str | None, Option(metavar="NAME", help=f"{SOLVERS}. Implies --oracle mip.")] = None
     time_limit: Annotated[
         float | None,

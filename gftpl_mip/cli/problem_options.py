@@ -16,12 +16,8 @@ if TYPE_CHECKING:
     from gftpl_mip.core.problem import AnyProblem
     from gftpl_mip.files.prices import PriceChoice
 
-ProblemName = Annotated[
-    str, Argument(metavar="PROBLEM", help="reserves, pricing, levels, allocation or bidding.")
-]
-FileName = Annotated[
-    str, Argument(metavar="FILE", help="CSV, xlsx or Parquet, gzipped or not; - for standard input.")
-]
+ProblemName = Annotated[str, Argument(metavar="PROBLEM", help="reserves, pricing, levels, allocation or bidding.")]
+FileName = Annotated[str, Argument(metavar="FILE", help="CSV, xlsx or Parquet, gzipped or not; - for standard input.")]
 Column = Annotated[str | None, Option(metavar="NAME", help="That column's heading, if it differs.")]
 
 
@@ -36,34 +32,23 @@ class ProblemOptions:
             help="Prices such as 1,2,5, or 'observed' for each name's own bids. Default: a list that suits the data.",
         ),
     ] = None
-    units: Annotated[
-        int | None, Option(metavar="S", help="reserves, allocation: the identical units on sale.")
-    ] = None
+    units: Annotated[int | None, Option(metavar="S", help="reserves, allocation: the identical units on sale.")] = None
     group_column: Annotated[
         str | None, Option(metavar="NAME", help="reserves: one reserve for each value of this column.")
     ] = None
     features: Annotated[
         str | None, Option(metavar="A,B", help="reserves: 0/1 columns that may split the auctions in two.")
     ] = None
-    policy: Annotated[
-        str | None, Option(metavar="or|and", help="reserves: how features combine. Default: or.")
-    ] = None
+    policy: Annotated[str | None, Option(metavar="or|and", help="reserves: how features combine. Default: or.")] = None
     environment: Annotated[
         str | None, Option(metavar="FILE", help="reserves: which sets of bidders can win together (JSON).")
     ] = None
     supply: Annotated[
-        str | None,
-        Option(metavar="a=2,b=1", help="pricing: units of each item in a round. Default: unlimited."),
+        str | None, Option(metavar="a=2,b=1", help="pricing: units of each item in a round. Default: unlimited.")
     ] = None
-    continuous: Annotated[bool, Option("--continuous", help="pricing: allow any prices. Not for learn.")] = (
-        False
-    )
-    levels: Annotated[
-        int | None, Option(metavar="S", help="levels: thresholds for each bidder. Default: 2.")
-    ] = None
-    distinct: Annotated[bool, Option("--distinct", help="levels: a bidder's thresholds must all differ.")] = (
-        False
-    )
+    continuous: Annotated[bool, Option("--continuous", help="pricing: allow any prices. Not for learn.")] = False
+    levels: Annotated[int | None, Option(metavar="S", help="levels: thresholds for each bidder. Default: 2.")] = None
+    distinct: Annotated[bool, Option("--distinct", help="levels: a bidder's thresholds must all differ.")] = False
     valuation: Annotated[str | None, Option(metavar="FILE", help="bidding: a table of items,value.")] = None
     auction_column: Column = None
     bidder_column: Column = None
@@ -77,12 +62,10 @@ class ProblemOptions:
     unit_price_column: Column = None
     price_column: Column = None
     wide: Annotated[bool, Option("--wide", help="The table has a bidder or item in each column.")] = False
-    decimal: Annotated[
-        str | None, Option(metavar=".|,", help="The decimal mark, where the file leaves it open.")
-    ] = None
-    encoding: Annotated[str | None, Option(metavar="NAME", help="The file's code page, such as cp1251.")] = (
+    decimal: Annotated[str | None, Option(metavar=".|,", help="The decimal mark, where the file leaves it open.")] = (
         None
     )
+    encoding: Annotated[str | None, Option(metavar="NAME", help="The file's code page, such as cp1251.")] = None
     sheet: Annotated[str | None, Option(metavar="NAME", help="The sheet of a workbook.")] = None
 
     def given(self) -> dict[str, Any]:
@@ -96,17 +79,9 @@ class ProblemOptions:
         accepted = {*inspect.signature(reader).parameters, *FileOptions.__annotations__}
         for key in given.keys() - accepted - ({"grid", "max_price"} if "prices" in accepted else set()):
             raise InputError(f"{flag(key)} does not apply to {problem}. Leave it out.")
-        parsed = {
-            "prices": self.price_choice(),
-            "supply": self._supply(),
-            "features": split_list(self.features),
-        }
-        return reader(
-            file,
-            **{
-                key: value for key, value in (given | parsed).items() if key in accepted and value is not None
-            },
-        )  # type: ignore[no-any-return]
+        parsed = {"prices": self.price_choice(), "supply": self._supply(), "features": split_list(self.features)}
+        keywords = {key: value for key, value in (given | parsed).items() if key in accepted and value is not None}
+        return reader(file, **keywords)
 
     def price_choice(self) -> "PriceChoice":
         from gftpl_mip.core.money import price_grid
@@ -123,9 +98,7 @@ class ProblemOptions:
         try:
             return [float(price) for price in self.prices.split(",")]
         except ValueError:
-            raise InputError(
-                f"--prices is {self.prices!r}. Give numbers such as 1,2.5,5, or 'observed'."
-            ) from None
+            raise InputError(f"--prices is {self.prices!r}. Give numbers such as 1,2.5,5, or 'observed'.") from None
 
     def announce_prices(self, problem: "AnyProblem", as_json: bool) -> None:
         """A list chosen from the data is printed. The table shows it anyway; beside JSON it needs a line."""
@@ -137,9 +110,7 @@ class ProblemOptions:
         for entry in split_list(self.supply) or ():
             item, _, count = (part.strip() for part in entry.rpartition("="))
             if not (item and count.isdecimal()) or item in supply:
-                raise InputError(
-                    f"--supply has {entry!r}. Give each item once, with a whole number: a=2,b=1."
-                )
+                raise InputError(f"--supply has {entry!r}. Give each item once, with a whole number: a=2,b=1.")
             supply[item] = int(count)
         return supply or None
 

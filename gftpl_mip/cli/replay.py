@@ -61,9 +61,7 @@ class Replay:
     def start(self, problem: AnyProblem, history: History[Any]) -> None:
         """The learner first knows only the first round's names, so a log in parts plays as the whole does."""
         self._new_learner(problem, len(history))  # whatever the full problem would refuse, refuse now
-        self.learner = self._new_learner(
-            problem.with_names(problem.names_in(next(history.observations))), len(history)
-        )
+        self.learner = self._new_learner(problem.with_names(problem.names_in(next(history.observations))), len(history))
 
     def _new_learner(self, problem: AnyProblem, rounds: int) -> Learner:
         options, seed = self._options, self._choosing.seed
@@ -75,9 +73,7 @@ class Replay:
         horizon = options.horizon
         if horizon is None and (scale == "theory" or options.learner == "hedge"):
             if options.state:
-                raise InputError(
-                    "This learner is tuned to the number of rounds. With --state, give --horizon too."
-                )
+                raise InputError("This learner is tuned to the number of rounds. With --state, give --horizon too.")
             horizon = rounds
         if options.learner == "hedge":
             return Hedge(problem, horizon=horizon or 0, seed=seed)
@@ -100,28 +96,21 @@ class Replay:
         learner._notes["seconds"] = learner._notes.get("seconds", 0.0) + time.perf_counter() - started
         if self._options.trace and (rounds or not self._options.trace.exists()):
             write_csv(
-                self._options.trace,
-                ["round", "payoff", "action", "total", "id"],
-                self._trace(earlier, earned, labels),
+                self._options.trace, ["round", "payoff", "action", "total", "id"], self._trace(earlier, earned, labels)
             )
 
     def _trace(self, earlier: int, total: float, labels: Any) -> Any:
         previous, text = None, ""
         for at, (action, payoff) in enumerate(self.played):
             if action != previous:
-                previous, text = (
-                    action,
-                    json.dumps(self.learner.problem.completed(action), ensure_ascii=False),
-                )
+                previous, text = (action, json.dumps(self.learner.problem.completed(action), ensure_ascii=False))
             total += payoff
             yield earlier + at + 1, payoff, text, total, labels[at] if labels else ""
 
     def result(self) -> dict[str, Any]:
         learner, problem, history = self.learner, self.learner.problem, self.learner.history
         exact = self._choosing.oracle_name in ("auto", "mip", "table", "dp")
-        best = (self._oracle if exact else make_oracle(time_limit=self._choosing.time_limit)).solve(
-            problem, history
-        )
+        best = (self._oracle if exact else make_oracle(time_limit=self._choosing.time_limit)).solve(problem, history)
         leader = learner if isinstance(learner, GeneralizedFTPL) else None
         holds, why = self._guarantee(leader)
         if leader and leader.unproven_rounds:
@@ -131,10 +120,7 @@ class Replay:
             "payoff": learner.payoff,
             "hindsight": best.to_json(),
             "regret": best.value - learner.payoff,
-            "regret_range": [
-                best.value - learner.payoff,
-                None if best.bound is None else best.bound - learner.payoff,
-            ],
+            "regret_range": [best.value - learner.payoff, None if best.bound is None else best.bound - learner.payoff],
             "half_regret": best.value / 2 - learner.payoff if leader and leader.ratio < 1 else None,
             "certificate": leader.certificate if leader else None,
             "guarantee": holds,

@@ -42,9 +42,7 @@ def continued(path: Path, fresh: Learner, given: dict[str, Any], oracle: BaseOra
         return fresh
     content = read_state(path)
     if content["problem"] is None:
-        raise InputError(
-            f"{path} was saved from Python for a problem of your own. Open it with load_learner."
-        )
+        raise InputError(f"{path} was saved from Python for a problem of your own. Open it with load_learner.")
     saved = problem_from(content["problem"])
     before, now = _settings(saved), _settings(fresh.problem)
     if given["prices_from_data"] or given["prices"] == "observed":
@@ -57,12 +55,7 @@ def continued(path: Path, fresh: Learner, given: dict[str, Any], oracle: BaseOra
         if key in earlier and not (same_list and key in ("grid", "max_price"))
     }
     kinds = {"learner": content["learner"]["kind"]}, {"learner": given["learner"].replace("ftl", "gftpl")}
-    for old, new in (
-        (earlier, options),
-        kinds,
-        (before, now),
-        (content["learner"]["settings"], fresh.settings()),
-    ):
+    for old, new in ((earlier, options), kinds, (before, now), (content["learner"]["settings"], fresh.settings())):
         _require_same(path, old, new)
     learner = restored(path, content, oracle, _with_new_lists(saved, fresh.problem))
     learner._notes["options"] = earlier or given
@@ -72,15 +65,9 @@ def continued(path: Path, fresh: Learner, given: dict[str, Any], oracle: BaseOra
 def _settings(problem: AnyProblem) -> dict[str, Any]:
     """Flat, and with every key that a variant of the problem can have."""
     settings = problem.settings()
-    inner = (
-        _settings(settings.pop("base"))
-        if "base" in settings
-        else {"problem": problem.kind.rpartition("-")[2]}
-    )
+    inner = _settings(settings.pop("base")) if "base" in settings else {"problem": problem.kind.rpartition("-")[2]}
     own = {key: value for key, value in settings.items() if key not in _FROM_THE_DATA}
-    return dict(
-        json.loads(json.dumps({"problem": None, "features": None, "environment": None} | inner | own))
-    )
+    return dict(json.loads(json.dumps({"problem": None, "features": None, "environment": None} | inner | own)))
 
 
 def _require_same(path: Path, old: dict[str, Any], new: dict[str, Any]) -> None:
@@ -121,9 +108,7 @@ def unlearned(learner: Learner, history: History[Any], file: str) -> tuple[list[
                 f"{file}: the round with id {label!r} was learned before with other contents, and nothing was "
                 "changed. Restore its rows, or give the new round a new id."
             )
-    new = [
-        (label, observation) for label, observation in zip(labels, rounds, strict=True) if label not in known
-    ]
+    new = [(label, observation) for label, observation in zip(labels, rounds, strict=True) if label not in known]
     if len(new) < len(rounds):
         note(f"note: skipped {len(rounds) - len(new):,} round(s) of {file} that were already learned.")
     known |= {label: at for at, (label, _) in enumerate(new, learner.rounds)}

@@ -17,14 +17,9 @@ def solvers(as_json: AsJson = False) -> None:
         through_pulp, tried = pool.submit(pulp_names), list(pool.map(_tried, solver_names()))
     if as_json:
         return terminal.show_json({"solvers": tried, "pulp": through_pulp.result()})
-    rows = [
-        [one["name"], "yes" if one["works"] else "no", one["version"] or "", one["note"] or ""]
-        for one in tried
-    ]
+    rows = [[one["name"], "yes" if one["works"] else "no", one["version"] or "", one["note"] or ""] for one in tried]
     terminal.show_grid(Grid(["solver", "works", "version", "note"], rows))
-    return print(
-        f"\nAlso through PuLP: {', '.join(f'pulp:{name}' for name in through_pulp.result()) or 'none'}"
-    )
+    return print(f"\nAlso through PuLP: {', '.join(f'pulp:{name}' for name in through_pulp.result()) or 'none'}")
 
 
 def _tried(name: str) -> dict[str, Any]:

@@ -116,9 +116,7 @@ class History(Generic[Observation]):
             return History(whole.source, weights)
         return History(self.observations, weights)
 
-    def changes_since(
-        self, earlier: History[Observation]
-    ) -> tuple[History[Observation], History[Observation]]:
+    def changes_since(self, earlier: History[Observation]) -> tuple[History[Observation], History[Observation]]:
         """What to add to `earlier`, and what to take from it, to get this history. Reads no observation."""
         added, removed = [], list(earlier.parts)
         for part in self.parts:

@@ -82,6 +82,8 @@ def suggest_prices(amounts: Floats, count: int = 20) -> tuple[float, ...]:
     if len(positive) == 0:
         return (1.0,)
     quantiles = np.quantile(positive, np.linspace(0, 0.98, count), method="lower")
+    if len(positive) < count and positive.max() <= 10 * quantiles[-1]:  # in so few, the highest is no outlier
+        quantiles = np.sort(positive)
     spread = quantiles[-1] - quantiles[0]
     digits = 3 + (max(0, math.floor(math.log10(quantiles[-1] / spread))) if spread else 12)
     rounding = Context(prec=digits, rounding=ROUND_FLOOR)

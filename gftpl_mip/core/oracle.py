@@ -113,7 +113,7 @@ def as_oracle(oracle: OracleLike) -> BaseOracle:
     if isinstance(oracle, type):
         raise InputError(f"The oracle is the class {oracle.__name__}. Pass an instance: {oracle.__name__}().")
     if hasattr(oracle, "solve"):
-        return _ObjectOracle(oracle)  # type: ignore[arg-type]
+        return _ObjectOracle(oracle)
     if callable(oracle):
         return FunctionOracle(oracle)
     raise InputError(f"{oracle!r} is no oracle. Pass a function (problem, history) or make_oracle(name).")

@@ -38,9 +38,7 @@ class Problem(ABC, Generic[Action, Observation]):
 
     def actions(self) -> Iterator[Action]:
         """Every allowed action, lazily."""
-        raise UnsupportedError(
-            f"{type(self).__name__} does not list its actions. Use an oracle that needs no list."
-        )
+        raise UnsupportedError(f"{type(self).__name__} does not list its actions. Use an oracle that needs no list.")
 
     def check_action(self, action: object) -> Action:
         """`action` in its standard form. Raises `InputError` if it is not among the allowed actions."""

@@ -118,9 +118,7 @@ def _kill_group(leader: int) -> None:
         os.killpg(leader, signal.SIGKILL)
 
 
-def _relay(
-    stream: IO[bytes], into: "queue.SimpleQueue[Any]", at_end: Callable[[], None] | None = None
-) -> None:
+def _relay(stream: IO[bytes], into: "queue.SimpleQueue[Any]", at_end: Callable[[], None] | None = None) -> None:
     with suppress(EOFError, OSError, pickle.UnpicklingError), stream:
         while True:
             into.put(pickle.load(stream))

@@ -24,9 +24,7 @@ def cats_rows(name: str, text: str) -> list[list[str]]:
         else:
             rows.append(_bid(f"{name}, row {number}", line, counts) if line else [])
     if (found := sum(map(bool, rows)) - 1) != counts.get("bids", found):
-        raise InputError(
-            f"{name}: the file states {counts['bids']} bids but holds {found}. Copy it again, whole."
-        )
+        raise InputError(f"{name}: the file states {counts['bids']} bids but holds {found}. Copy it again, whole.")
     return rows
 
 
@@ -37,8 +35,6 @@ def _bid(place: str, line: str, counts: dict[str, int]) -> list[str]:
     goods = list(map(int, found[3].split()))
     dummies = [good for good in goods if good >= counts["goods"]]
     if len(dummies) > 1 or max(goods) >= counts["goods"] + counts.get("dummy", max(goods) + 1):
-        raise InputError(
-            f"{place}: a good is out of range, or the bid has two dummy goods. Use one for each buyer."
-        )
+        raise InputError(f"{place}: a good is out of range, or the bid has two dummy goods. Use one for each buyer.")
     buyer = f"bidder {dummies[0]}" if dummies else f"bid {found[1]}"
     return [buyer, "+".join(str(good) for good in goods if good < counts["goods"]), found[2]]

@@ -20,9 +20,7 @@ def from_parquet(content: Content) -> Table:
         require_at_most(file.metadata.num_rows, MAX_ROWS, f"rows in {content.name}", TOO_MUCH)
         table = file.read()
     except (pa.ArrowException, OSError):
-        raise InputError(
-            f"{content.name}: the Parquet file is damaged or cut short. Export it again."
-        ) from None
+        raise InputError(f"{content.name}: the Parquet file is damaged or cut short. Export it again.") from None
     kept = [at for at, one in enumerate(table.column_names) if not one.startswith("__index_level_")]
     return _from_columns(
         content.name, [table.column_names[at] for at in kept], [table.column(at) for at in kept], len(table)
@@ -56,10 +54,7 @@ def _from_columns(name: str, headings: list[str], columns: list[Any], count: int
         return text.combine_chunks() if isinstance(text, pa.ChunkedArray) else text
 
     return Table(
-        name,
-        [tidy(one) for one in headings],
-        [as_text(column) for column in columns],
-        np.arange(1, count + 1),
+        name, [tidy(one) for one in headings], [as_text(column) for column in columns], np.arange(1, count + 1)
     )
 
 

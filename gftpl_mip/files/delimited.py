@@ -19,10 +19,7 @@ from gftpl_mip.files.table import Table
 
 
 def _records(name: str, text: str, separator: str, *, strict: bool) -> Iterable[list[str]]:
-    reader, count = (
-        csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=strict),
-        0,
-    )
+    reader, count = (csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=strict), 0)
     try:
         for row in reader:
             count += 1
@@ -30,7 +27,8 @@ def _records(name: str, text: str, separator: str, *, strict: bool) -> Iterable[
     except csv.Error:
         if strict:
             raise InputError(
-                f'{name}, row {count + 1}: a quotation mark is not closed properly. Mend it; write one inside a cell as "".'
+                f"{name}, row {count + 1}: a quotation mark is not closed properly. "
+                'Mend it; write one inside a cell as "".'
             ) from None
 
 
@@ -65,9 +63,7 @@ def _quickly(name: str, text: str, separator: str, head: list[list[str]], skippe
         parsed = pyarrow.csv.read_csv(
             pa.BufferReader(text.encode()),
             pyarrow.csv.ReadOptions(column_names=columns, skip_rows=skipped),
-            pyarrow.csv.ParseOptions(
-                delimiter=separator, newlines_in_values='"' in text, ignore_empty_lines=False
-            ),
+            pyarrow.csv.ParseOptions(delimiter=separator, newlines_in_values='"' in text, ignore_empty_lines=False),
             pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(columns, pa.string())),
         )
     except pa.ArrowInvalid:

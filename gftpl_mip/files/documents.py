@@ -24,9 +24,7 @@ def read_json(source: Any, encoding: str | None = None) -> tuple[str, dict[str, 
     try:
         document = json.loads(decode(content, encoding), object_pairs_hook=unique)
     except json.JSONDecodeError as error:
-        raise InputError(
-            f"{content.name}, line {error.lineno}: not valid JSON ({error.msg}). Mend it there."
-        ) from None
+        raise InputError(f"{content.name}, line {error.lineno}: not valid JSON ({error.msg}). Mend it there.") from None
     except RecursionError:
         document = None
     if not isinstance(document, dict):
@@ -36,24 +34,17 @@ def read_json(source: Any, encoding: str | None = None) -> tuple[str, dict[str, 
 
 def _tidied(value: Any) -> Any:
     return (
-        [_tidied(one) for one in value]
-        if isinstance(value, list)
-        else tidy(value)
-        if isinstance(value, str)
-        else value
+        [_tidied(one) for one in value] if isinstance(value, list) else tidy(value) if isinstance(value, str) else value
     )
 
 
 def read_action(source: Any, encoding: str | None = None) -> tuple[str, dict[str, Any]]:
     """An action, or the saved output of `solve` or `learn`. Numbers may be in quotes."""
     name, document = read_json(source, encoding)
-    saved = next(
-        (document[key] for key in ("action", "next_action") if isinstance(document.get(key), dict)), document
-    )
+    saved = next((document[key] for key in ("action", "next_action") if isinstance(document.get(key), dict)), document)
     is_policy = isinstance(saved.get("matched"), dict)
     return name, {
-        key: value if is_policy and key in ("policy", "features") else _numbers(value)
-        for key, value in saved.items()
+        key: value if is_policy and key in ("policy", "features") else _numbers(value) for key, value in saved.items()
     }
 
 
@@ -71,7 +62,5 @@ def read_environment(source: Any, encoding: str | None = None) -> tuple[str, dic
     name, spec = ("the environment", source) if isinstance(source, Mapping) else read_json(source, encoding)
     lowered = {key.lower(): value.lower() if isinstance(value, str) else value for key, value in spec.items()}
     if isinstance(parts := lowered.get("parts"), list):
-        lowered["parts"] = [
-            {k.lower(): v for k, v in one.items()} if isinstance(one, dict) else one for one in parts
-        ]
+        lowered["parts"] = [{k.lower(): v for k, v in one.items()} if isinstance(one, dict) else one for one in parts]
     return name, lowered

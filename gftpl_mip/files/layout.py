@@ -62,9 +62,7 @@ class Layout:
             source, wide = _array_as_table(source, shape), None if source.dtype.names else True
         expected = [heading or role for role, heading in named.items()] + list(shape.extra if shape else ())
         self.table = read_table(source, expected, **options)
-        if shape and (
-            self._looks_wide(shape, in_memory=hasattr(source, "columns")) if wide is None else wide
-        ):
+        if shape and (self._looks_wide(shape, in_memory=hasattr(source, "columns")) if wide is None else wide):
             self._unpivot(shape)
 
     def has(self, role: str) -> bool:
@@ -102,13 +100,12 @@ class Layout:
         ):
             return False
         for at in block:
-            cells = [
-                cell for cell in self.table.columns[at][:200].to_pylist() if cell.strip() not in NO_VALUE
-            ]
+            cells = [cell for cell in self.table.columns[at][:200].to_pylist() if cell.strip() not in NO_VALUE]
             if 2 * sum(readings(cell)[:2] == (None, None) for cell in cells) > len(cells):
                 return False
         warn(
-            f"{self.table.name}: no column {shape.cells!r}, so each column is read as one {shape.across.rstrip('s')}. Give --wide to confirm."
+            f"{self.table.name}: no column {shape.cells!r}, so each column is read as one {shape.across.rstrip('s')}. "
+            "Give --wide to confirm."
         )
         return True
 
@@ -117,19 +114,15 @@ class Layout:
         names = [table.headings[at] for at in block]
         if not names or len(set(names)) < len(names):
             raise InputError(
-                f"{table.name}: a wide table needs a column with a heading of its own for each {shape.across.rstrip('s')}."
+                f"{table.name}: a wide table needs a column with a heading of its own for each "
+                f"{shape.across.rstrip('s')}."
             )
-        require_at_most(
-            len(table) * len(block), MAX_ROWS, f"cells in {table.name}", "Take a sample of its rows."
-        )
+        require_at_most(len(table) * len(block), MAX_ROWS, f"cells in {table.name}", "Take a sample of its rows.")
         row, column = np.divmod(np.arange(len(table) * len(block)), len(block))
         cells = pa.concat_arrays([table.columns[at] for at in block]).take(column * len(table) + row)
         blank = pc.is_in(pc.utf8_trim_whitespace(cells), pa.array(NO_VALUE)).to_numpy(zero_copy_only=False)
         others = [at for at in range(len(table.headings)) if at not in block]
-        headings, columns = (
-            [table.headings[at] for at in others],
-            [table.columns[at].take(row) for at in others],
-        )
+        headings, columns = ([table.headings[at] for at in others], [table.columns[at].take(row) for at in others])
         self.numbered = not self.has(shape.keys[-1])
         added = {shape.across: pa.array(names).take(column), shape.cells: cells}
         added |= {shape.keys[-1]: pc.cast(pa.array(row + 1), pa.string())} if self.numbered else {}

@@ -34,7 +34,7 @@ def with_prices(problem: _Problem, history: History[Any], choice: PriceChoice) -
     """The same problem on the chosen list."""
     if isinstance(problem, FeaturePolicies):
         base = with_prices(problem.base, problem.without_contexts(history), choice)
-        return type(problem)(**problem.settings() | {"base": base})
+        return type(problem)(base, problem.features, problem.policy)
     if "prices" not in problem.settings():
         return problem
     own_lists = isinstance(problem, PricedProblem)
@@ -50,9 +50,7 @@ def with_prices(problem: _Problem, history: History[Any], choice: PriceChoice) -
         elif isinstance(choice, GridToFit):
             choice = price_grid(choice.count, suggest_prices(amounts)[-1])
         else:
-            own = {
-                problem.names[axis]: np.unique(amounts[rows]).tolist() for axis, rows in grouped(axes).items()
-            }
+            own = {problem.names[axis]: np.unique(amounts[rows]).tolist() for axis, rows in grouped(axes).items()}
             choice = own if own_lists else np.unique(amounts).tolist()
     return type(problem)(**problem.settings() | {"prices": choice})
 
@@ -68,13 +66,13 @@ def advise_on_range(name: str, amounts: Floats, prices: Floats, noun: str) -> No
         return
     if (below := float(np.mean(positive < prices[0]))) > 0.25:
         warn(
-            f"{name}: {below:.0%} of the {noun}s are below the lowest price, {prices[0]:g}, and are turned away. Add lower prices."
+            f"{name}: {below:.0%} of the {noun}s are below the lowest price, {prices[0]:g}, and are turned away. "
+            "Add lower prices."
         )
     if (above := float(np.mean(positive > prices[-1]))) > 0.5:
-        warn(
-            f"{name}: {above:.0%} of the {noun}s are above the top price, {prices[-1]:g}. Raise --max-price."
-        )
+        warn(f"{name}: {above:.0%} of the {noun}s are above the top price, {prices[-1]:g}. Raise --max-price.")
     if positive.max() > 1000 * (typical := float(np.median(positive[:: len(positive) // 100_000 + 1]))):
         warn(
-            f"{name}: the highest {noun}, {positive.max():g}, is over 1,000 times the median, {typical:g}. It is used as it is: remove it if it is a mistake."
+            f"{name}: the highest {noun}, {positive.max():g}, is over 1,000 times the median, {typical:g}. "
+            "It is used as it is: remove it if it is a mistake."
         )

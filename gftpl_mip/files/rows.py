@@ -15,9 +15,7 @@ HEAD = 60
 
 def find_header(rows: Sequence[Sequence[str]], keys: set[str]) -> tuple[tuple[int, int], int]:
     """How much the best row looks like a header, and which row that is."""
-    fits = [
-        (len(keys.intersection(map(heading_key, row))), sum(map(bool, map(str.strip, row)))) for row in rows
-    ]
+    fits = [(len(keys.intersection(map(heading_key, row))), sum(map(bool, map(str.strip, row)))) for row in rows]
     fits = [(matched * (filled > 1), filled if not matched else 2) for matched, filled in fits]
     return (max(fits), fits.index(max(fits))) if fits else ((0, 0), 0)
 

@@ -31,9 +31,7 @@ def read_table(
     if decimal not in (None, ".", ",", "point", "comma"):
         raise InputError(f"The decimal mark is {decimal!r}. Give --decimal '.' or --decimal ','.")
     keys = {heading_key(one) for one in expected}
-    table = (
-        from_frame(source) if hasattr(source, "columns") else _from_file(load(source), keys, encoding, sheet)
-    )
+    table = from_frame(source) if hasattr(source, "columns") else _from_file(load(source), keys, encoding, sheet)
     table = _without_clutter(replace(table, decimal={"point": ".", "comma": ","}.get(decimal or "", decimal)))
     if len(table) == 0:
         raise InputError(f"{table.name}: there are no rows under the header. Give a file with at least one.")
@@ -46,9 +44,7 @@ def _from_file(content: Content, keys: set[str], encoding: str | None, sheet: st
     if content.data.startswith(b"PK\x03\x04"):
         return from_workbook(content, keys, sheet)
     if content.data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(
-            f"{content.name}: this is an old or locked Excel file. Save it as plain xlsx or CSV."
-        )
+        raise InputError(f"{content.name}: this is an old or locked Excel file. Save it as plain xlsx or CSV.")
     text = decode(content, encoding)
     if is_cats(text):
         return from_rows(content.name, cats_rows(content.name, text), keys)
@@ -63,11 +59,12 @@ def _without_clutter(table: Table) -> Table:
     if len(table.columns) > 1:
         for row in np.flatnonzero(filled == 1).tolist():
             kept[row] = not table.columns[0][row].as_py().startswith("#")
-    last = int(np.flatnonzero(kept)[-1]) if kept.any() else 0
-    if kept.sum() > 1 and table.columns[0][last].as_py().strip(" :").casefold() in _TOTALS:
-        if pc.sum(pc.equal(table.columns[0], table.columns[0][last])).as_py() == 1:
-            warn(
-                f"{table.name}, row {table.rows[last]}: left out as a row of totals. Rename it if it is a real one."
-            )
-            kept[last] = False
+    if kept.sum() > 1 and _is_total(table.columns[0], last := int(np.flatnonzero(kept)[-1])):
+        warn(f"{table.name}, row {table.rows[last]}: left out as a row of totals. Rename it if it is a real one.")
+        kept[last] = False
     return table.where(kept)
+
+
+def _is_total(first_column: Any, row: int) -> bool:
+    cell = first_column[row]
+    return cell.as_py().strip(" :").casefold() in _TOTALS and pc.sum(pc.equal(first_column, cell)).as_py() == 1

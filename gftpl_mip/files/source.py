@@ -45,9 +45,7 @@ def load(source: Any) -> Content:
     except FileNotFoundError:
         raise InputError(f"{name}: no such file. Check the path.") from None
     except OSError as error:
-        raise InputError(
-            f"{name}: cannot be read ({error.strerror}). Give the path of a readable file."
-        ) from None
+        raise InputError(f"{name}: cannot be read ({error.strerror}). Give the path of a readable file.") from None
     return Content(name, data)
 
 
@@ -67,7 +65,8 @@ def _read(name: str, source: Any) -> bytes:
 
 
 def _read_stream(name: str, stream: IO[Any]) -> bytes:
-    chunks, size = [], 0
+    chunks: list[bytes] = []
+    size = 0
     while chunk := stream.read(1 << 24):
         chunks.append(codecs.BOM_UTF8 * (not chunks) + chunk.encode() if isinstance(chunk, str) else chunk)
         require_at_most(size := size + len(chunk), MAX_BYTES, f"or more bytes in {name}", TOO_MUCH)
@@ -79,9 +78,7 @@ def _measure(name: str, stream: IO[bytes] | gzip.GzipFile) -> None:
     size = lines = 0
     while chunk := stream.read(1 << 24):
         require_at_most(size := size + len(chunk), MAX_BYTES, f"or more bytes in {name}", TOO_MUCH)
-        require_at_most(
-            lines := lines + chunk.count(b"\n"), MAX_ROWS + 100, f"or more rows in {name}", TOO_MUCH
-        )
+        require_at_most(lines := lines + chunk.count(b"\n"), MAX_ROWS + 100, f"or more rows in {name}", TOO_MUCH)
 
 
 def decode(content: Content, encoding: str | None = None) -> str:
@@ -92,18 +89,12 @@ def decode(content: Content, encoding: str | None = None) -> str:
     try:
         text = data.decode(codec)
     except LookupError:
-        raise InputError(
-            f"There is no encoding {encoding!r}. Give --encoding a name such as cp1252."
-        ) from None
+        raise InputError(f"There is no encoding {encoding!r}. Give --encoding a name such as cp1252.") from None
     except UnicodeError as error:
-        text = _legacy(
-            content, getattr(error, "start", 0), None if codec == "utf-8" and not encoding else codec
-        )
+        text = _legacy(content, getattr(error, "start", 0), None if codec == "utf-8" and not encoding else codec)
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
-        raise InputError(
-            f"{name}, row {line}: this is binary data, not text. Save it as CSV, xlsx or Parquet."
-        )
+        raise InputError(f"{name}, row {line}: this is binary data, not text. Save it as CSV, xlsx or Parquet.")
     return text.lstrip("\ufeff").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -121,9 +112,7 @@ def _legacy(content: Content, at: int, declared: str | None) -> str:
             f"{place}: this is not {declared or 'UTF-8'} text. Give --encoding, or save the file as UTF-8."
         )
     if "\0" not in text:
-        warn(
-            f"{place}: not UTF-8, so read as Windows-1252. If names look wrong, give --encoding (cp1251, gbk, …)."
-        )
+        warn(f"{place}: not UTF-8, so read as Windows-1252. If names look wrong, give --encoding (cp1251, gbk, …).")
     return text
 
 

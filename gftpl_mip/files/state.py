@@ -29,9 +29,7 @@ def save_learner(learner: Learner, path: str | os.PathLike[str]) -> None:
     """Write the learner and all its rounds as JSON, replacing the file atomically. The oracle is not saved."""
     kind = next((name for name, one in LEARNERS.items() if type(learner) is one), None)
     if kind is None:
-        raise InputError(
-            f"A {type(learner).__name__} cannot be saved. Use GeneralizedFTPL, Hedge or AdaHedge."
-        )
+        raise InputError(f"A {type(learner).__name__} cannot be saved. Use GeneralizedFTPL, Hedge or AdaHedge.")
     content = {
         "problem": _described(learner.problem),
         "learner": {"kind": kind, "settings": learner.settings(), "memory": learner._memory()},
@@ -68,7 +66,8 @@ def read_state(path: str | os.PathLike[str]) -> dict[str, Any]:
         document = json.loads(Path(path).read_bytes())
         if document["format"] == FORMAT and document["version"] > VERSION:
             raise InputError(
-                f"{path} has format version {document['version']}, and this release reads up to {VERSION}. Upgrade gftpl-mip."
+                f"{path} has format version {document['version']}, and this release reads up to {VERSION}. "
+                "Upgrade gftpl-mip."
             )
         if (document["format"], document["version"], document["sha256"]) == (
             FORMAT,
@@ -79,19 +78,14 @@ def read_state(path: str | os.PathLike[str]) -> dict[str, Any]:
     except InputError:
         raise
     except OSError as error:
-        raise InputError(
-            f"{path}: cannot be read ({error.strerror}). Give the path of a saved state."
-        ) from None
+        raise InputError(f"{path}: cannot be read ({error.strerror}). Give the path of a saved state.") from None
     except (ValueError, KeyError, TypeError, RecursionError):
         pass
     raise _damaged(path)
 
 
 def restored(
-    path: str | os.PathLike[str],
-    content: dict[str, Any],
-    oracle: OracleLike | None,
-    problem: AnyProblem | None = None,
+    path: str | os.PathLike[str], content: dict[str, Any], oracle: OracleLike | None, problem: AnyProblem | None = None
 ) -> Learner:
     try:
         saved, problem = content["learner"], problem or problem_from(content["problem"])
@@ -127,25 +121,22 @@ def locked(path: str | os.PathLike[str]) -> Iterator[None]:
 
 
 def problem_from(described: dict[str, Any]) -> AnyProblem:
-    settings = {
-        key: problem_from(value) if key == "base" else value for key, value in described["settings"].items()
-    }
+    settings = {key: problem_from(value) if key == "base" else value for key, value in described["settings"].items()}
     return _problem_types()[described["kind"]](**settings)
 
 
 def _described(problem: AnyProblem) -> dict[str, Any] | None:
     if _problem_types().get(problem.kind) is not type(problem):
         return None
-    settings = {
-        key: _described(value) if key == "base" else value for key, value in problem.settings().items()
-    }
+    settings = {key: _described(value) if key == "base" else value for key, value in problem.settings().items()}
     return {"kind": problem.kind, "settings": settings}
 
 
 @cache
-def _problem_types() -> dict[str, Any]:
+def _problem_types() -> dict[str, type[AnyProblem]]:
     import_all("gftpl_mip.problems")
-    found, waiting = {}, [Problem]
+    waiting: list[Any] = [Problem]
+    found = {}
     while waiting:
         one = waiting.pop()
         waiting += one.__subclasses__()
@@ -170,5 +161,6 @@ def _digest(text: str) -> str:
 
 def _damaged(path: str | os.PathLike[str]) -> InputError:
     return InputError(
-        f"{path} is damaged, or is no saved state, and was left as it is. Restore a backup, or give a new path and feed the logs again."
+        f"{path} is damaged, or is no saved state, and was left as it is. "
+        "Restore a backup, or give a new path and feed the logs again."
     )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -66,7 +66,7 @@ class Table:
         alike = [at for at, one in enumerate(self.headings) if heading_key(one) == heading_key(heading)]
         if len(exact or alike) > 1:
             raise InputError(f"{self.name}: two columns are called {heading!r}. Rename or remove one.")
-        return (exact or alike or [None])[0]
+        return next(iter(exact or alike), None)
 
     def require(self, heading: str, option: str) -> int:
         if (at := self.find(heading)) is None:
@@ -86,8 +86,7 @@ class Table:
     def coded(self, column: int) -> Coded:
         encoded = pc.dictionary_encode(self.columns[column])
         return Coded.merging(
-            [tidy(text) for text in encoded.dictionary.to_pylist()],
-            encoded.indices.to_numpy().astype(np.int64),
+            [tidy(text) for text in encoded.dictionary.to_pylist()], encoded.indices.to_numpy().astype(np.int64)
         )
 
     def names(self, column: int) -> Coded:
@@ -105,8 +104,7 @@ class Table:
         for code, text in enumerate(coded.texts):
             if text.lower() not in _FLAGS:
                 raise self.error(
-                    first_row(coded, code),
-                    f"the feature {self.headings[column]!r} is {text!r}. Write 0 or 1.",
+                    first_row(coded, code), f"the feature {self.headings[column]!r} is {text!r}. Write 0 or 1."
                 )
         return np.array([_FLAGS[text.lower()] for text in coded.texts], dtype=np.int64)[coded.codes]
 
@@ -121,8 +119,7 @@ class Table:
         if len(wrong := np.flatnonzero(~((values >= 0) & (values <= MAX_AMOUNT)))):
             fault = "negative" if values[wrong[0]] < 0 else "too large"
             raise self.error(
-                wrong[0],
-                f"the {noun} {cells[wrong[0]].as_py()!r:.40} is {fault}. Give a finite number, 0 or more.",
+                wrong[0], f"the {noun} {cells[wrong[0]].as_py()!r:.40} is {fault}. Give a finite number, 0 or more."
             )
         return values + 0.0
 
@@ -149,7 +146,7 @@ class Table:
                 raise refuse(code, f"is not in {currency} as others are. Convert all to one currency.")
         return np.array([one.under(mark) for one in read], dtype=float)[coded.codes]
 
-    def _decimal_mark(self, read: list[Readings], refuse: Any) -> str:
+    def _decimal_mark(self, read: list[Readings], refuse: Callable[[int, str], InputError]) -> str:
         """The mark that some cell needs. With only cells such as 1,234 the user must say."""
         if mark := next((one.needs for one in read if one.needs), None):
             return mark
@@ -157,23 +154,21 @@ class Table:
         has_comma = any((one.point or 0) > (one.comma or 0) for one in read)
         if doubtful is None or (self.separator == "," and not has_comma):
             return "."
-        elsewhere = {
-            readings(cell).needs for column in self.columns for cell in column[:1000].to_pylist()
-        } - {None}
+        elsewhere = {readings(cell).needs for column in self.columns for cell in column[:1000].to_pylist()} - {None}
         if len(elsewhere) == 1:
             warn(
-                f"{self.name}: the decimal mark is taken to be {min(map(str, elsewhere))!r}, as in another column. If not, give --decimal."
+                f"{self.name}: the decimal mark is taken to be {min(map(str, elsewhere))!r}, as in another column. "
+                "If not, give --decimal."
             )
             return min(map(str, elsewhere))
         if self.separator == "\t" and not has_comma:
             warn(
-                f"{self.name}: a number such as 1.234 is read with a decimal point. If it means 1234, give --decimal ','."
+                f"{self.name}: a number such as 1.234 is read with a decimal point. "
+                "If it means 1234, give --decimal ','."
             )
             return "."
         one = read[doubtful]
-        raise refuse(
-            doubtful, f"is ambiguous: {one.point:g} or {one.comma:g}. Give --decimal '.' or --decimal ','."
-        )
+        raise refuse(doubtful, f"is ambiguous: {one.point:g} or {one.comma:g}. Give --decimal '.' or --decimal ','.")
 
 
 def first_row(coded: Coded, code: int) -> int:

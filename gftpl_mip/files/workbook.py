@@ -26,15 +26,11 @@ def from_workbook(content: Content, keys: set[str], sheet: str | None) -> Table:
     except InputError:
         raise
     except Exception:  # a damaged workbook can fail anywhere in the zip and XML readers
-        raise InputError(
-            f"{name}: this is no readable xlsx workbook. Save it again as xlsx or CSV."
-        ) from None
+        raise InputError(f"{name}: this is no readable xlsx workbook. Save it again as xlsx or CSV.") from None
     if rows is None:
         raise InputError(f"{name}: there is no sheet {sheet!r}. Give --sheet one of: {', '.join(fits)}.")
     if not sheet and list(fits.values()).count(fits[chosen]) > 1:
-        warn(
-            f"{name}: several sheets hold such a table, and only {chosen!r} is read. Choose another with --sheet."
-        )
+        warn(f"{name}: several sheets hold such a table, and only {chosen!r} is read. Choose another with --sheet.")
     width = max(map(len, rows), default=0)
     return from_rows(name, [row + [""] * (width - len(row)) for row in rows], keys)
 
@@ -48,10 +44,4 @@ def _cell_text(cell: Any) -> str:
     """As Excel shows it: 15 digits, and leading zeros where the format has them."""
     if isinstance(cell.value, int) and set(cell.number_format or "") == {"0"}:
         return str(cell.value).zfill(len(cell.number_format))
-    return (
-        ""
-        if cell.value is None
-        else f"{cell.value:.15g}"
-        if isinstance(cell.value, float)
-        else str(cell.value)
-    )
+    return "" if cell.value is None else f"{cell.value:.15g}" if isinstance(cell.value, float) else str(cell.value)

@@ -26,8 +26,8 @@ class Market(ABC):
     """The options with which the command line reads the file as `problem`."""
 
     @abstractmethod
-    def draw(self, rng: np.random.Generator, drift: float) -> Any:
-        """One round, never empty. `drift` runs from 0 to 1 over a drifting sequence."""
+    def draw(self, rng: np.random.Generator, drift: float | None) -> Any:
+        """One round, never empty. `drift` runs from 0 to 1 over a drifting sequence; None asks for any values."""
 
     @abstractmethod
     def rows(self, observation: Any) -> Iterator[tuple[Any, ...]]:
@@ -41,9 +41,7 @@ class Market(ABC):
 
 def market_type(problem: str) -> Any:
     if problem not in module_names(__name__):
-        raise InputError(
-            f"There is no problem {problem!r}. Give one of: {', '.join(module_names(__name__))}."
-        )
+        raise InputError(f"There is no problem {problem!r}. Give one of: {', '.join(module_names(__name__))}.")
     return importlib.import_module(f"{__name__}.{problem}").MARKET
 
 
@@ -52,9 +50,7 @@ def made_up(
 ) -> tuple[Market, History[Any]]:
     rng = np.random.default_rng(whole_number(seed, "The seed (--seed)", 0))
     market: Market = market_type(problem)(rng, **options)
-    return market, History(
-        sequence(kind, market.problem, market.draw, whole_number(rounds, "--rounds"), rng, stay)
-    )
+    return market, History(sequence(kind, market.problem, market.draw, whole_number(rounds, "--rounds"), rng, stay))
 
 
 def generate(

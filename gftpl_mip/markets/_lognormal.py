@@ -14,14 +14,12 @@ class LogNormal:
         self._shift = rng.uniform(-1, 1, len(names))
 
     def draw(
-        self, rng: np.random.Generator, drift: float, present: float = 0.7, boost: float = 0.0
+        self, rng: np.random.Generator, drift: float | None, present: float = 0.7, boost: float = 0.0
     ) -> dict[str, float]:
-        logs = (
-            self._start
-            + drift * self._shift
-            + boost
-            + rng.normal(0, 0.3)
-            + self._spread * rng.normal(size=len(self.names))
-        )
-        values = np.minimum(1.0, np.exp(logs)).round(4).tolist()
+        if drift is None:
+            drawn = rng.random(len(self.names))
+        else:
+            centres = self._start + drift * self._shift + boost + rng.normal(0, 0.3)
+            drawn = np.exp(centres + self._spread * rng.normal(size=len(self.names)))
+        values = np.minimum(1.0, drawn).round(4).tolist()
         return {name: values[self._position[name]] for name in some_of(rng, self.names, present)}

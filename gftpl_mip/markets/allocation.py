@@ -19,7 +19,7 @@ class AllocationMarket(Market):
         self.problem = Allocation(self._values.names, units, payoff_range=bidders, money_unit=1.0)
         self.flags = f"--units {units}"
 
-    def draw(self, rng: np.random.Generator, drift: float) -> Any:
+    def draw(self, rng: np.random.Generator, drift: float | None) -> Any:
         most = max(1, min(self._units, 3 * self._units // len(self._values.names)))
         return {
             name: {

@@ -24,11 +24,11 @@ class BiddingMarket(Market):
         self.problem = Bidding(worth, price_grid(grid, 1))
         self.flags = f"--grid {grid} --max-price 1"
 
-    def draw(self, rng: np.random.Generator, drift: float) -> Any:
+    def draw(self, rng: np.random.Generator, drift: float | None) -> Any:
         return self._prices.draw(rng, drift, 0.8)
 
     def rows(self, observation: Any) -> Iterator[tuple[Any, ...]]:
-        return iter(observation.items())
+        yield from observation.items()
 
     @staticmethod
     def tiny(rng: np.random.Generator, size: int, rounds: int) -> tuple[AnyProblem, list[Any]]:

@@ -20,9 +20,7 @@ class LevelsMarket(ReservesMarket):
     @staticmethod
     def tiny(rng: np.random.Generator, size: int, rounds: int) -> tuple[AnyProblem, list[Any]]:
         plain, auctions = ReservesMarket.tiny(rng, size, rounds)
-        return Levels(
-            plain.names, tiny_prices(rng)[: 5 - size], levels=2, distinct=bool(rng.integers(2))
-        ), auctions
+        return Levels(plain.names, tiny_prices(rng)[: 5 - size], levels=2, distinct=bool(rng.integers(2))), auctions
 
 
 MARKET = LevelsMarket

@@ -20,12 +20,10 @@ class PricingMarket(Market):
         self.problem = Pricing(self._values.names, price_grid(grid, 1), items_per_round=2)
         self.flags = f"--grid {grid} --max-price 1"
 
-    def draw(self, rng: np.random.Generator, drift: float) -> Any:
+    def draw(self, rng: np.random.Generator, drift: float | None) -> Any:
         values = self._values.draw(rng, drift, min(0.6, 3 / len(self._values.names)), 0.4)
         pair = list(values)[:2]
-        return [
-            {"+".join(pair): round(sum(values[item] for item in pair), 4)} if rng.random() < 0.2 else values
-        ]
+        return [{"+".join(pair): round(sum(values[item] for item in pair), 4)} if rng.random() < 0.2 else values]
 
     def rows(self, observation: Any) -> Iterator[tuple[Any, ...]]:
         return ((f"buyer{at}", *offer) for at, buyer in enumerate(observation, 1) for offer in buyer.items())

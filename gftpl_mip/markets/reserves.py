@@ -30,7 +30,7 @@ class ReservesMarket(Market):
         self.flags = f"--grid {grid} --max-price 1" + f" --units {units}" * (units > 1)
         self.flags += f" --features {','.join(features)} --policy or" * bool(features)
 
-    def draw(self, rng: np.random.Generator, drift: float) -> Any:
+    def draw(self, rng: np.random.Generator, drift: float | None) -> Any:
         if not self._features:
             return self._bids.draw(rng, drift)
         flags = (rng.random(len(self._features)) < 0.3).astype(int).tolist()

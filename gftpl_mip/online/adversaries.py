@@ -12,8 +12,8 @@ from gftpl_mip.core.grid import GridProblem, rough_size
 from gftpl_mip.core.history import History
 from gftpl_mip.core.problem import AnyProblem
 
-Draw: TypeAlias = Callable[[np.random.Generator, float], Any]
-"""A random round. The number, from 0 to 1, says how far the market has drifted."""
+Draw: TypeAlias = Callable[[np.random.Generator, float | None], Any]
+"""A random round. The number, from 0 to 1, says how far the market has drifted; None asks for anything."""
 
 KINDS = ("iid", "markov", "drifting", "adversarial")
 _CANDIDATES, _WATCHED = 200, 5000
@@ -26,7 +26,7 @@ def sequence(
     if kind not in KINDS:
         raise InputError(f"There is no sequence {kind!r}. Give --kind one of: {', '.join(KINDS)}.")
     if kind == "adversarial":
-        pool = [draw(rng, rng.random()) for _ in range(_CANDIDATES)]
+        pool = [draw(rng, None) for _ in range(_CANDIDATES)]
         return list(islice(against_the_leader(problem, pool, rng), rounds))
     played: list[Any] = []
     for at in range(rounds):

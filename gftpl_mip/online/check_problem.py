@@ -47,11 +47,9 @@ def check_problem(problem: AnyProblem, observations: Iterable[Any] = ()) -> Prob
     require_at_most(len(actions), _MOST_ACTIONS, "or more actions to check", "Check a smaller instance.")
 
     def paid(sign: float) -> Floats:
-        datasets = (
-            matrix.synthetic_history(sign * (np.arange(matrix.columns) == at)) for at in range(matrix.columns)
-        )
+        datasets = (matrix.synthetic_history(sign * (np.arange(matrix.columns) == at)) for at in range(matrix.columns))
         values = [[problem.value(action, dataset) for action in actions] for dataset in datasets]
-        return sign * np.array(values).reshape(matrix.columns, len(actions)).T
+        return np.multiply(sign, values).reshape(matrix.columns, len(actions)).T
 
     earned = paid(1.0)
     try:
@@ -59,14 +57,10 @@ def check_problem(problem: AnyProblem, observations: Iterable[Any] = ()) -> Prob
     except UnsupportedError:
         rows = earned - earned.min(axis=0)
     if rows.shape != earned.shape:
-        return ProblemCheck(
-            False, False, (f"Each row needs {matrix.columns} entries, one for each dataset.",)
-        )
+        return ProblemCheck(False, False, (f"Each row needs {matrix.columns} entries, one for each dataset.",))
     unmet = _unimplemented(actions, rows, earned, "dataset")
     unmet += _unimplemented(actions, rows, paid(-1.0), "negative dataset") if matrix.signed else []
-    inadmissible = _too_close(rows, matrix.separation) + _shared_rows(
-        problem, actions, rows, list(observations)
-    )
+    inadmissible = _too_close(rows, matrix.separation) + _shared_rows(problem, actions, rows, list(observations))
     return ProblemCheck(not inadmissible, not unmet, (*inadmissible, *unmet))
 
 

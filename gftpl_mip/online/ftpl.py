@@ -124,13 +124,7 @@ class GeneralizedFTPL(Learner):
 
     def settings(self) -> dict[str, Any]:
         options = {"horizon": self._horizon, "tolerance": self._tolerance, "batch": self._batch}
-        return {
-            "seed": self.seed,
-            "scale": self._rule,
-            **options,
-            "signed": self._signed,
-            "redraw": self._redraw,
-        }
+        return {"seed": self.seed, "scale": self._rule, **options, "signed": self._signed, "redraw": self._redraw}
 
     def _choose(self) -> Any:
         ledger = self._ledger
@@ -157,9 +151,7 @@ class GeneralizedFTPL(Learner):
         ledger = self._ledger
         if self._rule == "theory":
             assert self._horizon is not None
-            scale = worst_case(
-                self._target, self._horizon, tolerance=self._tolerance, batch=self._batch
-            ).scale
+            scale = worst_case(self._target, self._horizon, tolerance=self._tolerance, batch=self._batch).scale
         ledger.drawn = False  # so that an oracle that fails now is asked afresh next time
         ledger.scale = scale if isinstance(self._rule, str) else self._rule
         self._draw(ledger.draws)

@@ -32,7 +32,7 @@ class _ExponentialWeights(Learner):
     def _weights(self, totals: Floats, rate: float) -> Floats:
         """Relative to the best action's, which is 1."""
         behind = totals - totals.max()
-        return np.exp(rate * behind) if rate < math.inf else (behind >= -1e-12 * abs(totals.max())) * 1.0
+        return np.asarray(np.exp(rate * behind) if rate < math.inf else behind >= -1e-12 * abs(totals.max()), float)
 
     def _choose(self) -> Any:
         if self._chosen[0] != self.rounds:

@@ -1,6 +1,5 @@
 """What every learner does: choose, observe, and keep the accounts."""
 
-import copy
 from abc import ABC, abstractmethod
 from typing import Any
 
@@ -33,7 +32,7 @@ class Learner(ABC):
 
     def act(self, context: Any = None) -> Any:
         """This round's action. Where actions are policies, pass the context to get the policy's response."""
-        action = copy.copy(self._choose())
+        action = _copied(self._choose())
         return action if context is None else self.problem.respond(action, context)
 
     def observe(self, observation: Any) -> float:
@@ -74,3 +73,10 @@ class Learner(ABC):
 
     @abstractmethod
     def _learn(self, action: Any, observation: Any, earned: float) -> None: ...
+
+
+def _copied(action: Any) -> Any:
+    """A copy of the dicts and lists in an action, so that the caller cannot change the learner's own."""
+    if type(action) is dict:
+        return {key: _copied(entry) if isinstance(entry, dict | list) else entry for key, entry in action.items()}
+    return [_copied(entry) for entry in action] if type(action) is list else action

@@ -27,16 +27,12 @@ class ExplicitFTPL(GeneralizedFTPL):
             entries = len(self._actions) * (self._matrix.columns if self._matrix else 1)
             require_at_most(entries, 10 * MAX_LISTED, "or more matrix entries", "Use GeneralizedFTPL.")
         self.matrix = np.array([self._matrix.row(one) if self._matrix else [] for one in self._actions])
-        self._totals = RunningSum(
-            lambda rounds: np.array([problem.value(one, rounds) for one in self._actions])
-        )
+        self._totals = RunningSum(lambda rounds: np.array([problem.value(one, rounds) for one in self._actions]))
 
     def _ask(self) -> Solution[Any]:
         perturbed = self._totals.of(self.history) + self.matrix @ self.weights
         best = int(perturbed.argmax())
-        return Solution(
-            action=self._actions[best], value=float(perturbed[best]), bound=float(perturbed[best])
-        )
+        return Solution(action=self._actions[best], value=float(perturbed[best]), bound=float(perturbed[best]))
 
     def _bonus(self, action: Any) -> float:
         return float(self.matrix[self._actions.index(action)] @ self.weights)

@@ -129,9 +129,7 @@ class Allocation(GridProblem[Shares, Demands]):
 
     def perturbation(self) -> Perturbation[Shares, Demands]:
         """One column for each bidder, holding his share of the units."""
-        rounds: list[Demands] = [
-            {name: {"unit_prices": [[self.units, 1 / self.units]]}} for name in self._names
-        ]
+        rounds: list[Demands] = [{name: {"unit_prices": [[self.units, 1 / self.units]]}} for name in self._names]
         return Datasets(
             [History([one]) for one in rounds],
             row=lambda action: np.array(self.encode(action)) / self.units,
@@ -150,7 +148,7 @@ class Allocation(GridProblem[Shares, Demands]):
         return observation.keys()
 
     def with_names(self, names: Iterable[str]) -> Allocation:
-        return Allocation(**self.settings() | {"names": names})
+        return Allocation(names, self.units, payoff_range=self.payoff_range, money_unit=self._money_unit)
 
     def check_observation(self, observation: Any) -> Demands:
         try:
@@ -171,9 +169,6 @@ def _checked_demand(name: str, demand: Any) -> tuple[str, list[list[float]]]:
     if form not in ("values", "unit_prices"):
         raise ValueError(form)
     return form, [
-        [
-            min(whole_number(count, f"A quantity of {name!r}"), MAX_UNITS + 1),
-            amount(worth, f"A value of {name!r}"),
-        ]
+        [min(whole_number(count, f"A quantity of {name!r}"), MAX_UNITS + 1), amount(worth, f"A value of {name!r}")]
         for count, worth in rows
     ]

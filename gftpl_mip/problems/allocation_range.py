@@ -37,10 +37,7 @@ class AllocationRange(Problem[Shares, Demands]):
 
     def check_action(self, action: object) -> Shares:
         shares = self.whole.check_action(action)
-        if [share % self.size for share in shares.values() if share % self.size] not in (
-            [],
-            [self.remainder],
-        ):
+        if [share % self.size for share in shares.values() if share % self.size] not in ([], [self.remainder]):
             raise InputError(f"The action splits a bundle. Hand out bundles of {self.size} units.")
         return shares
 

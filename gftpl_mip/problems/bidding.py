@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from decimal import Context, Decimal
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -37,9 +38,7 @@ class Bidding(GridProblem[PriceVector, Asking]):
 
     kind = "bidding"
 
-    def __init__(
-        self, valuation: Mapping[str, float], prices: Sequence[float], *, names: Iterable[str] = ()
-    ) -> None:
+    def __init__(self, valuation: Mapping[str, float], prices: Sequence[float], *, names: Iterable[str] = ()) -> None:
         self._listed, self._lists = dict(valuation), PriceLists(list(prices), with_zero=True)
         self._names = sorted_names([*names, *(item for bundle in valuation for item in items_of(bundle))])
         cells = len(self._names) * (len(self._names) + len(valuation))
@@ -52,10 +51,7 @@ class Bidding(GridProblem[PriceVector, Asking]):
         if unknown := observation.keys() - action.keys():
             raise unknown_names(unknown)
         won = {item: price for item, price in observation.items() if action[item] > price}
-        worth = max(
-            (value for bundle, value in self._listed.items() if won.keys() >= set(items_of(bundle))),
-            default=0,
-        )
+        worth = max((value for bundle, value in self._listed.items() if won.keys() >= set(items_of(bundle))), default=0)
         return float(worth - sum(won.values()))
 
     def value(self, action: PriceVector, history: History[Asking]) -> float:
@@ -69,9 +65,7 @@ class Bidding(GridProblem[PriceVector, Asking]):
         step = max(1, 4_000_000 // max(1, len(asking) * (len(self._names) + len(self._listed))))
         for first in range(0, len(bids), step):
             won = bids[first : first + step, None] > asking
-            totals.append(
-                (self.valuation.worth(won) - np.where(won, asking, 0.0).sum(axis=2)) @ history.weights
-            )
+            totals.append((self.valuation.worth(won) - np.where(won, asking, 0.0).sum(axis=2)) @ history.weights)
         return np.concatenate(totals)
 
     def tabulation_seconds(self, box: Box, history: History[Asking], rounds: int) -> float:
@@ -82,9 +76,7 @@ class Bidding(GridProblem[PriceVector, Asking]):
 
         def build() -> Floats:
             require_at_most(len(history) * len(self._names), MAX_ROWS, "rounds × items", "Use fewer items.")
-            if unknown := {item for prices in history.observations for item in prices}.difference(
-                self._names
-            ):
+            if unknown := {item for prices in history.observations for item in prices}.difference(self._names):
                 raise unknown_names(unknown)
             rows = [[prices.get(item, np.inf) for item in self._names] for prices in history.observations]
             return np.array(rows, dtype=float).reshape(len(history), len(self._names))
@@ -120,11 +112,11 @@ class Bidding(GridProblem[PriceVector, Asking]):
         return float(history.weights @ (self.valuation.values - costs).max(axis=1, initial=0.0))
 
     def willingness(self, history: History[Asking]) -> tuple[Ints, Floats, Floats]:
-        """For each price seen, the bid that matters next: just enough to beat it, up to the item's worth."""
+        """For each price seen, the round bid that just beats it, up to the item's worth."""
         asking = self.asking(history)
         rounds, items = np.nonzero(np.isfinite(asking))
-        step = 10.0 ** np.floor(np.log10(self.payoff_range) - 3)
-        beating = [float(f"{price:.12g}") for price in (asking[rounds, items] + step).tolist()]
+        seen, three_digits = np.maximum(asking[rounds, items], self.payoff_range / 1e4), Context(prec=3)
+        beating = [float(three_digits.next_plus(Decimal(repr(price)))) for price in seen.tolist()]
         return items, np.minimum(beating, self.valuation.alone[items]), history.weights[rounds]
 
     def perturbation(self) -> Perturbation[PriceVector, Asking]:
@@ -149,7 +141,7 @@ class Bidding(GridProblem[PriceVector, Asking]):
         return observation.keys()
 
     def with_names(self, names: Iterable[str]) -> Bidding:
-        return Bidding(**self.settings() | {"names": names})
+        return Bidding(self._listed, self.prices.tolist(), names=names)
 
     def check_observation(self, observation: Any) -> Asking:
         if not isinstance(observation, Mapping):

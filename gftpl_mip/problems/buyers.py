@@ -20,9 +20,7 @@ Buyers: TypeAlias = Sequence[Buyer]
 def items_of(bundle: str) -> tuple[str, ...]:
     items = tuple(item.strip() for item in bundle.split("+")) if isinstance(bundle, str) else ("",)
     if "" in items:
-        raise InputError(
-            f"The bundle {bundle!r} has an item with no name. Write a bundle as text, such as a+b."
-        )
+        raise InputError(f"The bundle {bundle!r} has an item with no name. Write a bundle as text, such as a+b.")
     if len(set(items)) < len(items):
         raise InputError(f"The bundle {bundle!r} repeats an item. List each item once.")
     return items
@@ -34,10 +32,7 @@ def checked_buyers(observation: Any) -> list[dict[str, float]]:
     if not isinstance(buyers, list | tuple) or not all(isinstance(buyer, Mapping) for buyer in buyers):
         raise InputError(f"The round is {observation!r:.60}. Give a list of buyers, such as [{{'a+b': 5}}].")
     return [
-        {
-            "+".join(items_of(bundle)): amount(value, f"The value of {bundle!r}")
-            for bundle, value in buyer.items()
-        }
+        {"+".join(items_of(bundle)): amount(value, f"The value of {bundle!r}") for bundle, value in buyer.items()}
         for buyer in buyers
     ]
 
@@ -50,25 +45,25 @@ def payments(buyers: Buyers, prices: Mapping[str, Any], supply: Mapping[str, int
     """
     stock: dict[str, Any] = dict(supply)
     for buyer in buyers:
-        listed = [
-            (items_of(bundle), value) for bundle, value in sorted(buyer.items(), key=lambda one: -one[1])
-        ]
+        listed = [(items_of(bundle), value) for bundle, value in sorted(buyer.items(), key=lambda one: -one[1])]
         try:
             costs = [sum(prices[item] for item in items) for items, _ in listed]
         except KeyError as missing:
             raise unknown_names(missing.args) from None
         surpluses = [
-            reduce(
-                lambda left, item: np.where(stock[item] > 0, left, -np.inf),
-                stock.keys() & items,
-                value - cost,
-            )
-            for (items, value), cost in zip(listed, costs, strict=True)
+            _if_in_stock(value - cost, items, stock) for (items, value), cost in zip(listed, costs, strict=True)
         ]
         enough = reduce(np.maximum, surpluses, 0.0) - SUM_TOLERANCE * max(buyer.values(), default=0.0)
-        paid, undecided = 0.0, np.True_
+        undecided: Any = np.True_
+        paid = 0.0
         for (items, _), cost, surplus in zip(listed, costs, surpluses, strict=True):
             takes = undecided & (surplus >= enough)
             paid, undecided = paid + takes * cost, undecided & ~takes
             stock |= {item: stock[item] - takes for item in stock.keys() & items}
         yield paid
+
+
+def _if_in_stock(surplus: Any, items: tuple[str, ...], stock: Mapping[str, Any]) -> Any:
+    for item in stock.keys() & items:
+        surplus = np.where(stock[item] > 0, surplus, -np.inf)
+    return surplus

@@ -11,7 +11,7 @@ def component_labels(count: int, left: Ints, right: Ints) -> Ints:
 
     labels = np.arange(count)
     pairs = np.unique((left * count + right)[left != right])
-    graph: nx.Graph[int] = nx.Graph(zip((pairs // count).tolist(), (pairs % count).tolist(), strict=True))
+    graph = nx.Graph(zip((pairs // count).tolist(), (pairs % count).tolist(), strict=True))
     for members in nx.connected_components(graph):
         labels[list(members)] = min(members)
     return labels

@@ -49,9 +49,7 @@ class Contextual(Problem[Any, Any]):
         return [observation[0], self.base.check_observation(observation[1])]
 
     def without_contexts(self, history: History[Any]) -> History[Any]:
-        return history.memo(
-            "no contexts", lambda: History((one[1] for one in history.observations), history.weights)
-        )
+        return history.memo("no contexts", lambda: History((one[1] for one in history.observations), history.weights))
 
     def upper_bound(self, history: History[Any]) -> float:
         return sum(self.base.upper_bound(History([inner], [weight])) for weight, (_, inner) in history)
@@ -77,7 +75,5 @@ class _Extension(Perturbation[Any, Any]):
 
     def synthetic_history(self, weights: Floats) -> History[Any]:
         shares = zip(self._contexts, weights.reshape(len(self._contexts), self._inner.columns), strict=True)
-        rounds = [
-            (w, [context, one]) for context, own in shares for w, one in self._inner.synthetic_history(own)
-        ]
+        rounds = [(w, [context, one]) for context, own in shares for w, one in self._inner.synthetic_history(own)]
         return History([one for _, one in rounds], [weight for weight, _ in rounds])

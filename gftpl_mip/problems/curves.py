@@ -38,28 +38,22 @@ class Curves:
         np.add.at(changes, opens[~short], slope[~short])
         np.subtract.at(changes, closes[~short], slope[~short])
         covering = np.cumsum(
-            np.bincount(opens[~short], minlength=len(knots))
-            - np.bincount(closes[~short], minlength=len(knots))
+            np.bincount(opens[~short], minlength=len(knots)) - np.bincount(closes[~short], minlength=len(knots))
         )
-        total = np.cumsum(changes).astype(float) * (covering > 0) + add_up(
-            opens[short], slope[short], len(knots)
-        )
+        total = np.cumsum(changes).astype(float) * (covering > 0) + add_up(opens[short], slope[short], len(knots))
         kept, spot = np.flatnonzero(total > 0), spots[knots % max(1, len(spots))]
         return cls(bidders, units, knots[kept] // max(1, len(spots)), spot[kept], spot[kept + 1], total[kept])
 
     def __add__(self, other: Curves) -> Curves:
         both = (
-            np.concatenate([getattr(self, part), getattr(other, part)])
-            for part in ("bidder", "start", "stop", "slope")
+            np.concatenate([getattr(self, part), getattr(other, part)]) for part in ("bidder", "start", "stop", "slope")
         )
         return Curves.summed(self.bidders, self.units, *both)
 
     def of(self, bidders: Bools) -> Curves:
         """With the other bidders' pieces left out."""
         kept = bidders[self.bidder]
-        return Curves(
-            self.bidders, self.units, self.bidder[kept], self.start[kept], self.stop[kept], self.slope[kept]
-        )
+        return Curves(self.bidders, self.units, self.bidder[kept], self.start[kept], self.stop[kept], self.slope[kept])
 
     @cached_property
     def first(self) -> Ints:
@@ -95,9 +89,7 @@ class Curves:
     def hull(self) -> tuple[Ints, Ints, Floats]:
         """The segments of every bidder's concave hull, steepest first, as (bidder, length, slope)."""
         segments: list[tuple[int, int, float]] = []
-        for bidder, stop, value in zip(
-            self.bidder.tolist(), self.stop.tolist(), self.reached.tolist(), strict=True
-        ):
+        for bidder, stop, value in zip(self.bidder.tolist(), self.stop.tolist(), self.reached.tolist(), strict=True):
             if not segments or segments[-1][0] != bidder:
                 before = (0, 0.0)
             length, gain = stop - before[0], value - before[1]
@@ -118,9 +110,7 @@ class Curves:
     def hull_value(self, units: Ints) -> Floats:
         """The most that so many units can be worth on the hulls: exact if all prices fall, else a bound."""
         _, lengths, slopes = self.hull
-        ends, values = (
-            np.concatenate([[0.0], np.cumsum(part, dtype=float)]) for part in (lengths, lengths * slopes)
-        )
+        ends, values = (np.concatenate([[0.0], np.cumsum(part, dtype=float)]) for part in (lengths, lengths * slopes))
         return np.asarray(np.interp(units, ends, values))
 
     def topped_up(self, shares: Ints, units: int | None = None) -> Ints:

@@ -34,9 +34,7 @@ class ListedSets(Environment):
         self.bidders = frozenset().union(*self._sets)
 
     def best(self, weights: Mapping[str, int]) -> set[str]:
-        return max(
-            (one & weights.keys() for one in self._sets), key=lambda one: sum(map(weights.__getitem__, one))
-        )
+        return max((one & weights.keys() for one in self._sets), key=lambda one: sum(map(weights.__getitem__, one)))
 
 
 class Partition(Environment):
@@ -52,9 +50,7 @@ class Partition(Environment):
 
     def best(self, weights: Mapping[str, int]) -> set[str]:
         ranked = sorted(weights, key=weights.__getitem__, reverse=True)
-        return {
-            name for names, units in self._parts for name in [one for one in ranked if one in names][:units]
-        }
+        return {name for names, units in self._parts for name in [one for one in ranked if one in names][:units]}
 
     def rivalries(self, bidders: Iterable[str]) -> Iterable[Iterable[str]]:
         present = set(bidders)
@@ -81,12 +77,11 @@ class Graphic(Environment):
 
     def rivalries(self, bidders: Iterable[str]) -> Iterable[Iterable[str]]:
         """Edges interact only within a block. A node in the middle of each keeps parallel ones apart."""
-        graph: nx.Graph[Any] = nx.Graph(((name,), end) for name in bidders for end in self._edges[name])
-        blocks = {
+        graph = nx.Graph(((name,), end) for name in bidders for end in self._edges[name])
+        return {
             frozenset(node[0] for node in block if isinstance(node, tuple))
             for block in nx.biconnected_components(graph)
         }
-        return blocks
 
 
 class Bundles(Environment):
@@ -96,12 +91,10 @@ class Bundles(Environment):
         self._wants = {name: set(_names(items)) for name, items in spec["bundles"].items()}
         self.bidders = frozenset(self._wants)
 
-    def _conflicts(self, bidders: Iterable[str]) -> nx.Graph[str]:
-        graph: nx.Graph[str] = nx.Graph()
+    def _conflicts(self, bidders: Iterable[str]) -> nx.Graph:
+        graph = nx.Graph()
         graph.add_nodes_from(bidders)
-        graph.add_edges_from(
-            [(one, two) for one, two in combinations(graph, 2) if self._wants[one] & self._wants[two]]
-        )
+        graph.add_edges_from([(one, two) for one, two in combinations(graph, 2) if self._wants[one] & self._wants[two]])
         return graph
 
     def best(self, weights: Mapping[str, int]) -> set[str]:
@@ -110,7 +103,7 @@ class Bundles(Environment):
         return set(nx.max_weight_clique(compatible)[0])
 
     def rivalries(self, bidders: Iterable[str]) -> Iterable[Iterable[str]]:
-        return nx.connected_components(self._conflicts(bidders))
+        return list(nx.connected_components(self._conflicts(bidders)))
 
 
 _TYPES = {
@@ -129,9 +122,7 @@ def environment_from(spec: Any) -> Environment:
     try:
         environment: Environment = make(spec)
     except (KeyError, TypeError, AttributeError):
-        raise InputError(
-            f'This is no {kind} environment. Write it as {{"type": "{kind}", {example}}}.'
-        ) from None
+        raise InputError(f'This is no {kind} environment. Write it as {{"type": "{kind}", {example}}}.') from None
     return environment
 
 

@@ -29,7 +29,7 @@ class Contest:
 
     def __init__(self, environment: Environment, entries: tuple[tuple[str, str, float], ...]) -> None:
         self._environment, self.entries = environment, entries
-        self.bidders, self.groups, self.bids = ([entry[at] for entry in entries] for at in range(3))
+        self.groups, self.bids = [group for _, group, _ in entries], [bid for _, _, bid in entries]
         exact = [Fraction(repr(bid)) for _, _, bid in entries]
         self._unit = math.lcm(*(bid.denominator for bid in exact))
         self._whole = [int(bid * self._unit) for bid in exact]
@@ -41,9 +41,7 @@ class Contest:
             count = len(self._whole)
             winners = [at for at in range(count) if cleared >> at & 1]
             if len(winners) > 1:
-                weights = {
-                    self.entries[at][0]: (self._whole[at] << count) + (1 << count - 1 - at) for at in winners
-                }
+                weights = {self.entries[at][0]: (self._whole[at] << count) + (1 << count - 1 - at) for at in winners}
                 best = self._environment.best(weights)
                 winners = [at for at in winners if self.entries[at][0] in best]
             self._served[cleared] = winners, sum(self._whole[at] for at in winners)
@@ -52,9 +50,7 @@ class Contest:
     def vcg(self, cleared: int) -> dict[int, float]:
         """What each winner would pay with no reserve: the welfare that he costs the others."""
         winners, welfare = self._serve(cleared)
-        return {
-            at: (self._serve(cleared ^ 1 << at)[1] - welfare + self._whole[at]) / self._unit for at in winners
-        }
+        return {at: (self._serve(cleared ^ 1 << at)[1] - welfare + self._whole[at]) / self._unit for at in winners}
 
     def revenue(self, reserves: Floats) -> Floats:
         """For reserve vectors given one a row, with one column a bidder."""
@@ -114,9 +110,7 @@ class GeneralReserves(PricedProblem[NamedBids]):
                     found[contest.entries] = (weight + found.get(contest.entries, (0.0,))[0], contest)
             if unknown := {group for _, one in found.values() for group in one.groups} - self.axis_of.keys():
                 raise unknown_names(unknown)
-            return [
-                (w, one, np.array([self.axis_of[group] for group in one.groups])) for w, one in found.values()
-            ]
+            return [(w, one, np.array([self.axis_of[group] for group in one.groups])) for w, one in found.values()]
 
         return history.memo(("contests", self.environment, self.names), build)
 
@@ -136,47 +130,35 @@ class GeneralReserves(PricedProblem[NamedBids]):
         if len(bidders) < 2:
             return [bidders]
         if missing := set(bidders) - self.environment.bidders:
-            raise InputError(
-                f"The environment does not list {listing(sorted(missing))}. Add every bidder to it."
-            )
+            raise InputError(f"The environment does not list {listing(sorted(missing))}. Add every bidder to it.")
         return self.environment.rivalries(bidders)
 
     def upper_bound(self, history: History[NamedBids]) -> float:
         """No winner pays more than he bids."""
         return sum(
-            w * sum(one.bids[at] for at in one.vcg((1 << len(axes)) - 1))
-            for w, one, axes in self.contests(history)
+            w * sum(one.bids[at] for at in one.vcg((1 << len(axes)) - 1)) for w, one, axes in self.contests(history)
         )
 
     def baselines(self, history: History[NamedBids]) -> dict[str, PriceVector]:
         revenue = self._revenue(np.repeat(self.all_prices[:, None], len(self.names), axis=1), history)
         uniform = float(self.all_prices[revenue.argmax()])
-        return {
-            "no reserve": dict.fromkeys(self.names, 0.0),
-            "one uniform reserve": dict.fromkeys(self.names, uniform),
-        }
+        return {"no reserve": dict.fromkeys(self.names, 0.0), "one uniform reserve": dict.fromkeys(self.names, uniform)}
 
     def split(self, history: History[NamedBids]) -> list[tuple[Self, History[NamedBids]]]:
         contests = self.contests(history)
-        pairs = np.array(
-            [(axes[0], axis) for _, _, axes in contests for axis in axes], dtype=np.int64
-        ).reshape(-1, 2)
+        pairs = np.array([(axes[0], axis) for _, _, axes in contests for axis in axes], dtype=np.int64).reshape(-1, 2)
         labels = component_labels(len(self.names), pairs[:, 0], pairs[:, 1])
         if not labels.any():
             return [(self, history)]
         members, parts = grouped(labels), []
         for label, own in grouped(labels[[axes[0] for _, _, axes in contests]]).items():
-            rounds = History(
-                [_observation(contests[at][1].entries) for at in own], [contests[at][0] for at in own]
-            )
+            rounds = History([_observation(contests[at][1].entries) for at in own], [contests[at][0] for at in own])
             parts.append((self.with_names(self.names[axis] for axis in members[label]), rounds))
         return parts
 
     def willingness(self, history: History[NamedBids]) -> tuple[Ints, Floats, Floats]:
         rows = [
-            (axis, bid, w)
-            for w, one, axes in self.contests(history)
-            for axis, bid in zip(axes, one.bids, strict=True)
+            (axis, bid, w) for w, one, axes in self.contests(history) for axis, bid in zip(axes, one.bids, strict=True)
         ]
         axes, bids, weights = np.array(rows, dtype=float).reshape(-1, 3).T
         return axes.astype(np.int64), bids, weights
@@ -199,13 +181,9 @@ def _entries(observation: NamedBids) -> Iterator[tuple[str, str, float]]:
     if not isinstance(observation, Mapping):
         raise InputError(f"The auction is {observation!r:.60}. Give a mapping from bidders to bids.")
     for bidder, entry in observation.items():
-        group, bid = (
-            (entry.get("group", bidder), entry.get("bid")) if isinstance(entry, Mapping) else (bidder, entry)
-        )
+        group, bid = (entry.get("group", bidder), entry.get("bid")) if isinstance(entry, Mapping) else (bidder, entry)
         yield bidder, group, amount(bid, f"The bid of {bidder!r}")
 
 
 def _observation(entries: Iterable[tuple[str, str, float]]) -> NamedBids:
-    return {
-        bidder: bid if group == bidder else {"bid": bid, "group": group} for bidder, group, bid in entries
-    }
+    return {bidder: bid if group == bidder else {"bid": bid, "group": group} for bidder, group, bid in entries}

@@ -53,4 +53,4 @@ def takings(problem: Levels, counts: Floats, bidder: int, opened: int) -> Floats
     for axis in range(opened):
         below = np.cumsum(weight, axis=axis) - weight
         weight = weight.sum(axis=axis, keepdims=True) - below if axis == bidder else below
-    return weight * problem.prices.reshape([-1 if axis == bidder else 1 for axis in range(opened)])
+    return np.asarray(weight * problem.prices.reshape([-1 if axis == bidder else 1 for axis in range(opened)]))

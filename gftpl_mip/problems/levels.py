@@ -95,9 +95,7 @@ class Levels(GridProblem[Thresholds, Auction]):
                     f"{name!r} has the thresholds {listed!r}. Give a list of {self.levels}, or another --levels."
                 )
             rows.append([amount(one, f"A threshold of {name!r}") for one in listed])
-            if any(
-                high <= low if self.distinct else high < low for low, high in itertools.pairwise(rows[-1])
-            ):
+            if any(high <= low if self.distinct else high < low for low, high in itertools.pairwise(rows[-1])):
                 order = "strictly rising" if self.distinct else "rising"
                 raise InputError(f"{name!r} has the thresholds {listed!r}. Give them in {order} order.")
         return np.array(rows).reshape(len(rows), self.levels)
@@ -117,9 +115,7 @@ class Levels(GridProblem[Thresholds, Auction]):
         return (np.sort(drawn, axis=2) + spread).reshape(count, -1)
 
     def decode(self, choice: Sequence[int]) -> Thresholds:
-        return dict(
-            zip(self._names, self.prices[list(choice)].reshape(-1, self.levels).tolist(), strict=True)
-        )
+        return dict(zip(self._names, self.prices[list(choice)].reshape(-1, self.levels).tolist(), strict=True))
 
     def encode(self, action: Thresholds) -> Choice:
         rows = zip(self._names, self._thresholds(action).tolist(), strict=True)
@@ -157,7 +153,7 @@ class Levels(GridProblem[Thresholds, Auction]):
         return observation.keys()
 
     def with_names(self, names: Iterable[str]) -> Levels:
-        return Levels(**self.settings() | {"names": names})
+        return Levels(names, self.prices.tolist(), levels=self.levels, distinct=self.distinct)
 
     def check_observation(self, observation: Any) -> dict[str, float]:
         return {name: bid for bid, name in reversed(bids_of(observation))}
@@ -193,9 +189,7 @@ class ProfileRevenues(Perturbation[Thresholds, Auction]):
         bidders, top = len(problem.names), len(problem.prices) - 1
         cells = _one_against_the_last(bidders, top) if problem.distinct else _up_to_three_bids(bidders, top)
         self._problem, self._bids, self.columns = problem, problem.prices[cells], len(cells)
-        self.separation = (
-            float(np.diff(problem.prices).min(initial=problem.payoff_range)) / problem.payoff_range
-        )
+        self.separation = float(np.diff(problem.prices).min(initial=problem.payoff_range)) / problem.payoff_range
 
     def row(self, action: Thresholds) -> Floats:
         thresholds = np.array([[action[name] for name in self._problem.names]], dtype=float)

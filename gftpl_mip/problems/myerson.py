@@ -26,9 +26,7 @@ def myerson_revenue(distributions: Iterable[Mapping[float, float]]) -> float:
 
 def _ironed_virtual_values(distribution: Mapping[float, float]) -> tuple[Floats, Floats]:
     """The slopes of the revenue curve's concave hull, and the probability of each."""
-    pairs = [
-        (amount(value, "A value"), amount(chance, "A probability")) for value, chance in distribution.items()
-    ]
+    pairs = [(amount(value, "A value"), amount(chance, "A probability")) for value, chance in distribution.items()]
     if not math.isclose(total := sum(chance for _, chance in pairs), 1.0, rel_tol=1e-9):
         raise InputError(f"A bidder's probabilities add up to {total}. Make them add up to 1.")
     hull: list[tuple[float, float]] = []  # (revenue added, probability)

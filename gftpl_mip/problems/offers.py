@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from gftpl_mip.core.arrays import Bools, Floats, Ints, expand_ranges, offsets
+from gftpl_mip.core.arrays import Bools, Floats, Ints, add_up, expand_ranges, offsets
 from gftpl_mip.core.history import History
 from gftpl_mip.core.money import SUM_TOLERANCE
 from gftpl_mip.problems.bids import unknown_names
@@ -32,7 +32,7 @@ class Offers:
     visit_starts: Ints
     buyer_starts: Ints
     values: Floats
-    items: sparse.csr_array[np.float64]
+    items: sparse.csr_array
     """Offers by items, 1 where the bundle holds the item."""
 
     @classmethod
@@ -41,9 +41,7 @@ class Offers:
         return history.memo(key, lambda: cls._pack(list(_visits(history, supply)), names, supply))
 
     @classmethod
-    def _pack(
-        cls, visits: list[tuple[float, Buyers]], names: tuple[str, ...], supply: Mapping[str, int]
-    ) -> Offers:
+    def _pack(cls, visits: list[tuple[float, Buyers]], names: tuple[str, ...], supply: Mapping[str, int]) -> Offers:
         axis_of = {name: axis for axis, name in enumerate(names)}
         buyers = [buyer for _, visit in visits for buyer in visit]
         offers = [offer for buyer in buyers for offer in sorted(buyer.items(), key=lambda one: -one[1])]
@@ -84,9 +82,7 @@ class Offers:
         """The visits in which an item is wanted."""
         if axis not in self._involving:
             offer, item = self.entries
-            self._involving[axis] = self.take(
-                np.unique(self.visit_of_buyer[self.buyer_of[offer[item == axis]]])
-            )
+            self._involving[axis] = self.take(np.unique(self.visit_of_buyer[self.buyer_of[offer[item == axis]]]))
         return self._involving[axis]
 
     @cached_property
@@ -117,17 +113,15 @@ class Offers:
         first_with: dict[Any, int] = {}
         same = [first_with.setdefault(repr(self.visit(at)), at) for at in range(len(self.weights))]
         kept = np.array(list(first_with.values()), dtype=np.int64)
-        return replace(
-            self.take(kept), weights=np.bincount(same, self.weights)[kept] if same else self.weights
-        )
+        return replace(self.take(kept), weights=add_up(np.array(same, dtype=np.int64), self.weights, len(same))[kept])
 
     def visit(self, at: int) -> list[dict[str, float]]:
         starts, pointers = self.buyer_starts, self.items.indptr
         return [
             {
-                "+".join(
-                    self.names[item] for item in self.items.indices[pointers[one] : pointers[one + 1]]
-                ): float(self.values[one])
+                "+".join(self.names[item] for item in self.items.indices[pointers[one] : pointers[one + 1]]): float(
+                    self.values[one]
+                )
                 for one in range(starts[buyer], starts[buyer + 1])
             }
             for buyer in range(self.visit_starts[at], self.visit_starts[at + 1])
@@ -138,10 +132,14 @@ class Offers:
         step, totals = max(1, 2_000_000 // max(1, len(self.values))), [np.zeros(0)]
         for first in range(0, len(prices), step):
             costs = self.items @ prices[first : first + step].T
-            totals.append(self.offer_weights @ (costs * self.bought(costs)))
+            totals.append(self.offer_weights @ (costs * self._bought(costs)))
         return np.concatenate(totals)
 
-    def bought(self, costs: Floats) -> Bools:
+    def bought_at(self, prices: Floats) -> Bools:
+        """Which offers are taken at one price vector."""
+        return self._bought(self.items @ prices[:, None])[:, 0]
+
+    def _bought(self, costs: Floats) -> Bools:
         """Which offers are taken, given each offer's cost under several price vectors, one a column."""
         surplus, taken = self.values[:, None] - costs, np.zeros(costs.shape, dtype=bool)
         for buyers, offers, earlier in self._turns:
@@ -174,15 +172,13 @@ class Offers:
         return draws[:, used].T.tocsr(), draws[offers][:, used], supply[used]
 
     @cached_property
-    def stock(self) -> tuple[sparse.csr_array[np.float64], Floats]:
+    def stock(self) -> tuple[sparse.csr_array, Floats]:
         """Offers by stocks, one for each limited item of each crowded visit; and each stock's supply."""
         offer, item = self.entries
         visit = self.visit_of_buyer[self.buyer_of[offer]]
         limited = np.isfinite(self.supply[item]) & self.crowded[visit]
         keys, stock = np.unique((visit * len(self.names) + item)[limited], return_inverse=True)
-        draws = sparse.csr_array(
-            (np.ones(len(stock)), (offer[limited], stock)), shape=(len(self.values), len(keys))
-        )
+        draws = sparse.csr_array((np.ones(len(stock)), (offer[limited], stock)), shape=(len(self.values), len(keys)))
         return draws, self.supply[keys % max(1, len(self.names))]
 
     def components(self) -> list[tuple[list[str], History[Buyers]]] | None:
@@ -218,7 +214,5 @@ def _visits(history: History[Buyers], supply: Mapping[str, int]) -> Iterator[tup
 
 
 def _can_sell_out(buyers: Buyers, supply: Mapping[str, int]) -> bool:
-    wanted = Counter(
-        item for buyer in buyers for item in {one for bundle in buyer for one in items_of(bundle)}
-    )
+    wanted = Counter(item for buyer in buyers for item in {one for bundle in buyer for one in items_of(bundle)})
     return any(count > supply.get(item, count) for item, count in wanted.items())

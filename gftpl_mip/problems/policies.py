@@ -39,9 +39,7 @@ class FeaturePolicies(Contextual, GridProblem[Policy, Any]):
         self.features, self.policy = list(features), policy
         self._telling = int(policy == "or")  # the value that decides the matter on its own
         told = np.vstack([np.zeros(len(features)), np.eye(len(features))]).astype(int)
-        separator = [
-            dict(zip(features, row, strict=True)) for row in (told if self._telling else 1 - told).tolist()
-        ]
+        separator = [dict(zip(features, row, strict=True)) for row in (told if self._telling else 1 - told).tolist()]
         Contextual.__init__(self, base, self.respond, separator)
         self.shape = (2,) * len(features) + base.shape * 2
 
@@ -52,9 +50,7 @@ class FeaturePolicies(Contextual, GridProblem[Policy, Any]):
 
     def _flags(self, context: Any) -> list[int]:
         if not isinstance(context, Mapping) or any(context.get(one) not in (0, 1) for one in self.features):
-            raise InputError(
-                f"The context is {context!r:.60}. Give 0 or 1 for each of {listing(self.features)}."
-            )
+            raise InputError(f"The context is {context!r:.60}. Give 0 or 1 for each of {listing(self.features)}.")
         return [int(context[feature]) for feature in self.features]
 
     def telling(self, history: History[Any]) -> Bools:
@@ -76,22 +72,14 @@ class FeaturePolicies(Contextual, GridProblem[Policy, Any]):
         def build() -> History[Any]:
             return History(itertools.compress(rounds, chosen), history.weights[chosen])
 
-        return (
-            history.memo(("segment", np.packbits(chosen).tobytes()), build)
-            if len(self.features) <= 6
-            else build()
-        )
+        return history.memo(("segment", np.packbits(chosen).tobytes()), build) if len(self.features) <= 6 else build()
 
     def value(self, action: Policy, history: History[Any]) -> float:
         segments = self.segments(self._used(action), history)
-        return sum(
-            self.base.value(action[key], rounds) for key, rounds in zip(SEGMENTS, segments, strict=True)
-        )
+        return sum(self.base.value(action[key], rounds) for key, rounds in zip(SEGMENTS, segments, strict=True))
 
     def score(self, choices: Ints, history: History[Any]) -> Floats:
-        used, *sides = np.split(
-            choices, [len(self.features), len(self.features) + len(self.base.shape)], axis=1
-        )
+        used, *sides = np.split(choices, [len(self.features), len(self.features) + len(self.base.shape)], axis=1)
         subsets, which = np.unique(used, axis=0, return_inverse=True)
         total = np.zeros(len(choices))
         for subset, rows in grouped(which.ravel()).items():
@@ -116,10 +104,7 @@ class FeaturePolicies(Contextual, GridProblem[Policy, Any]):
     def sweep(self, choice: Choice, axis: int, history: History[Any]) -> Floats:
         if axis < len(self.features):
             return super().sweep(choice, axis, history)
-        (used, *sides), (side, inner) = (
-            self.by_role(choice),
-            divmod(axis - len(self.features), len(self.base.shape)),
-        )
+        (used, *sides), (side, inner) = (self.by_role(choice), divmod(axis - len(self.features), len(self.base.shape)))
         return self.base.sweep(sides[side], inner, self.segments(used, history)[side])
 
     def by_role(self, per_axis: tuple[Any, ...]) -> list[tuple[Any, ...]]:
@@ -135,7 +120,8 @@ class FeaturePolicies(Contextual, GridProblem[Policy, Any]):
             or any(one not in self.features for one in features)
         ):
             raise InputError(
-                f"The action is an {policy!r} of {features!r}. Give an {self.policy!r} of some of {listing(self.features)}."
+                f"The action is an {policy!r} of {features!r}. "
+                f"Give an {self.policy!r} of some of {listing(self.features)}."
             )
         return [int(feature in features) for feature in self.features]
 
@@ -145,27 +131,18 @@ class FeaturePolicies(Contextual, GridProblem[Policy, Any]):
         return chosen | {"matched": self.base.decode(matched), "otherwise": self.base.decode(otherwise)}
 
     def encode(self, action: Policy) -> Choice:
-        return (
-            *self._used(action),
-            *self.base.encode(action["otherwise"]),
-            *self.base.encode(action["matched"]),
-        )
+        return (*self._used(action), *self.base.encode(action["otherwise"]), *self.base.encode(action["matched"]))
 
     def actions(self) -> Iterator[Policy]:
         return GridProblem.actions(self)
 
     def completed(self, action: Policy) -> Policy:
-        return (
-            self.default_action()
-            | action
-            | {key: self.base.completed(action.get(key, {})) for key in SEGMENTS}
-        )
+        sides = {key: self.base.completed(action.get(key, {})) for key in SEGMENTS}
+        return {**self.default_action(), **action, **sides}
 
     def baselines(self, history: History[Any]) -> dict[str, Policy]:
         inner = self.base.baselines(self.without_contexts(history))
-        return {
-            label: self.default_action() | dict.fromkeys(SEGMENTS, prices) for label, prices in inner.items()
-        }
+        return {label: self.default_action() | dict.fromkeys(SEGMENTS, prices) for label, prices in inner.items()}
 
     @property
     def names(self) -> tuple[str, ...]:

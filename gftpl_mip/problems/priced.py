@@ -88,7 +88,7 @@ class PricedProblem(GridProblem[PriceVector, Observation]):
 
     def price_at(self, axes: Ints, options: Ints) -> Floats:
         """Prices by axis and position. `price_at(np.arange(n), choices)` prices whole choices."""
-        return self._flat[self._first[axes] + options]
+        return np.take(self._flat, self._first[axes] + options)
 
     def cell_of(self, axes: Ints, amounts: Floats) -> Ints:
         """The position of the highest price on each axis that is at most the amount; -1 if there is none."""
@@ -96,11 +96,7 @@ class PricedProblem(GridProblem[PriceVector, Observation]):
             return np.searchsorted(self._flat, amounts, side="right") - 1
         union = self._lists.union
         keys = np.repeat(np.arange(len(self.shape)), self.shape) * len(union) + union.searchsorted(self._flat)
-        return (
-            keys.searchsorted(axes * len(union) + union.searchsorted(amounts, "right"))
-            - 1
-            - self._first[axes]
-        )
+        return keys.searchsorted(axes * len(union) + union.searchsorted(amounts, "right")) - 1 - self._first[axes]
 
     def spread_out(self, box: Box) -> tuple[dict[str, Floats], Floats]:
         """Each name's prices in the box along a dimension of its own, and a table of zeros that they fit."""
@@ -185,4 +181,4 @@ def lone_bid_weights(prices: Floats, bonus: Floats) -> Floats:
     """
     falling = (bonus[1:] * prices[:-1] - bonus[:-1] * prices[1:]) / np.diff(prices)
     sums = (bonus + np.max(falling, initial=-bonus[-1])) / prices
-    return np.maximum(0.0, sums - np.append(sums[1:], 0.0))
+    return np.asarray(np.maximum(0.0, sums - np.append(sums[1:], 0.0)))

@@ -31,9 +31,7 @@ class ItemMarket(Problem[PriceVector, Buyers]):
     supply: dict[str, int]
 
     def _set_supply(self, supply: Mapping[str, int] | None) -> None:
-        self.supply = {
-            item: whole_number(n, f"The supply of {item!r}", 0) for item, n in (supply or {}).items()
-        }
+        self.supply = {item: whole_number(n, f"The supply of {item!r}", 0) for item, n in (supply or {}).items()}
 
     def payoff(self, action: PriceVector, observation: Buyers) -> float:
         return float(sum(payments(checked_buyers(observation), action, self.supply)))
@@ -54,11 +52,7 @@ class ItemMarket(Problem[PriceVector, Buyers]):
 
     def _uniform_candidates(self, offers: Offers) -> Floats:
         shares = np.unique(offers.values / np.diff(offers.items.indptr))
-        return (
-            shares[np.linspace(0, len(shares) - 1, min(200, len(shares))).astype(int)]
-            if len(shares)
-            else np.ones(1)
-        )
+        return shares[np.linspace(0, len(shares) - 1, min(200, len(shares))).astype(int)] if len(shares) else np.ones(1)
 
     def baselines(self, history: History[Buyers]) -> dict[str, PriceVector]:
         offers = self.offers(history)
@@ -71,9 +65,7 @@ class ItemMarket(Problem[PriceVector, Buyers]):
         return [(self, history)] if parts is None else [(self.with_names(items), own) for items, own in parts]
 
     def names_in(self, observation: Buyers) -> Iterable[str]:
-        return {
-            item for buyer in checked_buyers(observation) for bundle in buyer for item in items_of(bundle)
-        }
+        return {item for buyer in checked_buyers(observation) for bundle in buyer for item in items_of(bundle)}
 
     def check_observation(self, observation: Any) -> Buyers:
         return checked_buyers(observation)
@@ -90,12 +82,7 @@ class Pricing(ItemMarket, PricedProblem[Buyers]):
     kind = "pricing"
 
     def __init__(
-        self,
-        names: Iterable[str],
-        prices: Prices,
-        *,
-        supply: Mapping[str, int] | None = None,
-        items_per_round: int = 1,
+        self, names: Iterable[str], prices: Prices, *, supply: Mapping[str, int] | None = None, items_per_round: int = 1
     ) -> None:
         PricedProblem.__init__(self, names, prices)
         self._set_supply(supply)

@@ -21,9 +21,7 @@ class Corners:
 
     def add(self, stretches: Stretches) -> None:
         members, count = stretches.members(), len(stretches.low)
-        stride, lowest, highest = (
-            part[members.axis] for part in (self._strides, self._lowest, self._highest)
-        )
+        stride, lowest, highest = (part[members.axis] for part in (self._strides, self._lowest, self._highest))
         sure = members.cell == highest
         fails_from = np.where(sure, 0, (members.cell + 1 - lowest) * stride)
         all_fail = add_up(members.stretch, fails_from.astype(float), count).astype(np.int64)
@@ -31,9 +29,7 @@ class Corners:
         self._masses[0] += stretches.constant + stretches.mass.sum()
         np.subtract.at(self._masses, all_fail[sure_count == 0], stretches.mass[sure_count == 0])
 
-        member, rung, length = stretches.overlaps(
-            members, ~members.backed & (sure_count[members.stretch] == sure)
-        )
+        member, rung, length = stretches.overlaps(members, ~members.backed & (sure_count[members.stretch] == sure))
         others_fail = (all_fail[members.stretch] - fails_from)[member]
         mass, open_above = stretches.weight[members.stretch[member]] * length, rung < highest[member]
         np.subtract.at(self._masses, others_fail, mass)

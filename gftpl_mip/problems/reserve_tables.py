@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -55,31 +56,35 @@ def _by_broadcasting(problem: Reserves, box: Box, history: History[Auction]) -> 
     reserves, table = problem.spread_out(box)
     lone: dict[str, Floats] = {}
     for weight, auction in history:
-        try:
-            bids = [(bid, reserves[name]) for bid, name in bids_of(auction)]
-        except KeyError as missing:
-            raise unknown_names(missing.args) from None
-        bids = [(bid, reserve) for bid, reserve in bids if bid >= reserve.item(0)]
-        revenue = _one_unit(bids) if problem.units == 1 else _many_units(bids, problem.units)
+        earned = revenue(auction, reserves, problem.units)
         if len(auction) == 1:  # a synthetic history is all of this kind, and need not touch the whole table
             (name,) = auction
-            lone[name] = lone.get(name, 0.0) + weight * revenue
+            lone[name] = lone.get(name, 0.0) + weight * earned
         else:
-            table += revenue if weight == 1 else weight * revenue
-    for revenue in lone.values():
-        table += revenue
+            table += earned if weight == 1 else weight * earned
+    for earned in lone.values():
+        table += earned
     return table.ravel()
 
 
+def revenue(auction: Auction, reserves: Mapping[str, Floats], units: int) -> Any:
+    """One auction's revenue, for arrays of reserves that broadcast together."""
+    try:
+        bids = [(bid, reserves[name]) for bid, name in bids_of(auction) if bid > 0]
+    except KeyError as missing:
+        raise unknown_names(missing.args) from None
+    return _one_unit(bids) if units == 1 else _many_units(bids, units)
+
+
 def _one_unit(bids: list[tuple[float, Floats]]) -> Any:
-    revenue: Any = 0.0
+    earned: Any = 0.0
     highest: Any = 0.0
     for rank in reversed(range(len(bids))):
         bid, reserve = bids[rank]
         clears = reserve <= bid
-        revenue = np.where(clears, np.maximum(reserve, highest), revenue)
+        earned = np.where(clears, np.maximum(reserve, highest), earned)
         highest = np.where(clears, bid, highest) if rank else highest
-    return revenue
+    return earned
 
 
 def _many_units(bids: list[tuple[float, Floats]], units: int) -> Any:

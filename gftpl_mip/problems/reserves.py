@@ -47,7 +47,12 @@ class Reserves(PricedProblem[Auction]):
 
     def score(self, choices: Ints, history: History[Auction]) -> Floats:
         reserves = self.price_at(np.arange(len(self.shape)), choices)
-        return np.array([self._revenue(row, history) for row in reserves])
+        if len(choices) <= len(history):
+            return np.array([self._revenue(row, history) for row in reserves])
+        by_name, total = dict(zip(self.names, reserves.T, strict=True)), np.zeros(len(choices))
+        for weight, auction in history:
+            total += weight * reserve_tables.revenue(auction, by_name, self.units)
+        return total
 
     def _revenue(self, reserves: Floats, history: History[Auction]) -> float:
         bids = self.bids(history)
@@ -114,9 +119,7 @@ class Reserves(PricedProblem[Auction]):
         bids, weights = self.bids(history), history.weights
         contested = np.diff(bids.starts) > 0
         leaders = bids.axes[bids.starts[:-1][contested]]
-        labels = component_labels(
-            len(self.names), np.repeat(leaders, np.diff(bids.starts)[contested]), bids.axes
-        )
+        labels = component_labels(len(self.names), np.repeat(leaders, np.diff(bids.starts)[contested]), bids.axes)
         if not labels.any():
             return [(self, history)]
         members, auctions = grouped(labels), np.flatnonzero(contested)

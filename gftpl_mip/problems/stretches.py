@@ -57,9 +57,7 @@ class Stretches:
     weight: Floats
 
     @classmethod
-    def of(
-        cls, problem: PricedProblem[Auction], box: Box, units: int, bids: Bids, weights: Floats
-    ) -> Stretches:
+    def of(cls, problem: PricedProblem[Auction], box: Box, units: int, bids: Bids, weights: Floats) -> Stretches:
         lowest, highest = box_ends(box)
         bids = bids.where(bids.amounts >= problem.price_at(np.arange(len(box)), lowest)[bids.axes])
         top_price = problem.price_at(np.arange(len(box)), highest)
@@ -110,9 +108,7 @@ class Stretches:
         owner, rung = expand_ranges(first, np.maximum(0, last - first + 1))
         axis, top = axis[owner], highest[owner]
         next_price = np.where(rung < top, self.problem.price_at(axis, np.minimum(rung + 1, top)), np.inf)
-        length = np.minimum(high[owner], next_price) - np.maximum(
-            low[owner], self.problem.price_at(axis, rung)
-        )
+        length = np.minimum(high[owner], next_price) - np.maximum(low[owner], self.problem.price_at(axis, rung))
         return Overlaps(which[owner], rung, length)
 
 

@@ -17,9 +17,7 @@ class Valuation:
 
     def __init__(self, listed: Mapping[str, float], names: Sequence[str]) -> None:
         axis_of = {name: axis for axis, name in enumerate(names)}
-        self.values = np.array(
-            [amount(value, f"The value of {bundle!r}") for bundle, value in listed.items()]
-        )
+        self.values = np.array([amount(value, f"The value of {bundle!r}") for bundle, value in listed.items()])
         self.bundles = np.zeros((len(listed), len(names)), dtype=bool)
         for row, bundle in enumerate(listed):
             self.bundles[row, [axis_of[item] for item in items_of(bundle)]] = True
@@ -71,7 +69,5 @@ class Valuation:
         sets, worth = self.binding_sets
         step = max(1, 2_000_000 // max(1, len(sets)))
         for first in range(0, len(bids), step):
-            fine[first : first + step] &= (bids[first : first + step] @ sets.T <= worth + self.slack).all(
-                axis=1
-            )
+            fine[first : first + step] &= (bids[first : first + step] @ sets.T <= worth + self.slack).all(axis=1)
         return fine

@@ -59,10 +59,7 @@ def short(label: str) -> str:
 
 def _legend(axes: Axes, labels: Sequence[str]) -> None:
     axes.legend(
-        axes.get_lines()[: len(labels)],
-        [short(label) for label in labels],
-        loc="upper left",
-        bbox_to_anchor=(1, 1),
+        axes.get_lines()[: len(labels)], [short(label) for label in labels], loc="upper left", bbox_to_anchor=(1, 1)
     )
 
 
@@ -110,9 +107,7 @@ def _log_axes(xlabel: str, ylabel: str) -> tuple[Figure, Axes]:
 def quality_against_time(rows: list[dict[str, Any]]) -> Figure:
     figure, axes = _log_axes("seconds", "gap to the best proven bound, %")
     for at, own in enumerate(_by_oracle(rows).values()):
-        points = np.array(
-            [(row["seconds"], 100 * row["gap"]) for row in own if row["gap"] is not None]
-        ).reshape(-1, 2)
+        points = np.array([(row["seconds"], 100 * row["gap"]) for row in own if row["gap"] is not None]).reshape(-1, 2)
         axes.plot(*points.T, linestyle="none", marker=_MARKERS[at % len(_MARKERS)], alpha=0.8)
     axes.set_xlim(None if any(row["gap"] is not None for row in rows) else (0.01, 1))
     _legend(axes, list(_by_oracle(rows)))
@@ -121,9 +116,7 @@ def quality_against_time(rows: list[dict[str, Any]]) -> Figure:
 
 def performance_profile(rows: list[dict[str, Any]]) -> Figure:
     """Dolan and Moré's profile, where a run succeeds if it comes within 0.1% of the best value found."""
-    figure, axes = _log_axes(
-        "time, as a multiple of the quickest success", "share of runs within 0.1% of the best"
-    )
+    figure, axes = _log_axes("time, as a multiple of the quickest success", "share of runs within 0.1% of the best")
     runs = [row for own in _by_oracle(rows).values() for row in own if row["value"] is not None]
     best: dict[str, float] = defaultdict(float)
     for row in runs:
@@ -132,9 +125,7 @@ def performance_profile(rows: list[dict[str, Any]]) -> Figure:
     quickest = {key: min(row["seconds"] for row in good if row["instance_key"] == key) for key in best}
     widest = 2 * max((row["seconds"] / quickest[row["instance_key"]] for row in good), default=1)
     for at, (oracle, own) in enumerate(_by_oracle(rows).items()):
-        ratios = sorted(
-            row["seconds"] / quickest[row["instance_key"]] for row in good if row["oracle"] == oracle
-        )
+        ratios = sorted(row["seconds"] / quickest[row["instance_key"]] for row in good if row["oracle"] == oracle)
         shares = np.array([0, *range(1, len(ratios) + 1), len(ratios)]) / max(1, len(own))
         axes.plot([1, *ratios, widest], shares, drawstyle="steps-post", linestyle="-" if at < 10 else "--")
     axes.set(xlim=(1, widest), ylim=(-0.03, 1.03))

@@ -24,9 +24,7 @@ def fitted_rounds(rounds: int, fraction: float) -> int:
     return rounds - later
 
 
-def holdout(
-    problem: AnyProblem, action: Any, baselines: dict[str, Any], later: History[Any]
-) -> dict[str, Any]:
+def holdout(problem: AnyProblem, action: Any, baselines: dict[str, Any], later: History[Any]) -> dict[str, Any]:
     marks = checkpoints(len(later), _BLOCKS)
     own = running_value(problem, action, later, marks)
     values, beaten_by, unsure = {}, [], []
@@ -38,14 +36,18 @@ def holdout(
         elif len(gains) < 2 or gains.sum() < 2 * math.sqrt(len(gains)) * gains.std(ddof=1):
             unsure.append(label)
     if beaten_by:
-        verdict = f"The gain does not hold up: on the later rounds this answer earns {money(own[-1])}, and {' and '.join(beaten_by)}."
+        verdict = (
+            f"The gain does not hold up: on the later rounds this answer earns {money(own[-1])}, and "
+            f"{' and '.join(beaten_by)}."
+        )
     elif unsure:
-        verdict = f"The answer is ahead on the later rounds, but its lead over {' and '.join(unsure)} is small enough to be chance."
+        verdict = (
+            f"The answer is ahead on the later rounds, but its lead over {' and '.join(unsure)} is small enough to be "
+            "chance."
+        )
     else:
         verdict = (
-            "The gain holds up on the later rounds."
-            if baselines
-            else "This problem has no baseline to compare with."
+            "The gain holds up on the later rounds." if baselines else "This problem has no baseline to compare with."
         )
     return {
         "rounds": len(later),

@@ -11,11 +11,13 @@ from gftpl_mip.report.figures import as_svg
 from gftpl_mip.report.wording import Grid
 
 _STYLE = """
-body { font: 16px/1.5 system-ui, sans-serif; color: #1d2430; background: #fff; max-width: 54rem; margin: 2rem auto; padding: 0 1rem }
+body { font: 16px/1.5 system-ui, sans-serif; color: #1d2430; background: #fff;
+       max-width: 54rem; margin: 2rem auto; padding: 0 1rem }
 h1 { font-size: 1.5rem; margin: 0 } h2 { font-size: 1.15rem; margin: 2rem 0 .3rem }
 h1, p, dd, td { overflow-wrap: anywhere } p { margin: .3rem 0 .8rem } .note, dt, footer { color: #566070 }
 .answer { font-size: 1.15rem; background: #eef4fb; border-left: 4px solid #1f77b4; padding: .7rem 1rem; margin: 1rem 0 }
-dl { display: grid; grid-template-columns: fit-content(40%) 1fr; gap: .15rem 1.5rem } dd { margin: 0 } dt { white-space: pre-wrap }
+dl { display: grid; grid-template-columns: fit-content(40%) 1fr; gap: .15rem 1.5rem }
+dd { margin: 0 } dt { white-space: pre-wrap }
 .scroll { max-height: 42rem; overflow: auto } table { border-collapse: collapse; font-variant-numeric: tabular-nums }
 th, td { padding: .2rem 1.2rem .2rem 0; text-align: left; border-bottom: 1px solid #dde2e9; min-width: 3.2rem }
 th { position: sticky; top: 0; background: #fff } svg { width: 100%; height: auto } figure { margin: 0 }
@@ -29,9 +31,7 @@ class Page:
         self._parts = [f"<h1>{self._title}</h1>", f'<p class="answer">{escape(answer)}</p>']
 
     def section(self, heading: str, note: str = "") -> None:
-        self._parts.append(
-            f"<h2>{escape(heading)}</h2>" + (f'<p class="note">{escape(note)}</p>' if note else "")
-        )
+        self._parts.append(f"<h2>{escape(heading)}</h2>" + (f'<p class="note">{escape(note)}</p>' if note else ""))
 
     def facts(self, facts: list[tuple[str, str]]) -> None:
         self._parts.append(
@@ -56,7 +56,8 @@ class Page:
             stream.write(
                 '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">\n'
                 '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
-                "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">\n"
+                '<meta http-equiv="Content-Security-Policy" content="default-src \'none\'; style-src '
+                "'unsafe-inline'\">\n"
                 f"<title>{self._title}</title><style>{_STYLE}</style></head><body>\n"
                 + "\n".join(self._parts)
                 + f"\n<footer>Made by gftpl-mip {__version__}.</footer></body></html>\n"

@@ -13,25 +13,24 @@ from gftpl_mip.report import figures, series, wording
 from gftpl_mip.report.page import Page
 from gftpl_mip.report.wording import money
 
-_REPLAY = "A replay takes bids as true values. It cannot see first-price shading, bids hidden by an old reserve, or bidders who adapt."
+_REPLAY = (
+    "A replay takes bids as true values. "
+    "It cannot see first-price shading, bids hidden by an old reserve, or bidders who adapt."
+)
 
 
 def _beside_first(value: float, baselines: dict[str, float]) -> str:
     return next(
-        (
-            f", {wording.against(value, other)} against {label}"
-            for label, other in baselines.items()
-            if other > 0
-        ),
-        "",
+        (f", {wording.against(value, other)} against {label}" for label, other in baselines.items() if other > 0), ""
     )
 
 
-def solve_report(
-    path: Path, title: str, result: dict[str, Any], problem: AnyProblem, history: History[Any]
-) -> None:
+def solve_report(path: Path, title: str, result: dict[str, Any], problem: AnyProblem, history: History[Any]) -> None:
     """`history` is the whole log, of which the result was fitted on the first `rounds`."""
-    answer = f"This answer earns {money(result['value'])}{_beside_first(result['value'], result['baselines'])} ({wording.proof(result)})."
+    answer = (
+        f"This answer earns {money(result['value'])}{_beside_first(result['value'], result['baselines'])} "
+        f"({wording.proof(result)})."
+    )
     page, fitted = (
         Page(title, f"{answer} {result['holdout']['verdict']}" if result["holdout"] else answer),
         history[: result["rounds"]],
@@ -40,15 +39,11 @@ def solve_report(
     page.facts(wording.solve_facts(result))
     marks = series.checkpoints(len(history))
     actions = {"this answer": result["action"], **problem.baselines(fitted)}
-    totals = {
-        label: series.running_value(problem, action, history, marks) for label, action in actions.items()
-    }
+    totals = {label: series.running_value(problem, action, history, marks) for label, action in actions.items()}
     note = f"The answer was fitted on rounds 1 to {len(fitted):,}, which flatter it."
     with figures.styled():
         page.figure("Payoff", _REPLAY, figures.over_time(marks, totals, "total so far"))
-        if behind := {
-            label: totals["this answer"] - total for label, total in islice(totals.items(), 1, None)
-        }:
+        if behind := {label: totals["this answer"] - total for label, total in islice(totals.items(), 1, None)}:
             page.figure(
                 "Regret of the baselines",
                 f"What each has lost against this answer. {note}",
@@ -59,20 +54,14 @@ def solve_report(
 
 
 def learn_report(
-    path: Path,
-    title: str,
-    result: dict[str, Any],
-    problem: AnyProblem,
-    history: History[Any],
-    played: list[Round],
+    path: Path, title: str, result: dict[str, Any], problem: AnyProblem, history: History[Any], played: list[Round]
 ) -> None:
     """`played` holds the last rounds of `history`: those of this run."""
-    answer = (
-        f"The learner earned {money(result['payoff'])}{_beside_first(result['payoff'], result['baselines'])}."
-    )
+    answer = f"The learner earned {money(result['payoff'])}{_beside_first(result['payoff'], result['baselines'])}."
     page = Page(
         title,
-        f"{answer} The best fixed action found in hindsight earns {money(result['hindsight']['value'])}. Use this next:",
+        f"{answer} The best fixed action found in hindsight earns {money(result['hindsight']['value'])}. "
+        "Use this next:",
     )
     page.table(wording.action_grid(problem.kind, result["next_action"]))
     page.facts(wording.learn_facts(result))
@@ -85,19 +74,13 @@ def learn_report(
 
 def _add_play(page: Page, problem: AnyProblem, best: Any, history: History[Any], played: list[Round]) -> None:
     earlier, marks = len(history) - len(played), series.checkpoints(len(played))
-    rounds, fixed = (
-        [earlier + mark for mark in marks],
-        {"best in hindsight": best, **problem.baselines(history)},
-    )
+    rounds, fixed = ([earlier + mark for mark in marks], {"best in hindsight": best, **problem.baselines(history)})
     totals = {"learner": np.cumsum([0.0, *(one.payoff for one in played)])[marks]}
     totals |= {
-        label: series.running_value(problem, action, history[earlier:], marks)
-        for label, action in fixed.items()
+        label: series.running_value(problem, action, history[earlier:], marks) for label, action in fixed.items()
     }
     regrets = {
-        label: totals["best in hindsight"] - total
-        for label, total in totals.items()
-        if label != "best in hindsight"
+        label: totals["best in hindsight"] - total for label, total in totals.items() if label != "best in hindsight"
     }
     page.figure("Payoff", _REPLAY, figures.over_time(rounds, totals, "total in this run"))
     page.figure(
@@ -117,7 +100,10 @@ def _add_play(page: Page, problem: AnyProblem, best: Any, history: History[Any],
 
 def _add_curves(page: Page, problem: AnyProblem, action: Any, history: History[Any]) -> None:
     if curves := series.revenue_curves(problem, action, history):
-        note = f"The total as one choice moves and the others stay, for up to {series.MOST_SHOWN}. The line marks the one chosen; a flat top means that it matters little."
+        note = (
+            f"The total as one choice moves and the others stay, for up to {series.MOST_SHOWN}. "
+            "The line marks the one chosen; a flat top means that it matters little."
+        )
         page.figure("Revenue curves", note, figures.revenue_curves(curves))
 
 

@@ -48,19 +48,13 @@ def revenue_curves(
     for axis, (label, chosen) in enumerate(islice(entries(action), MOST_SHOWN), first):
         values, options = problem.sweep(choice, axis, history), _options(problem, axis - first)
         allowed = np.isfinite(values)
-        curves[label] = (
-            options[: len(values)][allowed],
-            (values - values[choice[axis]] + value)[allowed],
-            chosen,
-        )
+        curves[label] = (options[: len(values)][allowed], (values - values[choice[axis]] + value)[allowed], chosen)
     return curves
 
 
 def _options(problem: Any, axis: int) -> Floats:
     priced = problem.base if isinstance(problem, FeaturePolicies) else problem
-    return np.asarray(
-        priced.lists[axis % len(priced.lists)] if isinstance(priced, PricedProblem) else problem.prices
-    )
+    return np.asarray(priced.lists[axis % len(priced.lists)] if isinstance(priced, PricedProblem) else problem.prices)
 
 
 def _by_trial(
@@ -75,9 +69,5 @@ def _by_trial(
         )
         yield (
             name,
-            (
-                tried,
-                np.array([problem.value(action | {name: one}, history) for one in tried.tolist()]),
-                chosen,
-            ),
+            (tried, np.array([problem.value(action | {name: one}, history) for one in tried.tolist()]), chosen),
         )

@@ -49,13 +49,8 @@ def price_list(prices: list[float] | dict[str, Any]) -> str:
 
 def action_grid(kind: str, action: dict[str, Any]) -> Grid:
     if isinstance(action.get("matched"), dict):
-        rule = f" {action['policy']} ".join(action["features"]) or (
-            "never" if action["policy"] == "or" else "always"
-        )
-        rows = [
-            [name, money(price), money(action["otherwise"][name])]
-            for name, price in action["matched"].items()
-        ]
+        rule = f" {action['policy']} ".join(action["features"]) or ("never" if action["policy"] == "or" else "always")
+        rows = [[name, money(price), money(action["otherwise"][name])] for name, price in action["matched"].items()]
         return Grid(["name", f"if {rule}", "otherwise"], rows)
     headings = {
         "pricing": ["item", "price"],
@@ -65,8 +60,7 @@ def action_grid(kind: str, action: dict[str, Any]) -> Grid:
         "reserves": ["name", "reserve"],
     }
     rows = [
-        [name, "  ".join(map(money, entry if isinstance(entry, list) else [entry]))]
-        for name, entry in action.items()
+        [name, "  ".join(map(money, entry if isinstance(entry, list) else [entry]))] for name, entry in action.items()
     ]
     return Grid(headings.get(kind.rpartition("-")[2], ["name", "choice"]), rows)
 
@@ -88,8 +82,7 @@ def solve_facts(result: dict[str, Any]) -> list[tuple[str, str]]:
     if later := result["holdout"]:
         facts.append((f"on {later['rounds']:,} later rounds", money(later["value"])))
         facts += [
-            (f"  {label}", text)
-            for label, text in baseline_facts(later["value"], later["baselines"], "this answer:")
+            (f"  {label}", text) for label, text in baseline_facts(later["value"], later["baselines"], "this answer:")
         ]
         facts.append(("verdict", later["verdict"]))
     return facts
@@ -120,10 +113,7 @@ def learn_facts(result: dict[str, Any]) -> list[tuple[str, str]]:
     facts.append(("guarantee", result["guarantee_note"]))
     scale = f", scale {rough(result['scale'])}" if result["scale"] else ""
     facts.append(
-        (
-            "learner",
-            f"{result['learner']}{scale}, {result['solver_calls']:,} solver calls, {result['seconds']:.2f} s",
-        )
+        ("learner", f"{result['learner']}{scale}, {result['solver_calls']:,} solver calls, {result['seconds']:.2f} s")
     )
     return facts + ([("prices", price_list(result["prices"]))] if result["prices"] else [])
 
@@ -140,8 +130,10 @@ def league_grid(lines: list[dict[str, Any]]) -> Grid:
             share(one["gap"]),
             seconds(one["seconds"]),
             str(one["proven"]),
+            rough(one["regret"]),
+            seconds(one["online_seconds"]),
+            f"{one['failed']}/{one['runs']}",
         ]
-        + [rough(one["regret"]), seconds(one["online_seconds"]), f"{one['failed']}/{one['runs']}"]
         for one in lines
     ]
     return Grid(["problem", "oracle", "value", "gap", "time", "proven", "regret", "online", "failed"], rows)

@@ -25,17 +25,9 @@ class LargeNeighbourhoods(SolverHeuristic):
         rng, failures = np.random.default_rng(self.seed), 0
         attempt.offer(best_climb(attempt.problem, attempt.history, rng, deadline.share(0.3)))
         while failures < _PATIENCE and not deadline.passed:
-            near, limit = (
-                replace(attempt, solver_calls=0),
-                Deadline(min(_SECONDS_EACH, deadline.remaining or np.inf)),
-            )
+            near, limit = (replace(attempt, solver_calls=0), Deadline(min(_SECONDS_EACH, deadline.remaining or np.inf)))
             solve_program(
-                near,
-                self._neighbourhood(attempt, rng),
-                self.solver,
-                SolverOptions(),
-                limit,
-                start=attempt.action,
+                near, self._neighbourhood(attempt, rng), self.solver, SolverOptions(), limit, start=attempt.action
             )
             failures = 0 if near.value > attempt.value else failures + 1
             attempt.action, attempt.value = near.action, near.value
@@ -52,10 +44,7 @@ class LargeNeighbourhoods(SolverHeuristic):
         program = build(problem, attempt.history, scope)
         model, values = program.model, program.start(attempt.action)
         held = model.integer & ~np.isnan(values)
-        for chosen in (
-            held & (values > 0.5),
-            held & (values < 0.5),
-        ):  # free some of each, so that they can swap
+        for chosen in (held & (values > 0.5), held & (values < 0.5)):  # free some of each, so that they can swap
             held[rng.permutation(np.flatnonzero(chosen))[: _FREE_COLUMNS // 2]] = False
         lower, upper = np.where(held, values, model.lower), np.where(held, values, model.upper)
         return replace(program, model=replace(model, lower=lower, upper=upper), refine=None)

@@ -65,9 +65,7 @@ def _fitted(problem: AnyProblem, last: dict[str, Any] | None) -> list[Any]:
         return []
     try:
         return [
-            problem.check_action(
-                problem.completed({key: last[key] for key in problem.default_action() if key in last})
-            )
+            problem.check_action(problem.completed({key: last[key] for key in problem.default_action() if key in last}))
         ]
     except InputError:  # parts solved at different times need not fit together
         return []

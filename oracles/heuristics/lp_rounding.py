@@ -18,9 +18,7 @@ class LpRounding(SolverHeuristic):
 
     def improve(self, attempt: Attempt, deadline: Deadline) -> None:
         program = find_formulation(attempt.problem)(attempt.problem, attempt.history, Scope())
-        result = solve_model(
-            self.solver, program.model.relaxed(), SolverOptions(time_limit=deadline.remaining)
-        )
+        result = solve_model(self.solver, program.model.relaxed(), SolverOptions(time_limit=deadline.remaining))
         attempt.solver_calls += 1
         attempt.offer(attempt.problem.default_action())
         if result.values is None:
@@ -32,9 +30,7 @@ class LpRounding(SolverHeuristic):
             attempt.offer(program.decode(values))
         if result.status == "optimal" and result.bound is not None:
             closed = math.isclose(result.bound, attempt.value, rel_tol=SOLVER_PRECISION)
-            attempt.bound = (
-                attempt.value if closed else result.bound if result.bound > attempt.value else math.inf
-            )
+            attempt.bound = attempt.value if closed else result.bound if result.bound > attempt.value else math.inf
 
 
 ORACLE = LpRounding

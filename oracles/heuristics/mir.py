@@ -48,9 +48,7 @@ class MaximalInRange(Approximation):
                 options, extra, before = with_it, relaxed.remainder, kept
             bundles = first_best(options)
             shares[bidder], count = bundles * relaxed.size + extra, count - bundles
-        return relaxed.whole.decode(shares), float(
-            summary.worth(np.arange(len(shares)), np.array(shares)).sum()
-        )
+        return relaxed.whole.decode(shares), float(summary.worth(np.arange(len(shares)), np.array(shares)).sum())
 
 
 def _in_bundles(curves: Curves, size: int, wanted: Ints, extra: int) -> tuple[Curves, Floats]:
@@ -61,10 +59,9 @@ def _in_bundles(curves: Curves, size: int, wanted: Ints, extra: int) -> tuple[Cu
     first = np.flatnonzero((bundle == 0) | (np.abs(np.diff(gain, prepend=0)) > noise))
     lengths = np.diff(first, append=len(gain))
     slope = np.add.reduceat(gain, first) / lengths if len(first) else gain
-    pieces = (part[slope > 0] for part in (bidder[first], bundle[first], bundle[first] + lengths, slope))
-    return Curves(curves.bidders, curves.units, *pieces), curves.worth(
-        np.arange(curves.bidders), np.array(extra)
-    )
+    first, lengths, slope = first[slope > 0], lengths[slope > 0], slope[slope > 0]
+    in_bundles = Curves(curves.bidders, curves.units, bidder[first], bundle[first], bundle[first] + lengths, slope)
+    return in_bundles, curves.worth(np.arange(curves.bidders), np.array(extra))
 
 
 ORACLE = MaximalInRange

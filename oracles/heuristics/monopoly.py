@@ -20,9 +20,7 @@ class Monopoly(Heuristic):
         axes, amounts, weights = problem.willingness(history)
         choice = [0] * len(problem.shape)
         for axis, own in grouped(axes).items():
-            choice[axis] = first_best(
-                paid_above(problem.lists[axis], np.zeros(len(own)), amounts[own], weights[own])
-            )
+            choice[axis] = first_best(paid_above(problem.lists[axis], np.zeros(len(own)), amounts[own], weights[own]))
         return problem.decode(choice)
 
 

@@ -29,16 +29,12 @@ class RoughgardenWang(Approximation):
         lowest, *tables, _ = np.split(summary, 1 + np.cumsum([0, *relaxed.whole.shape]))
         choice = [first_best(table) for table in tables]
         alone = float(sum(table[at] for table, at in zip(tables, choice, strict=True)))
-        return (
-            (relaxed.whole.decode(choice), alone) if alone > lowest[0] else (relaxed.lowest, float(lowest[0]))
-        )
+        return (relaxed.whole.decode(choice), alone) if alone > lowest[0] else (relaxed.lowest, float(lowest[0]))
 
     def propose(self, problem: Reserves, history: History[Any]) -> PriceVector:
         """Offline, also try the reserves that add most to the first losing bid, as their paper does."""
         gains = problem.gains_over_losing_bid(problem.bids(history), history.weights)
-        added = problem.decode(
-            [first_best(gains[axis]) if axis in gains else 0 for axis in range(len(problem.shape))]
-        )
+        added = problem.decode([first_best(gains[axis]) if axis in gains else 0 for axis in range(len(problem.shape))])
         return max([super().propose(problem, history), added], key=lambda one: problem.value(one, history))
 
 

@@ -25,16 +25,11 @@ def reprice(
     problem: ContinuousPricing, history: History[Buyers], action: PriceVector, deadline: Deadline
 ) -> PriceVector:
     offers, prices, before = problem.offers(history), price_vector(problem.names, action), -1.0
-    while (value := float(offers.revenue(prices[None])[0])) > before * (
-        1 + 1e-7
-    ) + 1e-300 and not deadline.passed:
+    while (value := float(offers.revenue(prices[None])[0])) > before * (1 + 1e-7) + 1e-300 and not deadline.passed:
         for axis in range(len(prices)):
             if not deadline.passed:
                 prices[axis] = _best_price(offers.involving(axis), prices, axis)
-        prices, before = (
-            best_prices_for(offers, offers.bought(offers.items @ prices[:, None])[:, 0], prices),
-            value,
-        )
+        prices, before = (best_prices_for(offers, offers.bought_at(prices), prices), value)
     return dict(zip(problem.names, prices.tolist(), strict=True))
 
 
@@ -53,6 +48,4 @@ def _best_price(offers: Offers, prices: Floats, axis: int) -> float:
 
 @shake.register(ContinuousPricing)
 def jolt(problem: ContinuousPricing, action: PriceVector, rng: np.random.Generator) -> PriceVector:
-    return {
-        name: price * (rng.uniform(0.5, 1.5) if rng.random() < 0.3 else 1) for name, price in action.items()
-    }
+    return {name: price * (rng.uniform(0.5, 1.5) if rng.random() < 0.3 else 1) for name, price in action.items()}

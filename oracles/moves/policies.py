@@ -14,9 +14,6 @@ from gftpl_mip.problems.policies import FeaturePolicies, Policy
 def single_features(problem: FeaturePolicies, history: History[Any]) -> list[Policy]:
     base, found = problem.base, []
     for used in np.eye(len(problem.features), dtype=int).tolist():
-        sides = [
-            climb(base, rounds, base.default_action(), Deadline())
-            for rounds in problem.segments(used, history)
-        ]
+        sides = [climb(base, rounds, base.default_action(), Deadline()) for rounds in problem.segments(used, history)]
         found.append(problem.decode([*used, *base.encode(sides[0]), *base.encode(sides[1])]))
     return found

@@ -31,9 +31,7 @@ class Knapsack(Recursion):
     def best(self, summary: Curves) -> tuple[Shares, float]:
         steepening = _steepening(summary)
         uneven, falling = summary.of(steepening), summary.of(~steepening)
-        require_at_most(
-            _states(uneven), MAX_STATES, "states in the dynamic program", "Use --oracle mip or mir."
-        )
+        require_at_most(_states(uneven), MAX_STATES, "states in the dynamic program", "Use --oracle mip or mir.")
         values = [np.zeros(_capacity(uneven) + 1)]
         for bidder in np.flatnonzero(steepening).tolist():
             values.append(with_bidder(values[-1], uneven, bidder))
@@ -43,9 +41,7 @@ class Knapsack(Recursion):
         for bidder, before in zip(np.flatnonzero(steepening)[::-1], values[-2::-1], strict=False):
             shares[bidder] = first_best(splits(before, uneven, bidder, left))
             left -= int(shares[bidder])
-        return self._problem.decode(shares.tolist()), float(
-            summary.worth(np.arange(len(shares)), shares).sum()
-        )
+        return self._problem.decode(shares.tolist()), float(summary.worth(np.arange(len(shares)), shares).sum())
 
 
 def with_bidder(values: Floats, curves: Curves, bidder: int) -> Floats:
@@ -54,11 +50,7 @@ def with_bidder(values: Floats, curves: Curves, bidder: int) -> Floats:
 
     best, count = values.copy(), len(values)
     for piece in range(curves.first[bidder], curves.first[bidder + 1]):
-        least, length, slope = (
-            curves.start[piece] + 1,
-            curves.stop[piece] - curves.start[piece],
-            curves.slope[piece],
-        )
+        least, length, slope = (curves.start[piece] + 1, curves.stop[piece] - curves.start[piece], curves.slope[piece])
         if least >= count:
             break
         reach = values[: count - least]
@@ -75,9 +67,7 @@ def splits(before: Floats, curves: Curves, bidder: int, units: int) -> Floats:
     shares: Ints = np.arange(min(units, curves.stop[own].max(initial=0)) + 1)
     piece = curves.start[own].searchsorted(shares)
     stop, slope, reached = (np.append(0, part[own]) for part in (curves.stop, curves.slope, curves.reached))
-    return np.asarray(
-        before[units - shares] + reached[piece] - slope[piece] * np.maximum(0, stop[piece] - shares)
-    )
+    return np.asarray(before[units - shares] + reached[piece] - slope[piece] * np.maximum(0, stop[piece] - shares))
 
 
 def _steepening(curves: Curves) -> Bools:

@@ -46,8 +46,6 @@ class LongestPath(Recursion):
         choice = [at for at in state for _ in range(problem.levels)]
         for slot, before in reversed(trail):
             first = state[slot.bidder] + problem.distinct
-            others = (at for bidder, at in enumerate(state) if bidder != slot.bidder)
-            state[slot.bidder] = choice[slot.axis + 1] = first + first_best(
-                before[(slice(first, None), *others)]
-            )
+            line = np.moveaxis(before, 0, -1)[tuple(state[: slot.bidder] + state[slot.bidder + 1 :])]
+            state[slot.bidder] = choice[slot.axis + 1] = first + first_best(line[first:])
         return problem.decode(choice), float(value.flat[best])

@@ -52,9 +52,7 @@ def sets_every_integer(model: Model, start: Floats | None) -> bool:
 def read_values(model: Model, variables: list[Any]) -> Floats:
     """A variable that is in no row may have no value; it then takes its better bound."""
     better = np.where(model.objective > 0, model.upper, model.lower)
-    return np.array(
-        [better[at] if one.varValue is None else one.varValue for at, one in enumerate(variables)]
-    )
+    return np.array([better[at] if one.varValue is None else one.varValue for at, one in enumerate(variables)])
 
 
 @contextmanager
@@ -76,9 +74,7 @@ class PulpSolver(Backend):
 
     def __init__(self, pulp_name: str) -> None:
         if pulp_name.upper() in _NOT_FOR_MIPS:
-            raise UnsupportedError(
-                f"PuLP's {pulp_name} cannot solve a mixed model. Use --solver cp-sat or scip."
-            )
+            raise UnsupportedError(f"PuLP's {pulp_name} cannot solve a mixed model. Use --solver cp-sat or scip.")
         self.name, self._pulp_name = f"pulp:{pulp_name}", pulp_name
 
     def version(self) -> str:

@@ -7,6 +7,7 @@ import numpy as np
 
 from gftpl_mip.core.arrays import Floats
 from gftpl_mip.core.errors import GftplError, SolverError, UnsupportedError
+from gftpl_mip.formulations.builder import ModelBuilder
 from gftpl_mip.formulations.model import Model
 from gftpl_mip.oracles.solvers._protocol import Solver, SolverOptions, SolverResult
 
@@ -19,15 +20,14 @@ def needs_integers(solver: Solver) -> bool:
     return bool(getattr(solver, "integer_only", False))
 
 
-def solve_model(
-    solver: Solver, model: Model, options: SolverOptions, start: Floats | None = None
-) -> SolverResult:
+def solve_model(solver: Solver, model: Model, options: SolverOptions, start: Floats | None = None) -> SolverResult:
     """Maximise `model`. The result's values are feasible, and its bound is in the model's own units."""
     if needs_integers(solver):
         model = _all_integer(solver, model)
     if _has_impossible_row(model):
         return SolverResult(status="infeasible")
     if len(model.objective) == 0:
+        _ask(solver, _one_binary(), options, None)  # a missing solver or a wrong option must not go unnoticed
         return SolverResult(status="optimal", values=np.zeros(0), bound=model.constant, nodes=0)
     unit = (float(np.abs(model.objective).max()) or 1.0) / _LARGEST_COEFFICIENT
     scaled = replace(model, objective=model.objective / unit, constant=0.0)
@@ -51,6 +51,12 @@ def _ask(solver: Solver, model: Model, options: SolverOptions, start: Floats | N
         raise SolverError(
             f"The solver {solver.name} failed: {type(error).__name__}: {error}. Try another --solver."
         ) from error
+
+
+def _one_binary() -> Model:
+    builder = ModelBuilder()
+    builder.add_objective(builder.add_columns("any", 1, kind="integer"), 1.0)
+    return builder.build("branch")
 
 
 def _all_integer(solver: Solver, model: Model) -> Model:

@@ -31,7 +31,7 @@ class Cbc(Backend):
 
         # Preprocessing in CBC 2.10 can cut off the optimum, or crash, once it is given a start.
         settings = {"preprocess": "off", "randomCbcSeed": str(options.seed + 1)}
-        if model.tight:
+        if model.advice == "branch":
             settings |= {"cuts": "off", "heuristics": "off", "strong": "0"}
         warm = sets_every_integer(model, start)
         solver = pulp.COIN_CMD(
@@ -50,9 +50,7 @@ class Cbc(Backend):
             problem.solve(solver)
             log = Path("log").read_text(errors="replace")
         for key, value in options.native.items():
-            if re.search(
-                rf"No match for {re.escape(key)}|{re.escape(value)} is illegal|<Possible options", log
-            ):
+            if re.search(rf"No match for {re.escape(key)}|{re.escape(value)} is illegal|<Possible options", log):
                 raise self.bad_option(key, value)
         return _from_log(log, model, read_values(model, variables), options.absolute_gap)
 
@@ -61,9 +59,7 @@ class Cbc(Backend):
         from ortools.linear_solver.python import model_builder_helper
 
         if options.native:
-            raise InputError(
-                "The CBC inside OR-Tools takes no --solver-option. Put a `cbc` program on the path."
-            )
+            raise InputError("The CBC inside OR-Tools takes no --solver-option. Put a `cbc` program on the path.")
         if options.threads > 1 or options.seed:
             self.unsupported("--threads or --seed")
         helper = model_builder_helper.ModelBuilderHelper()
@@ -112,9 +108,7 @@ def _from_log(log: str, model: Model, values: Floats, gap: float) -> SolverResul
         closed = number("Exiting as integer gap of") or 0.0
         bound = float(model.objective @ values) + max(gap, closed)
         return SolverResult(status="optimal", values=values, bound=bound, nodes=counted)
-    if "Result - Stopped" not in log and re.search(
-        r"(proven|relaxation|Problem is|Primal ?)\s*[iI]nfeasible", log
-    ):
+    if "Result - Stopped" not in log and re.search(r"(proven|relaxation|Problem is|Primal ?)\s*[iI]nfeasible", log):
         return SolverResult(status="infeasible")
     least = number("Lower bound:")
     return SolverResult(

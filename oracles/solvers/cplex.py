@@ -72,9 +72,7 @@ def _load(handed: Any, model: Model) -> None:
     matrix, senses, right, _ = model.one_sided()
     columns, data, starts = matrix.indices.tolist(), matrix.data.tolist(), matrix.indptr.tolist()
     rows = [[columns[first:last], data[first:last]] for first, last in pairwise(starts)]
-    handed.linear_constraints.add(
-        rows, "".join(senses).translate(str.maketrans("<>=", "LGE")), right.tolist()
-    )
+    handed.linear_constraints.add(rows, "".join(senses).translate(str.maketrans("<>=", "LGE")), right.tolist())
 
 
 SOLVER = Cplex

@@ -7,7 +7,7 @@ from gftpl_mip.core.errors import SolverError
 from gftpl_mip.formulations.model import Model
 from gftpl_mip.oracles.solvers._protocol import Backend, SolverOptions, SolverResult, known
 
-_FOR_TIGHT_MODELS = {
+_TO_BRANCH = {
     "mip_allow_restart": False,
     "mip_heuristic_effort": 0.0,
     "mip_heuristic_run_rens": False,
@@ -39,7 +39,7 @@ class Highs(Backend):
             "random_seed": options.seed,
             "time_limit": np.inf if options.time_limit is None else float(options.time_limit),
         }
-        for key, setting in (settings | (_FOR_TIGHT_MODELS if model.tight else {})).items():
+        for key, setting in (settings | (_TO_BRANCH if model.advice == "branch" else {})).items():
             highs.setOptionValue(key, setting)
         for key, value in options.native.items():
             if highs.setOptionValue(key, value) != highspy.HighsStatus.kOk:

@@ -7,7 +7,7 @@ from gftpl_mip.formulations.model import Model
 from gftpl_mip.oracles.solvers._mathopt import common_parameters, ortools_version, solve_with
 from gftpl_mip.oracles.solvers._protocol import Backend, SolverOptions, SolverResult, typed
 
-_FOR_TIGHT_MODELS = {
+_TO_BRANCH = {
     "branching/pscost/priority": 100_000,
     "presolving/maxrestarts": 0,
     "presolving/maxrounds": 0,
@@ -18,6 +18,16 @@ _FOR_TIGHT_MODELS = {
     "nodeselection/bfs/maxplungedepth": 0,
     "conflict/enable": False,
     "misc/usesymmetry": 0,
+}
+_DIVES = (
+    "adaptivediving coefdiving conflictdiving distributiondiving farkasdiving feaspump fracdiving guideddiving "
+    "intshifting linesearchdiving objpscostdiving pscostdiving rootsoldiving veclendiving"
+)
+_TO_CUT = {
+    "branching/relpscost/maxreliable": 1.0,
+    "presolving/maxrestarts": 0,
+    "separating/gomory/freq": -1,
+    **{f"heuristics/{dive}/freq": -1 for dive in _DIVES.split()},
 }
 
 
@@ -34,10 +44,10 @@ class Scip(Backend):
         if options.threads > 1:
             self.unsupported("--threads")
         parameters = common_parameters(options)
-        settings: dict[str, Any] = {}
-        if model.tight:
+        settings: dict[str, Any] = dict(_TO_CUT) if model.advice == "cut" else {}
+        if model.advice == "branch":
             parameters.heuristics = mathopt.Emphasis.OFF
-            settings |= _FOR_TIGHT_MODELS
+            settings |= _TO_BRANCH
         settings |= {key: self._native(key, value) for key, value in options.native.items()}
         for key, value in settings.items():
             _table_for(parameters.gscip, value)[key] = value

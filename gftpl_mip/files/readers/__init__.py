@@ -2,18 +2,22 @@
 
 import importlib
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeAlias
 
 from gftpl_mip.core.discovery import module_names
 from gftpl_mip.core.errors import InputError
+from gftpl_mip.core.history import History
+from gftpl_mip.core.problem import AnyProblem
+
+Reader: TypeAlias = Callable[..., tuple[AnyProblem, History[Any]]]
 
 
 def problem_names() -> tuple[str, ...]:
     return module_names(__name__)
 
 
-def find_reader(problem: str) -> Callable[..., Any]:
+def find_reader(problem: str) -> Reader:
     if problem not in problem_names():
         raise InputError(f"There is no problem {problem!r}. Give one of: {', '.join(problem_names())}.")
-    reader: Callable[..., Any] = importlib.import_module(f"{__name__}.{problem}").READER
+    reader: Reader = importlib.import_module(f"{__name__}.{problem}").READER
     return reader

@@ -48,28 +48,23 @@ class BidRows(NamedTuple):
         axis_of = {name: axis for axis, name in enumerate(names)}
         axes = np.array([axis_of.get(text, -1) for text in owners.texts], dtype=np.int64)[codes]
         return Bids.from_rows(
-            names,
-            len(self.auctions.texts),
-            self.auctions.codes[self.counting],
-            axes,
-            self.amounts[self.counting],
+            names, len(self.auctions.texts), self.auctions.codes[self.counting], axes, self.amounts[self.counting]
         )
 
 
 def names_or_unknown(layout: Layout, role: str, blanks: Sequence[str]) -> Coded:
     coded = layout.table.coded(layout.column(role))
     if nameless := [code for code, text in enumerate(coded.texts) if text in blanks]:
-        count, place = (
-            int(np.isin(coded.codes, nameless).sum()),
-            layout.table.rows[first_row(coded, nameless[0])],
-        )
+        count, place = (int(np.isin(coded.codes, nameless).sum()), layout.table.rows[first_row(coded, nameless[0])])
         warn(
-            f"{layout.table.name}: {count:,} row(s) have no {role} name, the first being row {place}. They count as one unknown {role} in their round."
+            f"{layout.table.name}: {count:,} row(s) have no {role} name, the first being row {place}. "
+            f"They count as one unknown {role} in their round."
         )
     spellings = Counter(text.casefold() for text in coded.texts)
     if alike := [text for text in coded.texts if spellings[text.casefold()] > 1]:
         warn(
-            f"{layout.table.name}: {listing(alike)} differ only in letter case, and count as different. Respell any that are the same."
+            f"{layout.table.name}: {listing(alike)} differ only in letter case, and count as different. "
+            "Respell any that are the same."
         )
     return Coded.merging([UNKNOWN if text in blanks else text for text in coded.texts], coded.codes)
 

@@ -31,18 +31,12 @@ def read_allocation(
     layout = Layout(source, named | {"value": value_column, "unit_price": unit_price_column}, options)
     role = _worth_role(layout, value_column, unit_price_column)
     quantities, worth = layout.amounts("quantity"), layout.amounts(role)
-    if len(
-        odd := np.flatnonzero((quantities % 1 > 0) | ((quantities == 0) & (worth > 0) & (role == "value")))
-    ):
+    if len(odd := np.flatnonzero((quantities % 1 > 0) | ((quantities == 0) & (worth > 0) & (role == "value")))):
         raise layout.table.error(
             odd[0], f"the quantity is {quantities[odd[0]]:g}. Give a whole number of units, 1 or more."
         )
-    rounds = (
-        layout.names("round") if layout.has("round") else Coded(["row"], np.zeros(len(worth), dtype=np.int64))
-    )
-    bidders = (
-        names_or_unknown(layout, "bidder", NO_VALUE) if layout.has("bidder") else one_for_each_row(rounds)
-    )
+    rounds = layout.names("round") if layout.has("round") else Coded(["row"], np.zeros(len(worth), dtype=np.int64))
+    bidders = names_or_unknown(layout, "bidder", NO_VALUE) if layout.has("bidder") else one_for_each_row(rounds)
     demands: list[dict[str, Any]] = [{} for _ in rounds.texts]
     for at, bidder, quantity, money in zip(
         rounds.codes.tolist(), bidders.each(), quantities.tolist(), worth.tolist(), strict=True
@@ -50,13 +44,9 @@ def read_allocation(
         steps = demands[at].setdefault(bidder, {f"{role}s": []})[f"{role}s"]
         steps += [[min(int(quantity), MAX_UNITS + 1), money]] if quantity else []
     history: History[Demands] = History(demands, labels=rounds.texts if layout.has("round") else None)
-    worths = np.bincount(
-        rounds.codes, worth * np.minimum(quantities, max(1, units)) if role == "unit_price" else worth
-    )
+    worths = np.bincount(rounds.codes, worth * np.minimum(quantities, max(1, units)) if role == "unit_price" else worth)
     first = Allocation(demands[0], units).upper_bound(history[:1])
-    return Allocation(
-        bidders.texts, units, payoff_range=float(worths.max()), money_unit=first or 1.0
-    ), history
+    return Allocation(bidders.texts, units, payoff_range=float(worths.max()), money_unit=first or 1.0), history
 
 
 def _worth_role(layout: Layout, value_column: str | None, unit_price_column: str | None) -> str:
@@ -65,7 +55,8 @@ def _worth_role(layout: Layout, value_column: str | None, unit_price_column: str
     if layout.has("value") == layout.has("unit_price"):
         fault = "both a 'value' and" if layout.has("value") else "neither a 'value' nor"
         raise InputError(
-            f"{layout.table.name}: there is {fault} a 'unit_price' column. Name one with --value-column or --unit-price-column."
+            f"{layout.table.name}: there is {fault} a 'unit_price' column. "
+            "Name one with --value-column or --unit-price-column."
         )
     return "value" if layout.has("value") else "unit_price"
 

@@ -26,24 +26,18 @@ def read_bidding(
 ) -> tuple[Bidding, History[Asking]]:
     """Read `round,item,price`. `valuation` is a table of `items,value`, or a mapping such as {"a+b": 5}."""
     if valuation is None:
-        raise InputError(
-            "Bidding needs to know what the items are worth. Give --valuation FILE, with items,value."
-        )
+        raise InputError("Bidding needs to know what the items are worth. Give --valuation FILE, with items,value.")
     named = {"round": round_column, "item": item_column, "price": price_column}
     layout = Layout(source, named, options, Wide(["round"], "item", "price", "item"), wide)
     rounds, items, asked = layout.names("round"), layout.names("item"), layout.amounts("price")
     observations: list[dict[str, float]] = [{} for _ in rounds.texts]
-    for row, (at, item, price) in enumerate(
-        zip(rounds.codes.tolist(), items.each(), asked.tolist(), strict=True)
-    ):
+    for row, (at, item, price) in enumerate(zip(rounds.codes.tolist(), items.each(), asked.tolist(), strict=True)):
         if observations[at].setdefault(item, price) != price:
             raise layout.table.error(
                 row, f"{item!r} has a second price in round {rounds.texts[at]!r}. Keep the highest only."
             )
     place, listed = (
-        ("the valuation", valuation)
-        if isinstance(valuation, Mapping)
-        else _read_valuation(valuation, options)
+        ("the valuation", valuation) if isinstance(valuation, Mapping) else _read_valuation(valuation, options)
     )
     valued = {item for bundle in listed for item in items_of(bundle)}
     if unsold := sorted(valued.difference(items.texts)):
@@ -53,11 +47,10 @@ def read_bidding(
         warn(message)
     history: History[Asking] = History(observations, labels=None if layout.numbered else rounds.texts)
     problem = with_prices(Bidding(listed, PLACEHOLDER, names=items.texts), history, prices)
-    if idle := [
-        name for name, worth in zip(problem.names, problem.valuation.alone, strict=True) if worth == 0
-    ]:
+    if idle := [name for name, worth in zip(problem.names, problem.valuation.alone, strict=True) if worth == 0]:
         warn(
-            f"{place} gives {listing(idle)} no worth alone, so any bid would overbid. List each item that should be bid on."
+            f"{place} gives {listing(idle)} no worth alone, so any bid would overbid. "
+            "List each item that should be bid on."
         )
     return problem, history
 

@@ -31,9 +31,7 @@ def read_pricing(
     `supply` gives the units of an item in each round; the others never run out.
     """
     if continuous and prices is not None:
-        raise InputError(
-            "Continuous prices have no list. Leave out either --continuous or the price options."
-        )
+        raise InputError("Continuous prices have no list. Leave out either --continuous or the price options.")
     named = {"round": round_column, "buyer": buyer_column, "items": items_column, "value": value_column}
     layout = Layout(source, named, options, Wide(["round", "buyer"], "items", "value", "item"), wide)
     offered, values = bundles(layout), layout.amounts("value")
@@ -51,13 +49,12 @@ def read_pricing(
     items = {item for bundle in offered.texts for item in items_of(bundle)}
     if unknown := sorted(set(supply or ()) - items):
         raise InputError(
-            f"--supply names the unknown item {listing(unknown)}. {layout.table.name} has only {listing(sorted(items))}."
+            f"--supply names the unknown item {listing(unknown)}. "
+            f"{layout.table.name} has only {listing(sorted(items))}."
         )
     if continuous:
         return ContinuousPricing(items, supply=supply), history
-    most = max(
-        sum(1 + max(bundle.count("+") for bundle in buyer) for buyer in one.values()) for one in gathered
-    )
+    most = max(sum(1 + max(bundle.count("+") for bundle in buyer) for buyer in one.values()) for one in gathered)
     problem = with_prices(Pricing(items, PLACEHOLDER, supply=supply, items_per_round=most), history, prices)
     advise_on_range(layout.table.name, problem.willingness(history)[1], problem.all_prices, "value")
     return problem, history

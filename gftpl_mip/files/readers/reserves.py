@@ -13,13 +13,7 @@ from gftpl_mip.core.problem import AnyProblem
 from gftpl_mip.files.documents import read_environment
 from gftpl_mip.files.layout import FileOptions, Layout
 from gftpl_mip.files.prices import PLACEHOLDER, PriceChoice, advise_on_range, with_prices
-from gftpl_mip.files.readers._bid_rows import (
-    BidRows,
-    advise_on_seldom,
-    names_or_unknown,
-    one_for_each_row,
-    wide_bids,
-)
+from gftpl_mip.files.readers._bid_rows import BidRows, advise_on_seldom, names_or_unknown, one_for_each_row, wide_bids
 from gftpl_mip.files.table import Coded
 from gftpl_mip.problems.policies import FeaturePolicies
 from gftpl_mip.problems.priced import PricedProblem
@@ -59,9 +53,7 @@ def read_reserves(
     )
     rows = BidRows.of(layout)
     owners = (
-        names_or_unknown(layout, "group", [""])
-        if group_column
-        else rows.bidders or one_for_each_row(rows.auctions)
+        names_or_unknown(layout, "group", [""]) if group_column else rows.bidders or one_for_each_row(rows.auctions)
     )
     bids, labels = rows.packed(owners), None if layout.numbered else rows.auctions.texts
     problem: PricedProblem[Any] = Reserves(bids.names, PLACEHOLDER, units=units)
@@ -69,27 +61,18 @@ def read_reserves(
     if environment is not None:
         if units != 1:
             raise InputError("An environment says itself how many can win. Leave out --units.")
-        problem = _in_environment(
-            layout, rows, bids.names, *read_environment(environment, options.get("encoding"))
-        )
+        problem = _in_environment(layout, rows, bids.names, *read_environment(environment, options.get("encoding")))
         history = History(map(problem.check_observation, _named_bids(rows, owners)), labels=labels)
     problem = with_prices(problem, history, prices)
-    remedy = (
-        "Merge them into larger groups." if group_column else "Give --group-column for one reserve a group."
-    )
+    remedy = "Merge them into larger groups." if group_column else "Give --group-column for one reserve a group."
     advise_on_seldom(
-        layout.table.name,
-        bids,
-        "group" if group_column else "bidder",
-        f"{remedy} Check the gain with --holdout.",
+        layout.table.name, bids, "group" if group_column else "bidder", f"{remedy} Check the gain with --holdout."
     )
     advise_on_range(layout.table.name, bids.amounts, problem.all_prices, "bid")
     if not features:
         return problem, history
     pairs = zip(_contexts(layout, rows.auctions, features), history.observations, strict=True)
-    return FeaturePolicies(problem, features, (policy or "or").lower()), History(
-        map(list, pairs), labels=labels
-    )
+    return FeaturePolicies(problem, features, (policy or "or").lower()), History(map(list, pairs), labels=labels)
 
 
 def _in_environment(
@@ -115,10 +98,7 @@ def _named_bids(rows: BidRows, owners: Coded) -> list[dict[str, Any]]:
     auctions: list[dict[str, Any]] = [{} for _ in rows.auctions.texts]
     bidders, groups = rows.bidders.each(), owners.each()
     for row in rows.counting.tolist():
-        auctions[rows.auctions.codes[row]][bidders[row]] = {
-            "bid": float(rows.amounts[row]),
-            "group": groups[row],
-        }
+        auctions[rows.auctions.codes[row]][bidders[row]] = {"bid": float(rows.amounts[row]), "group": groups[row]}
     return auctions
 
 

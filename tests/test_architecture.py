@@ -1,0 +1,86 @@
+import ast
+import shutil
+import subprocess
+import sys
+import zipfile
+
+import pytest
+
+from tests.conftest import ROOT
+
+SOURCES = [
+    path for folder in ("gftpl_mip", "formulations", "oracles") for path in sorted((ROOT / folder).rglob("*.py"))
+]
+BELOW = {
+    "core": set(),
+    "problems": {"core"},
+    "formulations": {"core", "problems"},
+    "oracles": {"core", "problems", "formulations"},
+    "online": {"core"},
+    "markets": {"core", "problems", "online"},
+    "files": {"core", "problems", "online", "oracles"},
+    "bench": {"core", "online", "oracles", "markets"},
+    "report": {"core", "problems", "online", "files"},
+}
+SOLVER_PACKAGES = {"ortools", "pulp", "highspy", "gurobipy", "cplex", "xpress"}
+
+
+def imports(nodes):
+    for node in nodes:
+        if isinstance(node, ast.Import):
+            yield from (alias.name.split(".") for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield from ([*node.module.split("."), alias.name] for alias in node.names)
+
+
+def test_imports_go_one_way_and_solver_packages_load_lazily_in_one_folder():
+    for path in SOURCES:
+        tree, place = (
+            ast.parse(path.read_text()),
+            [part for part in path.relative_to(ROOT).parts if part != "gftpl_mip"],
+        )
+        used = list(imports(ast.walk(tree)))
+        if place[0] in BELOW:
+            assert {name[1] for name in used if name[0] == "gftpl_mip"} <= {
+                *BELOW[place[0]],
+                place[0],
+                "__version__",
+            }, path
+        checked = imports(tree.body) if place[:2] == ["oracles", "solvers"] else used
+        assert not SOLVER_PACKAGES & {name[0] for name in checked}, path
+
+
+def test_help_loads_nothing_heavy():
+    code = "import sys; from gftpl_mip.cli.main import run; run(['solve', '--help']); print('numpy' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).split()[-1] == "False"
+
+
+@pytest.fixture(scope="module")
+def installed(tmp_path_factory):
+    """The wheel, unpacked as pip would."""
+    folder = tmp_path_factory.mktemp("wheel")
+    for name in ("gftpl_mip", "formulations", "oracles", "pyproject.toml", "README.md"):
+        (shutil.copytree if (ROOT / name).is_dir() else shutil.copy)(ROOT / name, folder / name)
+    build = "from setuptools import build_meta; build_meta.build_wheel('dist')"
+    subprocess.run([sys.executable, "-c", build], cwd=folder, capture_output=True, check=True)
+    zipfile.ZipFile(next(folder.glob("dist/*.whl"))).extractall(folder / "site")
+    return folder / "site"
+
+
+def test_the_wheel_holds_every_file_under_one_name(installed):
+    assert [path.name for path in installed.iterdir() if "dist-info" not in path.name] == ["gftpl_mip"]
+    assert len(list(installed.rglob("*.py"))) == len(SOURCES)
+
+
+@pytest.mark.parametrize("in_checkout", [True, False])
+def test_a_plain_install_works_in_the_checkout_and_beside_a_users_oracles_file(in_checkout, installed, tmp_path):
+    (tmp_path / "oracles.py").write_text("raise SystemExit('the wrong oracles')")
+    libraries = [str(installed), *(one for one in sys.path if "site-packages" in one)]
+    code = (
+        f"import sys; sys.path += {libraries}; import gftpl_mip as g; "
+        "print(g.MipOracle().solve(*g.generate()).status, g.__file__)"
+    )
+    printed = subprocess.check_output(
+        [sys.executable, "-S", "-c", code], cwd=ROOT if in_checkout else tmp_path, text=True
+    )
+    assert printed.strip() == f"optimal {(ROOT if in_checkout else installed) / 'gftpl_mip' / '__init__.py'}"
