@@ -15,6 +15,7 @@ import pyarrow.csv
 import gftpl_mip as g
 from benchmarks.common import gftpl, parser, print_table
 from gftpl_mip.formulations.program import Scope, find_formulation
+from gftpl_mip.oracles.study import Study
 
 Rows = Iterator[tuple[str, str, str]]
 
@@ -71,8 +72,12 @@ def solving(data: Path) -> Rows:
     find_formulation(problem)(problem, history, Scope())
     built = time.perf_counter() - started
     yield "building that model", f"{built:.3f} s", f"{built / tuned:.0%} of the solve"
-    soon, later = (g.MipOracle(formulation="big-m", time_limit=limit).solve(problem, history) for limit in (tuned, 30))
-    yield "big-M on it", f"gap {soon.gap:.1%} in that time", f"gap {later.gap:.1%} after 30 s"
+    soon, later = (_gap(g.study_formulation(problem, history, "big-m", time_limit=limit)) for limit in (tuned, 30))
+    yield "big-M on it, SCIP's defaults", f"in that time: {soon}", f"after 30 s: {later}"
+
+
+def _gap(study: Study) -> str:
+    return f"gap {1 - study.value / study.bound:.1%}" if study.value and study.bound else "no answer with a bound"
 
 
 def ten_bidders(data: Path) -> Rows:
@@ -83,11 +88,10 @@ def ten_bidders(data: Path) -> Rows:
         proof = "proven" if found["status"] == "optimal" else f"gap {found['gap']:.2%}"
         problem, history = g.read_reserves(data / f"synthetic/reserves-{name}.csv", prices=g.price_grid(32, 1))
         plain = g.study_formulation(problem, history, time_limit=found["seconds"])
-        gap = f"gap {1 - plain.value / plain.bound:.1%}" if plain.value and plain.bound else "no answer"
         yield (
             f"`solve`, {name.replace('x', ' × ')}, 32 prices",
             f"{found['value']:.5f}, {proof} in {found['seconds']:.1f} s",
-            f"SCIP's defaults in that time: {gap}",
+            f"SCIP's defaults in that time: {_gap(plain)}",
         )
 
 

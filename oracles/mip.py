@@ -22,10 +22,8 @@ from gftpl_mip.oracles.heuristic import scored
 from gftpl_mip.oracles.heuristics.local_search import best_climb
 from gftpl_mip.oracles.parts import solve_in_parts
 from gftpl_mip.oracles.program_solver import Attempt, solve_program
-from gftpl_mip.oracles.shortlist import Outside, Shortlist
+from gftpl_mip.oracles.shortlist import LONG, SHORT, Outside, Shortlist
 from gftpl_mip.oracles.solvers import DEFAULT_SOLVER, Solver, SolverOptions, needs_integers, ready_solver
-
-_SHORTLIST = 200_000
 
 
 class MipOracle(BaseOracle):
@@ -77,7 +75,7 @@ class MipOracle(BaseOracle):
     def for_learning(self) -> BaseOracle:
         own = copy.copy(self)
         own._last = {}
-        return Shortlist(own, _SHORTLIST) if self._shortlist else own
+        return Shortlist(Shortlist(own, LONG), SHORT, only_to_batch=True) if self._shortlist else own
 
     def search(self, problem: AnyProblem, history: History[Any], tolerance: float) -> Solution[Any]:
         find_formulation(problem, self._formulation)

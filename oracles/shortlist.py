@@ -23,6 +23,8 @@ from gftpl_mip.core.problem import AnyProblem
 from gftpl_mip.core.solution import ROUNDING, Solution
 from gftpl_mip.oracles.moves import climb
 
+SHORT, LONG = 40_000, 2_000_000
+"""Sizes: for scoring every round, and for scoring a batch of rounds now and then."""
 _SECONDS_TO_SCORE = 0.5  # for a shortlist, from scratch, on a thousand rounds
 _MOST_AXES = 40  # with more, hardly any axis has room for a second option
 
@@ -43,7 +45,11 @@ class BoundsOutside(Protocol):
 
 
 class Shortlist(BaseOracle):
-    """Wraps an exact oracle. `size` caps the shortlist; with `pays_above` actions or fewer, none is kept."""
+    """Wraps an exact oracle. `size` caps the shortlist.
+
+    `only_to_batch` is for an inner oracle that must score every round anyway. A shortlist is then kept only
+    where many rounds at once cost far less than each on its own.
+    """
 
     _seen: History[Any]
     _found: Solution[Any] | None
@@ -58,11 +64,22 @@ class Shortlist(BaseOracle):
     _redraws: int
     """The number of calls in a row with a new synthetic history."""
 
-    def __init__(self, inner: BaseOracle, size: int, *, pays_above: int = 0) -> None:
-        self.name, self._inner, self._size, self._pays_above = inner.name, inner, size, pays_above
+    def __init__(self, inner: BaseOracle, size: int, *, only_to_batch: bool = False) -> None:
+        self.name, self._inner, self._size, self._only_to_batch = inner.name, inner, size, only_to_batch
         self._problem: AnyProblem | None = None
 
+    def outside(self, problem: AnyGridProblem, history: History[Any], inside: Box, hint: Any, slack: float) -> Outside:
+        """A long shortlist can serve as the inner oracle of a short one."""
+        found = self.search(problem, history, self._tolerance)
+        if self._box is None:
+            return Outside(
+                math.inf if found.bound is None else found.bound, found.action, found.value, found.solver_calls
+            )
+        rest = best_outside(problem, self._box, self._values, inside)
+        return rest._replace(bound=max(rest.bound, self._bound), solver_calls=found.solver_calls)
+
     def search(self, problem: AnyProblem, history: History[Any], tolerance: float) -> Solution[Any]:
+        self._tolerance = tolerance
         if problem is not self._problem:
             self._adopt(problem)
         if self._needless:
@@ -81,7 +98,7 @@ class Shortlist(BaseOracle):
         grid = problem if isinstance(problem, GridProblem) else None
         boxed = grid and grid.laddered and len(grid.shape) <= _MOST_AXES and isinstance(self._inner, BoundsOutside)
         self._problem, self._grid = problem, grid if boxed else None
-        self._needless = grid is not None and rough_size(grid.box) <= self._pays_above
+        self._needless = self._only_to_batch and not (self._grid and _batches_pay(self._grid, self._size))
         self._seen, self._found, self._box, self._redraws = History(), None, None, 0
 
     def _carried(
@@ -135,6 +152,24 @@ class Shortlist(BaseOracle):
     def _best(self, problem: AnyGridProblem, box: Box) -> tuple[Any, float]:
         best = first_best(self._values)
         return problem.decode(choice_at(box, best)), float(self._values[best])
+
+
+def best_outside(problem: AnyGridProblem, box: Box, values: Floats, inside: Box) -> Outside:
+    """From the values of every choice in `box`."""
+    rest, free = values.copy(), [axis for axis, options in enumerate(box) if len(options) > 1]
+    overlap = [
+        (max(own.start, one.start) - own.start, min(own.stop, one.stop) - own.start)
+        for own, one in zip(box, inside, strict=True)
+    ]
+    if all(first < last for first, last in overlap):
+        rest.reshape([len(box[axis]) for axis in free])[tuple(slice(*overlap[axis]) for axis in free)] = -np.inf
+    best = first_best(rest)
+    return Outside(float(rest.max()), problem.decode(choice_at(box, best)), float(rest[best]), 0)
+
+
+def _batches_pay(problem: AnyGridProblem, size: int) -> bool:
+    one, thousand = (problem.tabulation_seconds(problem.box, History(), rounds) for rounds in (1, 1000))
+    return rough_size(problem.box) > 4 * size and thousand < 100 * one
 
 
 def _box_around(problem: AnyGridProblem, history: History[Any], centre: Choice, size: int) -> tuple[Box, Any]:

@@ -22,15 +22,21 @@ class Sweeper:
     def __init__(self, bids: Bids, weights: Floats) -> None:
         self._bids, self._weights = bids, weights
         self._rows_of = grouped(bids.axes)
+        self._own: dict[tuple[int, int], tuple[Ints, Floats]] = {}
         self._most_bids = int(np.diff(bids.starts).max(initial=0))
 
     def sweep(self, reserves: Floats, axis: int, prices: Floats, units: int) -> Floats:
-        """The revenue of this name's auctions at each of its prices."""
+        """At each of this name's prices, the revenue of the auctions in which its bids can matter."""
         if axis not in self._rows_of:
             return np.zeros(len(prices))
         units = min(units, self._most_bids)
-        auctions, own = self._own_bids(self._rows_of[axis], units + 1)
-        rivals, weights = self._rivals(auctions, reserves, axis, units + 1), self._weights[auctions]
+        if (axis, units) not in self._own:
+            self._own[axis, units] = self._own_bids(self._rows_of[axis], units + 1)
+        auctions, own = self._own[axis, units]
+        rivals = self._rivals(auctions, reserves, axis, units + 1)
+        matter = np.flatnonzero(own[0] > rivals.bids[-1])
+        auctions, own, rivals = auctions[matter], own[:, matter], _Rivals(*(part[:, matter] for part in rivals))
+        weights = self._weights[auctions]
         # The prices from `reach[c]` up to `reach[c - 1]` let exactly c of the name's bids clear.
         reach = [*prices.searchsorted(own, "right"), np.zeros_like(auctions)]
         flat, slope = np.zeros(len(prices) + 1), np.zeros(len(prices) + 1)

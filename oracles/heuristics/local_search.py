@@ -13,7 +13,7 @@ from gftpl_mip.core.problem import AnyProblem
 from gftpl_mip.oracles.heuristic import Heuristic
 from gftpl_mip.oracles.moves import climb, shake, starts
 
-_MOST_RESTARTS, _WORK = 20, 300_000
+_MOST_RESTARTS, _WORK, _LONG = 20, 300_000, 50_000
 
 
 class LocalSearch(Heuristic):
@@ -47,9 +47,15 @@ def best_climb(
 ) -> Any:
     """`last` holds earlier answers in the same run. If they fit, one climb from them replaces the restarts."""
     guesses, warm = starts(problem, history), _fitted(problem, last)
+    if len(history) > _LONG and not warm:  # most of the way can be climbed on a sample
+        step, sample = len(history) // 10, History[Any]()
+        sample = sum((history[first : first + step // 10] for first in range(0, len(history), step)), sample)
+        guesses = [best_climb(problem, sample, rng, deadline.share(0.3))]
     size = (len(history) + 300) * len(problem.names)
     restarts = min(_MOST_RESTARTS, _WORK // max(size, 1), 4 * len(problem.names)) if not warm else 0
-    best = climb(problem, history, max(warm + guesses, key=lambda one: problem.value(one, history)), deadline)
+    guesses += warm
+    first = max(guesses, key=lambda one: problem.value(one, history)) if len(guesses) > 1 else guesses[0]
+    best = climb(problem, history, first, deadline)
     best_value = problem.value(best, history) if restarts else 0.0
     for _ in range(restarts):
         if deadline.passed:
