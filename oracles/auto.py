@@ -23,8 +23,8 @@ from gftpl_mip.oracles.parts import solve_in_parts
 from gftpl_mip.oracles.table import TableOracle
 
 DEFAULT_SECONDS, DEFAULT_SECONDS_ONLINE = 60.0, 5.0
-_QUICK_SECONDS, _SURE_SECONDS = 0.2, 10.0
-_MOST_ROUNDS_FOR_A_MIP = 200_000
+_INSTANT_SECONDS, _QUICK_SECONDS, _SURE_SECONDS = 0.005, 0.2, 10.0
+_MOST_ROUNDS_TO_NARROW = 200_000
 
 
 class AutoOracle(BaseOracle):
@@ -42,35 +42,52 @@ class AutoOracle(BaseOracle):
         self._mip = MipOracle(**mip_options)
 
     def for_learning(self) -> BaseOracle:
-        return AutoOnline(self._time_limit or DEFAULT_SECONDS_ONLINE, self._shortlist, self._mip_options)
+        options = {**self._mip_options, "time_limit": self._time_limit or DEFAULT_SECONDS_ONLINE}
+        return AutoOnline(AutoOracle(**options), {**options, "shortlist": self._shortlist})
 
     def search(self, problem: AnyProblem, history: History[Any], tolerance: float) -> Solution[Any]:
         deadline = Deadline(checked_time_limit(self._time_limit or DEFAULT_SECONDS))
-        return self._direct(problem, history, _QUICK_SECONDS) or solve_in_parts(
-            problem, history, deadline, tolerance, self._solve_part
-        )
-
-    def _direct(self, problem: AnyProblem, history: History[Any], seconds: float) -> Solution[Any] | None:
-        table, recursion = exact_seconds(problem, history, len(history))
-        if min(table, recursion) > seconds:
-            return None
-        return (TableOracle() if table < recursion else DynamicProgram()).solve(problem, history)
+        quick = _without_solver(problem, history, _QUICK_SECONDS)
+        return quick or solve_in_parts(problem, history, deadline, tolerance, self._solve_part)
 
     def _solve_part(
         self, problem: AnyProblem, history: History[Any], deadline: Deadline, tolerance: float
     ) -> Solution[Any]:
-        affordable = max(
-            _QUICK_SECONDS, min(_SURE_SECONDS, math.inf if deadline.remaining is None else deadline.remaining)
+        affordable = _SURE_SECONDS if deadline.remaining is None else min(_SURE_SECONDS, deadline.remaining)
+        found = (
+            _without_solver(problem, history, _INSTANT_SECONDS)
+            or _narrowed_table(problem, history, max(affordable, _INSTANT_SECONDS), deadline)
+            or _without_solver(problem, history, affordable)
+            or _lone_price(problem, history)
         )
-        if found := self._direct(problem, history, affordable):
-            return found
-        if isinstance(problem, GridProblem) and problem.laddered and len(history) <= _MOST_ROUNDS_FOR_A_MIP:
-            box = narrow(problem, history, problem.box, deadline.share(0.1))
-            if table_seconds(problem, box, history, len(history)) <= affordable:
-                action = problem.decode(choice_at(box, first_best(problem.tabulate(box, history))))
-                return replace(scored(problem, history, action, -math.inf), oracle=TableOracle.name)
         try:
-            return self._mip.solve_part(problem, history, deadline, tolerance)
+            return found or self._mip.solve_part(problem, history, deadline, tolerance)
         except (TooLargeError, UnsupportedError):
             warn("No exact oracle can take this instance, so local search was used.")
-            return LocalSearch(time_limit=max(0.01, deadline.remaining or math.inf)).solve(problem, history)
+            limit = None if deadline.remaining is None else max(0.01, deadline.remaining)
+            return LocalSearch(time_limit=limit).solve(problem, history)
+
+
+def _without_solver(problem: AnyProblem, history: History[Any], seconds: float) -> Solution[Any] | None:
+    table, recursion = exact_seconds(problem, history, len(history))
+    if min(table, recursion) > seconds:
+        return None
+    return (TableOracle() if table < recursion else DynamicProgram()).solve(problem, history)
+
+
+def _narrowed_table(
+    problem: AnyProblem, history: History[Any], seconds: float, deadline: Deadline
+) -> Solution[Any] | None:
+    if not (isinstance(problem, GridProblem) and problem.laddered) or len(history) > _MOST_ROUNDS_TO_NARROW:
+        return None
+    box = narrow(problem, history, problem.box, deadline.share(0.5))
+    if box == problem.box or table_seconds(problem, box, history, len(history)) > seconds:
+        return None
+    action = problem.decode(choice_at(box, first_best(problem.tabulate(box, history))))
+    return replace(scored(problem, history, action, -math.inf), oracle=TableOracle.name)
+
+
+def _lone_price(problem: AnyProblem, history: History[Any]) -> Solution[Any] | None:
+    """With one name, local search often meets the cheap bound."""
+    found = LocalSearch().solve(problem, history) if len(problem.names) == 1 else None
+    return found if found and found.status == "optimal" else None

@@ -30,25 +30,28 @@ class _Part:
 class AutoOnline(BaseOracle):
     name = "auto"
 
-    def __init__(self, time_limit: float, shortlist: bool, mip_options: dict[str, Any]) -> None:
-        self._time_limit, self._shortlist, self._mip_options = time_limit, shortlist, mip_options
-        self._fallback = LocalSearch(time_limit=time_limit, seed=mip_options.get("seed", 0)).for_learning()
+    def __init__(self, offline: BaseOracle, mip_options: dict[str, Any]) -> None:
+        self._offline, self._mip_options = offline, mip_options
+        search = LocalSearch(time_limit=mip_options["time_limit"], seed=mip_options.get("seed", 0))
+        self._fallback = search.for_learning()
         self._problem: AnyProblem | None = None
+        self._parts: list[_Part] | None = None
         self._resume_at = 0
 
     def search(self, problem: AnyProblem, history: History[Any], tolerance: float) -> Solution[Any]:
-        if problem is not self._problem:
-            self._problem, self._whole = problem, self._without_solver(problem, history)
-            self._parts: list[_Part] | None = None
-        if len(history) >= self._resume_at:
-            try:
-                found = self._exact(problem, history, tolerance)
-            except (TooLargeError, UnsupportedError):
-                found, self._whole, self._parts = self._fallback.solve(problem, history), None, None
-            if self._stopped_short(found, tolerance):
-                self._resume_at = 2 * len(history)  # the guarantee is off now, so spend the time limit rarely
-            return found
-        return self._fallback.solve(problem, history)
+        if is_new := problem is not self._problem:
+            self._problem, self._whole, self._parts = problem, self._without_solver(problem, history), None
+        if len(history) < self._resume_at:
+            return self._fallback.solve(problem, history)
+        try:
+            # While each round brings a new name, nothing set up for the next round would last.
+            solve = self._offline.search if is_new and self._whole is None else self._exact
+            found = solve(problem, history, tolerance)
+        except (TooLargeError, UnsupportedError):
+            found, self._whole = self._fallback.solve(problem, history), None
+        if self._stopped_short(found, tolerance):
+            self._resume_at = 2 * len(history)  # the guarantee is off now, so spend the time limit rarely
+        return found
 
     def _stopped_short(self, found: Solution[Any], tolerance: float) -> bool:
         allowed = max(tolerance, self._mip_options.get("absolute_gap", 0))
@@ -94,9 +97,8 @@ class AutoOnline(BaseOracle):
     def _without_solver(self, problem: AnyProblem, history: History[Any]) -> BaseOracle | None:
         table, recursion = exact_seconds(problem, history, _ROUNDS)
         if table <= min(_TABLE_SECONDS, recursion * _ROUNDS):
-            return TableOracle(shortlist=self._shortlist).for_learning()
+            return TableOracle(shortlist=self._mip_options["shortlist"]).for_learning()
         return DynamicProgram().for_learning() if recursion <= _DP_SECONDS else None
 
     def _oracle_for(self, problem: AnyProblem, history: History[Any]) -> BaseOracle:
-        options = {"time_limit": self._time_limit, "shortlist": self._shortlist, **self._mip_options}
-        return self._without_solver(problem, history) or MipOracle(**options).for_learning()
+        return self._without_solver(problem, history) or MipOracle(**self._mip_options).for_learning()

@@ -7,6 +7,9 @@ from gftpl_mip.core.deadline import Deadline
 from gftpl_mip.core.history import History
 from gftpl_mip.core.problem import AnyProblem
 from gftpl_mip.core.solution import Solution
+from gftpl_mip.oracles.heuristic import scored
+
+_FEW = 200
 
 
 def solve_in_parts(
@@ -20,6 +23,9 @@ def solve_in_parts(
     parts = sorted(problem.split(history), key=lambda part: len(part[0].names))
     names_left, found = sum(len(part.names) + 1 for part, _ in parts), []
     for part, rounds in parts:
+        if deadline.passed and len(parts) - len(found) > _FEW:  # even a moment for each would overrun by far
+            found.append(scored(part, rounds, part.default_action()))
+            continue
         share = min(1.0, 2 * (len(part.names) + 1) / names_left)
         found.append(solve_part(part, rounds, deadline.share(share), tolerance / len(parts)))
         names_left -= len(part.names) + 1

@@ -61,8 +61,8 @@ class Shortlist(BaseOracle):
     _proven: float
     """The bound as the inner oracle gave it, for the history `_proven_on`."""
     _proven_on: History[Any]
-    _redraws: int
-    """The number of calls in a row with a new synthetic history."""
+    _misses: int
+    """The number of calls in a row that the shortlist could not answer."""
 
     def __init__(self, inner: BaseOracle, size: int, *, only_to_batch: bool = False) -> None:
         self.name, self._inner, self._size, self._only_to_batch = inner.name, inner, size, only_to_batch
@@ -85,8 +85,9 @@ class Shortlist(BaseOracle):
         if self._needless:
             return self._inner.search(problem, history, tolerance)
         added, removed = history.changes_since(self._seen)
-        self._seen, self._redraws = history, self._redraws + 1 if removed else 0
+        self._seen = history
         found = None if removed or self._found is None else self._carried(problem, history, added, tolerance)
+        self._misses = self._misses + 1 if found is None else 0 if added else self._misses
         if found is None:
             previous, self._found = self._found, None  # so that a failure leaves nothing half updated
             found = self._refresh(problem, history, tolerance, previous)
@@ -99,7 +100,7 @@ class Shortlist(BaseOracle):
         boxed = grid and grid.laddered and len(grid.shape) <= _MOST_AXES and isinstance(self._inner, BoundsOutside)
         self._problem, self._grid = problem, grid if boxed else None
         self._needless = self._only_to_batch and not (self._grid and _batches_pay(self._grid, self._size))
-        self._seen, self._found, self._box, self._redraws = History(), None, None, 0
+        self._seen, self._found, self._box, self._misses = History(), None, None, 0
 
     def _carried(
         self, problem: AnyProblem, history: History[Any], added: History[Any], tolerance: float
@@ -123,7 +124,9 @@ class Shortlist(BaseOracle):
     def _refresh(
         self, problem: AnyProblem, history: History[Any], tolerance: float, previous: Solution[Any] | None
     ) -> Solution[Any]:
-        if self._grid and previous and self._redraws < 4:  # no list outlives a fresh draw every round
+        # Where no list outlives a round, a plain solve is cheaper. Try again at ever longer intervals.
+        worth_a_list = self._misses < 4 or self._misses.bit_count() == 1 or self._misses % 32 == 0
+        if self._grid and previous and worth_a_list:
             return self._recentre(self._grid, history, tolerance, previous)
         found = self._inner.search(problem, history, tolerance)
         self._box, self._bound = None, math.inf if found.bound is None else found.bound

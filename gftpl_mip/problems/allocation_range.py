@@ -6,10 +6,11 @@ import numpy as np
 
 from gftpl_mip.core.errors import InputError
 from gftpl_mip.core.history import History
-from gftpl_mip.core.limits import MAX_ROWS, require_at_most
 from gftpl_mip.core.perturbation import Datasets, Perturbation
 from gftpl_mip.core.problem import Problem
 from gftpl_mip.problems.allocation import Allocation, Demands, Shares
+
+_MOST_STEPS = 100_000
 
 
 class AllocationRange(Problem[Shares, Demands]):
@@ -42,18 +43,16 @@ class AllocationRange(Problem[Shares, Demands]):
         return shares
 
     def perturbation(self) -> Perturbation[Shares, Demands]:
-        """One column for each bidder, holding the rank of his share among the possible ones."""
-        if not self.remainder:
-            return Datasets(
-                [
-                    History([{name: {"unit_prices": [[self.whole.units, 1 / self.whole.units]]}}])
-                    for name in self.whole.names
-                ],
-                row=lambda action: np.array(self.whole.encode(action)) / self.whole.units,
-                separation=1 / self.bundles,
-            )
+        """One column for each bidder, holding the rank of his share among the possible ones.
+
+        With no remainder that is the whole problem's matrix. It also serves where the ranks are too many to
+        write out, though its entries may then lie closer together.
+        """
         count = 2 * self.bundles + 2
-        require_at_most(count * len(self.whole.names), MAX_ROWS // 5, "synthetic bids", "Use --oracle dp.")
+        if not self.remainder or count * len(self.whole.names) > _MOST_STEPS:
+            matrix = self.whole.perturbation()
+            matrix.separation = min(self.remainder or self.size, self.size - self.remainder) / self.whole.units
+            return matrix
         shares = (np.arange(self.bundles + 1)[:, None] * self.size + [0, self.remainder]).ravel()
         steps = [[share, rank / count] for rank, share in enumerate(shares.tolist()) if rank]
         return Datasets(

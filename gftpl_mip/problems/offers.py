@@ -100,6 +100,15 @@ class Offers:
         np.maximum.at(highest, item, self.values[offer])
         return highest
 
+    def monopolies(self) -> tuple[Floats, Floats]:
+        """For each item: the price that earns most from all who list it, and what it earns."""
+        (offer, item), (prices, revenue) = self.entries, np.zeros((2, len(self.names)))
+        for axis, own in grouped(item).items():
+            keenest = offer[own][np.argsort(-self.values[offer[own]])]
+            earned = self.values[keenest] * np.cumsum(self.offer_weights[keenest])
+            prices[axis], revenue[axis] = self.values[keenest[earned.argmax()]], earned.max()
+        return prices, revenue
+
     def take(self, visits: Ints) -> Offers:
         counts = np.diff(self.visit_starts)[visits]
         _, buyers = expand_ranges(self.visit_starts[visits], counts)

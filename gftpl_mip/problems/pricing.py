@@ -45,7 +45,10 @@ class ItemMarket(Problem[PriceVector, Buyers]):
     def upper_bound(self, history: History[Buyers]) -> float:
         offers = self.offers(history)
         best = np.maximum.reduceat(self._most_paid(offers), offers.buyer_starts[:-1])
-        return float(offers.weights[offers.visit_of_buyer] @ best)
+        bound = float(offers.weights[offers.visit_of_buyer] @ best)
+        if len(history) > 1 and offers.items.nnz == len(offers.values):  # no item earns more than it would alone
+            bound = min(bound, float(offers.monopolies()[1].sum()))
+        return bound
 
     def _most_paid(self, offers: Offers) -> Floats:
         return offers.values

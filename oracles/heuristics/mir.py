@@ -28,27 +28,45 @@ class MaximalInRange(Approximation):
         return relaxed.whole.curves(history)
 
     def best(self, relaxed: AllocationRange, summary: Curves) -> tuple[Shares, float]:
-        """The knapsack recursion over bundles, once with the remainder still in hand and once with it given."""
         wanted = np.zeros(summary.bidders, dtype=np.int64)
         np.maximum.at(wanted, summary.bidder, np.minimum(relaxed.bundles, -(-summary.stop // relaxed.size)))
         count = min(relaxed.bundles, int(wanted.sum()))
         require_at_most(4.0 * count * summary.bidders, MAX_STATES, "states in the range", "Use --oracle mip.")
         plain, _ = _in_bundles(summary, relaxed.size, wanted, 0)
         topped, head_start = _in_bundles(summary, relaxed.size, wanted, relaxed.remainder)
-        kept, given = [np.zeros(count + 1)], [np.zeros(count + 1)]
-        for bidder in range(summary.bidders):
-            takes_it = with_bidder(kept[-1], topped, bidder) + head_start[bidder]
-            given.append(np.maximum(takes_it, with_bidder(given[-1], plain, bidder)))
-            kept.append(with_bidder(kept[-1], plain, bidder))
-        shares, before = [0] * summary.bidders, given
-        for bidder in reversed(range(summary.bidders)):
-            options, extra = splits(before[bidder], plain, bidder, count), 0
-            with_it = splits(kept[bidder], topped, bidder, count) + head_start[bidder]
-            if before is given and with_it.max() > options.max():
-                options, extra, before = with_it, relaxed.remainder, kept
-            bundles = first_best(options)
-            shares[bidder], count = bundles * relaxed.size + extra, count - bundles
-        return relaxed.whole.decode(shares), float(summary.worth(np.arange(len(shares)), np.array(shares)).sum())
+        share_out = _by_recursion if plain.rises.any() or topped.rises.any() else _greedily
+        bundles, taker = share_out(plain, topped, head_start, count)
+        shares = bundles * relaxed.size + relaxed.remainder * (np.arange(summary.bidders) == taker)
+        return relaxed.whole.decode(shares.tolist()), float(summary.worth(np.arange(len(shares)), shares).sum())
+
+
+def _by_recursion(plain: Curves, topped: Curves, head_start: Floats, count: int) -> tuple[Ints, int]:
+    """The knapsack over bundles, once with the remainder kept and once with it given. Also says who takes it."""
+    kept, given = [np.zeros(count + 1)], [np.zeros(count + 1)]
+    for bidder in range(plain.bidders):
+        takes_it = with_bidder(kept[-1], topped, bidder) + head_start[bidder]
+        given.append(np.maximum(takes_it, with_bidder(given[-1], plain, bidder)))
+        kept.append(with_bidder(kept[-1], plain, bidder))
+    bundles, taker = np.zeros(plain.bidders, dtype=np.int64), -1
+    for bidder in reversed(range(plain.bidders)):
+        options = splits((given if taker < 0 else kept)[bidder], plain, bidder, count)
+        with_it = splits(kept[bidder], topped, bidder, count) + head_start[bidder]
+        if taker < 0 and with_it.max() > options.max():
+            options, taker = with_it, bidder
+        bundles[bidder] = first_best(options)
+        count -= int(bundles[bidder])
+    return bundles, taker
+
+
+def _greedily(plain: Curves, topped: Curves, head_start: Floats, count: int) -> tuple[Ints, int]:
+    """Where all prices fall, try the remainder with each bidder and hand the bundles out steepest first."""
+    everyone, best = np.arange(plain.bidders), (-1.0, np.zeros(plain.bidders, dtype=np.int64), -1)
+    for taker in range(plain.bidders if head_start.any() else min(1, plain.bidders)):
+        curves = plain.of(everyone != taker) + topped.of(everyone == taker)
+        bundles = curves.topped_up(np.zeros_like(everyone), count)
+        if (value := float(curves.worth(everyone, bundles).sum() + head_start[taker])) > best[0]:
+            best = value, bundles, taker
+    return best[1:]
 
 
 def _in_bundles(curves: Curves, size: int, wanted: Ints, extra: int) -> tuple[Curves, Floats]:

@@ -16,8 +16,9 @@ _MOST_TRIED = 200
 
 
 @starts.register(ContinuousPricing)
-def uniform_start(problem: ContinuousPricing, history: History[Buyers]) -> list[PriceVector]:
-    return list(problem.baselines(history).values())
+def simple_starts(problem: ContinuousPricing, history: History[Buyers]) -> list[PriceVector]:
+    alone = dict(zip(problem.names, problem.offers(history).monopolies()[0].tolist(), strict=True))
+    return [alone, *problem.baselines(history).values()]
 
 
 @climb.register(ContinuousPricing)

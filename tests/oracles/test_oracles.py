@@ -69,6 +69,22 @@ def test_mir_is_the_best_in_its_range_and_dp_the_best_of_all(seed):
     assert g.make_oracle("mip").solve(problem, history).value == approx(best)
 
 
+@pytest.mark.parametrize("seed", range(15))
+def test_mir_with_falling_prices_is_the_best_in_its_range(seed):
+    rng = np.random.default_rng(seed)
+    problem = g.Allocation(["a", "b", "c"], int(rng.integers(19, 60)))
+    falling = {name: np.column_stack([rng.integers(1, 15, 3), np.sort(rng.random(3))[::-1]]) for name in "abc"}
+    history = g.History([{name: {"unit_prices": steps.tolist()} for name, steps in falling.items()}])
+    in_range = np.array([problem.encode(one) for one in AllocationRange(problem).actions()])
+    assert g.make_oracle("mir").solve(problem, history).value == approx(problem.score(in_range, history).max())
+
+
+def test_one_item_at_any_price_needs_no_solver():
+    history = g.History([[{"a": value}] for value in range(1, 1001)])
+    found = g.make_oracle().solve(g.ContinuousPricing(["a"]), history)
+    assert (found.value, found.status, found.solver_calls) == (500 * 501, "optimal", 0)
+
+
 def test_mir_and_auto_take_any_number_of_units():
     problem = g.Allocation(["a", "b", "c"], 10**12 + 7)
     history = wide_demands(np.random.default_rng(1), problem.names, problem.units)
