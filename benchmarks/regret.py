@@ -55,7 +55,7 @@ def best_so_far(name: str, data: Path | None) -> Floats:
 def regrets(name: str, data: Path | None, learner: str, seed: int) -> Floats:
     problem, history = sequence(name, data)
     earned = np.cumsum([one.payoff for one in g.play(LEARNERS[learner](problem, len(history), seed), history)])
-    return best_so_far(name, data) - earned[EVERY - 1 :: EVERY]
+    return np.asarray(best_so_far(name, data) - earned[EVERY - 1 :: EVERY])
 
 
 def draw(curves: dict[str, dict[str, Floats]], data: Path | None, path: Path) -> None:

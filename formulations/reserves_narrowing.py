@@ -18,13 +18,18 @@ from gftpl_mip.problems.bids import Auction, Bids
 from gftpl_mip.problems.components import grouped
 from gftpl_mip.problems.reserves import Reserves
 
+_MOST_NAMES = 50  # with more, each bids so seldom that the solver is quicker alone
 _MOST_PRICES = 2000  # the comparison of every price with every other is a square table
 
 
 @narrow.register(Reserves)
 def by_dominance(problem: Reserves, history: History[Auction], box: Box, deadline: Deadline) -> Box:
-    if problem.units > 1:
+    if problem.units > 1 or len(box) > _MOST_NAMES:
         return box
+    return history.memo(("narrowed", problem, box), lambda: _until_settled(problem, history, box, deadline))
+
+
+def _until_settled(problem: Reserves, history: History[Auction], box: Box, deadline: Deadline) -> Box:
     bids, weights = problem.bids(history), history.weights
     lowest, highest = box_ends(box)
     cheapest, dearest = (problem.price_at(np.arange(len(box)), end) for end in (lowest, highest))

@@ -25,6 +25,8 @@ from gftpl_mip.oracles.program_solver import Attempt, solve_program
 from gftpl_mip.oracles.shortlist import LONG, SHORT, Outside, Shortlist
 from gftpl_mip.oracles.solvers import DEFAULT_SOLVER, Solver, SolverOptions, needs_integers, ready_solver
 
+_MANY_AXES = 200
+
 
 class MipOracle(BaseOracle):
     """Exact, unless a limit stops it. It starts from local search and scores the solver's answer again.
@@ -88,15 +90,16 @@ class MipOracle(BaseOracle):
     ) -> Solution[Any]:
         """One model, with no further splitting."""
         build, attempt = find_formulation(problem, self._formulation), Attempt(problem, history)
-        scope, integral = Scope(), needs_integers(self._solver)
         if deadline.passed:
-            return replace(
-                scored(problem, history, self._first_guess(problem, history, Deadline(0.01))), oracle=self.name
-            )
+            guess = self._first_guess(problem, history, Deadline(0.01))
+            return replace(scored(problem, history, guess), oracle=self.name)
+        scope = Scope(integral=needs_integers(self._solver))
         if isinstance(problem, GridProblem) and problem.laddered:
-            scope = Scope(narrow(problem, history, problem.box, deadline.share(0.2)))
-        program = build(problem, history, replace(scope, integral=integral))
-        attempt.offer(self._first_guess(problem, history, deadline.share(0.25)))
+            scope = replace(scope, box=narrow(problem, history, problem.box, deadline.share(0.2)))
+        program, for_guessing = build(problem, history, scope), deadline.share(0.25)
+        if scope.box and len(scope.box) > _MANY_AXES:  # a full climb would then take longer than a small model's solve
+            for_guessing = for_guessing.within(0.1 + 1e-5 * program.model.matrix.nnz)
+        attempt.offer(self._first_guess(problem, history, for_guessing))
         options = replace(self._options, absolute_gap=max(tolerance, self._gap * attempt.value))
         solve_program(attempt, program, self._solver, options, deadline, start=_within(problem, attempt.action, scope))
         if self._last is not None:

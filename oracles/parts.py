@@ -21,7 +21,8 @@ def solve_in_parts(
 ) -> Solution[Any]:
     """Small parts go first, so the time that they leave goes to the large ones."""
     parts = sorted(problem.split(history), key=lambda part: len(part[0].names))
-    names_left, found = sum(len(part.names) + 1 for part, _ in parts), []
+    names_left = sum(len(part.names) + 1 for part, _ in parts)
+    found: list[Solution[Any]] = []
     for part, rounds in parts:
         if deadline.passed and len(parts) - len(found) > _FEW:  # even a moment for each would overrun by far
             found.append(scored(part, rounds, part.default_action()))

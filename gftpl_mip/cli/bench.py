@@ -53,7 +53,7 @@ def bench(
     ] = "both",
     seeds: Annotated[int, Option(metavar="N", min=1, help="The number of seeds, counting up from --seed.")] = 1,
     seed: Seed = 0,
-    time_limit: Annotated[float, Option(metavar="SECONDS", min=0.01, help="For each run.")] = 10.0,
+    time_limit: Annotated[float, Option(metavar="SECONDS", min=0.01, help="For each run.")] = 20.0,
     jobs: Annotated[int, Option(metavar="N", min=1, help="Runs at once. More than the cores distorts the times.")] = 1,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on a Dask cluster.")] = None,
     output: Annotated[

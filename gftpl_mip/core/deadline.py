@@ -25,6 +25,10 @@ class Deadline:
         """Seconds left, or None if there is no limit."""
         return None if self._end == math.inf else max(0.0, self._end - time.monotonic())
 
+    def within(self, seconds: float) -> "Deadline":
+        """This deadline, or one so many seconds from now if that is sooner."""
+        return Deadline(min(seconds, self._end - time.monotonic()))
+
     def share(self, fraction: float) -> "Deadline":
         """An earlier deadline, after this fraction of the time left."""
         left = self.remaining

@@ -62,5 +62,10 @@ def read_environment(source: Any, encoding: str | None = None) -> tuple[str, dic
     name, spec = ("the environment", source) if isinstance(source, Mapping) else read_json(source, encoding)
     lowered = {key.lower(): value.lower() if isinstance(value, str) else value for key, value in spec.items()}
     if isinstance(parts := lowered.get("parts"), list):
-        lowered["parts"] = [{k.lower(): v for k, v in one.items()} if isinstance(one, dict) else one for one in parts]
+        lowered["parts"] = [
+            {k.lower(): _numbers(v) if k.lower() == "units" else v for k, v in one.items()}
+            if isinstance(one, dict)
+            else one
+            for one in parts
+        ]
     return name, lowered

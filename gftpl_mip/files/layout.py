@@ -1,6 +1,7 @@
 """Which column plays which role, in a long table or a wide one."""
 
-from collections.abc import Sequence
+import unicodedata
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypedDict
 
@@ -11,6 +12,7 @@ import pyarrow.compute as pc
 from gftpl_mip.core.arrays import Floats
 from gftpl_mip.core.errors import InputError, warn
 from gftpl_mip.core.limits import MAX_ROWS, require_at_most
+from gftpl_mip.core.names import listing
 from gftpl_mip.files.numbers import readings
 from gftpl_mip.files.sheets import read_table
 from gftpl_mip.files.table import Coded
@@ -55,25 +57,44 @@ class Layout:
     ) -> None:
         if unknown := options.keys() - FileOptions.__annotations__.keys():
             raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
-        self._named = dict(named)
+        self._named, self._shape = dict(named), shape
         self.numbered = False
         """The rounds have no ids of their own, only their row's number."""
         if isinstance(source, np.ndarray):
             source, wide = _array_as_table(source, shape), None if source.dtype.names else True
         expected = [heading or role for role, heading in named.items()] + list(shape.extra if shape else ())
         self.table = read_table(source, expected, **options)
-        if shape and (self._looks_wide(shape, in_memory=hasattr(source, "columns")) if wide is None else wide):
+        in_memory = hasattr(source, "columns")
+        if shape and (self._looks_wide(shape, in_memory=in_memory) if wide is None else wide):
             self._unpivot(shape)
+            if self.numbered and not in_memory:
+                key = shape.keys[-1]
+                warn(
+                    f"{self.table.name}: no column {key!r}, so rows are numbered. "
+                    f"Name an id column with --{key}-column."
+                )
 
     def has(self, role: str) -> bool:
         """A column that the user has named is required, so it counts as there."""
         return self._named[role] is not None or self.table.find(role) is not None
 
     def column(self, role: str) -> int:
-        return self.table.require(self._named[role] or role, f"--{role.replace('_', '-')}-column")
+        or_wide = ", or give --wide if there is a column for each name" * (
+            self._shape is not None and role == self._shape.cells
+        )
+        return self.table.require(self._named[role] or role, f"--{role.replace('_', '-')}-column{or_wide}")
 
     def names(self, role: str) -> Coded:
         return self.table.names(self.column(role))
+
+    def advise_on_lookalikes(self, names: Iterable[str]) -> None:
+        spellings: dict[str, list[str]] = {}
+        for name in names:
+            spellings.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip("."), []).append(name)
+        if alike := [name for same in spellings.values() if len(same) > 1 for name in same]:
+            warn(
+                f"{self.table.name}: {listing(alike)} look alike but count as different. Respell any that are the same."
+            )
 
     def amounts(self, role: str) -> Floats:
         return self.table.amounts(self.column(role), role.replace("_", " "))
@@ -81,28 +102,22 @@ class Layout:
     def each_row(self) -> Coded:
         return Coded([str(row) for row in range(1, len(self.table) + 1)], np.arange(len(self.table)))
 
-    def _block(self, shape: Wide) -> list[int]:
-        kept = [self.column(role) for role in shape.keys if self.has(role)] + [
-            self.table.find(one) for one in shape.extra
-        ]
-        return [at for at, heading in enumerate(self.table.headings) if heading and at not in kept]
+    def _block(self, shape: Wide) -> tuple[list[int], list[int]]:
+        """The columns with no role: those that hold numbers, and those that hold text."""
+        kept = [self.column(role) for role in shape.keys if self.has(role)] + list(map(self.table.find, shape.extra))
+        free = [at for at, heading in enumerate(self.table.headings) if heading and at not in kept]
+        text = [at for at in free if _holds_text(self.table.columns[at])]
+        return [at for at in free if at not in text], text
 
     def _looks_wide(self, shape: Wide, *, in_memory: bool) -> bool:
         """Only when a long table is ruled out, rows do not repeat, and two or more columns hold numbers."""
         if self.has(shape.cells) or self.has(shape.across):
             return False
         keys = [self.table.coded(self.column(role)).codes for role in shape.keys if self.has(role)]
-        block = self._block(shape)
-        if (
-            len(block) < 2
-            or not (keys or in_memory)
-            or (keys and len(np.unique(np.column_stack(keys), axis=0)) < len(self.table))
-        ):
+        distinct_rows = len(np.unique(np.column_stack(keys), axis=0)) == len(self.table) if keys else in_memory
+        block, text = self._block(shape)
+        if text or len(block) < 2 or not distinct_rows:
             return False
-        for at in block:
-            cells = [cell for cell in self.table.columns[at][:200].to_pylist() if cell.strip() not in NO_VALUE]
-            if 2 * sum(readings(cell)[:2] == (None, None) for cell in cells) > len(cells):
-                return False
         warn(
             f"{self.table.name}: no column {shape.cells!r}, so each column is read as one {shape.across.rstrip('s')}. "
             "Give --wide to confirm."
@@ -110,7 +125,9 @@ class Layout:
         return True
 
     def _unpivot(self, shape: Wide) -> None:
-        table, block = self.table, self._block(shape)
+        table, (block, text) = self.table, self._block(shape)
+        if text:
+            warn(f"{table.name}: {listing(table.headings[at] for at in text)} holds no numbers, and is left out.")
         names = [table.headings[at] for at in block]
         if not names or len(set(names)) < len(names):
             raise InputError(
@@ -132,6 +149,11 @@ class Layout:
         ).where(~blank)
         if len(self.table) == 0:
             raise InputError(f"{table.name}: every cell is empty. Give at least one {shape.cells}.")
+
+
+def _holds_text(column: Any) -> bool:
+    cells = [cell for cell in column[:200].to_pylist() if cell.strip() not in NO_VALUE]
+    return 2 * sum(readings(cell)[:2] == (None, None) for cell in cells) > len(cells)
 
 
 def _array_as_table(array: Any, shape: Wide | None) -> Any:

@@ -163,8 +163,8 @@ class GeneralReserves(PricedProblem[NamedBids]):
         axes, bids, weights = np.array(rows, dtype=float).reshape(-1, 3).T
         return axes.astype(np.int64), bids, weights
 
-    def lone_bid(self, name: str, bid: float) -> NamedBids:
-        return {name: bid}
+    def lone_bids(self, axes: Ints, bids: Floats) -> list[NamedBids]:
+        return [{self.names[axis]: bid} for axis, bid in zip(axes.tolist(), bids.tolist(), strict=True)]
 
     def names_in(self, observation: NamedBids) -> Iterable[str]:
         return [group for _, group, _ in _entries(observation)]

@@ -9,10 +9,10 @@ from typing import Any, Self, TypeAlias
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats, Ints, offsets
+from gftpl_mip.core.arrays import Floats, Ints, expand_ranges, offsets
 from gftpl_mip.core.errors import InputError
 from gftpl_mip.core.grid import Box, Choice, GridProblem
-from gftpl_mip.core.history import History, Observation
+from gftpl_mip.core.history import History, Observation, Packed
 from gftpl_mip.core.money import PriceLists, Prices, amount
 from gftpl_mip.core.names import listing, sorted_names
 from gftpl_mip.core.perturbation import Perturbation
@@ -57,8 +57,8 @@ class PricedProblem(GridProblem[PriceVector, Observation]):
         self._first = offsets(np.array(self.shape, dtype=np.int64) * (not shared))[:-1]
 
     @abstractmethod
-    def lone_bid(self, name: str, bid: float) -> Observation:
-        """A round that pays the price of `name` if it is at most `bid`, and nothing otherwise."""
+    def lone_bids(self, axes: Ints, bids: Floats) -> Iterable[Observation] | Packed[Observation]:
+        """For each bid, a round that pays its axis's price if that is at most the bid, and nothing otherwise."""
 
     @abstractmethod
     def willingness(self, history: History[Observation]) -> tuple[Ints, Floats, Floats]:
@@ -157,14 +157,14 @@ class PriceBits(Perturbation[PriceVector, Observation]):
         return np.concatenate([[], *(own[at] for own, at in zip(self._bits, choice, strict=True))])
 
     def synthetic_history(self, weights: Floats) -> History[Observation]:
-        observations, bid_weights = [], []
-        for axis, (name, prices) in enumerate(zip(self._problem.names, self._problem.lists, strict=True)):
-            bonus = self._bits[axis] @ weights[self._first[axis] : self._first[axis + 1]]
-            for price, weight in zip(prices.tolist(), lone_bid_weights(prices, bonus).tolist(), strict=True):
-                if weight > 0:
-                    observations.append(self._problem.lone_bid(name, price))
-                    bid_weights.append(weight)
-        return History(observations, bid_weights)
+        problem = self._problem
+        bonuses = (
+            own @ weights[first : first + own.shape[1]] for own, first in zip(self._bits, self._first, strict=False)
+        )
+        bid_weights = np.concatenate([[], *map(lone_bid_weights, problem.lists, bonuses)])
+        axes, options = expand_ranges(np.zeros(len(problem.shape), np.int64), np.array(problem.shape, np.int64))
+        used = bid_weights > 0
+        return History(problem.lone_bids(axes[used], problem.price_at(axes[used], options[used])), bid_weights[used])
 
 
 def _gray_code(count: int) -> Floats:

@@ -134,8 +134,8 @@ class Pricing(ItemMarket, PricedProblem[Buyers]):
         offer, item = offers.entries
         return item, (offers.values / np.diff(offers.items.indptr))[offer], offers.offer_weights[offer]
 
-    def lone_bid(self, name: str, bid: float) -> Buyers:
-        return [{name: bid}]
+    def lone_bids(self, axes: Ints, bids: Floats) -> list[Buyers]:
+        return [[{self.names[axis]: bid}] for axis, bid in zip(axes.tolist(), bids.tolist(), strict=True)]
 
     def on_sale(self, name: str) -> bool:
         return self.supply.get(name) != 0

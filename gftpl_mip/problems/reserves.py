@@ -135,8 +135,8 @@ class Reserves(PricedProblem[Auction]):
         bids = self.bids(history)
         return bids.axes, bids.amounts, history.weights[bids.auctions]
 
-    def lone_bid(self, name: str, bid: float) -> Auction:
-        return {name: bid}
+    def lone_bids(self, axes: Ints, bids: Floats) -> Bids:
+        return Bids(self.names, np.arange(len(axes) + 1), axes, bids)
 
     def names_in(self, observation: Auction) -> Iterable[str]:
         return observation.keys()

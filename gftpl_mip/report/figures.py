@@ -30,7 +30,7 @@ _STYLE: dict[Any, Any] = {
     "legend.frameon": False,
     "figure.constrained_layout.use": True,
 }
-_MARKERS = "os^Dv<>PX*"
+_MARKERS = "os^Dv<>PX*hp"
 
 
 @contextmanager

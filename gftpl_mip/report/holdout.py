@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from gftpl_mip.core.arrays import Floats
 from gftpl_mip.core.errors import InputError
 from gftpl_mip.core.history import History
 from gftpl_mip.core.problem import AnyProblem
 from gftpl_mip.report.series import checkpoints, running_value
-from gftpl_mip.report.wording import money
 
 _BLOCKS = 20  # runs of rounds, so that a busy or slack spell does not pass for evidence
 
@@ -27,32 +27,26 @@ def fitted_rounds(rounds: int, fraction: float) -> int:
 def holdout(problem: AnyProblem, action: Any, baselines: dict[str, Any], later: History[Any]) -> dict[str, Any]:
     marks = checkpoints(len(later), _BLOCKS)
     own = running_value(problem, action, later, marks)
-    values, beaten_by, unsure = {}, [], []
-    for label, baseline in baselines.items():
-        other = running_value(problem, baseline, later, marks)
-        values[label], gains = float(other[-1]), np.diff(own - other)
-        if gains.sum() <= 1e-9 * abs(own[-1]):
-            beaten_by.append(f"{label} earns {money(values[label])}")
-        elif len(gains) < 2 or gains.sum() < 2 * math.sqrt(len(gains)) * gains.std(ddof=1):
-            unsure.append(label)
-    if beaten_by:
-        verdict = (
-            f"The gain does not hold up: on the later rounds this answer earns {money(own[-1])}, and "
-            f"{' and '.join(beaten_by)}."
-        )
-    elif unsure:
-        verdict = (
-            f"The answer is ahead on the later rounds, but its lead over {' and '.join(unsure)} is small enough to be "
-            "chance."
-        )
-    else:
-        verdict = (
-            "The gain holds up on the later rounds." if baselines else "This problem has no baseline to compare with."
-        )
+    others = {label: running_value(problem, baseline, later, marks) for label, baseline in baselines.items()}
+    behind = [label for label, other in others.items() if own[-1] - other[-1] <= 1e-9 * abs(own[-1])]
+    unsure = [label for label, other in others.items() if label not in behind and _could_be_chance(own - other)]
+    ahead = [label for label in others if label not in behind + unsure]
+    verdicts = (
+        (behind, "The gain does not hold up against {} on the later rounds."),
+        (unsure, "The lead over {} is small enough to be chance."),
+        (ahead, "The gain holds up against {}."),
+    )
+    verdict = " ".join(sentence.format(" and ".join(labels)) for labels, sentence in verdicts if labels)
     return {
         "rounds": len(later),
         "value": float(own[-1]),
-        "baselines": values,
-        "holds_up": not beaten_by,
-        "verdict": verdict,
+        "baselines": {label: float(other[-1]) for label, other in others.items()},
+        "holds_up": not behind,
+        "verdict": verdict or "This problem has no baseline to compare with.",
     }
+
+
+def _could_be_chance(running_lead: Floats) -> bool:
+    """Whether the lead is within two standard errors, judged from its steps."""
+    gains = np.diff(running_lead)
+    return len(gains) < 2 or bool(gains.sum() < 2 * math.sqrt(len(gains)) * gains.std(ddof=1))

@@ -18,7 +18,8 @@ h1, p, dd, td { overflow-wrap: anywhere } p { margin: .3rem 0 .8rem } .note, dt,
 .answer { font-size: 1.15rem; background: #eef4fb; border-left: 4px solid #1f77b4; padding: .7rem 1rem; margin: 1rem 0 }
 dl { display: grid; grid-template-columns: fit-content(40%) 1fr; gap: .15rem 1.5rem }
 dd { margin: 0 } dt { white-space: pre-wrap }
-.scroll { max-height: 42rem; overflow: auto } table { border-collapse: collapse; font-variant-numeric: tabular-nums }
+.scroll { overflow: auto } .long { max-height: 42rem }
+ table { border-collapse: collapse; font-variant-numeric: tabular-nums }
 th, td { padding: .2rem 1.2rem .2rem 0; text-align: left; border-bottom: 1px solid #dde2e9; min-width: 3.2rem }
 th { position: sticky; top: 0; background: #fff } svg { width: 100%; height: auto } figure { margin: 0 }
 footer { margin-top: 2.5rem; font-size: .85rem }
@@ -42,9 +43,10 @@ class Page:
         def line(tag: str, cells: list[str]) -> str:
             return f"<tr>{''.join(f'<{tag}>{escape(cell)}</{tag}>' for cell in cells)}</tr>"
 
+        box = "scroll long" if len(grid.rows) > 60 else "scroll"
         body = "\n".join(line("td", row) for row in grid.rows)
         self._parts.append(
-            f'<div class="scroll"><table><thead>{line("th", grid.headings)}</thead><tbody>{body}</tbody></table></div>'
+            f'<div class="{box}"><table><thead>{line("th", grid.headings)}</thead><tbody>{body}</tbody></table></div>'
         )
 
     def figure(self, heading: str, note: str, figure: Figure) -> None:

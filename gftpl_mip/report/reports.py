@@ -38,12 +38,12 @@ def solve_report(path: Path, title: str, result: dict[str, Any], problem: AnyPro
     page.table(wording.action_grid(problem.kind, result["action"]))
     page.facts(wording.solve_facts(result))
     marks = series.checkpoints(len(history))
-    actions = {"this answer": result["action"], **problem.baselines(fitted)}
+    actions = {**problem.baselines(fitted), "this answer": result["action"]}
     totals = {label: series.running_value(problem, action, history, marks) for label, action in actions.items()}
     note = f"The answer was fitted on rounds 1 to {len(fitted):,}, which flatter it."
     with figures.styled():
         page.figure("Payoff", _REPLAY, figures.over_time(marks, totals, "total so far"))
-        if behind := {label: totals["this answer"] - total for label, total in islice(totals.items(), 1, None)}:
+        if behind := {label: totals["this answer"] - total for label, total in list(totals.items())[:-1]}:
             page.figure(
                 "Regret of the baselines",
                 f"What each has lost against this answer. {note}",
@@ -74,7 +74,7 @@ def learn_report(
 
 def _add_play(page: Page, problem: AnyProblem, best: Any, history: History[Any], played: list[Round]) -> None:
     earlier, marks = len(history) - len(played), series.checkpoints(len(played))
-    rounds, fixed = ([earlier + mark for mark in marks], {"best in hindsight": best, **problem.baselines(history)})
+    rounds, fixed = ([earlier + mark for mark in marks], {**problem.baselines(history), "best in hindsight": best})
     totals = {"learner": np.cumsum([0.0, *(one.payoff for one in played)])[marks]}
     totals |= {
         label: series.running_value(problem, action, history[earlier:], marks) for label, action in fixed.items()

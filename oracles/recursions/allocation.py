@@ -46,8 +46,6 @@ class Knapsack(Recursion):
 
 def with_bidder(values: Floats, curves: Curves, bidder: int) -> Floats:
     """Given the best value of at most c units for every c, the same with one more bidder."""
-    from scipy.ndimage import maximum_filter1d
-
     best, count = values.copy(), len(values)
     for piece in range(curves.first[bidder], curves.first[bidder + 1]):
         least, length, slope = (curves.start[piece] + 1, curves.stop[piece] - curves.start[piece], curves.slope[piece])
@@ -55,6 +53,8 @@ def with_bidder(values: Floats, curves: Curves, bidder: int) -> Floats:
             break
         reach = values[: count - least]
         if length > 1:  # the best of a sliding window, once the slope is taken out
+            from scipy.ndimage import maximum_filter1d
+
             ramp, window = slope * np.arange(len(reach)), int(min(length, len(reach)))
             reach = maximum_filter1d(reach - ramp, window, mode="nearest", origin=(window - 1) // 2) + ramp
         np.maximum(best[least:], reach + curves.reached[piece] - slope * (length - 1), out=best[least:])

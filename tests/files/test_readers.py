@@ -19,7 +19,21 @@ def test_highest_bids_groups_and_unknown_bidders(write):
 def test_without_a_bidder_column_each_row_is_a_bidder(write):
     log = write("log.csv", "auction,state,bid\n9,s,1\n9,s,2\n")
     assert observations(g.read_reserves(log, group_column="state")) == [{"s": [2, 1]}]
-    assert observations(g.read_reserves(log)) == [{"9#1": 1, "9#2": 2}]
+    with pytest.warns(g.GftplWarning, match="--bidder-column"):
+        assert observations(g.read_reserves(log)) == [{"9#1": 1, "9#2": 2}]
+
+
+def test_names_that_look_alike_stay_apart_with_a_warning(write):
+    with pytest.warns(g.GftplWarning, match="'Ann', 'ANN.' look alike"):
+        assert g.read_reserves(write("log.csv", "auction,bidder,bid\n1,Ann,1\n1,ANN.,2\n"))[0].names == ("ANN.", "Ann")
+
+
+def test_a_wide_table_says_what_it_leaves_out_and_what_it_lacks(write):
+    with pytest.warns(g.GftplWarning) as caught:
+        assert observations(g.read_reserves(write("log.csv", "a,b,remark\n1,2,late\n"), wide=True)) == [
+            {"a": 1, "b": 2}
+        ]
+    assert "'remark'" in str(caught[0].message) and "--auction-column" in str(caught[1].message)
 
 
 def test_observed_prices_are_each_names_own(write):

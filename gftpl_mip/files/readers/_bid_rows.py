@@ -60,17 +60,13 @@ def names_or_unknown(layout: Layout, role: str, blanks: Sequence[str]) -> Coded:
             f"{layout.table.name}: {count:,} row(s) have no {role} name, the first being row {place}. "
             f"They count as one unknown {role} in their round."
         )
-    spellings = Counter(text.casefold() for text in coded.texts)
-    if alike := [text for text in coded.texts if spellings[text.casefold()] > 1]:
-        warn(
-            f"{layout.table.name}: {listing(alike)} differ only in letter case, and count as different. "
-            "Respell any that are the same."
-        )
+    layout.advise_on_lookalikes(text for text in coded.texts if text not in blanks)
     return Coded.merging([UNKNOWN if text in blanks else text for text in coded.texts], coded.codes)
 
 
-def one_for_each_row(rounds: Coded) -> Coded:
+def one_for_each_row(layout: Layout, rounds: Coded) -> Coded:
     """Names for rows that are bidders of their own: the round's id and the row's place in it."""
+    warn(f"{layout.table.name}: no column 'bidder', so each row is a bidder of its own. Name one with --bidder-column.")
     seen: Counter[int] = Counter()
     names = []
     for code in rounds.codes.tolist():

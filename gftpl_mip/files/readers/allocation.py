@@ -36,7 +36,7 @@ def read_allocation(
             odd[0], f"the quantity is {quantities[odd[0]]:g}. Give a whole number of units, 1 or more."
         )
     rounds = layout.names("round") if layout.has("round") else Coded(["row"], np.zeros(len(worth), dtype=np.int64))
-    bidders = names_or_unknown(layout, "bidder", NO_VALUE) if layout.has("bidder") else one_for_each_row(rounds)
+    bidders = names_or_unknown(layout, "bidder", NO_VALUE) if layout.has("bidder") else one_for_each_row(layout, rounds)
     demands: list[dict[str, Any]] = [{} for _ in rounds.texts]
     for at, bidder, quantity, money in zip(
         rounds.codes.tolist(), bidders.each(), quantities.tolist(), worth.tolist(), strict=True

@@ -26,7 +26,7 @@ def read_levels(
     named = {"auction": auction_column, "bidder": bidder_column, "bid": bid_column}
     layout = Layout(source, named, options, wide_bids(), wide)
     rows = BidRows.of(layout)
-    bids = rows.packed(rows.bidders or one_for_each_row(rows.auctions))
+    bids = rows.packed(rows.bidders or one_for_each_row(layout, rows.auctions))
     advise_on_seldom(layout.table.name, bids, "bidder", "Leave them out, or use reserves with --group-column.")
     history = History(bids, labels=None if layout.numbered else rows.auctions.texts)
     return with_prices(Levels(bids.names, PLACEHOLDER, levels=levels, distinct=distinct), history, prices), history

@@ -53,7 +53,9 @@ def read_reserves(
     )
     rows = BidRows.of(layout)
     owners = (
-        names_or_unknown(layout, "group", [""]) if group_column else rows.bidders or one_for_each_row(rows.auctions)
+        names_or_unknown(layout, "group", [""])
+        if group_column
+        else rows.bidders or one_for_each_row(layout, rows.auctions)
     )
     bids, labels = rows.packed(owners), None if layout.numbered else rows.auctions.texts
     problem: PricedProblem[Any] = Reserves(bids.names, PLACEHOLDER, units=units)
