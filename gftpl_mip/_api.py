@@ -24,6 +24,7 @@ from gftpl_mip.online.reference import ExplicitFTPL
 from gftpl_mip.online.runner import play
 from gftpl_mip.oracles.integer_weights import IntegerWeights
 from gftpl_mip.oracles.mip import MipOracle
+from gftpl_mip.oracles.own_model import solve_pulp
 from gftpl_mip.oracles.registry import make_oracle
 from gftpl_mip.oracles.solvers import Solver, SolverOptions, SolverResult
 from gftpl_mip.oracles.study import study_formulation
@@ -82,5 +83,6 @@ __all__ = [
     "read_pricing",
     "read_reserves",
     "save_learner",
+    "solve_pulp",
     "study_formulation",
 ]

@@ -27,8 +27,9 @@ def solve_in_parts(
         if deadline.passed and len(parts) - len(found) > _FEW:  # even a moment for each would overrun by far
             found.append(scored(part, rounds, part.default_action()))
             continue
-        share = min(1.0, 2 * (len(part.names) + 1) / names_left)
-        found.append(solve_part(part, rounds, deadline.share(share), tolerance / len(parts)))
+        share = 2 * (len(part.names) + 1) / names_left
+        share = max(share, min(0.2, 1 / (deadline.remaining or 1)))  # even a tiny part may have to wake the solver
+        found.append(solve_part(part, rounds, deadline.share(min(1.0, share)), tolerance / len(parts)))
         names_left -= len(part.names) + 1
     return found[0] if parts and parts[0][0] is problem else joined(problem, found)
 

@@ -277,3 +277,19 @@ def test_the_command_stops_cleanly(how, status, tmp_path, gftpl):
             time.sleep(0.05)
 
     assert interrupted(command, tmp_path / "tmp", how, until_solving) == (status, "")
+
+
+@pytest.mark.parametrize(("sense", "best"), [(-1, 13.5), (1, 5.5)])
+def test_a_users_pulp_model(sense, best):
+    import pulp
+
+    model = pulp.LpProblem("own", sense)
+    whole, free = model.add_variable("whole", 0, None, "Integer"), model.add_variable("free")
+    model += 2 * whole + free + 4
+    model += 2 * whole <= 9
+    model += free == 1.5
+    assert g.solve_pulp(model) == approx(best)
+    assert (whole.varValue, free.varValue) == approx((4 * (sense < 0), 1.5))
+    model += whole >= 5
+    with pytest.raises(g.SolverError, match="infeasible"):
+        g.solve_pulp(model)

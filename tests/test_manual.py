@@ -1,0 +1,83 @@
+"""Everything that the README, the docs, the docstrings and the course show really runs."""
+
+import doctest
+import importlib
+import os
+import re
+import runpy
+import shlex
+import shutil
+import sys
+from pathlib import Path
+
+import nbformat
+import pytest
+from nbclient import NotebookClient
+
+from tests.conftest import ROOT
+from tests.test_architecture import SOURCES
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+NOTEBOOKS = sorted((ROOT / "examples").glob("*.ipynb"))
+
+
+@pytest.mark.filterwarnings("ignore::gftpl_mip.GftplWarning")
+@pytest.mark.parametrize(
+    "page", [one for one in PAGES if re.search("```(python|console)", one.read_text())], ids=lambda one: one.name
+)
+def test_a_pages_blocks_run_in_order(page, gftpl, tmp_path):
+    """A block whose fence names a file is written to it. In a console block, the output shown must appear."""
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    names = {"__name__": "page"}
+    for language, file, body in re.findall(
+        r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```', page.read_text(), re.DOTALL | re.MULTILINE
+    ):
+        if file:
+            (tmp_path / file).write_text(body)
+        elif language == "python":
+            exec(compile(body, page.name, "exec"), names)
+        for command, shown in re.findall(
+            r"^\$ gftpl (.*)\n((?:[^$].*\n)*)", body * (language == "console"), re.MULTILINE
+        ):
+            command, _, redirect = command.partition(" > ")
+            ran = gftpl(*map(Path, shlex.split(command)))
+            assert ran.status == 0, ran.err
+            if redirect:
+                (tmp_path / redirect).write_text(ran.out)
+            assert all(
+                " ".join(line.split()) in " ".join((ran.err + ran.out).split()) for line in shown.splitlines()
+            ), ran.out
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda one: one.name)
+def test_links_and_named_files_exist(page):
+    text = page.read_text()
+    links = [page.parent / link.partition("#")[0] for link in re.findall(r"\]\((?!http|#)([^)]+)\)", text)]
+    files = [
+        ROOT / name for name in re.findall(r"`((?:gftpl_mip|formulations|oracles|tests|examples)/[a-z_/]+\.py)`", text)
+    ]
+    assert [path for path in links + files if not path.exists()] == []
+    tests = "".join(path.read_text() for path in (ROOT / "tests").rglob("*.py"))
+    assert [name for name in re.findall(r"`(test_\w+)`", text) if f"def {name}(" not in tests] == []
+
+
+def test_docstring_examples():
+    parts = [path.relative_to(ROOT).with_suffix("").parts for path in SOURCES if ">>>" in path.read_text()]
+    modules = [".".join(("gftpl_mip", *(one for one in own if one not in ("gftpl_mip", "__init__")))) for own in parts]
+    results = [doctest.testmod(importlib.import_module(module)) for module in modules]
+    assert all(result.attempted and not result.failed for result in results)
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda one: one.stem)
+def test_a_notebook_runs_plots_and_checks_its_solutions(path, tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
+    notebook = nbformat.read(path, as_version=4)
+    NotebookClient(notebook, timeout=120, resources={"metadata": {"path": tmp_path}}).execute()
+    assert any("image/png" in output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", []))
+
+
+def test_shortest_paths(capsys):
+    runpy.run_path(str(ROOT / "examples" / "shortest_paths.py"), run_name="__main__")
+    verdict, summary = capsys.readouterr().out.splitlines()
+    regret, certificate = map(float, re.findall(r"-?\d+\.\d+", summary))
+    assert "is admissible" in verdict and regret <= certificate < 20
