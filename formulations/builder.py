@@ -25,11 +25,6 @@ def require_room(nonzeros: float) -> None:
     require_at_most(nonzeros, MAX_NONZEROS, "nonzeros in the MIP", remedy)
 
 
-def values_at(values: Floats, columns: Ints) -> Floats:
-    """`values[columns]`, where the columns may include `ZERO` and `ONE`."""
-    return np.concatenate([values, [1.0, 0.0]])[columns]
-
-
 class ModelBuilder:
     """Collects a maximisation. Keep money out of the rows, or divide it by a typical amount first."""
 

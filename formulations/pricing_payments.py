@@ -32,7 +32,7 @@ def add_listed_payments(
 
     def start(action: dict[str, float]) -> Floats:
         choice = problem.encode(action)
-        values, prices = (ladders.start(choice, builder.column_count), np.array([action[one] for one in problem.names]))
+        values, prices = ladders.start(choice, builder.column_count), np.array([action[one] for one in problem.names])
         values[purchases.takes] = offers.bought_at(prices)
         return program.model.filled(values)
 

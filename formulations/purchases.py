@@ -99,7 +99,7 @@ class Purchases:
         """Nothing is oversold. Return pairs (offer, a binary that is 1 only if one of its items has sold out)."""
         builder, (draws, supply) = self._builder, self._offers.stock
         by_stock = draws.T.tocsr().sorted_indices()
-        stock, offer = (np.repeat(np.arange(len(supply)), np.diff(by_stock.indptr)), by_stock.indices.astype(np.int64))
+        stock, offer = np.repeat(np.arange(len(supply)), np.diff(by_stock.indptr)), by_stock.indices.astype(np.int64)
         builder.add_sparse_rows("within_supply", len(supply), [(stock, self.takes[offer], 1)], upper=supply)
         opens = (np.diff(stock, prepend=-1) > 0) | (np.diff(self._offers.buyer_of[offer], prepend=-1) != 0)
         turn, firsts = np.cumsum(opens) - 1, np.flatnonzero(opens)

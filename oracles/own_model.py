@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from gftpl_mip.core.deadline import checked_time_limit
-from gftpl_mip.core.errors import SolverError
+from gftpl_mip.core.errors import InputError, SolverError
 from gftpl_mip.formulations.builder import ONE, Kind, ModelBuilder
 from gftpl_mip.oracles.solvers import DEFAULT_SOLVER, SolverOptions, find_solver, solve_model
 
@@ -15,6 +15,10 @@ def solve_pulp(model: Any, solver: str = DEFAULT_SOLVER, *, time_limit: float | 
 
     It works alike with PuLP 3 and with PuLP 4, which brings no solver of its own.
     """
+    if not isinstance(solver, str):
+        raise InputError(
+            "solve_pulp takes a solver's name, such as 'cbc'. For a PuLP solver, call model.solve(solver)."
+        )
     builder, variables, sign = ModelBuilder(), list(model.variables()), -int(model.sense)
     column_of = {}
     for one in variables:
@@ -36,8 +40,11 @@ def solve_pulp(model: Any, solver: str = DEFAULT_SOLVER, *, time_limit: float | 
     built = builder.build()
     result = solve_model(find_solver(solver), built, SolverOptions(time_limit=checked_time_limit(time_limit)))
     if result.values is None:
-        cause = "is infeasible or unbounded" if result.status == "infeasible" else "gave no solution in the time"
-        raise SolverError(f"The PuLP model {cause}. Check its rows, or allow more time.")
+        if result.status == "infeasible":
+            raise SolverError("The PuLP model is infeasible, or else unbounded. Check its rows and bounds.")
+        raise SolverError("No solution of the PuLP model was found in time. Give a longer time_limit.")
+    if hasattr(model, "assignStatus"):  # PuLP 3, where 1 is optimal and 2 a feasible solution
+        model.assignStatus(*((1, 1) if result.status == "optimal" else (0, 2)))
     for one, value in zip(variables, result.values.tolist(), strict=True):
         one.varValue = value
     return sign * float(built.objective @ result.values + built.constant)

@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats
+from gftpl_mip.core.arrays import Bools, Floats
 from gftpl_mip.core.deadline import Deadline
 from gftpl_mip.core.errors import warn
 from gftpl_mip.core.grid import Box
 from gftpl_mip.core.history import History
 from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.core.solution import ROUNDING
 from gftpl_mip.formulations.model import Model
 from gftpl_mip.formulations.program import Program
 from gftpl_mip.oracles.solvers import Solver, SolverOptions, solve_model
@@ -55,7 +56,8 @@ def solve_program(
             assert program.ladders is not None
             model = program.ladders.excluding(model, excluded)
         values = None if start is None else program.start(start)
-        held_back = _still_slack(model, np.pad(held_back, (0, len(model.lazy) - len(held_back))), values, 1)
+        held_back = np.pad(held_back, (0, len(model.lazy) - len(held_back)))  # added rows come last
+        held_back = _still_slack(model, held_back, values, 1)
         limited = replace(options, time_limit=deadline.remaining)
         result = solve_model(solver, model.only_rows(~held_back), limited, values)
         attempt.solver_calls += 1
@@ -75,14 +77,17 @@ def solve_program(
             return
 
 
-def _still_slack(model: Model, held_back: Any, values: Floats | None, room: float) -> Any:
+def _still_slack(model: Model, held_back: Bools, values: Floats | None, room: float) -> Bools:
     return held_back if values is None else held_back & (model.slack(values) >= room - 1e-6)
 
 
 def _accept(attempt: Attempt, bound: float, model: Model, solver: Solver, *, may_be_beaten: bool) -> None:
     """Take the solver's bound, unless an action in hand shows it to be false."""
-    size = abs(attempt.value) if attempt.action is not None else 0.0
-    noise = SOLVER_PRECISION * max(size, 0.01 * float(np.abs(model.objective).max(initial=0)))
+    value = attempt.value if attempt.action is not None else model.constant
+    size = max(abs(value - model.constant), 0.01 * float(np.abs(model.objective).max(initial=0)))
+    noise = SOLVER_PRECISION * size + ROUNDING * max(
+        abs(value), abs(model.constant)
+    )  # the solver never saw the constant
     if bound < attempt.value - 10 * noise and not may_be_beaten:
         warn(f"The solver {solver.name} gave a bound that a known action beats. Its bound is ignored.")
     else:

@@ -64,6 +64,8 @@ def applies(name: str, problem: AnyProblem) -> bool:
 
 
 def _constructor(name: str) -> Callable[..., BaseOracle]:
+    if name.endswith(".py"):
+        raise InputError(f"--oracle {name} names a file but no function. Write it as {name}:FUNCTION.")
     if name not in oracle_names():
         raise InputError(
             f"There is no oracle {name!r}. Give --oracle one of: {', '.join(oracle_names())}, FILE.py:NAME."

@@ -1,6 +1,7 @@
 """A formulation on its own, for comparing one with another."""
 
 import time
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -32,11 +33,13 @@ def study_formulation(
     *,
     solver: str = DEFAULT_SOLVER,
     time_limit: float | None = None,
+    solver_options: Mapping[str, object] | None = None,
 ) -> Study:
-    """Solve the whole model with the solver's defaults: no warm start, no narrowing and no rows held back."""
+    """Solve the whole model as it stands: no tuning, no warm start, no narrowing and no rows held back."""
     program = find_formulation(problem, formulation)(problem, history, Scope(complete=True))
     model, backend = replace(program.model, advice="none"), find_solver(solver)
-    options = SolverOptions(time_limit=checked_time_limit(time_limit))
+    native = {key: str(value) for key, value in (solver_options or {}).items()}
+    options = SolverOptions(time_limit=checked_time_limit(time_limit), native=native)
     relaxation = solve_model(backend, model.relaxed(), options)
     started = time.perf_counter()
     result = solve_model(backend, model, options)

@@ -29,6 +29,10 @@ class Results:
                 row = json.loads(line)
                 self.rows[row["key"]] = row
 
+    def is_finished(self, key: str) -> bool:
+        """A run that lacked its solver is tried again, since the solver may have been installed since."""
+        return key in self.rows and "is not installed" not in (self.rows[key]["error"] or "")
+
     def add(self, row: dict[str, Any]) -> None:
         try:
             with self.path.open("a", encoding="utf-8") as stream:

@@ -79,7 +79,7 @@ def bench(
     )
     results = Results(output)
     require_writable(report, *files or ())
-    waiting = [task for task in tasks if task.key not in results.rows]
+    waiting = [task for task in tasks if not results.is_finished(task.key)]
     if len(waiting) < len(tasks):
         terminal.note(f"note: skipped {len(tasks) - len(waiting):,} finished run(s) found in {results.path}.")
     running = executors.run_on_cluster(waiting, scheduler) if scheduler else executors.run_here(waiting, jobs)

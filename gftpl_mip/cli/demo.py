@@ -4,10 +4,10 @@ from typing import Annotated
 
 from typer import Option
 
-from gftpl_mip.cli.learn import LearnOptions
+from gftpl_mip.cli.learn_options import LearnOptions
 from gftpl_mip.cli.oracle_options import SOLVERS, AsJson, OracleOptions, Report, Seed
 
-_BIDDERS, _AUCTIONS, _PRICES = 5, 1000, 12
+_BIDDERS, _AUCTIONS, _PRICES = 5, 1000, 10
 
 
 def demo(

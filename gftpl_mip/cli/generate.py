@@ -1,6 +1,7 @@
 """`gftpl generate`"""
 
 import inspect
+import re
 import shlex
 from pathlib import Path
 from typing import Annotated
@@ -33,6 +34,7 @@ def generate(
     stay: Annotated[
         float, Option(metavar="CHANCE", min=0, max=1, help="markov: the chance that a round repeats the last.")
     ] = 0.9,
+    force: Annotated[bool, Option("--force", help="Write over a file that was not generated.")] = False,
     seed: Seed = 0,
     as_json: AsJson = False,
 ) -> None:
@@ -52,6 +54,8 @@ def generate(
     for key in options.keys() - inspect.signature(market_type(name)).parameters.keys():
         raise InputError(f"{flag(key)} does not apply to {name}. Leave it out.")
     require_writable(output)
+    if not force and _is_someones_log(output):
+        raise InputError(f"{output} exists, and is no made-up log. Give another path, or --force to write over it.")
     market, history = made_up(name, rounds, kind, seed, stay, **options)
     write_csv(
         output,
@@ -66,3 +70,11 @@ def generate(
         terminal.show_json({"file": str(output), "rounds": rounds, "arguments": arguments})
     else:
         print(terminal.printable(f"Wrote {rounds:,} rounds. Next: gftpl learn {shlex.join(arguments)}"))
+
+
+def _is_someones_log(path: Path) -> bool:
+    if not path.is_file():
+        return False
+    with path.open("rb") as stream:
+        start = stream.read(2000)
+    return bool(start) and not re.match(rb"(auction|round),.*\n1,(b|buyer|item)[0-9]+,", start)

@@ -1,54 +1,10 @@
 """`gftpl learn`"""
 
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated
 
-from typer import Option
-
+from gftpl_mip.cli.learn_options import LearnOptions
 from gftpl_mip.cli.oracle_options import AsJson, OracleOptions, Report
 from gftpl_mip.cli.problem_options import FileName, ProblemName, ProblemOptions
-
-
-@dataclass
-class LearnOptions:
-    learner: Annotated[str, Option(metavar="NAME", help="gftpl, ftl (no perturbation), hedge or adahedge.")] = "gftpl"
-    scale: Annotated[
-        str | None,
-        Option(metavar="auto|theory|MONEY", help="The size of the perturbation. Default: auto, which tunes itself."),
-    ] = None
-    tolerance: Annotated[
-        float | None, Option(metavar="MONEY", help="How far the oracle may stop short of the leader. Default: 0.")
-    ] = None
-    batch: Annotated[
-        int | None, Option(metavar="ROUNDS", help="Change the action only after each this many rounds.")
-    ] = None
-    horizon: Annotated[
-        int | None, Option(metavar="ROUNDS", help="For --scale theory and hedge. Default: the rounds in the file.")
-    ] = None
-    signed: Annotated[
-        bool | None,
-        Option(
-            "--signed/--unsigned",
-            show_default=False,
-            help="Draw weights of both signs. Default: with --scale auto, where possible.",
-        ),
-    ] = None
-    redraw: Annotated[
-        bool | None,
-        Option(
-            "--redraw",
-            show_default=False,
-            help="Draw afresh each round, against bidders who react. Uses --scale theory.",
-        ),
-    ] = None
-    no_shortlist: Annotated[
-        bool, Option("--no-shortlist", help="Solve every round, even where a bound shows it needless.")
-    ] = False
-    state: Annotated[Path | None, Option(metavar="FILE", help="Go on from this file if it exists, and save to it.")] = (
-        None
-    )
-    trace: Annotated[Path | None, Option(metavar="FILE.csv", help="Write each round's payoff and action.")] = None
 
 
 def learn(

@@ -18,7 +18,10 @@ if TYPE_CHECKING:
 
 ProblemName = Annotated[str, Argument(metavar="PROBLEM", help="reserves, pricing, levels, allocation or bidding.")]
 FileName = Annotated[str, Argument(metavar="FILE", help="CSV, xlsx or Parquet, gzipped or not; - for standard input.")]
-Column = Annotated[str | None, Option(metavar="NAME", help="That column's heading, if it differs.")]
+
+
+def _heading(column: str, problems: str) -> Any:
+    return Option(metavar="NAME", help=f"{problems}: the heading that stands for '{column}'.")
 
 
 @dataclass
@@ -50,17 +53,17 @@ class ProblemOptions:
     levels: Annotated[int | None, Option(metavar="S", help="levels: thresholds for each bidder. Default: 2.")] = None
     distinct: Annotated[bool, Option("--distinct", help="levels: a bidder's thresholds must all differ.")] = False
     valuation: Annotated[str | None, Option(metavar="FILE", help="bidding: a table of items,value.")] = None
-    auction_column: Column = None
-    bidder_column: Column = None
-    bid_column: Column = None
-    round_column: Column = None
-    buyer_column: Column = None
-    items_column: Column = None
-    item_column: Column = None
-    value_column: Column = None
-    quantity_column: Column = None
-    unit_price_column: Column = None
-    price_column: Column = None
+    auction_column: Annotated[str | None, _heading("auction", "reserves, levels")] = None
+    bidder_column: Annotated[str | None, _heading("bidder", "reserves, levels, allocation")] = None
+    bid_column: Annotated[str | None, _heading("bid", "reserves, levels")] = None
+    round_column: Annotated[str | None, _heading("round", "pricing, allocation, bidding")] = None
+    buyer_column: Annotated[str | None, _heading("buyer", "pricing")] = None
+    items_column: Annotated[str | None, _heading("items", "pricing")] = None
+    item_column: Annotated[str | None, _heading("item", "bidding")] = None
+    value_column: Annotated[str | None, _heading("value", "pricing, allocation")] = None
+    quantity_column: Annotated[str | None, _heading("quantity", "allocation")] = None
+    unit_price_column: Annotated[str | None, _heading("unit_price", "allocation")] = None
+    price_column: Annotated[str | None, _heading("price", "bidding")] = None
     wide: Annotated[bool, Option("--wide", help="The table has a bidder or item in each column.")] = False
     decimal: Annotated[str | None, Option(metavar=".|,", help="The decimal mark, where the file leaves it open.")] = (
         None

@@ -2,45 +2,30 @@
 
 import json
 import time
+from collections.abc import Iterator, Sequence
 from contextlib import nullcontext
 from typing import Any
 
 from gftpl_mip.cli import resume, terminal
-from gftpl_mip.cli.groups import flag
-from gftpl_mip.cli.learn import LearnOptions
+from gftpl_mip.cli.learn_options import LearnOptions
 from gftpl_mip.cli.oracle_options import OracleOptions
 from gftpl_mip.cli.problem_options import ProblemOptions, prices_of
-from gftpl_mip.core.errors import InputError, warn
+from gftpl_mip.core.errors import warn
 from gftpl_mip.core.history import History
 from gftpl_mip.core.problem import AnyProblem
 from gftpl_mip.files.output import write_csv
 from gftpl_mip.files.state import locked, save_learner
 from gftpl_mip.online.ftpl import GeneralizedFTPL
-from gftpl_mip.online.hedge import AdaHedge, Hedge
 from gftpl_mip.online.learner import Learner
 from gftpl_mip.online.runner import Round, play
 from gftpl_mip.oracles.registry import make_oracle
 from gftpl_mip.report import wording
-
-_OWN_OPTIONS = {
-    "gftpl": ("scale", "tolerance", "batch", "signed", "redraw", "horizon"),
-    "ftl": ("tolerance", "batch"),
-    "hedge": ("horizon",),
-    "adahedge": (),
-}
 
 
 class Replay:
     learner: Learner
 
     def __init__(self, choosing: OracleOptions, options: LearnOptions, *, keep_rounds: bool = False) -> None:
-        if options.learner not in _OWN_OPTIONS:
-            raise InputError(
-                f"There is no learner {options.learner!r}. Give --learner one of: {', '.join(_OWN_OPTIONS)}."
-            )
-        for key in _OWN_OPTIONS["gftpl"]:
-            if getattr(options, key) is not None and key not in _OWN_OPTIONS[options.learner]:
-                raise InputError(f"{flag(key)} does not apply to --learner {options.learner}. Leave it out.")
         self._choosing, self._options = choosing, options
         self._oracle = choosing.make(shortlist=not options.no_shortlist)
         self._keep_rounds = keep_rounds or options.trace is not None
@@ -60,33 +45,11 @@ class Replay:
 
     def start(self, problem: AnyProblem, history: History[Any]) -> None:
         """The learner first knows only the first round's names, so a log in parts plays as the whole does."""
-        self._new_learner(problem, len(history))  # whatever the full problem would refuse, refuse now
-        self.learner = self._new_learner(problem.with_names(problem.names_in(next(history.observations))), len(history))
+        first_round = problem.with_names(problem.names_in(history.observations[0]))
+        for known in (problem, first_round):  # whatever the full problem would refuse is refused now
+            self.learner = self._options.make(known, self._oracle, self._choosing.seed, len(history))
 
-    def _new_learner(self, problem: AnyProblem, rounds: int) -> Learner:
-        options, seed = self._options, self._choosing.seed
-        scale = (
-            0.0
-            if options.learner == "ftl"
-            else _parsed_scale(options.scale or ("theory" if options.redraw else "auto"))
-        )
-        horizon = options.horizon
-        if horizon is None and (scale == "theory" or options.learner == "hedge"):
-            if options.state:
-                raise InputError("This learner is tuned to the number of rounds. With --state, give --horizon too.")
-            horizon = rounds
-        if options.learner == "hedge":
-            return Hedge(problem, horizon=horizon or 0, seed=seed)
-        if options.learner == "adahedge":
-            return AdaHedge(problem, seed=seed)
-        given = {
-            key: getattr(options, key)
-            for key in ("tolerance", "batch", "signed", "redraw")
-            if getattr(options, key) is not None
-        }
-        return GeneralizedFTPL(problem, self._oracle, seed=seed, scale=scale, horizon=horizon, **given)
-
-    def play(self, rounds: list[Any], labels: Any) -> None:
+    def play(self, rounds: list[Any], labels: Sequence[str] | None) -> None:
         learner, started = self.learner, time.perf_counter()
         earlier, earned = learner.rounds, learner.payoff
         for one in terminal.progress(play(learner, rounds), len(rounds), "Learning"):
@@ -99,11 +62,11 @@ class Replay:
                 self._options.trace, ["round", "payoff", "action", "total", "id"], self._trace(earlier, earned, labels)
             )
 
-    def _trace(self, earlier: int, total: float, labels: Any) -> Any:
+    def _trace(self, earlier: int, total: float, labels: Sequence[str] | None) -> Iterator[tuple[Any, ...]]:
         previous, text = None, ""
         for at, (action, payoff) in enumerate(self.played):
             if action != previous:
-                previous, text = (action, json.dumps(self.learner.problem.completed(action), ensure_ascii=False))
+                previous, text = action, json.dumps(self.learner.problem.completed(action), ensure_ascii=False)
             total += payoff
             yield earlier + at + 1, payoff, text, total, labels[at] if labels else ""
 
@@ -112,7 +75,7 @@ class Replay:
         exact = self._choosing.oracle_name in ("auto", "mip", "table", "dp")
         best = (self._oracle if exact else make_oracle(time_limit=self._choosing.time_limit)).solve(problem, history)
         leader = learner if isinstance(learner, GeneralizedFTPL) else None
-        holds, why = self._guarantee(leader)
+        holds, why = _guarantee(leader, exact)
         if leader and leader.unproven_rounds:
             warn(f"The guarantee is {why}.")
         return {
@@ -136,27 +99,6 @@ class Replay:
             },
         }
 
-    def _guarantee(self, leader: GeneralizedFTPL | None) -> tuple[bool, str]:
-        if leader is None:
-            return True, "on: expected regret grows as the square root of the rounds"
-        if leader.unproven_rounds:
-            cause = (
-                "a time limit, a gap or the instance's size"
-                if self._choosing.oracle_name in ("auto", "mip")
-                else "a heuristic oracle"
-            )
-            return (
-                False,
-                f"off: {cause} left {leader.unproven_rounds:,} answers unproven, so the regret is only measured",
-            )
-        if leader.settings()["scale"] == 0:
-            return False, "off: follow-the-leader has none against a hostile log"
-        if not isinstance(leader.settings()["scale"], str):
-            return False, "off: a scale set by hand need not suit the log, though the certificate holds"
-        return True, "on: every action was proven to be the leader" + (
-            " of a half-approximation, which bounds ½-regret" * (leader.ratio < 1)
-        )
-
     def show(self, result: dict[str, Any], as_json: bool) -> None:
         if as_json:
             return terminal.show_json(result)
@@ -165,8 +107,16 @@ class Replay:
         return terminal.show_grid(wording.action_grid(self.learner.problem.kind, result["next_action"]))
 
 
-def _parsed_scale(text: str) -> Any:
-    try:
-        return text if text in ("auto", "theory") else float(text)
-    except ValueError:
-        raise InputError(f"--scale is {text!r}. Give auto, theory, or an amount of money.") from None
+def _guarantee(leader: GeneralizedFTPL | None, exact: bool) -> tuple[bool, str]:
+    if leader is None:
+        return True, "on: expected regret grows as the square root of the rounds"
+    if count := leader.unproven_rounds:
+        cause = "a time limit, a gap or the instance's size" if exact else "a heuristic oracle"
+        return False, f"off: {cause} left {count:,} of the oracle's answers unproven, so the regret is only measured"
+    if leader.settings()["scale"] == 0:
+        return False, "off: follow-the-leader has none against a hostile log"
+    if leader.settings()["scale"] not in ("auto", "theory"):
+        return False, "off: a scale set by hand need not suit the log, though the certificate holds"
+    if leader.ratio < 1:
+        return True, "on, for ½-regret: every action was proven to lead a half-approximation"
+    return True, "on: every action was proven to be the leader"

@@ -72,8 +72,8 @@ class History(Generic[Observation]):
         return history
 
     @property
-    def observations(self) -> Iterator[Observation]:
-        return chain.from_iterable(part.observations() for part in self.parts)
+    def observations(self) -> Sequence[Observation]:
+        return _Observations(self)
 
     @property
     def weights(self) -> Floats:
@@ -135,6 +135,25 @@ class History(Generic[Observation]):
         if key not in self._memo:
             self._memo[key] = build()
         return cast(Built, self._memo[key])
+
+
+class _Observations(Sequence[Observation]):
+    """A history without its weights, and without a copy."""
+
+    def __init__(self, history: History[Observation]) -> None:
+        self._history = history
+
+    def __len__(self) -> int:
+        return len(self._history)
+
+    def __iter__(self) -> Iterator[Observation]:
+        return chain.from_iterable(part.observations() for part in self._history.parts)
+
+    def __getitem__(self, at: Any) -> Any:
+        if isinstance(at, slice):
+            return [self[one] for one in range(len(self))[at]]
+        first = range(len(self))[at]
+        return next(iter(self._history[first : first + 1].observations))
 
 
 class Log(Generic[Observation]):

@@ -29,7 +29,7 @@ def amount(value: object, what: str) -> float:
     if type(value) is float and 0 <= value <= MAX_AMOUNT:
         return value
     if isinstance(value, bool) or not isinstance(value, Real | Decimal):
-        raise InputError(f"{what} is {value!r}, which is not a number. Give a number, 0 or more.")
+        raise InputError(f"{what} is {value!r}, which is not a plain number. Give a number, 0 or more.")
     if not 0 <= float(value) <= MAX_AMOUNT:
         raise InputError(f"{what} is {value}. Give a finite number, 0 or more.")
     return float(value)
@@ -108,7 +108,7 @@ class PriceLists:
         """Where `price` stands in the list of `name`."""
         listed = self.of(name)
         at = int(np.abs(listed - price).argmin())
-        if not math.isclose(listed[at], price, rel_tol=1e-12):
+        if not math.isclose(listed[at], price, rel_tol=1e-7):
             raise InputError(
                 f"{price} for {name!r} is not on the price list. The nearest listed price is {listed[at]}."
             )

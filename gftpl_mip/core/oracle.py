@@ -37,6 +37,8 @@ class BaseOracle(ABC):
 
     def solve(self, problem: AnyProblem, history: History[Any], *, tolerance: float = 0.0) -> Solution[Any]:
         """The best action on `history`. An exact oracle may stop within `tolerance` of it, in money."""
+        if not isinstance(history, History):
+            raise InputError(f"The history is a {type(history).__name__}. Wrap the rounds: gftpl_mip.History(rounds).")
         started = time.perf_counter()
         found = self.search(problem, history, tolerance)
         return replace(found, oracle=found.oracle or self.name, seconds=time.perf_counter() - started)
@@ -76,8 +78,7 @@ class FunctionOracle(BaseOracle):
             raise
         except (Exception, SystemExit) as error:
             raise SolverError(
-                f"The oracle {self.name} raised {type(error).__name__}: {error}{_place(error)}. "
-                "Mend it, or try it on small cases with gftpl_mip.check_oracle."
+                f"The oracle {self.name} raised {type(error).__name__}: {error}{_place(error)}. Mend it there."
             ) from error
 
     def _judge(self, answer: Any, scored: Solution[Any]) -> Solution[Any]:

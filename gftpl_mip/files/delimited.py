@@ -19,7 +19,7 @@ from gftpl_mip.files.table import Table
 
 
 def _records(name: str, text: str, separator: str, *, strict: bool) -> Iterable[list[str]]:
-    reader, count = (csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=strict), 0)
+    reader, count = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=strict), 0
     try:
         for row in reader:
             count += 1

@@ -41,6 +41,8 @@ def _tidied(value: Any) -> Any:
 def read_action(source: Any, encoding: str | None = None) -> tuple[str, dict[str, Any]]:
     """An action, or the saved output of `solve` or `learn`. Numbers may be in quotes."""
     name, document = read_json(source, encoding)
+    if document.get("format") == "gftpl-state":
+        raise InputError(f"{name} is a saved state, not an action. Give the --json output of learn or solve.")
     saved = next((document[key] for key in ("action", "next_action") if isinstance(document.get(key), dict)), document)
     is_policy = isinstance(saved.get("matched"), dict)
     return name, {

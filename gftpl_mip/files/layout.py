@@ -1,7 +1,7 @@
 """Which column plays which role, in a long table or a wide one."""
 
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypedDict
 
@@ -87,7 +87,8 @@ class Layout:
     def names(self, role: str) -> Coded:
         return self.table.names(self.column(role))
 
-    def advise_on_lookalikes(self, names: Iterable[str]) -> None:
+    def advise_on_names(self, names: Sequence[str]) -> None:
+        self.advise_on_totals(names)
         spellings: dict[str, list[str]] = {}
         for name in names:
             spellings.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip("."), []).append(name)
@@ -95,6 +96,10 @@ class Layout:
             warn(
                 f"{self.table.name}: {listing(alike)} look alike but count as different. Respell any that are the same."
             )
+
+    def advise_on_totals(self, names: Sequence[str]) -> None:
+        if totals := [name for name in names if name[-5:].lower() == "total" or name.lower() == "sum"]:
+            warn(f"{self.table.name}: {listing(totals)} is read as a name like any other. Remove it if it is a sum.")
 
     def amounts(self, role: str) -> Floats:
         return self.table.amounts(self.column(role), role.replace("_", " "))
@@ -139,7 +144,7 @@ class Layout:
         cells = pa.concat_arrays([table.columns[at] for at in block]).take(column * len(table) + row)
         blank = pc.is_in(pc.utf8_trim_whitespace(cells), pa.array(NO_VALUE)).to_numpy(zero_copy_only=False)
         others = [at for at in range(len(table.headings)) if at not in block]
-        headings, columns = ([table.headings[at] for at in others], [table.columns[at].take(row) for at in others])
+        headings, columns = [table.headings[at] for at in others], [table.columns[at].take(row) for at in others]
         self.numbered = not self.has(shape.keys[-1])
         added = {shape.across: pa.array(names).take(column), shape.cells: cells}
         added |= {shape.keys[-1]: pc.cast(pa.array(row + 1), pa.string())} if self.numbered else {}

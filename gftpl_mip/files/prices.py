@@ -62,7 +62,7 @@ def _count_for(problem: AnyProblem) -> int:
 
 def advise_on_range(name: str, amounts: Floats, prices: Floats, noun: str) -> None:
     positive = amounts[amounts > 0]
-    if len(positive) < 20:
+    if len(positive) < 5:
         return
     if (below := float(np.mean(positive < prices[0]))) > 0.25:
         warn(

@@ -1,11 +1,12 @@
 """From rows of cells, with whatever stands above the header, to a table."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
 import pyarrow as pa
 
-from gftpl_mip.core.errors import InputError
+from gftpl_mip.core.errors import InputError, warn
 from gftpl_mip.files.source import tidy
 from gftpl_mip.files.table import Table, heading_key
 
@@ -33,8 +34,18 @@ def from_rows(name: str, rows: list[list[str]], keys: set[str]) -> Table:
                 f"{name}, row {number}: {len(row)} cells under {width} headings. Put quotes round any cell that "
                 "holds the separator, such as a number with a comma."
             )
+    _advise_on_split_numbers(name, rows[at + 1 :], at + 2)
     columns = [
         pa.array([row[column] if column < len(row) else "" for row in rows[at + 1 :]], pa.string())
         for column in range(width)
     ]
     return Table(name, [tidy(one) for one in rows[at]], columns, np.arange(at + 2, len(rows) + 1))
+
+
+def _advise_on_split_numbers(name: str, rows: list[list[str]], first: int) -> None:
+    """An unquoted 1,200 spills into the next column, unnoticed if other rows leave that column off."""
+    shortest = min((len(row) for row in rows if len(row) > 1), default=0)
+    for number, row in enumerate(rows, first):
+        if len(row) > shortest and re.search(r"[0-9],[0-9]{3}(\.[0-9]+)?(,|$)", ",".join(row[shortest - 1 :])):
+            warn(f"{name}, row {number}: more cells than other rows have. If a number there holds a comma, quote it.")
+            return

@@ -135,7 +135,7 @@ class Table:
         currency = next((one.currency for one in read if one.currency), "")
         for code, one in enumerate(read):
             if one.point is None and one.comma is None:
-                fault = "is not a finite number" if coded.texts[code] else "is empty"
+                fault = "is not a finite number" if coded.texts[code] else "is empty, or a formula never calculated"
                 raise refuse(code, f"{fault}. Write a number, or remove the row.")
             if one.under(mark) is None:
                 raise refuse(

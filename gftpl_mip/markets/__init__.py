@@ -41,7 +41,7 @@ class Market(ABC):
 
 def market_type(problem: str) -> Any:
     if problem not in module_names(__name__):
-        raise InputError(f"There is no problem {problem!r}. Give one of: {', '.join(module_names(__name__))}.")
+        raise InputError(f"There is no problem named {problem!r}. Give one of: {', '.join(module_names(__name__))}.")
     return importlib.import_module(f"{__name__}.{problem}").MARKET
 
 

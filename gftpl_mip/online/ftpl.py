@@ -49,7 +49,7 @@ class GeneralizedFTPL(Learner):
             and doubles when switching has cost too much; "theory" is the paper's; 0 is follow-the-leader.
         horizon: the number of rounds to come. Only "theory" needs it.
         tolerance: how far, in money, the oracle may stop short of the leader.
-        batch: change the action only after each this many rounds.
+        batch: hold each action for this many rounds.
         signed: centre the weights on 0 (Algorithm 3). By default "auto" does, where the problem allows it.
         redraw: draw afresh each round, against an adversary who reacts to play.
 

@@ -104,7 +104,7 @@ class FeaturePolicies(Contextual, GridProblem[Policy, Any]):
     def sweep(self, choice: Choice, axis: int, history: History[Any]) -> Floats:
         if axis < len(self.features):
             return super().sweep(choice, axis, history)
-        (used, *sides), (side, inner) = (self.by_role(choice), divmod(axis - len(self.features), len(self.base.shape)))
+        (used, *sides), (side, inner) = self.by_role(choice), divmod(axis - len(self.features), len(self.base.shape))
         return self.base.sweep(sides[side], inner, self.segments(used, history)[side])
 
     def by_role(self, per_axis: tuple[Any, ...]) -> list[tuple[Any, ...]]:

@@ -23,9 +23,9 @@ PriceVector: TypeAlias = dict[str, float]
 def entries_for(names: Sequence[str], action: object) -> list[Any]:
     """An action's entry for each name, in order. The action must have those keys and no others."""
     if not isinstance(action, Mapping):
-        raise InputError(f"The action is {action!r:.60}. Give a mapping with an entry for {listing(names)}.")
+        raise InputError(f"The action is a {type(action).__name__}. Give a dict with an entry for {listing(names)}.")
     if missing := [name for name in names if name not in action]:
-        raise InputError(f"The action has no entry for {listing(missing)}. Give one for every name.")
+        raise InputError(f"The action has no entry for {listing(missing)}. Add one for every name in the log.")
     if len(action) > len(names):
         unknown = sorted(set(action) - set(names), key=str)
         raise InputError(f"The action names {listing(unknown)}, unknown here. Use only {listing(names)}.")

@@ -74,7 +74,7 @@ def learn_report(
 
 def _add_play(page: Page, problem: AnyProblem, best: Any, history: History[Any], played: list[Round]) -> None:
     earlier, marks = len(history) - len(played), series.checkpoints(len(played))
-    rounds, fixed = ([earlier + mark for mark in marks], {**problem.baselines(history), "best in hindsight": best})
+    rounds, fixed = [earlier + mark for mark in marks], {**problem.baselines(history), "best in hindsight": best}
     totals = {"learner": np.cumsum([0.0, *(one.payoff for one in played)])[marks]}
     totals |= {
         label: series.running_value(problem, action, history[earlier:], marks) for label, action in fixed.items()

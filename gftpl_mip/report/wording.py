@@ -43,7 +43,7 @@ def found_by(solution: dict[str, Any]) -> str:
 def price_list(prices: list[float] | dict[str, Any]) -> str:
     if isinstance(prices, dict):
         return "each name's own amounts"
-    shown = [f"{price:.10g}" for price in prices]
+    shown = [f"{price:.9g}" for price in prices]
     return ", ".join(shown if len(shown) <= 26 else [*shown[:3], "…", f"{shown[-1]} ({len(shown)} prices)"])
 
 
@@ -98,7 +98,10 @@ def learn_facts(result: dict[str, Any]) -> list[tuple[str, str]]:
         else f"between {money(low)} and {money(high)}"
     )
     facts = [("earned online", f"{money(result['payoff'])} in {result['rounds']:,} rounds")]
-    facts += baseline_facts(result["payoff"], result["baselines"], "the learner:")
+    labelled = {
+        f"{label}, in hindsight" if "uniform" in label else label: one for label, one in result["baselines"].items()
+    }
+    facts += baseline_facts(result["payoff"], labelled, "the learner:")
     facts += [
         ("best in hindsight", f"{money(hindsight['value'])}  ({proof(hindsight)}; {found_by(hindsight)})"),
         ("regret", regret),

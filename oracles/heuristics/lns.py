@@ -25,7 +25,7 @@ class LargeNeighbourhoods(SolverHeuristic):
         rng, failures = np.random.default_rng(self.seed), 0
         attempt.offer(best_climb(attempt.problem, attempt.history, rng, deadline.share(0.3)))
         while failures < _PATIENCE and not deadline.passed:
-            near, limit = (replace(attempt, solver_calls=0), deadline.within(_SECONDS_EACH))
+            near, limit = replace(attempt, solver_calls=0), deadline.within(_SECONDS_EACH)
             solve_program(
                 near, self._neighbourhood(attempt, rng), self.solver, SolverOptions(), limit, start=attempt.action
             )

@@ -36,7 +36,7 @@ def _make_best_transfer(curves: Curves, shares: Ints) -> bool:
     )
     donors = np.flatnonzero(shares > 0) if shares.any() else np.arange(min(1, len(shares)))
     best = np.argsort(-gain / wanted)[: max(1, _MOST_PAIRS // max(1, len(donors)))]
-    taker, taken = (curves.bidder[above[best], None], np.maximum(0, wanted[best, None] - (curves.units - shares.sum())))
+    taker, taken = curves.bidder[above[best], None], np.maximum(0, wanted[best, None] - (curves.units - shares.sum()))
     net = gain[best, None] - now[donors] + curves.worth(donors, np.maximum(0, shares[donors] - taken))
     net[(taken > shares[donors]) | ((taker == donors) & (taken > 0))] = 0.0
     if net.size == 0 or net.max() <= ROUNDING * now.sum():

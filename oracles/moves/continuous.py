@@ -30,7 +30,7 @@ def reprice(
         for axis in range(len(prices)):
             if not deadline.passed:
                 prices[axis] = _best_price(offers.involving(axis), prices, axis)
-        prices, before = (best_prices_for(offers, offers.bought_at(prices), prices), value)
+        prices, before = best_prices_for(offers, offers.bought_at(prices), prices), value
     return dict(zip(problem.names, prices.tolist(), strict=True))
 
 

@@ -48,7 +48,7 @@ def with_bidder(values: Floats, curves: Curves, bidder: int) -> Floats:
     """Given the best value of at most c units for every c, the same with one more bidder."""
     best, count = values.copy(), len(values)
     for piece in range(curves.first[bidder], curves.first[bidder + 1]):
-        least, length, slope = (curves.start[piece] + 1, curves.stop[piece] - curves.start[piece], curves.slope[piece])
+        least, length, slope = curves.start[piece] + 1, curves.stop[piece] - curves.start[piece], curves.slope[piece]
         if least >= count:
             break
         reach = values[: count - least]

@@ -10,8 +10,9 @@ from gftpl_mip.core.history import History
 from gftpl_mip.core.limits import MAX_STATES
 from gftpl_mip.oracles.recursions import Recursion, recursion_for
 from gftpl_mip.problems.bids import Auction
+from gftpl_mip.problems.level_profiles import Thresholds
 from gftpl_mip.problems.level_slots import histogram, slots, state_count, takings
-from gftpl_mip.problems.levels import Levels, Thresholds
+from gftpl_mip.problems.levels import Levels
 
 
 @recursion_for.register(Levels)

@@ -46,6 +46,8 @@ def solve_with(solver_type: str, model: Model, parameters: Any, start: Floats | 
     reason = result.termination.reason.name
     if reason in ("INFEASIBLE", "INFEASIBLE_OR_UNBOUNDED"):
         return SolverResult(status="infeasible")
+    if reason == "UNBOUNDED":
+        raise SolverError("The model is unbounded. Give its variables bounds.")
     if reason not in ("OPTIMAL", "FEASIBLE", "NO_SOLUTION_FOUND"):
         raise SolverError(f"OR-Tools ended with {reason}: {result.termination.detail}. Try another --solver.")
     return SolverResult(

@@ -65,7 +65,8 @@ class Backend(ABC):
 
     def bad_option(self, key: str, value: str) -> InputError:
         return InputError(
-            f"The solver {self.name} rejects --solver-option {key}={value}. Check its manual for the spelling."
+            f"The solver {self.name} rejects --solver-option {key}={value}. "
+            "Check its manual for the name and its values."
         )
 
     def over_licence(self, model: Model) -> SolverError:

@@ -196,3 +196,10 @@ def test_solvers_lists_what_works(gftpl):
     listed = {one["name"]: one for one in gftpl("solvers --json").json["solvers"]}
     assert listed["scip"]["works"] and listed["cbc"]["works"]
     assert all(one["works"] or "pip install" in one["note"] for one in listed.values())
+
+
+def test_generate_writes_over_its_own_files_but_not_a_real_log(gftpl, write):
+    log = write("log.csv", LOG)
+    gftpl("generate reserves -o log.csv").refused("--force")
+    assert log.read_text() == LOG
+    assert gftpl("generate reserves -o log.csv --force").status == gftpl("generate pricing -o log.csv").status == 0

@@ -17,6 +17,7 @@ def test_sums_and_slices_act_like_lists(first, second, start, stop):
     history = (g.History(first) + g.History(second, [2] * len(second)))[start:stop]
     expected = ([(1, one) for one in first] + [(2, one) for one in second])[start:stop]
     assert list(history) == list(pickle.loads(pickle.dumps(history))) == expected
+    assert history.observations[::-1] == [one for _, one in expected][::-1]
     assert (len(history), history.weights.tolist()) == (len(expected), [weight for weight, _ in expected])
 
 

@@ -111,3 +111,17 @@ def test_bidding_with_a_valuation_as_people_save_it(write):
     assert g.make_oracle().solve(problem, history).value == 3.5
     with pytest.raises(g.InputError, match="never on sale"):
         g.read_bidding(log, valuation={"z": 1})
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "words"),
+    [
+        ("auction,user,band,bid\n1,a,x,1\n", {"group_column": "band"}, "--bidder-column"),
+        ("auction,bidder,bid\n1,a,1\n1,Subtotal,1\n", {}, "'Subtotal' is read as a name"),
+        ("auction,bidder,bid\n1,a,1\n1 Total,a,1\n", {}, "'1 Total' is read as a name"),
+        ("auction,bidder,bid,note\n1,a,1,200\n1,b,900\n", {}, "row 2: more cells"),
+    ],
+)
+def test_likely_slips_are_pointed_out(content, options, words, write):
+    with pytest.warns(g.GftplWarning, match=words):
+        g.read_reserves(write("log.csv", content), **options)

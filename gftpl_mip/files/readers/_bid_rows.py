@@ -32,6 +32,7 @@ class BidRows(NamedTuple):
     def of(cls, layout: Layout) -> "BidRows":
         layout.column("auction")
         amounts, auctions = layout.amounts("bid"), layout.names("auction")
+        layout.advise_on_totals(auctions.texts)
         if not layout.has("bidder"):
             return cls(auctions, None, amounts, np.arange(len(amounts)))
         bidders = names_or_unknown(layout, "bidder", NO_VALUE)
@@ -55,18 +56,22 @@ class BidRows(NamedTuple):
 def names_or_unknown(layout: Layout, role: str, blanks: Sequence[str]) -> Coded:
     coded = layout.table.coded(layout.column(role))
     if nameless := [code for code, text in enumerate(coded.texts) if text in blanks]:
-        count, place = (int(np.isin(coded.codes, nameless).sum()), layout.table.rows[first_row(coded, nameless[0])])
+        count, place = int(np.isin(coded.codes, nameless).sum()), layout.table.rows[first_row(coded, nameless[0])]
         warn(
             f"{layout.table.name}: {count:,} row(s) have no {role} name, the first being row {place}. "
             f"They count as one unknown {role} in their round."
         )
-    layout.advise_on_lookalikes(text for text in coded.texts if text not in blanks)
+    layout.advise_on_names([text for text in coded.texts if text not in blanks])
     return Coded.merging([UNKNOWN if text in blanks else text for text in coded.texts], coded.codes)
+
+
+def advise_on_no_bidders(layout: Layout) -> None:
+    warn(f"{layout.table.name}: no column 'bidder', so each row is a bidder of its own. Name one with --bidder-column.")
 
 
 def one_for_each_row(layout: Layout, rounds: Coded) -> Coded:
     """Names for rows that are bidders of their own: the round's id and the row's place in it."""
-    warn(f"{layout.table.name}: no column 'bidder', so each row is a bidder of its own. Name one with --bidder-column.")
+    advise_on_no_bidders(layout)
     seen: Counter[int] = Counter()
     names = []
     for code in rounds.codes.tolist():

@@ -47,7 +47,7 @@ def read_pricing(
     labels = rounds.texts if layout.has("round") or not layout.numbered else None
     history: History[Buyers] = History([list(one.values()) for one in gathered], labels=labels)
     items = {item for bundle in offered.texts for item in items_of(bundle)}
-    layout.advise_on_lookalikes(sorted(items))
+    layout.advise_on_names(sorted(items))
     if unknown := sorted(set(supply or ()) - items):
         raise InputError(
             f"--supply names the unknown item {listing(unknown)}. "

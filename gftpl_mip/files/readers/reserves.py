@@ -13,7 +13,14 @@ from gftpl_mip.core.problem import AnyProblem
 from gftpl_mip.files.documents import read_environment
 from gftpl_mip.files.layout import FileOptions, Layout
 from gftpl_mip.files.prices import PLACEHOLDER, PriceChoice, advise_on_range, with_prices
-from gftpl_mip.files.readers._bid_rows import BidRows, advise_on_seldom, names_or_unknown, one_for_each_row, wide_bids
+from gftpl_mip.files.readers._bid_rows import (
+    BidRows,
+    advise_on_no_bidders,
+    advise_on_seldom,
+    names_or_unknown,
+    one_for_each_row,
+    wide_bids,
+)
 from gftpl_mip.files.table import Coded
 from gftpl_mip.problems.policies import FeaturePolicies
 from gftpl_mip.problems.priced import PricedProblem
@@ -57,6 +64,8 @@ def read_reserves(
         if group_column
         else rows.bidders or one_for_each_row(layout, rows.auctions)
     )
+    if group_column and rows.bidders is None and len(layout.table.headings) > 3 + len(features):
+        advise_on_no_bidders(layout)  # one of the unused columns may hold them
     bids, labels = rows.packed(owners), None if layout.numbered else rows.auctions.texts
     problem: PricedProblem[Any] = Reserves(bids.names, PLACEHOLDER, units=units)
     history: History[Any] = History(bids, labels=labels)

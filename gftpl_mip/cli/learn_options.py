@@ -1,0 +1,92 @@
+"""The options of `learn`, and the learner that they describe."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+from gftpl_mip.cli.groups import flag
+from gftpl_mip.core.errors import InputError
+
+if TYPE_CHECKING:
+    from gftpl_mip.core.oracle import BaseOracle
+    from gftpl_mip.core.problem import AnyProblem
+    from gftpl_mip.online.learner import Learner
+
+_OWN_OPTIONS = {
+    "gftpl": ("scale", "tolerance", "batch", "signed", "redraw", "horizon"),
+    "ftl": ("tolerance", "batch"),
+    "hedge": ("horizon",),
+    "adahedge": (),
+}
+
+
+@dataclass
+class LearnOptions:
+    learner: Annotated[str, Option(metavar="NAME", help="gftpl, ftl (no perturbation), hedge or adahedge.")] = "gftpl"
+    scale: Annotated[
+        str | None,
+        Option(metavar="auto|theory|MONEY", help="The size of the perturbation. Default: auto, which tunes itself."),
+    ] = None
+    tolerance: Annotated[
+        float | None, Option(metavar="MONEY", help="How far the oracle may stop short of the leader. Default: 0.")
+    ] = None
+    batch: Annotated[int | None, Option(metavar="ROUNDS", help="Hold each action for this many rounds.")] = None
+    horizon: Annotated[
+        int | None, Option(metavar="ROUNDS", help="For --scale theory and hedge. Default: the rounds in the file.")
+    ] = None
+    signed: Annotated[
+        bool | None,
+        Option(
+            "--signed/--unsigned",
+            show_default=False,
+            help="Draw weights of both signs. Default: with --scale auto, where possible.",
+        ),
+    ] = None
+    redraw: Annotated[
+        bool | None,
+        Option(
+            "--redraw",
+            show_default=False,
+            help="Draw afresh each round, against bidders who react. Uses --scale theory.",
+        ),
+    ] = None
+    no_shortlist: Annotated[
+        bool, Option("--no-shortlist", help="Solve every round, even where a bound shows it needless.")
+    ] = False
+    state: Annotated[Path | None, Option(metavar="FILE", help="Go on from this file if it exists, and save to it.")] = (
+        None
+    )
+    trace: Annotated[Path | None, Option(metavar="FILE.csv", help="Write each round's payoff and action.")] = None
+
+    def __post_init__(self) -> None:
+        if self.learner not in _OWN_OPTIONS:
+            raise InputError(f"There is no learner {self.learner!r}. Give --learner one of: {', '.join(_OWN_OPTIONS)}.")
+        for key in self._given().keys() - _OWN_OPTIONS[self.learner]:
+            raise InputError(f"{flag(key)} does not apply to --learner {self.learner}. Leave it out.")
+
+    def _given(self) -> dict[str, Any]:
+        return {key: getattr(self, key) for key in _OWN_OPTIONS["gftpl"] if getattr(self, key) is not None}
+
+    def make(self, problem: "AnyProblem", oracle: "BaseOracle", seed: int, rounds: int) -> "Learner":
+        from gftpl_mip.online.ftpl import GeneralizedFTPL
+        from gftpl_mip.online.hedge import AdaHedge, Hedge
+
+        options, scale = self._given(), self._parsed_scale()
+        if self.horizon is None and (scale == "theory" or self.learner == "hedge"):
+            if self.state:
+                raise InputError("This learner is tuned to the number of rounds. With --state, give --horizon too.")
+            options["horizon"] = rounds
+        if self.learner in ("hedge", "adahedge"):
+            return (Hedge if self.learner == "hedge" else AdaHedge)(problem, seed=seed, **options)
+        options["scale"] = scale
+        return GeneralizedFTPL(problem, oracle, seed=seed, **options)
+
+    def _parsed_scale(self) -> str | float:
+        if self.scale is None:
+            return 0.0 if self.learner == "ftl" else "theory" if self.redraw else "auto"
+        try:
+            return self.scale if self.scale in ("auto", "theory") else float(self.scale)
+        except ValueError:
+            raise InputError(f"--scale is {self.scale!r}. Give auto, theory, or an amount of money.") from None
