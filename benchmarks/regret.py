@@ -4,6 +4,7 @@ The sequences are generated, and none of them was used to tune the learner. With
 online logs, on which the constants were chosen, are played too.
 """
 
+import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from functools import cache
@@ -36,6 +37,7 @@ LEARNERS: dict[str, Callable[[Any, int, int], Any]] = {
 @cache
 def sequence(name: str, data: Path | None) -> tuple[Any, g.History[Any]]:
     if data and name in LOGS:
+        warnings.simplefilter("ignore", g.GftplWarning)
         return g.read_reserves(data / f"synthetic/{name}.csv", prices=g.price_grid(PRICES, 1))
     if name in ("whipsaw", "blocked"):
         # Lone bids of 3/8 and 3/4 take turns, after an opening that keeps the two reserves from tying.

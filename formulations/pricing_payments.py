@@ -22,7 +22,7 @@ from gftpl_mip.problems.pricing import Pricing
 def add_listed_payments(
     builder: ModelBuilder, ladders: Ladders, problem: Pricing, history: History[Buyers], offers: Offers, scope: Scope
 ) -> Program:
-    offers = _rounded_down(problem, offers).merged()
+    offers = _rounded_down(problem, _with_gaps_closed(problem, offers)).merged()
     step = _common_step(np.concatenate([problem.all_prices, offers.values]), float(problem.all_prices[-1]))
     whole = scope.integral and step > 0
     unit = step if whole else problem.money_unit
@@ -51,6 +51,20 @@ def _checked(program: Program, problem: Pricing, history: History[Buyers]) -> Pr
         return _checked(replace(program, model=tighter, drops_found=True), problem, history)
 
     return replace(program, refine=refine)
+
+
+def _with_gaps_closed(problem: Pricing, offers: Offers) -> Offers:
+    """A lead in value of more than any bundle can cost decides a choice, so it need be no larger than that.
+
+    This keeps a huge value out of the rows, where it would swamp the solver's tolerances.
+    """
+    enough = (np.diff(offers.items.indptr).max(initial=0) + 1) * problem.all_prices[-1]
+    values, starts = offers.values.copy(), offers.buyer_starts
+    for buyer in np.flatnonzero(values[starts[:-1]] > enough).tolist():
+        own = values[starts[buyer] : starts[buyer + 1]][::-1]
+        gaps = np.diff(own, prepend=0.0)
+        own[:] = np.where(np.cumsum(gaps > enough) > 0, np.cumsum(np.minimum(gaps, enough)), own)
+    return replace(offers, values=values)
 
 
 def _rounded_down(problem: Pricing, offers: Offers) -> Offers:

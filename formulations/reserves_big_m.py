@@ -24,7 +24,8 @@ def big_m(problem: Reserves, history: History[Auction], scope: Scope) -> Program
     reserve = ladders.add_amounts(builder, problem, "reserve", problem.money_unit)[0][bids.axes]
     wins = _in_places(builder, "wins", bids, clears, 0, problem.units)
     first_loser = _in_places(builder, "first_loser", bids, clears, problem.units, 1)
-    bid = bids.amounts / problem.money_unit
+    most_paid = np.maximum(problem.all_prices[-1], bids.at_rank(problem.units))[bids.auctions]
+    bid = np.minimum(bids.amounts, most_paid) / problem.money_unit  # a huge bid must not make M huge
 
     count, rows = len(bids), np.arange(len(bids))
     losing = builder.add_columns("losing_bid", count, upper=bids.at_rank(problem.units) / problem.money_unit)

@@ -46,7 +46,7 @@ def continued(path: Path, fresh: Learner, given: dict[str, Any], oracle: BaseOra
     saved = problem_from(content["problem"])
     before, now = _settings(saved), _settings(fresh.problem)
     if given["prices_from_data"] or given["prices"] == "observed":
-        now.pop("prices", None)  # the list chosen from the first file stays
+        now.pop("prices", None)  # each file gives another list
     earlier = content["notes"].get("options", {})
     same_list = now.get("prices") == before.get("prices")
     options = {
@@ -57,7 +57,9 @@ def continued(path: Path, fresh: Learner, given: dict[str, Any], oracle: BaseOra
     kinds = {"learner": content["learner"]["kind"]}, {"learner": given["learner"].replace("ftl", "gftpl")}
     for old, new in ((earlier, options), kinds, (before, now), (content["learner"]["settings"], fresh.settings())):
         _require_same(path, old, new)
-    learner = restored(path, content, oracle, _with_new_lists(saved, fresh.problem))
+    learner = restored(path, content, oracle, saved)
+    if given["prices"] == "observed" and (grown := _with_more_prices(saved, fresh.problem)) is not saved:
+        learner._grow(grown)
     learner._notes["options"] = earlier or given
     return learner
 
@@ -84,14 +86,19 @@ def _require_same(path: Path, old: dict[str, Any], new: dict[str, Any]) -> None:
             )
 
 
-def _with_new_lists(saved: AnyProblem, fresh: AnyProblem) -> AnyProblem:
-    """With observed prices, a newcomer brings his own list."""
-    settings = saved.settings()
+def _with_more_prices(saved: AnyProblem, fresh: AnyProblem) -> AnyProblem:
+    """Observed prices grow with each file. The problem is returned as it is if this one brings none."""
+    settings, more = saved.settings(), fresh.settings()
     if "base" in settings:
-        return type(saved)(**settings | {"base": _with_new_lists(settings["base"], fresh.settings()["base"])})
-    if isinstance(settings.get("prices"), dict) and isinstance(lists := fresh.settings()["prices"], dict):
-        return type(saved)(**settings | {"prices": lists | settings["prices"]})
-    return saved
+        base = _with_more_prices(settings["base"], more["base"])
+        return saved if base is settings["base"] else type(saved)(**settings | {"base": base})
+    old, new = settings["prices"], more["prices"]
+    if isinstance(old, dict) or isinstance(new, dict):  # a file with no positive amount gives a plain list
+        old, new = (one if isinstance(one, dict) else {} for one in (old, new))
+        merged: Any = old | {name: sorted({*old.get(name, ()), *own}) for name, own in new.items()}
+    else:
+        merged = sorted({*old, *new})
+    return saved if merged == old else type(saved)(**settings | {"prices": merged})
 
 
 def unlearned(learner: Learner, history: History[Any], file: str) -> tuple[list[Any], list[str]]:

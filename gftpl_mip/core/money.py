@@ -15,7 +15,7 @@ import numpy as np
 
 from gftpl_mip.core.arrays import Floats
 from gftpl_mip.core.errors import InputError
-from gftpl_mip.core.limits import MAX_PRICES, require_at_most
+from gftpl_mip.core.limits import MAX_PRICES, MAX_UNITS, require_at_most
 
 SUM_TOLERANCE = 1e-13
 MAX_AMOUNT = 1e100
@@ -30,9 +30,13 @@ def amount(value: object, what: str) -> float:
         return value
     if isinstance(value, bool) or not isinstance(value, Real | Decimal):
         raise InputError(f"{what} is {value!r}, which is not a plain number. Give a number, 0 or more.")
-    if not 0 <= float(value) <= MAX_AMOUNT:
-        raise InputError(f"{what} is {value}. Give a finite number, 0 or more.")
-    return float(value)
+    try:
+        number = float(str(value)) if isinstance(value, np.floating) else float(value)  # a float32 as it prints
+    except (OverflowError, ValueError):
+        number = math.inf
+    if not 0 <= number <= MAX_AMOUNT:
+        raise InputError(f"{what} is {number:g}. Give a finite number, 0 or more.")
+    return number
 
 
 def whole_number(value: object, what: str, least: int = 1) -> int:
@@ -44,6 +48,11 @@ def whole_number(value: object, what: str, least: int = 1) -> int:
     return int(value)
 
 
+def unit_count(value: object, what: str, least: int = 1) -> int:
+    require_at_most(count := whole_number(value, what, least), MAX_UNITS, "units", "Count in larger lots.")
+    return count
+
+
 def price_grid(count: int, top: float) -> tuple[float, ...]:
     """The prices top/count, 2·top/count, … top, each exactly as it would be typed.
 
@@ -52,9 +61,9 @@ def price_grid(count: int, top: float) -> tuple[float, ...]:
     """
     count = whole_number(count, "The number of prices (--grid)")
     require_at_most(count, MAX_PRICES, "prices", "Use a smaller --grid.")
-    if amount(top, "The top price (--max-price)") == 0:
+    if (top := amount(top, "The top price (--max-price)")) == 0:
         raise InputError("The top price (--max-price) is 0. Give a positive amount.")
-    step = Fraction(repr(float(top))) / count
+    step = Fraction(repr(top)) / count
     return tuple(float(step * at) for at in range(1, count + 1))
 
 
@@ -108,7 +117,7 @@ class PriceLists:
         """Where `price` stands in the list of `name`."""
         listed = self.of(name)
         at = int(np.abs(listed - price).argmin())
-        if not math.isclose(listed[at], price, rel_tol=1e-7):
+        if not math.isclose(listed[at], price, rel_tol=1e-12):
             raise InputError(
                 f"{price} for {name!r} is not on the price list. The nearest listed price is {listed[at]}."
             )

@@ -47,6 +47,8 @@ def with_prices(problem: _Problem, history: History[Any], choice: PriceChoice) -
         axes, amounts = axes[amounts > 0], amounts[amounts > 0]
         if choice is None or len(amounts) == 0:
             choice = suggest_prices(amounts, _count_for(problem))
+            if isinstance(problem, Levels) and problem.distinct and len(choice) + 1 < problem.levels:
+                choice = price_grid(problem.levels, choice[-1])
         elif isinstance(choice, GridToFit):
             choice = price_grid(choice.count, suggest_prices(amounts)[-1])
         else:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from gftpl_mip.core.errors import InputError
 from gftpl_mip.core.money import price_grid
 from gftpl_mip.core.problem import AnyProblem
 from gftpl_mip.markets import Market, numbered, some_of, tiny_amount, tiny_prices
@@ -27,6 +28,8 @@ class ReservesMarket(Market):
         plain = Reserves(self._bids.names, price_grid(grid, 1), units=units)
         self.problem = FeaturePolicies(plain, features) if features else plain
         self.header = ("auction", "bidder", "bid", *features)
+        if len(set(map(str.casefold, self.header))) < len(self.header):
+            raise InputError(f"A feature among {', '.join(features)} repeats a column's name. Give it another.")
         self.flags = f"--grid {grid} --max-price 1" + f" --units {units}" * (units > 1)
         self.flags += f" --features {','.join(features)} --policy or" * bool(features)
 

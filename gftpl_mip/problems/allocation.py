@@ -12,8 +12,8 @@ from gftpl_mip.core.arrays import Bools, Floats, Ints
 from gftpl_mip.core.errors import InputError
 from gftpl_mip.core.grid import Choice, GridProblem
 from gftpl_mip.core.history import History
-from gftpl_mip.core.limits import MAX_UNITS, require_at_most
-from gftpl_mip.core.money import amount, whole_number
+from gftpl_mip.core.limits import MAX_UNITS
+from gftpl_mip.core.money import amount, unit_count, whole_number
 from gftpl_mip.core.names import sorted_names
 from gftpl_mip.core.perturbation import Datasets, Perturbation
 from gftpl_mip.problems.bids import unknown_names
@@ -54,8 +54,7 @@ class Allocation(GridProblem[Shares, Demands]):
     def __init__(
         self, names: Iterable[str], units: int, *, payoff_range: float = 1.0, money_unit: float | None = None
     ) -> None:
-        self._names, self.units = sorted_names(names), whole_number(units, "The number of units (--units)")
-        require_at_most(self.units, MAX_UNITS, "units", "Count in larger lots.")
+        self._names, self.units = sorted_names(names), unit_count(units, "The number of units (--units)")
         self.shape = (self.units + 1,) * len(self._names)
         self.payoff_range = amount(payoff_range, "payoff_range") or 1.0
         self._money_unit = amount(money_unit or self.payoff_range, "money_unit")

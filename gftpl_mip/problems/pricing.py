@@ -12,7 +12,7 @@ from gftpl_mip.core.arrays import Floats, Ints
 from gftpl_mip.core.errors import UnsupportedError
 from gftpl_mip.core.grid import Box, Choice, rough_size
 from gftpl_mip.core.history import History
-from gftpl_mip.core.money import Prices, whole_number
+from gftpl_mip.core.money import Prices, unit_count, whole_number
 from gftpl_mip.core.names import sorted_names
 from gftpl_mip.core.perturbation import Perturbation
 from gftpl_mip.core.problem import Problem
@@ -31,7 +31,7 @@ class ItemMarket(Problem[PriceVector, Buyers]):
     supply: dict[str, int]
 
     def _set_supply(self, supply: Mapping[str, int] | None) -> None:
-        self.supply = {item: whole_number(n, f"The supply of {item!r}", 0) for item, n in (supply or {}).items()}
+        self.supply = {item: unit_count(n, f"The supply of {item!r}", 0) for item, n in (supply or {}).items()}
 
     def payoff(self, action: PriceVector, observation: Buyers) -> float:
         return float(sum(payments(checked_buyers(observation), action, self.supply)))

@@ -10,7 +10,7 @@ import numpy as np
 from gftpl_mip.core.arrays import Floats, Ints
 from gftpl_mip.core.grid import Box, Choice
 from gftpl_mip.core.history import History
-from gftpl_mip.core.money import Prices, whole_number
+from gftpl_mip.core.money import Prices, unit_count
 from gftpl_mip.problems import reserve_tables
 from gftpl_mip.problems.bids import Auction, Bids, auction_of, bids_of, pack, unknown_names
 from gftpl_mip.problems.components import component_labels, grouped
@@ -31,7 +31,7 @@ class Reserves(PricedProblem[Auction]):
 
     def __init__(self, names: Iterable[str], prices: Prices, *, units: int = 1) -> None:
         super().__init__(names, prices)
-        self.units = whole_number(units, "The number of units (--units)")
+        self.units = unit_count(units, "The number of units (--units)")
         self.payoff_range = self.units * float(self.all_prices[-1])
 
     def payoff(self, action: PriceVector, observation: Auction) -> float:

@@ -68,10 +68,12 @@ class Stretches:
         settled = bids.count_before(sure) + sure > units
         is_last = np.append(bids.auctions[1:] != bids.auctions[:-1], True)[: len(cells)]
         low, weight = np.where(is_last, 0.0, np.roll(bids.amounts, -1)), weights[bids.auctions]
-        rows = np.flatnonzero(~settled & (bids.amounts > low) & (weight > 0))
+        # With no losing bid above x, nobody pays more than the top price. A huge bid then adds no huge term.
+        high = np.where(bids.ranks < units, np.minimum(bids.amounts, problem.all_prices[-1]), bids.amounts)
+        rows = np.flatnonzero(~settled & (high > low) & (weight > 0))
         constant = units * float(weight[settled] @ bids.amounts[settled])
         second = _second_rows(bids) if units == 1 else np.full(len(cells), len(cells))
-        ends = (low[rows], bids.amounts[rows])
+        ends = low[rows], high[rows]
         return cls(problem, box, units, bids, cells, second, constant, rows, *ends, weight[rows])
 
     @property

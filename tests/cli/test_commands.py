@@ -203,3 +203,9 @@ def test_generate_writes_over_its_own_files_but_not_a_real_log(gftpl, write):
     gftpl("generate reserves -o log.csv").refused("--force")
     assert log.read_text() == LOG
     assert gftpl("generate reserves -o log.csv --force").status == gftpl("generate pricing -o log.csv").status == 0
+
+
+def test_distinct_levels_need_no_price_options(gftpl, write):
+    arguments = "levels", write("log.csv", "auction,bidder,bid\n1,a,2\n"), "--levels 4 --distinct --json"
+    write("best.json", (best := gftpl("solve", *arguments)).out)
+    assert gftpl("evaluate", *arguments, "--action best.json").json["value"] == best.json["value"] > 0

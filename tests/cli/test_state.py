@@ -101,14 +101,19 @@ def test_the_same_id_with_other_bids_is_an_error(started, gftpl, write):
     assert started[0].read_bytes() == before
 
 
-@pytest.mark.parametrize("prices", ["", "--prices observed"])
-def test_a_list_chosen_from_the_first_file_stays(prices, gftpl, tmp_path):
+def test_a_list_chosen_from_the_first_file_stays(gftpl, tmp_path):
     gftpl("generate reserves -o log.csv --rounds 20 --bidders 3")
-    first, second = (
-        gftpl(f"learn reserves {part} {prices} --state state.json --json").json["prices"]
-        for part in in_parts(tmp_path, 10)
-    )
-    assert first.items() < second.items() if prices else first == second
+    first, second = (gftpl(f"learn reserves {part} --state state.json --json").json for part in in_parts(tmp_path, 10))
+    assert first["prices"] == second["prices"]
+
+
+@pytest.mark.parametrize("options", ["reserves", "reserves --learner adahedge", "reserves --batch 3", "levels"])
+def test_observed_prices_grow_with_each_file(options, gftpl, write):
+    problem, _, options = options.partition(" ")
+    for rows in ("0,a,0\n", "1,a,0\n1,b,2\n", "2,a,3\n3,a,500\n4,a,500\n4,c,1\n"):
+        day = write("day.csv", "auction,bidder,bid\n" + rows)
+        result = gftpl("learn", problem, day, f"--prices observed --state state.json --json {options}").json
+    assert (result["rounds"], result["hindsight"]["value"]) == (5, 1002)
 
 
 @pytest.mark.parametrize(

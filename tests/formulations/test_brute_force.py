@@ -152,3 +152,22 @@ def test_an_oversized_model_is_refused_before_it_is_built():
     problem, history = g.generate("levels", 20, bidders=9, grid=20, levels=3)
     with pytest.raises(g.InputError, match="--oracle local-search"):
         g.MipOracle(formulation="path").solve(problem, history)
+
+
+@pytest.mark.filterwarnings("error::gftpl_mip.GftplWarning")
+@pytest.mark.parametrize("solver", ["scip", "cbc"])
+@pytest.mark.parametrize("variant", ["reserves", "two-units", "unit-demand", "bundles", "limited", "levels", "bidding"])
+def test_one_huge_amount_costs_neither_the_optimum_nor_the_proof(variant, solver):
+    for seed in range(8):
+        problem, rounds = played(variant, seed, 5)
+        amounts = rounds[0][0] if problem.kind == "pricing" else rounds[0]
+        amounts[next(iter(amounts))] = 1e9
+        best = rules.best_value(problem, history := g.History(rounds))
+        for formulation in formulations_of(problem):
+            found = g.MipOracle(solver, formulation=formulation).solve(problem, history)
+            assert (found.value, found.status) == (approx(best, abs=1e-9), "optimal")
+
+
+def test_a_huge_value_among_alternatives():
+    history = g.History([[{"a+b": 1.9, "c": 1e9}], [{"c+d": 5}], [{"c+d": 6.6}]])
+    assert g.MipOracle().solve(g.Pricing("abcd", range(1, 7)), history).value == 14

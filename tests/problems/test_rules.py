@@ -73,6 +73,8 @@ def test_bidders_who_never_meet_are_split():
 
 
 def test_money_compares_as_typed():
+    assert g.Reserves(["a"], np.float32([0.3, 0.7])).payoff({"a": 0.7}, {"a": np.float32(0.7)}) == 0.7
+    assert g.price_grid(3, np.float32(0.3)) == (0.1, 0.2, 0.3)
     assert g.Reserves(["a"], g.price_grid(10, top=1)).payoff({"a": g.price_grid(10, top=1)[2]}, {"a": 0.3}) == 0.3
     assert g.Pricing(["a", "b"], [0.1, 0.2]).payoff({"a": 0.1, "b": 0.2}, [{"a+b": 0.3}]) == approx(0.3)
     assert g.Pricing(["a", "b"], [0.1, 0.2]).payoff({"a": 0.1, "b": 0.2}, [{"a+b": 0.29999999999}]) == 0
@@ -95,6 +97,10 @@ def test_overbidding_among_many_items_is_found_without_listing_every_set():
     ("make", "words"),
     [
         (lambda: g.Reserves(["a"], [0, 1]), "must be positive"),
+        (lambda: g.Reserves(["a"], [10**400]), "finite"),
+        (lambda: g.Reserves(["a"], [1], units=10**23), "the limit"),
+        (lambda: g.Pricing(["a"], [1], supply={"a": 10**23}), "the limit"),
+        (lambda: g.make_oracle().solve(g.Reserves(["a"], [1]), [{"a": 1}]), "History"),
         (lambda: g.Reserves([7], [1]), "not text"),
         (lambda: g.Reserves(["a"], [1], units=0), "--units"),
         (lambda: g.Reserves(["a"], [1]).payoff({"a": 1}, {"a": float("nan")}), "finite"),
