@@ -72,8 +72,10 @@ def solving(data: Path) -> Rows:
     find_formulation(problem)(problem, history, Scope())
     built = time.perf_counter() - started
     yield "building that model", f"{built:.3f} s", f"{built / tuned:.0%} of the solve"
-    soon, later = (_gap(g.study_formulation(problem, history, "big-m", time_limit=limit)) for limit in (tuned, 30))
-    yield "big-M on it, SCIP's defaults", f"in that time: {soon}", f"after 30 s: {later}"
+    soon = g.MipOracle(formulation="big-m", time_limit=tuned).solve(problem, history)
+    later = g.study_formulation(problem, history, "big-m", time_limit=30)
+    in_that_time = f"gap {soon.gap:.1%} in that time, counting local search and the cheap bound"
+    yield "big-M on it", in_that_time, f"SCIP's defaults alone, after 30 s: {_gap(later)}"
 
 
 def _gap(study: Study) -> str:

@@ -12,7 +12,7 @@ from scipy import sparse
 
 from gftpl_mip.core.arrays import Bools, Floats, Ints
 
-Advice: TypeAlias = Literal["none", "branch", "cut"]
+Advice: TypeAlias = Literal["none", "branch", "cut", "search"]
 Names: TypeAlias = Callable[[], Iterable[str]]
 """Readable names, made only when a model is exported. They may hold any of the user's text."""
 
@@ -36,8 +36,11 @@ class Model:
     column_names: Names
     row_names: Names
     advice: Advice = "none"
-    """What pays, given a good start. "branch": the relaxation is close, so cuts and heuristics only cost time.
-    "cut": cuts at the root close most of the gap, but restarts and dives do not help."""
+    """What pays, given a good start.
+
+    "branch": the relaxation is close, so cuts and heuristics only cost time. "cut": cuts at the root close most
+    of the gap, but restarts and dives do not help. "search": the relaxation is weak and cuts do not mend it.
+    """
 
     def relaxed(self) -> Model:
         """The linear relaxation."""

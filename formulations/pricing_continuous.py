@@ -72,7 +72,7 @@ def _build(problem: ContinuousPricing, history: History[Buyers], add_buyers: _Ad
     highest = offers.highest_values() / unit
     columns = builder.add_columns(lambda: (f"price_{name}" for name in problem.names), len(highest), upper=highest)
     takes = add_buyers(builder, offers, PriceColumns(columns, np.zeros_like(highest), highest, unit))
-    model = builder.build("cut")
+    model = builder.build("cut" if offers.items.nnz == len(offers.values) else "search")
 
     def decode(values: Floats) -> PriceVector:
         prices = best_prices_for(offers, values[takes] > 0.5, np.maximum(0.0, values[columns]) * unit)

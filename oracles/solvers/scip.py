@@ -7,12 +7,12 @@ from gftpl_mip.formulations.model import Model
 from gftpl_mip.oracles.solvers._mathopt import common_parameters, ortools_version, solve_with
 from gftpl_mip.oracles.solvers._protocol import Backend, SolverOptions, SolverResult, typed
 
+_NO_CUTS = {"separating/maxrounds": 0, "separating/maxroundsroot": 0}
 _TO_BRANCH = {
     "branching/pscost/priority": 100_000,
     "presolving/maxrestarts": 0,
     "presolving/maxrounds": 0,
-    "separating/maxrounds": 0,
-    "separating/maxroundsroot": 0,
+    **_NO_CUTS,
     "heuristics/completesol/maxunknownrate": 1.0,
     "nodeselection/bfs/stdpriority": 1_000_000,
     "nodeselection/bfs/maxplungedepth": 0,
@@ -29,6 +29,7 @@ _TO_CUT = {
     "separating/gomory/freq": -1,
     **{f"heuristics/{dive}/freq": -1 for dive in _DIVES.split()},
 }
+_SETTINGS: dict[str, dict[str, Any]] = {"branch": _TO_BRANCH, "cut": _TO_CUT, "search": _TO_CUT | _NO_CUTS}
 
 
 class Scip(Backend):
@@ -44,10 +45,9 @@ class Scip(Backend):
         if options.threads > 1:
             self.unsupported("--threads")
         parameters = common_parameters(options)
-        settings: dict[str, Any] = dict(_TO_CUT) if model.advice == "cut" else {}
+        settings = dict(_SETTINGS.get(model.advice, {}))
         if model.advice == "branch":
             parameters.heuristics = mathopt.Emphasis.OFF
-            settings |= _TO_BRANCH
         settings |= {key: self._native(key, value) for key, value in options.native.items()}
         for key, value in settings.items():
             _table_for(parameters.gscip, value)[key] = value
