@@ -8,6 +8,7 @@ from gftpl_mip.core.money import SUM_TOLERANCE
 from gftpl_mip.formulations.builder import ONE, ZERO, ModelBuilder, require_room
 from gftpl_mip.formulations.ladders import Ladders
 from gftpl_mip.formulations.pricing_payments import add_listed_payments
+from gftpl_mip.formulations.pricing_tables import add_tables
 from gftpl_mip.formulations.program import Program, Scope, formulation
 from gftpl_mip.problems.buyers import Buyers
 from gftpl_mip.problems.components import grouped
@@ -17,16 +18,16 @@ from gftpl_mip.problems.pricing import Pricing
 
 @formulation(Pricing)
 def strong(problem: Pricing, history: History[Buyers], scope: Scope) -> Program:
-    """Option lists for unit-demand buyers, and payments for all others."""
+    """Option lists for unit-demand buyers, tables for those with few items, and payments for the rest."""
     offers = problem.offers(history)
-    return _build(problem, history, scope, _single_items(offers))
+    return _build(problem, history, scope, _single_items(offers), tables=True)
 
 
 @formulation(Pricing, "payments")
 def payments(problem: Pricing, history: History[Buyers], scope: Scope) -> Program:
     """Payments for every buyer with a choice to make: smaller than the option lists, and weaker."""
     offers = problem.offers(history)
-    return _build(problem, history, scope, _single_items(offers) & (_offer_counts(offers) == 1))
+    return _build(problem, history, scope, _single_items(offers) & (_offer_counts(offers) == 1), tables=False)
 
 
 def _offer_counts(offers: Offers) -> Ints:
@@ -39,15 +40,16 @@ def _single_items(offers: Offers) -> Bools:
     return np.asarray(~offers.crowded & (entries == _offer_counts(offers)))
 
 
-def _build(problem: Pricing, history: History[Buyers], scope: Scope, listed: Bools) -> Program:
+def _build(problem: Pricing, history: History[Buyers], scope: Scope, listed: Bools, *, tables: bool) -> Program:
     builder, offers = ModelBuilder(), problem.offers(history)
     ladders = Ladders.for_prices(builder, problem, scope.box, "price")
     lone = listed & (_offer_counts(offers) == 1)
     _add_lone_offers(builder, ladders, problem, offers.take(np.flatnonzero(lone)))
     _add_option_lists(builder, ladders, problem, offers.take(np.flatnonzero(listed & ~lone)))
-    if listed.all():
+    rest = add_tables(builder, ladders, problem, offers, ~listed) if tables else ~listed
+    if not rest.any():
         return Program.on_ladders(problem, builder.build("branch"), ladders)
-    return add_listed_payments(builder, ladders, problem, history, offers.take(np.flatnonzero(~listed)), scope)
+    return add_listed_payments(builder, ladders, problem, history, offers.take(np.flatnonzero(rest)), scope)
 
 
 def _affordable(ladders: Ladders, problem: Pricing, offers: Offers) -> tuple[Ints, Ints, Ints]:

@@ -114,7 +114,7 @@ def test_a_supremum_that_no_prices_reach_is_approached():
 def test_a_near_tie_is_settled_by_the_rules_not_the_solver():
     problem = g.Pricing(["a", "b"], [1, 2], supply={"a": 1})
     history = g.History([[{"a+b": 3.9999999}, {"a": 1}], [{"a": 2.0000001, "b": 2}, {"a": 2}]])
-    found = g.MipOracle().solve(problem, history)
+    found = g.MipOracle(formulation="payments").solve(problem, history)
     assert (found.value, found.status) == (approx(rules.best_value(problem, history)), "optimal")
 
 
@@ -168,6 +168,15 @@ def test_one_huge_amount_costs_neither_the_optimum_nor_the_proof(variant, solver
             assert (found.value, found.status) == (approx(best, abs=1e-9), "optimal")
 
 
+def test_option_lists_tables_and_payments_in_one_model():
+    for seed in range(4):
+        problem, history = g.generate("pricing", 25, seed=seed, items=4, grid=9)
+        history += g.History([[{"+".join(problem.names): 1.3 + seed / 3, "item1": 0.4}]])
+        assert bare_solve(problem, history, "strong", "scip").bound == approx(
+            problem.tabulate(problem.box, history).max()
+        )
+
+
 def test_a_huge_value_among_alternatives():
     history = g.History([[{"a+b": 1.9, "c": 1e9}], [{"c+d": 5}], [{"c+d": 6.6}]])
-    assert g.MipOracle().solve(g.Pricing("abcd", range(1, 7)), history).value == 14
+    assert g.MipOracle(formulation="payments").solve(g.Pricing("abcd", range(1, 7)), history).value == 14
