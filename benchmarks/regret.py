@@ -1,4 +1,4 @@
-"""Regret against rounds for every learner, on kind and hostile sequences.
+"""How each learner's regret grows, on benign and hostile sequences.
 
 The sequences are generated, and none of them was used to tune the learner. With a data folder, its four
 online logs, on which the constants were chosen, are played too.

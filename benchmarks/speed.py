@@ -1,4 +1,4 @@
-"""Speed and memory, each beside its baseline in the same run."""
+"""Speed and memory. Baselines are measured along with them, so that the ratios can be trusted."""
 
 import tempfile
 import time

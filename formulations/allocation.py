@@ -1,4 +1,4 @@
-"""Allocation as a multiple-choice knapsack over the breakpoints. Its size does not depend on the units.
+"""Allocation as a knapsack with a choice for each bidder. More units make it no larger.
 
 A bidder's curve is cut wherever it steepens. He takes one of the runs between, from its first unit on; within
 a run prices fall, so its pieces fill in order with no binaries.

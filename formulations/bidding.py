@@ -1,4 +1,4 @@
-"""Bidding: winning an item is one ladder entry, and each round takes one listed bundle among the items won."""
+"""Bids as ladders, with a column for each bundle that a round could yield. docs/bidding.md gives the rows."""
 
 from collections.abc import Iterator
 from dataclasses import replace

@@ -1,6 +1,6 @@
-"""OR and AND policies: two sets of ladders, a binary for each feature, and a switch for each context.
+"""Reserves that depend on an OR or an AND of features.
 
-Each context has ladders of its own, copied from one set or the other, and the reserves formulation on those.
+Each context has ladders of its own, copied from one segment or the other, and the reserves formulation on those.
 """
 
 import numpy as np

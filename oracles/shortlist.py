@@ -1,8 +1,8 @@
 """Skipping the solves that a proven bound makes needless.
 
 The shortlist is a box of actions around the leader, all scored each round. The inner oracle is asked once for
-a bound on every action outside it, and each round that bound rises by the most that any action could have
-earned. While the best of the shortlist is within the tolerance of the bound, it is a valid answer. A problem
+a bound on every action outside it, and after each round the bound is raised by a ceiling on that round's
+payoff. Until it overtakes the best in the box by more than the tolerance, that best is proven. A problem
 with no boxes has a shortlist of one action, and the bound then covers all actions.
 """
 

@@ -16,7 +16,8 @@ def evaluate(
     name: ProblemName,
     file: FileName,
     action: Annotated[
-        str, Option(metavar="JSON_FILE", help="An action, or the saved --json output of solve or learn.")
+        str,
+        Option(metavar="JSON_FILE", help="A file with an action, or with what solve or learn printed under --json."),
     ],
     reading: ProblemOptions,
     as_json: AsJson = False,

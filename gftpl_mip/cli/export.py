@@ -22,7 +22,7 @@ def export(
     ] = False,
     as_json: AsJson = False,
 ) -> None:
-    """Write the whole model as LP or MPS, with readable names."""
+    """Write the MIP to an LP or MPS file."""
     from gftpl_mip.files.output import replacing, require_writable
     from gftpl_mip.formulations.export import lp_lines, mps_lines
     from gftpl_mip.formulations.program import Scope, find_formulation

@@ -16,7 +16,7 @@ def learn(
     as_json: AsJson = False,
     report: Report = None,
 ) -> None:
-    """Play the file round by round: payoff, regret, and the action to use next."""
+    """Replay a log online, and say what to play next."""
     from gftpl_mip.cli import replay, terminal
     from gftpl_mip.files.output import require_writable
 

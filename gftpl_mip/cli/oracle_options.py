@@ -19,7 +19,7 @@ ORACLES = (
 SOLVERS = "scip, cp-sat, cbc, highs, gurobi, cplex, xpress or pulp:NAME"
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object instead of a table.")]
 Report = Annotated[Path | None, Option(metavar="FILE.html", help="Also write a page with plots.")]
-Seed = Annotated[int, Option(metavar="N", min=0, help="The same seed gives the same run.")]
+Seed = Annotated[int, Option(metavar="N", min=0, help="Fixes every random choice.")]
 Formulation = Annotated[
     str | None, Option(metavar="NAME", help="The MIP to build: strong (default), or another such as big-m.")
 ]

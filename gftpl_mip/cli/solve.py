@@ -23,7 +23,7 @@ def solve(
     as_json: AsJson = False,
     report: Report = None,
 ) -> None:
-    """The best action in hindsight, with a proven bound."""
+    """Find what would have earned most on a log, and prove it."""
     from gftpl_mip.files.output import require_writable
     from gftpl_mip.files.prices import with_prices
     from gftpl_mip.report import holdout as later_rounds

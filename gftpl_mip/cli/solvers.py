@@ -8,7 +8,7 @@ from gftpl_mip.report.wording import Grid
 
 
 def solvers(as_json: AsJson = False) -> None:
-    """Which solvers work here, and how to get the rest."""
+    """Try each solver, and say how to install any that is missing."""
     from concurrent.futures import ThreadPoolExecutor
 
     from gftpl_mip.oracles.solvers import pulp_names, solver_names

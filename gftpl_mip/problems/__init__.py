@@ -1,1 +1,1 @@
-"""The rules of each mechanism, and the datasets that perturb it. No solver here."""
+"""What each auction pays, and how it is perturbed. Nothing in this package calls a solver."""

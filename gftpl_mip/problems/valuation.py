@@ -13,7 +13,7 @@ _FEW_ITEMS = 12
 
 
 class Valuation:
-    """A set of items is worth the best listed bundle inside it."""
+    """Any set counts as the most valuable listed bundle that it contains."""
 
     def __init__(self, listed: Mapping[str, float], names: Sequence[str]) -> None:
         axis_of = {name: axis for axis, name in enumerate(names)}

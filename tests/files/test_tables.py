@@ -1,4 +1,4 @@
-"""A file as people save it gives the same result as a clean one."""
+"""However a table was saved, it must be read alike or refused with the reason."""
 
 import codecs
 import gzip

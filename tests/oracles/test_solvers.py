@@ -234,11 +234,20 @@ solve_model(backend, hard(), SolverOptions())
 """
 
 
+def hear_ctrl_c():
+    """A test run in the background inherits an ignored SIGINT."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 def interrupted(command, folder, how, ready):
     """Start a command, wait until its children have worked a while, signal it, and return its exit status."""
     folder.mkdir()
     process = subprocess.Popen(
-        command, env=os.environ | {"TMPDIR": str(folder)}, stdout=subprocess.PIPE, stderr=subprocess.PIPE
+        command,
+        preexec_fn=hear_ctrl_c,
+        env=os.environ | {"TMPDIR": str(folder)},
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
     )
     try:
         ready(process)
