@@ -239,6 +239,17 @@ def hear_ctrl_c():
     signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
+def wait_for_work(process, seconds):
+    """Until the process's children have computed for so much longer."""
+
+    def worked():
+        return sum(one.cpu_times().user for one in psutil.Process(process.pid).children(recursive=True))
+
+    enough = worked() + seconds
+    while process.poll() is None and worked() < enough:
+        time.sleep(0.05)
+
+
 def interrupted(command, folder, how, ready):
     """Start a command, wait until its children have worked a while, signal it, and return its exit status."""
     folder.mkdir()
@@ -251,13 +262,7 @@ def interrupted(command, folder, how, ready):
     )
     try:
         ready(process)
-
-        def worked():
-            return sum(one.cpu_times().user for one in psutil.Process(process.pid).children(recursive=True))
-
-        before = worked()
-        while worked() < before + 0.6 and process.poll() is None:
-            time.sleep(0.05)
+        wait_for_work(process, 0.6)
         children = psutil.Process(process.pid).children(recursive=True)
         process.send_signal(how)
         _, errors = process.communicate(timeout=30)
@@ -277,15 +282,11 @@ def test_ctrl_c_leaves_no_process_or_file(name, tmp_path):
 
 
 @pytest.mark.parametrize(("how", "status"), [(signal.SIGINT, 130), (signal.SIGKILL, -9)])
-def test_the_command_stops_cleanly(how, status, tmp_path, gftpl):
+def test_the_command_stops_cbc_cleanly(how, status, tmp_path, gftpl):
     gftpl("generate reserves -o log.csv --rounds 300 --bidders 8")
     command = [*GFTPL, "solve", "reserves", "log.csv", "--formulation", "big-m", "--solver", "cbc"]
 
-    def until_solving(process):
-        while not list(tmp_path.glob("tmp/*/*/log")) and process.poll() is None:
-            time.sleep(0.05)
-
-    assert interrupted(command, tmp_path / "tmp", how, until_solving) == (status, "")
+    assert interrupted(command, tmp_path / "tmp", how, lambda process: wait_for_work(process, 1.0)) == (status, "")
 
 
 @pytest.mark.parametrize(("sense", "best"), [(-1, 13.5), (1, 5.5)])
