@@ -54,10 +54,7 @@ class _Knapsack:
 
     def _add_one_run_each(self) -> None:
         builder, curves, pieces = self._builder, self._curves, self._pieces
-        bidders, later = (
-            np.arange(curves.bidders),
-            np.flatnonzero(np.bincount(curves.bidder[self._runs], minlength=curves.bidders)),
-        )
+        bidders, later = np.arange(curves.bidders), np.flatnonzero(curves.steepening)
         run = np.cumsum(curves.rises)[pieces] - 1
         in_first = run < offsets(curves.rises)[curves.first[curves.bidder[pieces]]]
         undecided = np.intersect1d(later, curves.bidder[pieces[in_first]])

@@ -6,7 +6,7 @@ from itertools import islice
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Bools, Floats, Ints, add_up, expand_ranges
+from gftpl_mip.core.arrays import Bools, Floats, Ints, expand_ranges, merged_rows
 from gftpl_mip.core.history import History
 from gftpl_mip.formulations.builder import ONE, ModelBuilder, require_room
 from gftpl_mip.formulations.ladders import Ladders
@@ -26,8 +26,7 @@ def strong(problem: Bidding, history: History[Asking], scope: Scope) -> Program:
     cost = np.where(np.isfinite(asking), asking, 0.0) * (cells < ladders.highest) * history.weights[:, None]
     builder.add_objective(ONE, -cost.sum())
     builder.add_objective(ladders.at_most(np.arange(len(problem.names)), cells), cost)
-    distinct, which = np.unique(cells, axis=0, return_inverse=True)
-    _add_bundles(builder, ladders, problem, distinct, add_up(which.ravel(), history.weights, len(distinct)))
+    _add_bundles(builder, ladders, problem, *merged_rows(cells, history.weights))
     _add_no_overbidding(builder, ladders, problem, *_first_sets(problem, scope))
     return _checked(problem, builder, ladders)
 

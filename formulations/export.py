@@ -11,7 +11,7 @@ from itertools import pairwise
 import numpy as np
 from scipy import sparse
 
-from gftpl_mip.formulations.model import Model
+from gftpl_mip.formulations.model import SENSE_LETTERS, Model
 
 
 def safe_names(names: Iterable[str]) -> list[str]:
@@ -89,7 +89,7 @@ def mps_lines(model: Model, *, minimize: bool = False) -> Iterator[str]:
     yield "NAME gftpl FREE"
     yield from () if minimize else ("OBJSENSE", "    MAX")
     yield from ("ROWS", " N payoff")
-    yield from (f" {'LGE'['<>='.index(sense)]} {name}" for name, sense in zip(sheet.rows, sheet.senses, strict=True))
+    yield from (f" {SENSE_LETTERS[sense]} {name}" for name, sense in zip(sheet.rows, sheet.senses, strict=True))
     yield "COLUMNS"
     matrix = sheet.matrix.tocsc()
     for column, (first, last) in enumerate(pairwise(matrix.indptr.tolist())):

@@ -50,6 +50,12 @@ class Ladders:
         builder.add_objective(self.at_most(axis, option), amount)
         builder.add_objective(self.at_most(axis, np.asarray(option) - 1), -np.asarray(amount))
 
+    def tie(self, builder: ModelBuilder, name: str, axis: int, options: range, columns: Ints, option_of: Ints) -> None:
+        """For each of `options`, the columns that stand for it add up to 1 if it is chosen on `axis`, else 0."""
+        rows, rungs = np.arange(len(options)), np.array(options)
+        chosen = [(rows, self.at_most(axis, rungs), -1), (rows, self.at_most(axis, rungs - 1), 1)]
+        builder.add_sparse_rows(name, len(rows), [(option_of - options.start, columns, 1), *chosen], lower=0, upper=0)
+
     def add_amounts(
         self, builder: ModelBuilder, problem: PricedProblem[Any], noun: str, unit: float, *, whole: bool = False
     ) -> tuple[Ints, Floats, Floats]:

@@ -30,14 +30,7 @@ def path(problem: Levels, history: History[Auction], scope: Scope) -> Program:
         earned = takings(problem, counts, slot.bidder, slot.opened)
         leaving = _add_slot(builder, problem, slot, arriving, earned)
         threshold = np.indices(leaving.shape)[slot.bidder]
-        options = np.arange(len(problem.prices))
-        chosen = [
-            (options, ladders.at_most(slot.axis, options), -1),
-            (options, ladders.at_most(slot.axis, options - 1), 1),
-        ]
-        builder.add_sparse_rows(
-            "flow_sets_threshold", len(options), [(threshold, leaving, 1), *chosen], lower=0, upper=0
-        )
+        ladders.tie(builder, "flow_sets_threshold", slot.axis, range(len(problem.prices)), leaving, threshold)
         arriving = leaving
     return Program.on_ladders(problem, builder.build("branch"), ladders)
 

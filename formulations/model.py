@@ -13,6 +13,9 @@ from scipy import sparse
 from gftpl_mip.core.arrays import Bools, Floats, Ints
 
 Advice: TypeAlias = Literal["none", "branch", "cut", "search"]
+SENSE_LETTERS = {"<": "L", ">": "G", "=": "E"}
+"""The senses of `Model.one_sided`, as MPS files and some solvers write them."""
+
 Names: TypeAlias = Callable[[], Iterable[str]]
 """Readable names, made only when a model is exported. They may hold any of the user's text."""
 

@@ -9,7 +9,7 @@ import numpy as np
 from gftpl_mip.core.arrays import Floats, Ints
 from gftpl_mip.core.history import History
 from gftpl_mip.formulations.builder import ModelBuilder, require_room
-from gftpl_mip.formulations.program import Program, Scope, formulation
+from gftpl_mip.formulations.program import Program, Scope, earns_its_claim, formulation
 from gftpl_mip.formulations.purchases import PriceColumns, Purchases
 from gftpl_mip.formulations.repricing import best_prices_for
 from gftpl_mip.problems.buyers import Buyers
@@ -87,9 +87,9 @@ def _build(problem: ContinuousPricing, history: History[Buyers], add_buyers: _Ad
         """The model breaks ties the seller's way. Purchases that no prices bring about are cut off."""
 
         def refine(values: Floats) -> Program | None:
-            claimed, taken = float(model.objective @ values), values[takes] > 0.5
-            if problem.value(decode(values), history) >= claimed - 1e-7 * abs(claimed):
+            if earns_its_claim(model, values, problem.value(decode(values), history)):
                 return None
+            taken = values[takes] > 0.5
             signs = np.where(taken, 1.0, -1.0)
             tighter = program.model.with_row("other_purchases", takes, signs, -np.inf, taken.sum() - 1)
             return checked(replace(program, model=tighter, drops_found=True))

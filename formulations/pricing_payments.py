@@ -12,10 +12,11 @@ from gftpl_mip.core.history import History
 from gftpl_mip.core.money import SUM_TOLERANCE
 from gftpl_mip.formulations.builder import ModelBuilder
 from gftpl_mip.formulations.ladders import Ladders
-from gftpl_mip.formulations.program import Program, Scope
+from gftpl_mip.formulations.program import Program, Scope, earns_its_claim
 from gftpl_mip.formulations.purchases import PriceColumns, Purchases
 from gftpl_mip.problems.buyers import Buyers
 from gftpl_mip.problems.offers import Offers
+from gftpl_mip.problems.priced import price_vector
 from gftpl_mip.problems.pricing import Pricing
 
 
@@ -32,7 +33,7 @@ def add_listed_payments(
 
     def start(action: dict[str, float]) -> Floats:
         choice = problem.encode(action)
-        values, prices = ladders.start(choice, builder.column_count), np.array([action[one] for one in problem.names])
+        values, prices = ladders.start(choice, builder.column_count), price_vector(problem.names, action)
         values[purchases.takes] = offers.bought_at(prices)
         return program.model.filled(values)
 
@@ -44,8 +45,7 @@ def _checked(program: Program, problem: Pricing, history: History[Buyers]) -> Pr
 
     def refine(values: Floats) -> Program | None:
         assert program.ladders is not None
-        claimed = float(program.model.objective @ values) + program.model.constant
-        if problem.value(program.decode(values), history) >= claimed - 1e-7 * abs(claimed):
+        if earns_its_claim(program.model, values, problem.value(program.decode(values), history)):
             return None
         tighter = program.ladders.excluding(program.model, point(program.ladders.read(values)))
         return _checked(replace(program, model=tighter, drops_found=True), problem, history)

@@ -41,7 +41,4 @@ def _add_table(
     mixes = builder.add_columns("these_prices", len(choices), kind="implied")
     builder.add_objective(mixes, offers.revenue(prices))
     for axis, options, chosen in zip(axes, box, choices.T, strict=True):
-        rows, rungs = np.arange(len(options)), np.array(options)
-        exactly = [(rows, ladders.at_most(axis, rungs), -1), (rows, ladders.at_most(axis, rungs - 1), 1)]
-        entries = [(chosen - options.start, mixes, 1), *exactly]
-        builder.add_sparse_rows("table_matches_price", len(rows), entries, lower=0, upper=0)
+        ladders.tie(builder, "table_matches_price", axis, options, mixes, chosen)

@@ -55,6 +55,12 @@ class Program:
         )
 
 
+def earns_its_claim(model: Model, values: Floats, earned: float) -> bool:
+    """Whether what an action earns by the rules reaches the model's value for it, as exactly as solvers compute."""
+    claimed = float(model.objective @ values) + model.constant
+    return earned >= claimed - 1e-7 * abs(claimed)
+
+
 Formulation: TypeAlias = Callable[[Any, History[Any], Scope], Program]
 _Build = TypeVar("_Build", bound=Formulation)
 _FORMULATIONS: dict[type, dict[str, Formulation]] = {}

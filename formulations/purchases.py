@@ -83,7 +83,7 @@ class Purchases:
         ]
         builder.add_sparse_rows("surplus_is", len(buyers), entries, lower=0, upper=0)
         # Where stock counts, a tie must go the buyer's way: a bundle listed ahead of his is strictly worse.
-        strict = self._prices.margin * offers.crowded[offers.visit_of_buyer[offers.buyer_of]]
+        strict = self._prices.margin * offers.crowded[offers.visit_of]
         first = offers.buyer_starts[offers.buyer_of]
         row, ahead = expand_ranges(first, (each - first + 1) * (strict > 0))
         blocked, sold_out = self._add_stock()

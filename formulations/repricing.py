@@ -32,7 +32,7 @@ def _solve(offers: Offers, taken: Bools, top: float, margin: float) -> Floats | 
     chosen = np.full(len(offers.visit_of_buyer), count)  # the last row stands for buying nothing
     chosen[buyer[taken]] = np.flatnonzero(taken)
     items = sparse.vstack([offers.items, sparse.csr_array((1, len(offers.names)))], format="csr")
-    values, crowded = np.append(offers.values, 0.0) / unit, offers.crowded[offers.visit_of_buyer[buyer]]
+    values, crowded = np.append(offers.values, 0.0) / unit, offers.crowded[offers.visit_of]
     rival = np.flatnonzero(~taken & ~_sold_out(offers, taken) & (crowded | (chosen[buyer] < count)))
     better, worse = (
         np.append(chosen[buyer[rival]], np.flatnonzero(taken)),

@@ -30,3 +30,15 @@ def offsets(counts: Ints | Bools) -> Ints:
 def add_up(bins: Ints, amounts: Floats, size: int) -> Floats:
     """The sum of the amounts in each of `size` bins."""
     return np.bincount(bins, amounts, minlength=size).astype(np.float64, copy=False)
+
+
+def add_on_ranges(changes: Floats, first: Ints, last: Ints, amounts: Floats) -> None:
+    """Add amounts to the positions first … last - 1 of an array that is kept as its differences."""
+    amounts = np.where(first < last, amounts, 0.0)
+    changes += add_up(first, amounts, len(changes)) - add_up(last, amounts, len(changes))
+
+
+def merged_rows(rows: Ints, weights: Floats) -> tuple[Ints, Floats]:
+    """The distinct rows, and the total weight of each."""
+    distinct, which = np.unique(rows, axis=0, return_inverse=True)
+    return distinct, add_up(which.ravel(), weights, len(distinct))

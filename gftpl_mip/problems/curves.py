@@ -74,6 +74,11 @@ class Curves:
         smooth = (self.start == np.roll(self.stop, 1)) & (self.slope <= np.roll(self.slope, 1) * (1 + 1e-12))
         return np.where(opening, self.start > 0, ~smooth)
 
+    @property
+    def steepening(self) -> Bools:
+        """The bidders with a piece that rises."""
+        return np.bincount(self.bidder[self.rises], minlength=self.bidders) > 0
+
     def worth(self, bidder: Ints, quantity: Ints) -> Floats:
         """Each of these bidders' value for that many units."""
         bidder, quantity = np.broadcast_arrays(bidder, quantity)
@@ -129,7 +134,7 @@ class Curves:
     def greedy(self) -> Ints:
         """The hulls' segments, steepest first, skipping the bidders whose next one does not fit."""
         shares, left, stuck = np.zeros(self.bidders, dtype=np.int64), self.units, set()
-        falling = np.bincount(self.bidder[self.rises], minlength=self.bidders) == 0
+        falling = ~self.steepening
         for bidder, length, _ in zip(*(part.tolist() for part in self.hull), strict=True):
             if length > left and not falling[bidder]:
                 stuck.add(bidder)

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Bools, Floats, Ints, add_up
+from gftpl_mip.core.arrays import Bools, Floats, Ints, merged_rows
 from gftpl_mip.core.errors import InputError
 from gftpl_mip.core.grid import Box, Choice, GridProblem, rough_size
 from gftpl_mip.core.history import History
@@ -74,8 +74,7 @@ class Levels(GridProblem[Thresholds, Auction]):
 
         def build() -> tuple[Ints, Floats]:
             cells = self.prices.searchsorted(self._bid_matrix(history), "right") - 1
-            distinct, which = np.unique(cells, axis=0, return_inverse=True)
-            return distinct, add_up(which.ravel(), history.weights, len(distinct))
+            return merged_rows(cells, history.weights)
 
         return history.memo(("profiles", self._names, self.prices.tobytes()), build)
 

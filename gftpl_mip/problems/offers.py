@@ -69,8 +69,13 @@ class Offers:
         return np.repeat(np.arange(len(self.weights)), np.diff(self.visit_starts))
 
     @cached_property
+    def visit_of(self) -> Ints:
+        """Each offer's visit."""
+        return self.visit_of_buyer[self.buyer_of]
+
+    @cached_property
     def offer_weights(self) -> Floats:
-        return self.weights[self.visit_of_buyer[self.buyer_of]]
+        return self.weights[self.visit_of]
 
     @cached_property
     def entries(self) -> tuple[Ints, Ints]:
@@ -82,7 +87,7 @@ class Offers:
         """The visits in which an item is wanted."""
         if axis not in self._involving:
             offer, item = self.entries
-            self._involving[axis] = self.take(np.unique(self.visit_of_buyer[self.buyer_of[offer[item == axis]]]))
+            self._involving[axis] = self.take(np.unique(self.visit_of[offer[item == axis]]))
         return self._involving[axis]
 
     @cached_property
@@ -184,7 +189,7 @@ class Offers:
     def stock(self) -> tuple[sparse.csr_array, Floats]:
         """Offers by stocks, one for each limited item of each crowded visit; and each stock's supply."""
         offer, item = self.entries
-        visit = self.visit_of_buyer[self.buyer_of[offer]]
+        visit = self.visit_of[offer]
         limited = np.isfinite(self.supply[item]) & self.crowded[visit]
         keys, stock = np.unique((visit * len(self.names) + item)[limited], return_inverse=True)
         draws = sparse.csr_array((np.ones(len(stock)), (offer[limited], stock)), shape=(len(self.values), len(keys)))
@@ -193,7 +198,7 @@ class Offers:
     def components(self) -> list[tuple[list[str], History[Buyers]]] | None:
         """The items and visits of each independent part; None if there is only one."""
         offer, item = self.entries
-        visit = self.visit_of_buyer[self.buyer_of[offer]]
+        visit = self.visit_of[offer]
         leader = item[np.unique(visit, return_index=True)[1]]
         labels = component_labels(len(self.names), leader[visit], item)
         if not labels.any():

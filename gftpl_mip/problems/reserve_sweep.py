@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats, Ints, add_up
+from gftpl_mip.core.arrays import Floats, Ints, add_on_ranges
 from gftpl_mip.problems.bids import Bids
 from gftpl_mip.problems.components import grouped
 
@@ -44,9 +44,9 @@ class Sweeper:
             last = reach[cleared - 1] if cleared else np.full_like(first, len(prices))
             own_winners, losing, rivals_pay = _outcome(own[:cleared], rivals, units)
             bend = np.clip(prices.searchsorted(losing, "right"), first, last)
-            _add_on(flat, first, last, weights * rivals_pay)
-            _add_on(flat, first, bend, weights * own_winners * losing)
-            _add_on(slope, bend, last, weights * own_winners)
+            add_on_ranges(flat, first, last, weights * rivals_pay)
+            add_on_ranges(flat, first, bend, weights * own_winners * losing)
+            add_on_ranges(slope, bend, last, weights * own_winners)
         return np.cumsum(flat)[:-1] + np.cumsum(slope)[:-1] * prices
 
     def _own_bids(self, rows: Ints, depth: int) -> tuple[Ints, Floats]:
@@ -85,9 +85,3 @@ def _outcome(own: Floats, rivals: _Rivals, units: int) -> tuple[Ints, Floats, Fl
         losing = np.where(winners == rank, np.maximum(losing, bid), losing)
     wins = (np.arange(units)[:, None] < units - winners) & (rivals.bids[:units] > 0)
     return winners, losing, (np.maximum(rivals.reserves[:units], losing) * wins).sum(axis=0)
-
-
-def _add_on(changes: Floats, first: Ints, last: Ints, amounts: Floats) -> None:
-    """Add amounts to the positions first … last - 1 of an array that is kept as its differences."""
-    amounts = np.where(first < last, amounts, 0.0)
-    changes += add_up(first, amounts, len(changes)) - add_up(last, amounts, len(changes))

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats, add_up
+from gftpl_mip.core.arrays import Floats, add_on_ranges
 from gftpl_mip.core.grid import Box, rough_size
 from gftpl_mip.core.history import History
 from gftpl_mip.problems.bids import Auction, Bids, bids_of, unknown_names
@@ -41,12 +41,13 @@ def _corner_seconds(box: Box, rounds: int) -> float:
 
 def paid_above(prices: Floats, floors: Floats, bids: Floats, weights: Floats) -> Floats:
     """For each price, the sum of weight × (price - floor) over the entries with floor < price ≤ bid."""
-    first, size = prices.searchsorted(floors, "right"), len(prices) + 1
+    first = prices.searchsorted(floors, "right")
     last = np.maximum(first, prices.searchsorted(bids, "right"))
 
     def within(amounts: Floats) -> Floats:
-        amounts = np.where(first < last, amounts, 0.0)
-        return np.cumsum(add_up(first, amounts, size) - add_up(last, amounts, size))[:-1]
+        changes = np.zeros(len(prices) + 1)
+        add_on_ranges(changes, first, last, amounts)
+        return np.cumsum(changes)[:-1]
 
     return within(weights) * prices - within(weights * floors)
 

@@ -48,8 +48,8 @@ def best_climb(
     """`last` holds earlier answers in the same run. If they fit, one climb from them replaces the restarts."""
     guesses, warm = starts(problem, history), _fitted(problem, last)
     if len(history) > _LONG and not warm:  # most of the way can be climbed on a sample
-        step, sample = len(history) // 10, History[Any]()
-        sample = sum((history[first : first + step // 10] for first in range(0, len(history), step)), sample)
+        step = len(history) // 10
+        sample = sum((history[first : first + step // 10] for first in range(0, len(history), step)), History[Any]())
         guesses = [best_climb(problem, sample, rng, deadline.share(0.3))]
     size = (len(history) + 300) * len(problem.names)
     restarts = min(_MOST_RESTARTS, _WORK // max(size, 1), 4 * len(problem.names)) if not warm else 0

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Bools, Floats, Ints
+from gftpl_mip.core.arrays import Floats, Ints
 from gftpl_mip.core.catalogue import first_best
 from gftpl_mip.core.history import History
 from gftpl_mip.core.limits import MAX_STATES, require_at_most
@@ -20,7 +20,7 @@ class Knapsack(Recursion):
 
     def seconds(self, history: History[Demands]) -> float:
         curves = self._problem.curves(history)
-        uneven = curves.of(_steepening(curves))
+        uneven = curves.of(curves.steepening)
         if _states(uneven) > MAX_STATES:
             return math.inf
         return float(np.where(uneven.stop - uneven.start > 1, 3e-8, 2e-9).sum()) * _capacity(uneven)
@@ -29,7 +29,7 @@ class Knapsack(Recursion):
         return self._problem.curves(history)
 
     def best(self, summary: Curves) -> tuple[Shares, float]:
-        steepening = _steepening(summary)
+        steepening = summary.steepening
         uneven, falling = summary.of(steepening), summary.of(~steepening)
         require_at_most(_states(uneven), MAX_STATES, "states in the dynamic program", "Use --oracle mip or mir.")
         values = [np.zeros(_capacity(uneven) + 1)]
@@ -68,10 +68,6 @@ def splits(before: Floats, curves: Curves, bidder: int, units: int) -> Floats:
     piece = curves.start[own].searchsorted(shares)
     stop, slope, reached = (np.append(0, part[own]) for part in (curves.stop, curves.slope, curves.reached))
     return np.asarray(before[units - shares] + reached[piece] - slope[piece] * np.maximum(0, stop[piece] - shares))
-
-
-def _steepening(curves: Curves) -> Bools:
-    return np.bincount(curves.bidder[curves.rises], minlength=curves.bidders) > 0
 
 
 def _capacity(curves: Curves) -> int:

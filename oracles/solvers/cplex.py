@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from gftpl_mip.core.arrays import Floats
-from gftpl_mip.formulations.model import Model
+from gftpl_mip.formulations.model import SENSE_LETTERS, Model
 from gftpl_mip.oracles.solvers._protocol import Backend, SolverOptions, SolverResult, known, typed
 
 _SIZE_LIMIT = 1016
@@ -72,7 +72,7 @@ def _load(handed: Any, model: Model) -> None:
     matrix, senses, right, _ = model.one_sided()
     columns, data, starts = matrix.indices.tolist(), matrix.data.tolist(), matrix.indptr.tolist()
     rows = [[columns[first:last], data[first:last]] for first, last in pairwise(starts)]
-    handed.linear_constraints.add(rows, "".join(senses).translate(str.maketrans("<>=", "LGE")), right.tolist())
+    handed.linear_constraints.add(rows, "".join(SENSE_LETTERS[sense] for sense in senses), right.tolist())
 
 
 SOLVER = Cplex

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from gftpl_mip.core.arrays import Floats
-from gftpl_mip.formulations.model import Model
+from gftpl_mip.formulations.model import SENSE_LETTERS, Model
 from gftpl_mip.oracles.solvers._protocol import Backend, SolverOptions, SolverResult, known, typed
 
 
@@ -64,7 +64,7 @@ def _load(handed: Any, model: Model) -> None:
     by_row, senses, right, _ = model.one_sided()
     matrix, whole = by_row.tocsc(), np.flatnonzero(model.integer).tolist()
     handed.loadMIP(
-        rowtype=[{"<": "L", ">": "G", "=": "E"}[sense] for sense in senses],
+        rowtype=[SENSE_LETTERS[sense] for sense in senses],
         rhs=right.tolist(),
         objcoef=(-model.objective).tolist(),
         start=matrix.indptr.tolist(),
