@@ -41,7 +41,7 @@ SAVED = {
     "title": ("Bids, by auction\nexported today,,\n\n" + CLEAN).encode(),
     "empty rows": CLEAN.replace("\n2", "\n\n,,\n   \n# a comment\n2").encode(),
     "trailing separators": CLEAN.replace("\n", ",\n").encode(),
-    "gzip": gzip.compress(CLEAN.encode()),
+    "gzip": gzip.compress(CLEAN.encode(), mtime=0),
 }
 
 
@@ -143,7 +143,7 @@ HEADER = "auction,bidder,bid\n"
         (HEADER + '1,a,2.5\n1,b,"2,5"\n', "row 3: .*decimal mark"),
         (HEADER + "1,a,$2\n1,b,€3\n", "row 3: .*one currency"),
         (HEADER.encode() + "1,é,1\n".encode() + b"1,\xe9,2\n", "row 3: .*--encoding"),
-        (gzip.compress(CLEAN.encode())[:-9], "cut short"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-9], "cut short"),
         (b"PK\x03\x04junk", "xlsx"),
         (b"PAR1junk", "Parquet"),
     ],
