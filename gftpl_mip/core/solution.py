@@ -34,6 +34,10 @@ class Solution(Generic[Action]):
         size = max(abs(self.bound), abs(self.value))
         return 0.0 if self.bound - self.value <= ROUNDING * size else (self.bound - self.value) / size
 
+    def within(self, tolerance: float) -> bool:
+        """Whether the action is proven to fall short of the best by no more than this much money."""
+        return self.bound is not None and self.bound - self.value <= tolerance + ROUNDING * abs(self.value)
+
     def to_json(self) -> dict[str, Any]:
         keys = ("action", "value", "bound", "gap", "status", "oracle", "solver", "seconds")
         return {key: getattr(self, key) for key in keys}

@@ -11,7 +11,7 @@ from gftpl_mip.core.history import History
 from gftpl_mip.core.money import amount, whole_number
 from gftpl_mip.core.oracle import OracleLike, as_oracle
 from gftpl_mip.core.problem import AnyProblem
-from gftpl_mip.core.solution import ROUNDING, Solution
+from gftpl_mip.core.solution import Solution
 from gftpl_mip.online.bounds import worst_case
 from gftpl_mip.online.learner import Learner
 
@@ -184,7 +184,7 @@ class GeneralizedFTPL(Learner):
         ledger = self._ledger
         ledger.leader, ledger.leader_value, ledger.asked_at = found.action, found.value, self.rounds
         ledger.gap = None if found.bound is None else found.bound - found.value
-        if ledger.gap is None or ledger.gap > self._tolerance + ROUNDING * abs(found.value):
+        if not found.within(self._tolerance):
             ledger.unproven_rounds += 1
 
     def _adopt(self, problem: AnyProblem) -> None:
