@@ -120,3 +120,18 @@ def case(variant, seed):
 @cache
 def optimum(variant, seed):
     return rules.best_value(*case(variant, seed))
+
+
+def with_amounts(thing, change):
+    """A problem, rounds or an action, with `change` applied to every amount of money."""
+    if isinstance(thing, g.Problem):
+        return type(thing)(**with_amounts(thing.settings(), change))
+    if isinstance(thing, dict):
+        return {key: with_amounts(one, change) for key, one in thing.items()}
+    if isinstance(thing, list):
+        return [with_amounts(one, change) for one in thing]
+    return change(thing) if isinstance(thing, float) else thing
+
+
+def noisy(thing, rng):
+    return with_amounts(thing, lambda amount: amount * (1 + int(rng.integers(-2, 3)) * 2.0**-52))

@@ -1,7 +1,7 @@
 """Amounts of money and lists of prices.
 
-An amount is the float nearest to what was typed, so two amounts compare exactly as typed. Sums of amounts
-carry rounding errors, so they compare within `SUM_TOLERANCE` of the largest amount involved.
+An amount is the float nearest to what was typed, less any float noise, so two amounts compare exactly as typed.
+Sums of amounts carry rounding errors, so they compare within `SUM_TOLERANCE` of the largest amount involved.
 """
 
 import math
@@ -16,6 +16,7 @@ import numpy as np
 from gftpl_mip.core.arrays import Floats
 from gftpl_mip.core.errors import InputError
 from gftpl_mip.core.limits import MAX_PRICES, MAX_UNITS, require_at_most
+from gftpl_mip.core.noise import denoised, distinct_amounts
 
 SUM_TOLERANCE = 1e-13
 MAX_AMOUNT = 1e100
@@ -27,7 +28,7 @@ Prices: TypeAlias = Sequence[float] | Mapping[str, Sequence[float]]
 def amount(value: object, what: str) -> float:
     """`value` as a finite, non-negative float."""
     if type(value) is float and 0 <= value <= MAX_AMOUNT:
-        return value
+        return denoised(value)
     if isinstance(value, bool) or not isinstance(value, Real | Decimal):
         raise InputError(f"{what} is {value!r}, which is not a plain number. Give a number, 0 or more.")
     try:
@@ -36,7 +37,7 @@ def amount(value: object, what: str) -> float:
         number = math.inf
     if not 0 <= number <= MAX_AMOUNT:
         raise InputError(f"{what} is {number:g}. Give a finite number, 0 or more.")
-    return number
+    return denoised(number)
 
 
 def whole_number(value: object, what: str, least: int = 1) -> int:
@@ -71,7 +72,7 @@ def price_list(prices: Iterable[float], *, with_zero: bool = False) -> Floats:
     """The distinct prices in rising order: all positive, or else starting at 0."""
     if isinstance(prices, str) or not isinstance(prices, Iterable):
         raise InputError(f"The prices are {prices!r}. Give a list of numbers, such as price_grid(20, top=1).")
-    listed = np.unique([amount(price, "A price") for price in prices])
+    listed = distinct_amounts(np.array([amount(price, "A price") for price in prices]))
     if len(listed) == 0:
         raise InputError("The price list is empty. Give at least one price.")
     require_at_most(len(listed), MAX_PRICES, "prices", "Use --grid, or a shorter list.")

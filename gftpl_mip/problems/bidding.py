@@ -15,6 +15,7 @@ from gftpl_mip.core.history import History
 from gftpl_mip.core.limits import MAX_ROWS, require_at_most
 from gftpl_mip.core.money import PriceLists, amount
 from gftpl_mip.core.names import sorted_names
+from gftpl_mip.core.noise import all_denoised, denoised
 from gftpl_mip.core.perturbation import Datasets, Perturbation
 from gftpl_mip.problems.bids import unknown_names
 from gftpl_mip.problems.buyers import items_of
@@ -50,7 +51,8 @@ class Bidding(GridProblem[PriceVector, Asking]):
     def payoff(self, action: PriceVector, observation: Asking) -> float:
         if unknown := observation.keys() - action.keys():
             raise unknown_names(unknown)
-        won = {item: price for item, price in observation.items() if action[item] > price}
+        asked = self.check_observation(observation)
+        won = {item: price for item, price in asked.items() if denoised(float(action[item])) > price}
         worth = max((value for bundle, value in self._listed.items() if won.keys() >= set(items_of(bundle))), default=0)
         return float(worth - sum(won.values()))
 
@@ -79,7 +81,9 @@ class Bidding(GridProblem[PriceVector, Asking]):
             if unknown := {item for prices in history.observations for item in prices}.difference(self._names):
                 raise unknown_names(unknown)
             rows = [[prices.get(item, np.inf) for item in self._names] for prices in history.observations]
-            return np.array(rows, dtype=float).reshape(len(history), len(self._names))
+            asked = np.array(rows, dtype=float).reshape(len(history), len(self._names))
+            asked[np.isfinite(asked)] = all_denoised(asked[np.isfinite(asked)])
+            return asked
 
         return history.memo(("asking", self._names), build)
 

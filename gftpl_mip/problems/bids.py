@@ -14,6 +14,7 @@ from gftpl_mip.core.errors import InputError
 from gftpl_mip.core.history import History, Packed, Part
 from gftpl_mip.core.money import amount
 from gftpl_mip.core.names import listing
+from gftpl_mip.core.noise import all_denoised, denoised
 
 Auction: TypeAlias = Mapping[str, float | Sequence[float]]
 """Each bidder's bid. A group of bidders who share a reserve has a list, one bid a member."""
@@ -26,7 +27,7 @@ def bids_of(auction: Auction) -> list[tuple[float, str]]:
     pairs = []
     for name, entry in auction.items():
         for bid in entry if isinstance(entry, list | tuple | np.ndarray) else (entry,):
-            pairs.append((bid if type(bid) is float and 0 <= bid < 1e99 else _checked(bid, name), name))
+            pairs.append((denoised(bid) if type(bid) is float and 0 <= bid < 1e99 else _checked(bid, name), name))
     return sorted(pairs, key=lambda pair: -pair[0])
 
 
@@ -55,7 +56,7 @@ class Bids(Packed[Auction]):
     @classmethod
     def from_rows(cls, names: Sequence[str], count: int, auctions: Ints, axes: Ints, amounts: Floats) -> Bids:
         """`count` auctions from rows in any order. Every row is a bid of its own."""
-        order = np.argsort(auctions, kind="stable")
+        order, amounts = np.argsort(auctions, kind="stable"), all_denoised(amounts)
         sizes = np.bincount(auctions, minlength=count)
         starts = offsets(sizes)
         for size in np.unique(sizes[sizes > 1]):  # far quicker than one sort of a large log

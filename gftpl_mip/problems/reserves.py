@@ -11,6 +11,7 @@ from gftpl_mip.core.arrays import Floats, Ints
 from gftpl_mip.core.grid import Box, Choice
 from gftpl_mip.core.history import History
 from gftpl_mip.core.money import Prices, unit_count
+from gftpl_mip.core.noise import denoised
 from gftpl_mip.problems import reserve_tables
 from gftpl_mip.problems.bids import Auction, Bids, auction_of, bids_of, pack, unknown_names
 from gftpl_mip.problems.components import component_labels, grouped
@@ -36,11 +37,12 @@ class Reserves(PricedProblem[Auction]):
 
     def payoff(self, action: PriceVector, observation: Auction) -> float:
         try:
-            cleared = [(bid, name) for bid, name in bids_of(observation) if bid >= action[name]]
+            bids = [(bid, denoised(float(action[name]))) for bid, name in bids_of(observation)]
         except KeyError as missing:
             raise unknown_names(missing.args) from None
+        cleared = [(bid, reserve) for bid, reserve in bids if bid >= reserve]
         losing = cleared[self.units][0] if len(cleared) > self.units else 0.0
-        return float(sum(max(action[name], losing) for _, name in cleared[: self.units]))
+        return float(sum(max(reserve, losing) for _, reserve in cleared[: self.units]))
 
     def value(self, action: PriceVector, history: History[Auction]) -> float:
         return self._revenue(price_vector(self.names, action), history)
