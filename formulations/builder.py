@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from gftpl_mip.core.arrays import Floats, Ints, add_up
+from gftpl_mip.core.deadline import checkpoint
 from gftpl_mip.core.limits import MAX_NONZEROS, require_at_most
 from gftpl_mip.formulations.model import Advice, Model, Names
 
@@ -21,6 +22,7 @@ ZERO, ONE = -1, -2
 
 def require_room(nonzeros: float) -> None:
     """Refuse a model that would be too large. Call this with an estimate before making any big array."""
+    checkpoint()
     remedy = "Use --oracle local-search, or fewer prices or rounds."
     require_at_most(nonzeros, MAX_NONZEROS, "nonzeros in the MIP", remedy)
 
@@ -50,6 +52,7 @@ class ModelBuilder:
         kind: Kind = "continuous",
     ) -> Ints:
         """Add columns and return their numbers. A plain `name` is numbered: name_0, name_1, …"""
+        checkpoint()
         code = ("continuous", "implied", "integer").index(kind)
         self._columns.append((_spread(lower, count), _spread(upper, count), _spread(code, count)))
         self._column_names.append((name, count))

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gftpl_mip.core.arrays import Floats, Ints, add_up, expand_ranges, offsets
+from gftpl_mip.core.deadline import checkpoint
 from gftpl_mip.core.grid import Box, Choice, box_ends
 from gftpl_mip.formulations.builder import ONE, ZERO, Kind, ModelBuilder
 from gftpl_mip.formulations.model import Model
@@ -40,6 +41,7 @@ class Ladders:
 
     def at_most(self, axis: ArrayLike, rung: ArrayLike) -> Ints:
         """The columns that say "the choice on `axis` is at most `rung`"; `ZERO` or `ONE` where known."""
+        checkpoint()
         axes, rungs = np.asarray(axis, dtype=np.int64), np.asarray(rung, dtype=np.int64)
         lowest = self.lowest[axes]
         column = np.where(rungs >= self.highest[axes], ONE, self._first[axes] + rungs - lowest)

@@ -11,6 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from gftpl_mip.core.arrays import Bools, Floats, Ints
+from gftpl_mip.core.deadline import checkpoint
 
 Advice: TypeAlias = Literal["none", "branch", "cut", "search"]
 SENSE_LETTERS = {"<": "L", ">": "G", "=": "E"}
@@ -54,6 +55,7 @@ class Model:
         """A start with more of its NaNs filled: those that the rows pin down, or that no other NaN affects."""
         entries, start = self.matrix.tocoo(), start.copy()
         while (unknown := np.isnan(start)).any():
+            checkpoint()
             rest = self.matrix @ np.where(unknown, 0.0, start)
             live = unknown[entries.col]
             rows, columns, data = entries.row[live], entries.col[live], entries.data[live]

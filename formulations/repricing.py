@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from gftpl_mip.core.arrays import Bools, Floats
+from gftpl_mip.core.deadline import seconds_left
 from gftpl_mip.problems.offers import Offers
 
 _MARGINS = (1e-9, 1e-7)  # by which a bundle must be strictly worse, as a share of the highest value
@@ -46,6 +47,7 @@ def _solve(offers: Offers, taken: Bools, top: float, margin: float) -> Floats | 
         A_ub=items[better] - items[worse],
         b_ub=values[better] - values[worse] - 1e4 * margin * strict,
         bounds=np.column_stack([np.zeros_like(highest), highest]),
+        options={"time_limit": seconds_left()},
     )
     return np.where(gain > 0, np.maximum(0.0, result.x), highest) * unit if result.status == 0 else None
 

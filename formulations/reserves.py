@@ -9,6 +9,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from gftpl_mip.core.arrays import Bools, Floats, Ints, add_up, expand_ranges, offsets
+from gftpl_mip.core.deadline import checkpoint
 from gftpl_mip.core.grid import box_ends
 from gftpl_mip.core.history import History
 from gftpl_mip.formulations.builder import ONE, ModelBuilder, require_room
@@ -37,6 +38,7 @@ def add_revenue(builder: ModelBuilder, at_most: AtMost, stretches: Stretches, *,
     require_room(stretches.sizes.sum() * (len(stretches.problem.all_prices) ** 0.5 if integral else 1))
     stretches = stretches.cut_at_prices() if integral else stretches
     members = stretches.members()
+    checkpoint()
     contested = np.bincount(members.stretch, minlength=len(stretches.low)) > stretches.units
     builder.add_objective(ONE, stretches.constant)
     _add_uncontested(builder, at_most, stretches, members, ~contested[members.stretch])
@@ -84,6 +86,7 @@ def _merge(at_most: AtMost, stretches: Stretches, members: Members, chosen: Bool
     example[seat_of[chosen]] = np.flatnonzero(chosen)
     seat_mass = add_up(seat_of[chosen], stretches.mass[members.stretch[chosen]], len(example))
     member, rung, length = stretches.overlaps(members, can_pay_less)
+    checkpoint()
     share = length * stretches.weight[members.stretch[member]] / seat_mass[seat_of[member]]
     low = (seat_of[member], at_most(members.axis[member], rung), share)
     mass = seat_mass[np.diff(term_of_seat, prepend=-1) > 0]
@@ -95,6 +98,7 @@ def _seats(stretch: Ints, code: Ints, chosen: Bools, apart: Ints) -> tuple[Ints,
     seat_of, sizes = np.full(len(stretch), -1), np.zeros(0, dtype=np.int64)
     which = np.flatnonzero(chosen)
     for size, places in grouped(np.bincount(stretch[which])[stretch[which]]).items():
+        checkpoint()
         rows = which[places].reshape(-1, size)
         rows = np.take_along_axis(rows, np.argsort(code[rows], axis=1), axis=1)
         distinct, term = np.unique(

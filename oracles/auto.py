@@ -53,12 +53,13 @@ class AutoOracle(BaseOracle):
     def _solve_part(
         self, problem: AnyProblem, history: History[Any], deadline: Deadline, tolerance: float
     ) -> Solution[Any]:
-        affordable = _SURE_SECONDS if deadline.remaining is None else min(_SURE_SECONDS, deadline.remaining)
+        for_tables = deadline.share(0.8)  # if one takes longer than estimated, local search gets the rest
+        affordable = _SURE_SECONDS if for_tables.remaining is None else min(_SURE_SECONDS, for_tables.remaining)
         found = (
             _without_solver(problem, history, _INSTANT_SECONDS)
-            or _narrowed_table(problem, history, max(affordable, _INSTANT_SECONDS), deadline)
-            or _without_solver(problem, history, affordable)
-            or _lone_price(problem, history)
+            or for_tables.attempt(_narrowed_table, problem, history, max(affordable, _INSTANT_SECONDS), deadline)
+            or for_tables.attempt(_without_solver, problem, history, affordable)
+            or _lone_price(problem, history, deadline)
         )
         try:
             return found or self._mip.solve_part(problem, history, deadline, tolerance)
@@ -87,7 +88,8 @@ def _narrowed_table(
     return replace(scored(problem, history, action, -math.inf), oracle=TableOracle.name)
 
 
-def _lone_price(problem: AnyProblem, history: History[Any]) -> Solution[Any] | None:
+def _lone_price(problem: AnyProblem, history: History[Any], deadline: Deadline) -> Solution[Any] | None:
     """With one name, local search often meets the cheap bound."""
-    found = LocalSearch().solve(problem, history) if len(problem.names) == 1 else None
+    limit = None if deadline.remaining is None else max(0.01, deadline.remaining / 2)
+    found = LocalSearch(time_limit=limit).solve(problem, history) if len(problem.names) == 1 else None
     return found if found and found.status == "optimal" else None

@@ -96,7 +96,10 @@ class MipOracle(BaseOracle):
         scope = Scope(integral=needs_integers(self._solver))
         if isinstance(problem, GridProblem) and problem.laddered:
             scope = replace(scope, box=narrow(problem, history, problem.box, deadline.share(0.2)))
-        program, for_guessing = build(problem, history, scope), deadline.share(0.25)
+        program = deadline.share(0.7).attempt(build, problem, history, scope)
+        if program is None:  # a model so slow to build would not be solved in the rest of the time
+            return replace(scored(problem, history, self._first_guess(problem, history, deadline)), oracle=self.name)
+        for_guessing = deadline.share(0.25)
         if scope.box and len(scope.box) > _MANY_AXES:  # a full climb would then take longer than a small model's solve
             for_guessing = for_guessing.within(0.1 + 1e-5 * program.model.matrix.nnz)
         attempt.offer(self._first_guess(problem, history, for_guessing))
@@ -110,12 +113,13 @@ class MipOracle(BaseOracle):
     def outside(self, problem: AnyGridProblem, history: History[Any], inside: Box, hint: Any, slack: float) -> Outside:
         deadline, attempt = Deadline(self._time_limit), Attempt(problem, history)
         scope = Scope(integral=needs_integers(self._solver))
-        program = find_formulation(problem, self._formulation)(problem, history, scope)
+        program = deadline.attempt(find_formulation(problem, self._formulation), problem, history, scope)
         if hint is not None:
             attempt.offer(hint)
         allowed = max(slack, self._options.absolute_gap, self._gap * max(0.0, attempt.value))
         options = replace(self._options, absolute_gap=allowed)
-        solve_program(attempt, program, self._solver, options, deadline, start=hint, excluded=inside)
+        if program is not None:
+            solve_program(attempt, program, self._solver, options, deadline, start=hint, excluded=inside)
         bound = attempt.bound if attempt.bound < math.inf else problem.upper_bound(history)
         return Outside(bound, attempt.action, attempt.value, attempt.solver_calls)
 

@@ -55,7 +55,9 @@ def solve_program(
         if excluded is not None:
             assert program.ladders is not None
             model = program.ladders.excluding(model, excluded)
-        values = None if start is None else program.start(start)
+        values = None if start is None else deadline.share(0.5).attempt(program.start, start)
+        if deadline.passed:
+            return
         held_back = np.pad(held_back, (0, len(model.lazy) - len(held_back)))  # added rows come last
         held_back = _still_slack(model, held_back, values, 1)
         limited = replace(options, time_limit=deadline.remaining)
@@ -71,7 +73,7 @@ def solve_program(
             return
         if (held_back & (model.slack(result.values) < -1e-6)).any():
             held_back = _still_slack(model, held_back, result.values, 1.5)
-        elif program.refine and (tighter := program.refine(result.values)):
+        elif program.refine and (tighter := deadline.attempt(program.refine, result.values)):
             program = tighter
         else:
             return

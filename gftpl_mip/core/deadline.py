@@ -2,8 +2,19 @@
 
 import math
 import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from typing import TypeVar
 
 from gftpl_mip.core.errors import InputError
+
+_Result = TypeVar("_Result")
+_enforced: ContextVar["Deadline | None"] = ContextVar("enforced deadline", default=None)
+
+
+class _OutOfTimeError(Exception):
+    pass
 
 
 def checked_time_limit(seconds: float | None) -> float | None:
@@ -33,3 +44,35 @@ class Deadline:
         """An earlier deadline, after this fraction of the time left."""
         left = self.remaining
         return Deadline(None if left is None else left * fraction)
+
+    @contextmanager
+    def enforced(self) -> Iterator[None]:
+        """Abandon the block at the first `checkpoint` after this deadline, and go on below it.
+
+        This is for work that is useless when half done, such as building a model or sweeping an axis.
+        """
+        token = _enforced.set(self)
+        try:
+            with suppress(_OutOfTimeError):
+                yield
+        finally:
+            _enforced.reset(token)
+
+    def attempt(self, work: Callable[..., _Result], *arguments: object) -> _Result | None:
+        """What `work` returns, or None if it had to be abandoned."""
+        with self.enforced():
+            return work(*arguments)
+        return None
+
+
+def checkpoint() -> None:
+    """A place in a long computation where `Deadline.enforced` may abandon it. Elsewhere it does nothing."""
+    deadline = _enforced.get()
+    if deadline is not None and deadline.passed:
+        raise _OutOfTimeError
+
+
+def seconds_left() -> float:
+    """Until the enforced deadline, for a library that takes a limit. Infinite if there is none."""
+    deadline = _enforced.get()
+    return math.inf if deadline is None or deadline.remaining is None else deadline.remaining

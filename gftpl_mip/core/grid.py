@@ -11,6 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from gftpl_mip.core.arrays import Bools, Floats, Ints
+from gftpl_mip.core.deadline import checkpoint
 from gftpl_mip.core.errors import InputError
 from gftpl_mip.core.history import History, Observation
 from gftpl_mip.core.perturbation import Action
@@ -113,6 +114,7 @@ class GridProblem(Problem[Action, Observation]):
         table = np.full(box_size(box), -np.inf)
         step = max(1, _CHUNK // max(1, len(box)))
         for first in range(0, len(table), step):
+            checkpoint()
             choices = choices_at(box, np.arange(first, min(first + step, len(table))))
             allowed = np.flatnonzero(self.allowed(choices))
             table[first + allowed] = self.score(choices[allowed], history)

@@ -10,6 +10,7 @@ from typing import Any, Self, TypeAlias
 import numpy as np
 
 from gftpl_mip.core.arrays import Floats, Ints
+from gftpl_mip.core.deadline import checkpoint
 from gftpl_mip.core.errors import InputError
 from gftpl_mip.core.grid import Box, rough_size
 from gftpl_mip.core.history import History
@@ -38,6 +39,7 @@ class Contest:
     def _serve(self, cleared: int) -> tuple[list[int], int]:
         """The winners and their welfare. Among equal sets, the one with the earliest bidder wins."""
         if cleared not in self._served:
+            checkpoint()
             count = len(self._whole)
             winners = [at for at in range(count) if cleared >> at & 1]
             if len(winners) > 1:

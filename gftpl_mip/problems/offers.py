@@ -12,6 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from gftpl_mip.core.arrays import Bools, Floats, Ints, add_up, expand_ranges, offsets
+from gftpl_mip.core.deadline import checkpoint
 from gftpl_mip.core.history import History
 from gftpl_mip.core.money import SUM_TOLERANCE
 from gftpl_mip.problems.bids import unknown_names
@@ -145,6 +146,7 @@ class Offers:
         """For price vectors given one a row."""
         step, totals = max(1, 2_000_000 // max(1, len(self.values))), [np.zeros(0)]
         for first in range(0, len(prices), step):
+            checkpoint()
             costs = self.items @ prices[first : first + step].T
             totals.append(self.offer_weights @ (costs * self._bought(costs)))
         return np.concatenate(totals)

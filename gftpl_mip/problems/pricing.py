@@ -9,6 +9,7 @@ from typing import Any, Self
 import numpy as np
 
 from gftpl_mip.core.arrays import Floats, Ints
+from gftpl_mip.core.deadline import checkpoint
 from gftpl_mip.core.errors import UnsupportedError
 from gftpl_mip.core.grid import Box, Choice, rough_size
 from gftpl_mip.core.history import History
@@ -101,6 +102,7 @@ class Pricing(ItemMarket, PricedProblem[Buyers]):
         prices, table = self.spread_out(box)
         by_shape: dict[tuple[int, ...], Floats] = {}  # most buyers touch only a few dimensions
         for weight, buyers in history:
+            checkpoint()
             for paid in payments(checked_buyers(buyers), prices, self.supply):
                 by_shape[np.shape(paid)] = by_shape.get(np.shape(paid), 0.0) + weight * paid
                 if len(by_shape) > 64 or np.size(paid) == table.size:

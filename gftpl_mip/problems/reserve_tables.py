@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from gftpl_mip.core.arrays import Floats, add_on_ranges
+from gftpl_mip.core.deadline import checkpoint
 from gftpl_mip.core.grid import Box, rough_size
 from gftpl_mip.core.history import History
 from gftpl_mip.problems.bids import Auction, Bids, bids_of, unknown_names
@@ -57,6 +58,7 @@ def _by_broadcasting(problem: Reserves, box: Box, history: History[Auction]) -> 
     reserves, table = problem.spread_out(box)
     lone: dict[str, Floats] = {}
     for weight, auction in history:
+        checkpoint()
         earned = revenue(auction, reserves, problem.units)
         if len(auction) == 1:  # a synthetic history is all of this kind, and need not touch the whole table
             (name,) = auction
@@ -105,6 +107,7 @@ def _by_corners(problem: Reserves, box: Box, bids: Bids, weights: Floats) -> Flo
     corners = Corners(box)
     step = max(1, _BIDS_AT_ONCE * len(bids) // max(1, len(bids.axes)))
     for first in range(0, len(bids), step):
+        checkpoint()
         auctions = np.arange(first, min(first + step, len(bids)))
         corners.add(Stretches.of(problem, box, 1, bids.take(auctions), weights[auctions]))
     return corners.table()

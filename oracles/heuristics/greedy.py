@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from gftpl_mip.core.catalogue import first_best
+from gftpl_mip.core.deadline import Deadline
 from gftpl_mip.core.grid import AnyGridProblem, GridProblem
 from gftpl_mip.core.history import History
 from gftpl_mip.oracles.heuristic import Heuristic
@@ -19,7 +20,7 @@ class Greedy(Heuristic):
 
     def propose(self, problem: AnyGridProblem, history: History[Any]) -> Any:
         if not problem.laddered:
-            return starts(problem, history)[0]
+            return starts(problem, history, Deadline())[0]
         choice = list(problem.encode(problem.default_action()))
         sweeps = (problem.sweep(tuple(choice), axis, history) for axis in range(len(choice)))
         gains = np.array([values.max() - values[at] for values, at in zip(sweeps, choice, strict=True)])

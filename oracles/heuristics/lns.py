@@ -26,9 +26,10 @@ class LargeNeighbourhoods(SolverHeuristic):
         attempt.offer(best_climb(attempt.problem, attempt.history, rng, deadline.share(0.3)))
         while failures < _PATIENCE and not deadline.passed:
             near, limit = replace(attempt, solver_calls=0), deadline.within(_SECONDS_EACH)
-            solve_program(
-                near, self._neighbourhood(attempt, rng), self.solver, SolverOptions(), limit, start=attempt.action
-            )
+            program = deadline.attempt(self._neighbourhood, attempt, rng)
+            if program is None:
+                return
+            solve_program(near, program, self.solver, SolverOptions(), limit, start=attempt.action)
             failures = 0 if near.value > attempt.value else failures + 1
             attempt.action, attempt.value = near.action, near.value
             attempt.solver_calls += near.solver_calls

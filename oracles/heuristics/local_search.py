@@ -14,6 +14,7 @@ from gftpl_mip.oracles.heuristic import Heuristic
 from gftpl_mip.oracles.moves import climb, shake, starts
 
 _MOST_RESTARTS, _WORK, _LONG = 20, 300_000, 50_000
+_ALWAYS_SCORED = 3
 
 
 class LocalSearch(Heuristic):
@@ -46,16 +47,14 @@ def best_climb(
     last: dict[str, Any] | None = None,
 ) -> Any:
     """`last` holds earlier answers in the same run. If they fit, one climb from them replaces the restarts."""
-    guesses, warm = starts(problem, history), _fitted(problem, last)
-    if len(history) > _LONG and not warm:  # most of the way can be climbed on a sample
+    guesses, warm = starts(problem, history, deadline.share(0.5)), _fitted(problem, last)
+    if len(history) > _LONG and not warm and not deadline.passed:  # most of the way can be climbed on a sample
         step = len(history) // 10
         sample = sum((history[first : first + step // 10] for first in range(0, len(history), step)), History[Any]())
         guesses = [best_climb(problem, sample, rng, deadline.share(0.3))]
     size = (len(history) + 300) * len(problem.names)
     restarts = min(_MOST_RESTARTS, _WORK // max(size, 1), 4 * len(problem.names)) if not warm else 0
-    guesses += warm
-    first = max(guesses, key=lambda one: problem.value(one, history)) if len(guesses) > 1 else guesses[0]
-    best = climb(problem, history, first, deadline)
+    best = climb(problem, history, _best_guess(problem, history, guesses + warm, deadline), deadline)
     best_value = problem.value(best, history) if restarts else 0.0
     for _ in range(restarts):
         if deadline.passed:
@@ -64,6 +63,18 @@ def best_climb(
         if (value := problem.value(action, history)) > best_value:
             best, best_value = action, value
     return best
+
+
+def _best_guess(problem: AnyProblem, history: History[Any], guesses: list[Any], deadline: Deadline) -> Any:
+    """The last ones are the most promising, so they are scored even when time is up."""
+    if len(guesses) == 1:
+        return guesses[0]
+    values = np.full(len(guesses), -np.inf)
+    for done, at in enumerate(reversed(range(len(guesses)))):
+        if done >= _ALWAYS_SCORED and deadline.passed:
+            break
+        values[at] = problem.value(guesses[at], history)
+    return guesses[int(values.argmax())]
 
 
 def _fitted(problem: AnyProblem, last: dict[str, Any] | None) -> list[Any]:

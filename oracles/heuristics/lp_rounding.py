@@ -17,10 +17,12 @@ class LpRounding(SolverHeuristic):
     name = "lp-rounding"
 
     def improve(self, attempt: Attempt, deadline: Deadline) -> None:
-        program = find_formulation(attempt.problem)(attempt.problem, attempt.history, Scope())
+        attempt.offer(attempt.problem.default_action())
+        program = deadline.attempt(find_formulation(attempt.problem), attempt.problem, attempt.history, Scope())
+        if program is None:
+            return
         result = solve_model(self.solver, program.model.relaxed(), SolverOptions(time_limit=deadline.remaining))
         attempt.solver_calls += 1
-        attempt.offer(attempt.problem.default_action())
         if result.values is None:
             return
         for height in np.linspace(0.05, 0.95, 19) if program.ladders else [0.5]:
@@ -28,6 +30,8 @@ class LpRounding(SolverHeuristic):
             if program.ladders:
                 values[program.ladders.columns] = values[program.ladders.columns] >= height + 1e-6
             attempt.offer(program.decode(values))
+            if deadline.passed:
+                break
         if result.status == "optimal" and result.bound is not None:
             closed = math.isclose(result.bound, attempt.value, rel_tol=SOLVER_PRECISION)
             attempt.bound = attempt.value if closed else result.bound if result.bound > attempt.value else math.inf

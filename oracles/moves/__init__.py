@@ -25,8 +25,8 @@ def shake(problem: AnyProblem, action: Any, rng: np.random.Generator) -> Any:
 
 
 @singledispatch
-def starts(problem: AnyProblem, history: History[Any]) -> list[Any]:
-    """Allowed actions that are quick to find and worth climbing from."""
+def starts(problem: AnyProblem, history: History[Any], deadline: Deadline) -> list[Any]:
+    """Allowed actions that are quick to find and worth climbing from: at least one, however short the time."""
     return [problem.default_action()]
 
 

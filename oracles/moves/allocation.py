@@ -14,7 +14,7 @@ _MOST_PAIRS = 300_000
 
 
 @starts.register(Allocation)
-def greedy_start(problem: Allocation, history: History[Demands]) -> list[Shares]:
+def greedy_start(problem: Allocation, history: History[Demands], deadline: Deadline) -> list[Shares]:
     return [problem.decode(problem.curves(history).greedy().tolist())]
 
 

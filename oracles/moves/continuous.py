@@ -16,9 +16,11 @@ _MOST_TRIED = 200
 
 
 @starts.register(ContinuousPricing)
-def simple_starts(problem: ContinuousPricing, history: History[Buyers]) -> list[PriceVector]:
+def simple_starts(problem: ContinuousPricing, history: History[Buyers], deadline: Deadline) -> list[PriceVector]:
     alone = dict(zip(problem.names, problem.offers(history).monopolies()[0].tolist(), strict=True))
-    return [alone, *problem.baselines(history).values()]
+    with deadline.enforced():
+        return [alone, *problem.baselines(history).values()]
+    return [alone]
 
 
 @climb.register(ContinuousPricing)
@@ -26,11 +28,11 @@ def reprice(
     problem: ContinuousPricing, history: History[Buyers], action: PriceVector, deadline: Deadline
 ) -> PriceVector:
     offers, prices, before = problem.offers(history), price_vector(problem.names, action), -1.0
-    while (value := float(offers.revenue(prices[None])[0])) > before * (1 + 1e-7) + 1e-300 and not deadline.passed:
-        for axis in range(len(prices)):
-            if not deadline.passed:
+    with deadline.enforced():
+        while (value := float(offers.revenue(prices[None])[0])) > before * (1 + 1e-7) + 1e-300:
+            for axis in range(len(prices)):
                 prices[axis] = _best_price(offers.involving(axis), prices, axis)
-        prices, before = best_prices_for(offers, offers.bought_at(prices), prices), value
+            prices, before = best_prices_for(offers, offers.bought_at(prices), prices), value
     return dict(zip(problem.names, prices.tolist(), strict=True))
 
 

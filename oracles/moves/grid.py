@@ -15,12 +15,13 @@ from gftpl_mip.oracles.moves import climb, shake
 def climb_axes(problem: AnyGridProblem, history: History[Any], action: Any, deadline: Deadline) -> Any:
     choice = list(problem.encode(action))
     axis = settled = 0
-    while settled < len(choice) and not deadline.passed:
-        values = problem.sweep(tuple(choice), axis, history)
-        best = int(values.argmax())
-        if values[best] - values[choice[axis]] > ROUNDING * np.abs(values[np.isfinite(values)]).max():
-            choice[axis], settled = best, 0
-        axis, settled = (axis + 1) % len(choice), settled + 1
+    with deadline.enforced():
+        while settled < len(choice) and not deadline.passed:
+            values = problem.sweep(tuple(choice), axis, history)
+            best = int(values.argmax())
+            if values[best] - values[choice[axis]] > ROUNDING * np.abs(values[np.isfinite(values)]).max():
+                choice[axis], settled = best, 0
+            axis, settled = (axis + 1) % len(choice), settled + 1
     return problem.decode(choice)
 
 

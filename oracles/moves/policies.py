@@ -11,9 +11,12 @@ from gftpl_mip.problems.policies import FeaturePolicies, Policy
 
 
 @starts.register(FeaturePolicies)
-def single_features(problem: FeaturePolicies, history: History[Any]) -> list[Policy]:
+def single_features(problem: FeaturePolicies, history: History[Any], deadline: Deadline) -> list[Policy]:
     base, found = problem.base, []
     for used in np.eye(len(problem.features), dtype=int).tolist():
-        sides = [climb(base, rounds, base.default_action(), Deadline()) for rounds in problem.segments(used, history)]
+        if deadline.passed:
+            break
+        segments = enumerate(problem.segments(used, history))
+        sides = [climb(base, rounds, base.default_action(), deadline.share(1 / (2 - at))) for at, rounds in segments]
         found.append(problem.decode([*used, *base.encode(sides[0]), *base.encode(sides[1])]))
-    return found
+    return found or [problem.default_action()]

@@ -1,5 +1,6 @@
 """A start for item prices: from the lowest prices, no single raise keeps a buyer with alternatives."""
 
+from gftpl_mip.core.deadline import Deadline
 from gftpl_mip.core.history import History
 from gftpl_mip.oracles.moves import starts
 from gftpl_mip.problems.buyers import Buyers
@@ -8,5 +9,8 @@ from gftpl_mip.problems.pricing import Pricing
 
 
 @starts.register(Pricing)
-def uniform_start(problem: Pricing, history: History[Buyers]) -> list[PriceVector]:
-    return [problem.default_action(), *map(problem.rounded_down, problem.baselines(history).values())]
+def uniform_start(problem: Pricing, history: History[Buyers], deadline: Deadline) -> list[PriceVector]:
+    found = [problem.default_action()]
+    with deadline.enforced():
+        found += map(problem.rounded_down, problem.baselines(history).values())
+    return found
