@@ -1,0 +1,67 @@
+import os
+import subprocess
+import sys
+
+import pytest
+
+from gftpl_mip.core.compiled import usable_cores
+from tests.conftest import ROOT
+
+KERNELS = """
+import sys
+import numpy as np
+from gftpl_mip.core.compiled import Kernel
+
+@Kernel
+def third(amount):
+    return amount / 3
+
+@Kernel
+def total(amounts):
+    result = 0.0
+    for amount in amounts:
+        result += third(amount)
+    return result
+
+amounts = np.arange(1.0, 30.0)
+plain = total.for_steps(60_000)(amounts)
+assert "numba" not in sys.modules
+{trouble}
+assert total.for_steps(60_000)(amounts) == plain and "numba" in sys.modules
+"""
+FULL_DISK = """
+import resource, signal
+signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0))
+"""
+
+
+def run_kernels(folder, trouble=""):
+    (folder / "kernels.py").write_text(KERNELS.format(trouble=trouble))
+    home = str(folder / "home")
+    settings = {"PYTHONPATH": str(ROOT), "HOME": home, "XDG_CACHE_HOME": home, "NUMBA_CACHE_DIR": ""}
+    ran = subprocess.run(
+        [sys.executable, "-B", "kernels.py"], cwd=folder, env=os.environ | settings, capture_output=True
+    )
+    assert (ran.returncode, ran.stderr) == (0, b"")
+    return len(list(folder.rglob("*.nbc")))
+
+
+def test_numba_loads_only_when_the_work_adds_up_and_its_code_is_kept(tmp_path):
+    assert run_kernels(tmp_path) == 2
+
+
+def test_kernels_work_with_nowhere_to_keep_their_code(tmp_path):
+    for blocked in ("__pycache__", "home"):  # a file in a folder's place stops even root
+        (tmp_path / blocked).write_text("")
+    assert run_kernels(tmp_path) == 0
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a limit on file size")
+def test_kernels_work_on_a_full_disk(tmp_path):
+    assert run_kernels(tmp_path, FULL_DISK) == 0
+
+
+def test_the_number_of_cores_can_be_lowered(monkeypatch):
+    monkeypatch.setenv("NUMBA_NUM_THREADS", "1")
+    assert usable_cores() == 1
