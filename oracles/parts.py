@@ -6,6 +6,7 @@ from typing import Any
 from gftpl_mip.core.deadline import Deadline
 from gftpl_mip.core.history import History
 from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.core.progress import report_solution, watching_parts
 from gftpl_mip.core.solution import Solution
 from gftpl_mip.oracles.heuristic import scored
 
@@ -23,14 +24,16 @@ def solve_in_parts(
     parts = sorted(problem.split(history), key=lambda part: len(part[0].names))
     names_left = sum(len(part.names) + 1 for part, _ in parts)
     found: list[Solution[Any]] = []
-    for part, rounds in parts:
-        if deadline.passed and len(parts) - len(found) > _FEW:  # even a moment for each would overrun by far
-            found.append(scored(part, rounds, part.default_action()))
-            continue
-        share = 2 * (len(part.names) + 1) / names_left
-        share = max(share, min(0.2, 1 / (deadline.remaining or 1)))  # even a tiny part may have to wake the solver
-        found.append(solve_part(part, rounds, deadline.share(min(1.0, share)), tolerance / len(parts)))
-        names_left -= len(part.names) + 1
+    with watching_parts(problem, history, parts):
+        for part, rounds in parts:
+            if deadline.passed and len(parts) - len(found) > _FEW:  # even a moment for each would overrun by far
+                found.append(scored(part, rounds, part.default_action()))
+                continue
+            share = 2 * (len(part.names) + 1) / names_left
+            share = max(share, min(0.2, 1 / (deadline.remaining or 1)))  # even a tiny part may have to wake the solver
+            found.append(best := solve_part(part, rounds, deadline.share(min(1.0, share)), tolerance / len(parts)))
+            report_solution(part, rounds, best)
+            names_left -= len(part.names) + 1
     return found[0] if parts and parts[0][0] is problem else joined(problem, found)
 
 

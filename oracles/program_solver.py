@@ -12,6 +12,7 @@ from gftpl_mip.core.errors import warn
 from gftpl_mip.core.grid import Box
 from gftpl_mip.core.history import History
 from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.core.progress import report
 from gftpl_mip.core.solution import ROUNDING
 from gftpl_mip.formulations.model import Model
 from gftpl_mip.formulations.program import Program
@@ -36,6 +37,7 @@ class Attempt:
         value = self.problem.value(action, self.history)
         if value > self.value:
             self.action, self.value = action, value
+            report(self.problem, self.history, action, value)
 
 
 def solve_program(

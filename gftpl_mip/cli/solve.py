@@ -24,6 +24,7 @@ def solve(
     report: Report = None,
 ) -> None:
     """Find what would have earned most on a log, and prove it."""
+    from gftpl_mip.cli.live import solve_live
     from gftpl_mip.files.output import require_writable
     from gftpl_mip.files.prices import with_prices
     from gftpl_mip.report import holdout as later_rounds
@@ -36,7 +37,8 @@ def solve(
         if holdout is not None:
             problem = with_prices(problem, history, reading.price_choice())
         reading.announce_prices(problem, as_json)
-        found, baselines = oracle.solve(problem, history), problem.baselines(history)
+        found, interrupted = solve_live(oracle, problem, history)
+        baselines = problem.baselines(history)
     result = found.to_json() | {
         "rounds": len(history),
         "prices": prices_of(problem),
@@ -55,3 +57,5 @@ def solve(
         from gftpl_mip.report.reports import solve_report
 
         solve_report(report, f"{name} for {Path(file).name}", result, problem, log)
+    if interrupted:
+        raise KeyboardInterrupt

@@ -12,6 +12,7 @@ from typing import Any, Protocol, TypeAlias
 from gftpl_mip.core.errors import GftplError, InputError, SolverError
 from gftpl_mip.core.history import History
 from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.core.progress import report, report_solution, watching
 from gftpl_mip.core.solution import Solution
 
 
@@ -35,13 +36,34 @@ class BaseOracle(ABC):
     def search(self, problem: AnyProblem, history: History[Any], tolerance: float) -> Solution[Any]:
         """The work behind `solve`."""
 
-    def solve(self, problem: AnyProblem, history: History[Any], *, tolerance: float = 0.0) -> Solution[Any]:
-        """The best action on `history`. An exact oracle may stop within `tolerance` of it, in money."""
+    def solve(
+        self, problem: AnyProblem, history: History[Any], *, tolerance: float = 0.0, start: Solution[Any] | None = None
+    ) -> Solution[Any]:
+        """The best action on `history`. An exact oracle may stop within `tolerance` of it, in money.
+
+        The answer is no worse than `start`, in value or bound. Its action is scored again; its bound is taken on trust.
+        """
         if not isinstance(history, History):
             raise InputError(f"The history is a {type(history).__name__}. Wrap the rounds: gftpl_mip.History(rounds).")
         started = time.perf_counter()
-        found = self.search(problem, history, tolerance)
+        if start is None:
+            found = self.search(problem, history, tolerance)
+        else:
+            found = self._search_from(start, problem, history, tolerance)
+        report_solution(problem, history, found)
         return replace(found, oracle=found.oracle or self.name, seconds=time.perf_counter() - started)
+
+    def _search_from(
+        self, start: Solution[Any], problem: AnyProblem, history: History[Any], tolerance: float
+    ) -> Solution[Any]:
+        with watching(problem, history) as progress:
+            bound = math.inf if start.bound is None else start.bound
+            report(problem, history, problem.check_action(start.action), bound=bound)
+            if (known := progress.solution()).within(tolerance):
+                return known
+            report_solution(problem, history, found := self.search(problem, history, tolerance))
+            best = progress.solution()
+        return replace(found, action=best.action, value=best.value, bound=best.bound)
 
     def for_learning(self) -> BaseOracle:
         """This oracle, set up to be asked again and again about a growing history."""

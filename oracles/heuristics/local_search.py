@@ -10,6 +10,7 @@ from gftpl_mip.core.errors import InputError
 from gftpl_mip.core.history import History
 from gftpl_mip.core.oracle import BaseOracle
 from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.core.progress import best_known, report
 from gftpl_mip.oracles.heuristic import Heuristic
 from gftpl_mip.oracles.moves import climb, shake, starts
 
@@ -54,14 +55,18 @@ def best_climb(
         guesses = [best_climb(problem, sample, rng, deadline.share(0.3))]
     size = (len(history) + 300) * len(problem.names)
     restarts = min(_MOST_RESTARTS, _WORK // max(size, 1), 4 * len(problem.names)) if not warm else 0
+    if (known := best_known(problem, history)) is not None:
+        guesses = [*guesses, known]
     best = climb(problem, history, _best_guess(problem, history, guesses + warm, deadline), deadline)
     best_value = problem.value(best, history) if restarts else 0.0
+    report(problem, history, best)
     for _ in range(restarts):
         if deadline.passed:
             break
         action = climb(problem, history, shake(problem, best, rng), deadline)
         if (value := problem.value(action, history)) > best_value:
             best, best_value = action, value
+            report(problem, history, best, value)
     return best
 
 

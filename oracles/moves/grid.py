@@ -7,6 +7,7 @@ import numpy as np
 from gftpl_mip.core.deadline import Deadline
 from gftpl_mip.core.grid import AnyGridProblem, GridProblem
 from gftpl_mip.core.history import History
+from gftpl_mip.core.progress import report
 from gftpl_mip.core.solution import ROUNDING
 from gftpl_mip.oracles.moves import climb, shake
 
@@ -22,6 +23,8 @@ def climb_axes(problem: AnyGridProblem, history: History[Any], action: Any, dead
             if values[best] - values[choice[axis]] > ROUNDING * np.abs(values[np.isfinite(values)]).max():
                 choice[axis], settled = best, 0
             axis, settled = (axis + 1) % len(choice), settled + 1
+            if axis == 0 and settled < len(choice):
+                report(problem, history, problem.decode(choice))
     return problem.decode(choice)
 
 

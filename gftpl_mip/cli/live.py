@@ -1,0 +1,53 @@
+"""A solve that shows how it is going, and that Ctrl-C ends with the best answer so far."""
+
+import math
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+from gftpl_mip.core.history import History
+from gftpl_mip.core.oracle import BaseOracle
+from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.core.progress import Progress, watching
+from gftpl_mip.core.solution import Solution
+from gftpl_mip.report.wording import money, share
+
+_QUIET_SECONDS = 1.0
+
+
+def solve_live(
+    oracle: BaseOracle, problem: AnyProblem, history: History[Any], start: Solution[Any] | None = None
+) -> tuple[Solution[Any], bool]:
+    """The answer, and whether Ctrl-C cut the search short. If it did, show the answer and raise it again."""
+    with watching(problem, history) as progress:
+        try:
+            with _shown(progress):
+                return oracle.solve(problem, history, start=start), False
+        except KeyboardInterrupt:
+            return replace(progress.solution(), oracle=oracle.name), True
+
+
+def status_line(progress: Progress) -> str:
+    value, bound = progress.value, progress.bound
+    gap = Solution(action=None, value=value, bound=bound).gap if bound < math.inf else None
+    proven = "no bound yet" if gap is None else f"bound {money(bound)}, gap {share(gap)}"
+    return f"{progress.seconds:.0f} s: value {money(value)}, {proven}. Ctrl-C keeps the best."
+
+
+@contextmanager
+def _shown(progress: Progress) -> Iterator[None]:
+    """On one line of standard error, if that is a terminal."""
+    if not sys.stderr.isatty():
+        yield
+        return
+    from rich.console import Console
+    from rich.live import Live
+    from rich.text import Text
+
+    def line() -> Text:
+        return Text(status_line(progress) if progress.seconds >= _QUIET_SECONDS else "")
+
+    with Live(console=Console(stderr=True), get_renderable=line, transient=True, refresh_per_second=2):
+        yield
