@@ -20,6 +20,7 @@ from typing import IO, Any, NamedTuple
 from gftpl_mip.core.errors import GftplError, GftplWarning
 
 _SERVE = "import sys; sys.path[:] = sys.argv[2:]; from gftpl_mip.core.worker import serve; serve(sys.argv[1])"
+_MOST_SECONDS_TO_START = 120.0
 _open: dict["Worker", int] = {}  # and the process that each belongs to
 
 
@@ -49,30 +50,40 @@ class Worker:
                 start_new_session=True,
             )
         self._replies: queue.SimpleQueue[Reply | None] = queue.SimpleQueue()
-        self._unanswered, _open[self] = 0, os.getpid()
+        self._unanswered, self._warmed, _open[self] = 0, False, os.getpid()
         threading.Thread(target=_relay, args=(self._process.stdout, self._replies), daemon=True).start()
 
     @property
     def alive(self) -> bool:
         return self in _open and self._process.poll() is None
 
+    def warm_up(self, function: Callable[[], Any]) -> None:
+        """Start a call that loads whatever later calls need, unless one was started before."""
+        if not self._warmed:
+            self._warmed = True
+            self.send(function)
+
     def send(self, function: Callable[..., Any], *arguments: Any) -> None:
         """Start a call whose reply is not wanted."""
         assert self._process.stdin is not None
         self._unanswered += 1
-        with suppress(BrokenPipeError):  # the wait for a reply then says how the process ended
-            pickle.dump(pickle.dumps((function, arguments)), self._process.stdin)
+        request = pickle.dumps((function, arguments))
+        with suppress(OSError):  # a broken pipe: the wait for a reply then says how the process ended
+            pickle.dump(request, self._process.stdin)
             self._process.stdin.flush()
 
     def call(self, function: Callable[..., Any], *arguments: Any, timeout: float | None = None) -> Reply:
-        """Call and wait. A time-out, a crash or Ctrl-C closes the worker."""
+        """Call and wait. A time-out, a crash or Ctrl-C closes the worker.
+
+        The time counts from when the process has started and finished its warm-up, however slow the machine.
+        """
         try:
+            self.warm_up(os.getpid)
+            loaded_by = time.monotonic() + _MOST_SECONDS_TO_START
+            while self._unanswered:
+                self._receive(None if timeout is None else loaded_by)
             self.send(function, *arguments)
-            deadline = None if timeout is None else time.monotonic() + timeout
-            while True:
-                reply = self._receive(deadline)
-                if self._unanswered == 0:
-                    return reply
+            return self._receive(None if timeout is None else time.monotonic() + timeout)
         except BaseException:
             self.close()
             raise

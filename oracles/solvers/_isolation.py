@@ -7,6 +7,8 @@ for the next solve, since starting it costs more than a small solve.
 
 import os
 import threading
+from collections.abc import Callable
+from contextlib import chdir, nullcontext
 from dataclasses import replace
 from typing import Any, cast
 
@@ -34,14 +36,19 @@ class Isolated:
         with _lock:
             if not self._pool():
                 self._pool().append(worker := Worker())
-                worker.send(self._backend.version)
+                worker.warm_up(self._backend.version)
 
     def solve(self, model: Model, options: SolverOptions, start: Floats | None) -> SolverResult:
         nameless = replace(model, column_names=list, row_names=list)
         patience = None if options.time_limit is None else 1.1 * options.time_limit + _GRACE_SECONDS
+        folder = os.getcwd() if options.native else None  # an option may name a file
         try:
-            return cast(SolverResult, self.call(patience, self._backend.solve, nameless, options, start))
+            return cast(SolverResult, self.call(patience, _in, folder, self._backend.solve, nameless, options, start))
         except TimeoutError:
+            warn(
+                f"The solver {self.name} overran its time limit and was stopped, so its work is lost. "
+                "Give a longer --time-limit, or try another --solver."
+            )
             return SolverResult(status="stopped")
 
     def _pool(self) -> list[Worker]:
@@ -53,6 +60,7 @@ class Isolated:
         with _lock:
             worker = self._pool().pop() if self._pool() else Worker()
         try:
+            worker.warm_up(self._backend.version)
             reply = worker.call(function, *arguments, timeout=patience)
         except WorkerDiedError as error:
             raise SolverError(f"The solver {self.name} crashed ({error}). Try another --solver.") from None
@@ -65,3 +73,9 @@ class Isolated:
         if reply.error is not None:
             raise reply.error
         return reply.value
+
+
+def _in(folder: str | None, function: Callable[..., Any], *arguments: Any) -> Any:
+    """The process outlives the caller's changes of folder, so it is told where relative paths start."""
+    with chdir(folder) if folder else nullcontext():
+        return function(*arguments)

@@ -7,6 +7,7 @@ import sys
 import time
 from dataclasses import replace
 from functools import cache
+from types import SimpleNamespace
 
 import numpy as np
 import psutil
@@ -14,7 +15,7 @@ import pytest
 from pytest import approx
 
 import gftpl_mip as g
-from gftpl_mip.core.worker import close_all_workers
+from gftpl_mip.core.worker import Worker, close_all_workers
 from gftpl_mip.formulations.builder import ONE, ModelBuilder
 from gftpl_mip.oracles.solvers import SolverOptions, find_solver, pulp_names, solve_model
 from gftpl_mip.oracles.solvers._isolation import Isolated
@@ -181,10 +182,36 @@ class Misbehaving(Backend):
         return time.sleep(600) if options.time_limit else os.abort()
 
 
-def test_a_crash_a_hang_and_a_missing_package():
+class SlowToStart(Backend):
+    name = "slow-to-start"
+
+    def version(self):
+        return "1"
+
+    def solve(self, model, options, start):
+        return g.SolverResult(status="infeasible")
+
+
+def test_a_slow_start_does_not_count_against_the_limit(monkeypatch):
+    """On this clock, the start takes a minute and the solve no time at all."""
+    backend, receive = Isolated(SlowToStart()), Worker._receive
+
+    def timed(worker, deadline):
+        clock.now = 60.0
+        return receive(worker, deadline)
+
+    clock = SimpleNamespace(now=0.0, monotonic=lambda: clock.now)
+    monkeypatch.setattr("gftpl_mip.core.worker.time", clock)
+    monkeypatch.setattr(Worker, "_receive", timed)
+    assert solve_model(backend, knapsack(), SolverOptions(time_limit=0.01)).status == "infeasible"
+
+
+def test_a_crash_a_hang_and_a_missing_package(monkeypatch):
+    monkeypatch.setattr("gftpl_mip.oracles.solvers._isolation._GRACE_SECONDS", 0.1)
     with pytest.raises(g.SolverError, match="crashed"):
         solve_model(Isolated(Misbehaving()), knapsack(), SolverOptions())
-    assert solve_model(Isolated(Misbehaving()), knapsack(), SolverOptions(time_limit=0.01)).status == "stopped"
+    with pytest.warns(g.GftplWarning, match="overran its time limit"):
+        assert solve_model(Isolated(Misbehaving()), knapsack(), SolverOptions(time_limit=0.01)).status == "stopped"
     with pytest.raises(g.SolverError, match=r"not installed.*pip install"):
         Isolated(Misbehaving()).version()
 
