@@ -5,12 +5,13 @@ import importlib
 from gftpl_mip.core.discovery import module_names
 from gftpl_mip.core.errors import InputError
 from gftpl_mip.oracles.solvers._isolation import Isolated
-from gftpl_mip.oracles.solvers._protocol import Solver, SolverOptions, SolverResult
+from gftpl_mip.oracles.solvers._protocol import Solver, SolverOptions, SolverResult, unbounded
 from gftpl_mip.oracles.solvers._pulp import PulpSolver, available_names
 from gftpl_mip.oracles.solvers._solve import needs_integers, solve_model
 
 __all__ = [
     "DEFAULT_SOLVER",
+    "Isolated",
     "Solver",
     "SolverOptions",
     "SolverResult",
@@ -20,6 +21,7 @@ __all__ = [
     "ready_solver",
     "solve_model",
     "solver_names",
+    "unbounded",
 ]
 
 DEFAULT_SOLVER = "scip"

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from gftpl_mip.core.arrays import Floats
+from gftpl_mip.core.deadline import Deadline
 from gftpl_mip.core.errors import InputError, SolverError
 from gftpl_mip.formulations.model import Model
-from gftpl_mip.oracles.solvers._protocol import SolverOptions, SolverResult, known
+from gftpl_mip.oracles.solvers._protocol import SolverOptions, SolverResult, known, unbounded
 
 
 def ortools_version() -> str:
@@ -22,32 +23,36 @@ def common_parameters(options: SolverOptions) -> Any:
     from ortools.math_opt.python import mathopt
 
     return mathopt.SolveParameters(
-        time_limit=None if options.time_limit is None else timedelta(seconds=min(options.time_limit, 1e9)),
         relative_gap_tolerance=0.0,
         absolute_gap_tolerance=options.absolute_gap,
         random_seed=options.seed,
     )
 
 
-def solve_with(solver_type: str, model: Model, parameters: Any, start: Floats | None) -> SolverResult:
+def solve_with(
+    solver_type: str, model: Model, options: SolverOptions, parameters: Any, start: Floats | None
+) -> SolverResult:
     from ortools.math_opt.python import mathopt
 
+    deadline = Deadline(options.time_limit)
     handed = mathopt.Model.from_model_proto(_proto(model))
     variables = list(handed.variables())
     hint = {variables[column]: value for column, value in zip(*known(start), strict=True)}
     hints = mathopt.ModelSolveParameters(solution_hints=[mathopt.SolutionHint(hint)] if hint else [])
+    if (left := deadline.remaining) is not None:
+        parameters.time_limit = timedelta(seconds=min(left, 1e9))
     try:
         result = mathopt.solve(handed, mathopt.SolverType[solver_type], params=parameters, model_params=hints)
     except (AttributeError, ValueError, RuntimeError) as error:  # MathOpt hides the real text in __context__
         text = str(error.__context__ or error).splitlines()[0][:300]
-        if "param" in text.lower():
+        if options.native and "param" in text.lower():
             raise InputError(f"The solver rejects a --solver-option ({text}). Check its manual.") from None
         raise SolverError(f"OR-Tools failed ({text}). Try another --solver.") from None
     reason = result.termination.reason.name
     if reason in ("INFEASIBLE", "INFEASIBLE_OR_UNBOUNDED"):
         return SolverResult(status="infeasible")
     if reason == "UNBOUNDED":
-        raise SolverError("The model is unbounded. Give its variables bounds.")
+        raise unbounded()
     if reason not in ("OPTIMAL", "FEASIBLE", "NO_SOLUTION_FOUND"):
         raise SolverError(f"OR-Tools ended with {reason}: {result.termination.detail}. Try another --solver.")
     return SolverResult(

@@ -3,12 +3,13 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, Protocol
 
 import numpy as np
 
 from gftpl_mip.core.arrays import Floats
+from gftpl_mip.core.deadline import Deadline
 from gftpl_mip.core.errors import InputError, SolverError, warn
 from gftpl_mip.formulations.model import Model
 
@@ -23,6 +24,10 @@ class SolverOptions:
     seed: int = 0
     native: Mapping[str, str] = field(default_factory=dict)
     """Parameters under the solver's own names. They override everything else."""
+
+    def until(self, deadline: Deadline) -> "SolverOptions":
+        """These options with the time that is left, say after handing over the model."""
+        return replace(self, time_limit=deadline.remaining)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -75,6 +80,10 @@ class Backend(ABC):
             f"With {columns:,} columns and {rows:,} rows, this model is too large for the licence of {self.name}"
             f"{f' ({self.note})' if self.note else ''}. Install a full licence, or use --solver scip."
         )
+
+
+def unbounded() -> SolverError:
+    return SolverError("The model is unbounded: its objective can improve for ever. Add the missing bound or row.")
 
 
 def known(start: Floats | None) -> tuple[list[int], list[float]]:

@@ -1,21 +1,27 @@
 """Any solver that PuLP 3 or 4 can drive. PuLP's own word "Optimal" is never taken as a proof."""
 
 import inspect
+import os
+import shutil
+import sysconfig
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import chdir, contextmanager
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 from gftpl_mip.core.arrays import Floats
+from gftpl_mip.core.deadline import Deadline, checkpoint
 from gftpl_mip.core.errors import SolverError, UnsupportedError
 from gftpl_mip.formulations.model import Model
-from gftpl_mip.oracles.solvers._protocol import Backend, SolverOptions, SolverResult, known, typed
+from gftpl_mip.oracles.solvers._protocol import Backend, SolverOptions, SolverResult, known, typed, unbounded
 
 _EXACT_BY_DEFAULT = ("GLPK_CMD", "PYGLPK")
 _NOT_FOR_MIPS = ("CPSAT", "GLOP")
+_HARMLESS = {"path", "logPath", "msg"}
 _SIZE_ERRORS = ("size-limited", "1016", "size limits", "too many rows", "community")
 
 
@@ -33,6 +39,7 @@ def to_pulp(model: Model, start: Floats | None) -> tuple[Any, list[Any]]:
     matrix, senses, right, _ = model.one_sided()
     columns, data, starts = matrix.indices.tolist(), matrix.data.tolist(), matrix.indptr.tolist()
     for row, (sense, side) in enumerate(zip(senses, right.tolist(), strict=True)):
+        checkpoint()
         left = linear([(variables[columns[at]], data[at]) for at in range(starts[row], starts[row + 1])])
         problem += left <= side if sense == "<" else left >= side if sense == ">" else left == side
     for column, value in zip(*known(start), strict=True):
@@ -63,6 +70,26 @@ def scratch_folder(solver: Any) -> Iterator[None]:
         yield
 
 
+def program_folders() -> list[str]:
+    """The path, and then where pip puts programs, which is on the path only in an activated environment."""
+    return list(dict.fromkeys([*os.get_exec_path(), sysconfig.get_path("scripts")]))
+
+
+@cache
+def _can_run(solver_class: Any, program: str | None) -> bool:
+    """Asked once, since for a commercial solver it is a licence check."""
+    os.environ["PATH"] = os.pathsep.join(program_folders())  # only ever in the solver's own process
+    return bool(solver_class(msg=False, **({"path": program} if program else {})).available())
+
+
+def _program_at(path: str) -> str:
+    """Absolute, since the solve runs in a scratch folder."""
+    return os.path.abspath(shutil.which(os.path.expanduser(path)) or path)
+
+
+_READERS: dict[str, Callable[[str], Any]] = {"options": str.split, "path": _program_at, "logPath": os.path.abspath}
+
+
 def available_names() -> list[str]:
     import pulp
 
@@ -80,7 +107,8 @@ class PulpSolver(Backend):
     def version(self) -> str:
         import pulp
 
-        self._solver_class()
+        if not _can_run(self._solver_class(), None):
+            raise ImportError(self.name)
         return f"PuLP {pulp.__version__}"
 
     def _solver_class(self) -> Any:
@@ -90,16 +118,18 @@ class PulpSolver(Backend):
         if self._pulp_name.upper() not in names:
             found = ", ".join(available_names())
             raise UnsupportedError(f"PuLP has no solver {self._pulp_name!r}. Here it can run: {found}.")
-        solver = pulp.getSolver(names[self._pulp_name.upper()], msg=False)
-        if not solver.available():
-            raise ImportError(self.name)
-        return type(solver)
+        return type(pulp.getSolver(names[self._pulp_name.upper()], msg=False))
 
     def solve(self, model: Model, options: SolverOptions, start: Floats | None) -> SolverResult:
-        solver_class = self._solver_class()
+        solver_class, deadline = self._solver_class(), Deadline(options.time_limit)
         arguments = self._arguments(solver_class, options, sets_every_integer(model, start))
-        problem, variables = to_pulp(model, start if arguments.get("warmStart") else None)
-        solver, began = solver_class(msg=False, **arguments), time.monotonic()
+        if not _can_run(solver_class, arguments.get("path")):
+            raise self.bad_option("path", options.native["path"]) if "path" in arguments else ImportError(self.name)
+        handed = deadline.attempt(to_pulp, model, start if arguments.get("warmStart") else None)
+        if handed is None:
+            return SolverResult(status="stopped")
+        problem, variables = handed
+        solver, began = solver_class(**{"msg": False} | arguments), time.monotonic()
         try:
             with scratch_folder(solver):
                 outcome = problem.solve(solver)
@@ -110,9 +140,11 @@ class PulpSolver(Backend):
         status = int(getattr(outcome, "status", outcome))  # PuLP 4 returns an object, PuLP 3 a number
         in_time = options.time_limit is None or time.monotonic() - began < 0.8 * options.time_limit
         exact = "gapRel" in arguments or solver.name in _EXACT_BY_DEFAULT
-        trusted = in_time and exact and not options.native  # a native option may have set any limit
+        trusted = in_time and exact and options.native.keys() <= _HARMLESS  # any other option may have set a limit
         if status == -1 and trusted:
             return SolverResult(status="infeasible")
+        if status == -2:
+            raise unbounded()
         values = read_values(model, variables)
         if status == 1 and trusted and getattr(problem, "sol_status", 1) == 1:
             return SolverResult(status="optimal", values=values, bound=float(model.objective @ values))
@@ -137,5 +169,5 @@ class PulpSolver(Backend):
         for key, value in options.native.items():
             if key not in accepted and not open_ended:
                 raise self.bad_option(key, value)
-            arguments[key] = value.split() if key == "options" else typed(value)
+            arguments[key] = _READERS.get(key, typed)(value)
         return arguments

@@ -1,16 +1,21 @@
 """CBC: the program that PuLP 3 bundles or one on the path, and otherwise the library inside OR-Tools."""
 
+import os
 import re
 import shutil
+import subprocess
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 
 from gftpl_mip.core.arrays import Floats
-from gftpl_mip.core.errors import InputError
+from gftpl_mip.core.deadline import Deadline
+from gftpl_mip.core.errors import InputError, warn
 from gftpl_mip.formulations.model import Model
-from gftpl_mip.oracles.solvers._protocol import Backend, SolverOptions, SolverResult
-from gftpl_mip.oracles.solvers._pulp import read_values, scratch_folder, sets_every_integer, to_pulp
+from gftpl_mip.oracles.solvers._cbc_log import from_log
+from gftpl_mip.oracles.solvers._protocol import Backend, SolverOptions, SolverResult, unbounded
+from gftpl_mip.oracles.solvers._pulp import program_folders, read_values, scratch_folder, sets_every_integer, to_pulp
 
 
 class Cbc(Backend):
@@ -20,39 +25,40 @@ class Cbc(Backend):
     def version(self) -> str:
         import pulp
 
-        return f"PuLP {pulp.__version__}" if _program() else f"OR-Tools (PuLP {pulp.__version__} has no CBC)"
+        return f"PuLP {pulp.__version__}" if _program() else f"OR-Tools (PuLP {pulp.__version__} has no CBC that runs)"
 
     def solve(self, model: Model, options: SolverOptions, start: Floats | None) -> SolverResult:
-        program = _program()
-        return self._run(program, model, options, start) if program else self._in_ortools(model, options)
+        import pulp
+
+        program, deadline = _program(), Deadline(options.time_limit)
+        try:
+            result = self._run(program, model, options, start) if program else self._in_ortools(model, options)
+        except (pulp.PulpSolverError, OSError):
+            if options.native:
+                raise
+            warn("The program cbc failed, so the CBC inside OR-Tools was used.")
+            result = self._in_ortools(model, options.until(deadline))
+        if result.status == "infeasible" and deadline.passed:  # it also says so of a relaxation that was cut short
+            return SolverResult(status="stopped")
+        return result
 
     def _run(self, program: str, model: Model, options: SolverOptions, start: Floats | None) -> SolverResult:
         import pulp
 
-        # Preprocessing in CBC 2.10 can cut off the optimum, or crash, once it is given a start.
-        settings = {"preprocess": "off", "randomCbcSeed": str(options.seed + 1)}
-        if model.advice == "branch":
-            settings |= {"cuts": "off", "heuristics": "off", "strong": "0"}
-        warm = sets_every_integer(model, start)
-        solver = pulp.COIN_CMD(
-            path=program,
-            msg=False,
-            timeLimit=options.time_limit,
-            gapRel=0.0,
-            gapAbs=options.absolute_gap,
-            threads=options.threads if options.threads > 1 else None,
-            warmStart=warm,
-            logPath="log",
-            options=[f"{key} {value}" for key, value in (settings | dict(options.native)).items()],
-        )
-        problem, variables = to_pulp(model, start if warm else None)
+        deadline, warm = Deadline(options.time_limit), sets_every_integer(model, start)
+        handed = deadline.attempt(to_pulp, model, start if warm else None)
+        if handed is None:
+            return SolverResult(status="stopped")
+        problem, variables = handed
+        flags = _flags(model, options.until(deadline))
+        solver = pulp.COIN_CMD(path=program, msg=False, warmStart=warm, logPath="log", timeMode=None, options=flags)
         with scratch_folder(solver):
             problem.solve(solver)
             log = Path("log").read_text(errors="replace")
         for key, value in options.native.items():
             if re.search(rf"No match for {re.escape(key)}|{re.escape(value)} is illegal|<Possible options", log):
                 raise self.bad_option(key, value)
-        return _from_log(log, model, read_values(model, variables), options.absolute_gap)
+        return from_log(log, model, read_values(model, variables), options.absolute_gap)
 
     def _in_ortools(self, model: Model, options: SolverOptions) -> SolverResult:
         from ortools.linear_solver import pywraplp
@@ -79,6 +85,8 @@ class Cbc(Backend):
         status = solver.Solve(parameters)
         if status == solver.INFEASIBLE:
             return SolverResult(status="infeasible")
+        if status == solver.UNBOUNDED:
+            raise unbounded()
         if status not in (solver.OPTIMAL, solver.FEASIBLE):
             return SolverResult(status="stopped")
         values = np.array([variable.solution_value() for variable in solver.variables()])
@@ -88,35 +96,39 @@ class Cbc(Backend):
         return SolverResult(status="optimal", values=values, bound=bound, nodes=solver.nodes())
 
 
+def _flags(model: Model, options: SolverOptions) -> list[str]:
+    """The last word counts, so the user's come last. None is left to PuLP, which would put its own after them."""
+    settings: dict[str, object] = {
+        "preprocess": "off",  # in CBC 2.10 it can cut off the optimum, or crash, once it is given a start
+        "randomCbcSeed": options.seed + 1,
+        "ratio": 0.0,
+        "allow": options.absolute_gap,
+        "timeMode": "elapsed",
+    }
+    if options.time_limit is not None:
+        settings["sec"] = options.time_limit
+    if options.threads > 1:
+        settings["threads"] = options.threads
+    if model.advice == "branch":
+        settings |= {"cuts": "off", "heuristics": "off", "strong": 0}
+    return [f"{key} {value}" for key, value in [*settings.items(), *options.native.items()]]
+
+
+@cache
 def _program() -> str | None:
+    """The first that runs here: PuLP's own may be built for another processor."""
     import pulp
 
     bundled = getattr(getattr(pulp, "PULP_CBC_CMD", None), "pulp_cbc_path", None)
-    return (bundled and shutil.which(bundled)) or shutil.which("cbc")
+    found = [bundled, *(shutil.which("cbc", path=folder) for folder in program_folders())]
+    return next((os.path.abspath(program) for program in found if program and _runs(program)), None)
 
 
-def _from_log(log: str, model: Model, values: Floats, gap: float) -> SolverResult:
-    """PuLP's status and bound mislead after a limit, so both are read from CBC's own log."""
-
-    def number(pattern: str) -> float | None:
-        found = re.findall(pattern + r"\s*(-?[0-9.]+(?:e[-+]?[0-9]+)?)", log)
-        return float(found[-1]) if found else None
-
-    nodes = number("Enumerated nodes:")
-    counted = None if nodes is None else int(nodes)
-    if re.search(r"Result - Optimal solution found|^Optimal objective", log, re.MULTILINE):
-        closed = number("Exiting as integer gap of") or 0.0
-        bound = float(model.objective @ values) + max(gap, closed)
-        return SolverResult(status="optimal", values=values, bound=bound, nodes=counted)
-    if "Result - Stopped" not in log and re.search(r"(proven|relaxation|Problem is|Primal ?)\s*[iI]nfeasible", log):
-        return SolverResult(status="infeasible")
-    least = number("Lower bound:")
-    return SolverResult(
-        status="stopped",
-        values=None if "No feasible solution found" in log else values,
-        bound=None if least is None else max(-least + 1e-3, float(model.objective @ values) + gap),
-        nodes=counted,
-    )
+def _runs(program: str) -> bool:
+    try:
+        return subprocess.run([program, "-quit"], stdin=subprocess.DEVNULL, capture_output=True).returncode == 0
+    except OSError:
+        return False
 
 
 SOLVER = Cbc

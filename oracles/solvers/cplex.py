@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from gftpl_mip.core.arrays import Floats
+from gftpl_mip.core.deadline import Deadline
 from gftpl_mip.formulations.model import SENSE_LETTERS, Model
-from gftpl_mip.oracles.solvers._protocol import Backend, SolverOptions, SolverResult, known, typed
+from gftpl_mip.oracles.solvers._protocol import Backend, SolverOptions, SolverResult, known, typed, unbounded
 
 _SIZE_LIMIT = 1016
-_SOLVED, _INFEASIBLE = (1, 101, 102), (3, 4, 103, 119)
+_SOLVED, _INFEASIBLE, _UNBOUNDED = (1, 101, 102), (3, 4, 103, 119), (2, 118)
 
 
 class Cplex(Backend):
@@ -28,11 +29,12 @@ class Cplex(Backend):
         import cplex
 
         with cplex.Cplex() as handed:
-            self._configure(handed, options)
+            deadline = Deadline(options.time_limit)
             _load(handed, model)
             columns, values = known(start)
             if columns:
                 handed.MIP_starts.add([columns, values], handed.MIP_starts.effort_level.solve_MIP)
+            self._configure(handed, options.until(deadline))
             try:
                 handed.solve()
             except cplex.exceptions.CplexSolverError as error:
@@ -42,6 +44,8 @@ class Cplex(Backend):
             solution = handed.solution
             if solution.get_status() in _INFEASIBLE:
                 return SolverResult(status="infeasible")
+            if solution.get_status() in _UNBOUNDED:
+                raise unbounded()
             bound = solution.MIP.get_best_objective()
             return SolverResult(
                 status="optimal" if solution.get_status() in _SOLVED else "stopped",

@@ -1,12 +1,14 @@
 """Gurobi, through gurobipy."""
 
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 from gftpl_mip.core.arrays import Floats
+from gftpl_mip.core.deadline import Deadline
 from gftpl_mip.formulations.model import Model
-from gftpl_mip.oracles.solvers._protocol import Backend, SolverOptions, SolverResult, typed
+from gftpl_mip.oracles.solvers._protocol import Backend, SolverOptions, SolverResult, typed, unbounded
 
 
 class Gurobi(Backend):
@@ -23,8 +25,8 @@ class Gurobi(Backend):
         import gurobipy
         from gurobipy import GRB
 
-        with gurobipy.Env(params={"OutputFlag": 0}) as environment, gurobipy.Model(env=environment) as handed:
-            self._configure(handed, options)
+        with gurobipy.Model(env=_environment()) as handed:
+            deadline = Deadline(options.time_limit)
             kinds = np.where(model.integer, GRB.INTEGER, GRB.CONTINUOUS)
             columns = handed.addMVar(len(kinds), model.lower, model.upper, model.objective, kinds)
             matrix, senses, right, _ = model.one_sided()
@@ -33,6 +35,7 @@ class Gurobi(Backend):
             handed.ModelSense = GRB.MAXIMIZE
             if start is not None:
                 columns.Start = np.where(np.isnan(start), GRB.UNDEFINED, start)
+            self._configure(handed, options.until(deadline))
             try:
                 handed.optimize()
             except gurobipy.GurobiError as error:
@@ -41,6 +44,8 @@ class Gurobi(Backend):
                 raise
             if handed.Status in (GRB.INFEASIBLE, GRB.INF_OR_UNBD):
                 return SolverResult(status="infeasible")
+            if handed.Status == GRB.UNBOUNDED:
+                raise unbounded()
             solved = handed.Status == GRB.OPTIMAL
             bound = getattr(handed, "ObjBound", None) if handed.IsMIP else handed.ObjVal if solved else None
             return SolverResult(
@@ -55,12 +60,21 @@ class Gurobi(Backend):
         handed.Params.Threads, handed.Params.Seed = options.threads, options.seed % 2_000_000_000
         if options.time_limit is not None:
             handed.Params.TimeLimit = options.time_limit
+        handed.Params.OutputFlag = int(bool(options.native))  # at 0, not even a `LogFile` is written
         for key, value in options.native.items():
             try:
                 kind = handed.getParamInfo(key)[1]
                 handed.setParam(key, kind(typed(value)))
             except Exception:  # the class of the error differs between releases
                 raise self.bad_option(key, value) from None
+
+
+@cache
+def _environment() -> Any:
+    """One for the life of the process, since each new one checks the licence, perhaps over a network."""
+    import gurobipy
+
+    return gurobipy.Env(params={"OutputFlag": 0})
 
 
 SOLVER = Gurobi

@@ -5,7 +5,7 @@ import numpy as np
 from gftpl_mip.core.arrays import Floats
 from gftpl_mip.core.errors import SolverError
 from gftpl_mip.formulations.model import Model
-from gftpl_mip.oracles.solvers._protocol import Backend, SolverOptions, SolverResult, known
+from gftpl_mip.oracles.solvers._protocol import Backend, SolverOptions, SolverResult, known, unbounded
 
 _TO_BRANCH = {
     "mip_allow_restart": False,
@@ -32,7 +32,7 @@ class Highs(Backend):
         highspy.Highs.resetGlobalScheduler(True)  # or a second thread count fails without raising
         highs = highspy.Highs()  # a new object each time, since its time limit adds up over solves
         settings = {
-            "output_flag": False,
+            "output_flag": bool(options.native),  # without it, not even a `log_file` is written
             "mip_rel_gap": 0.0,
             "mip_abs_gap": options.absolute_gap,
             "threads": options.threads,
@@ -59,6 +59,8 @@ class Highs(Backend):
         status, info = highs.getModelStatus().name, highs.getInfo()
         if status in ("kInfeasible", "kUnboundedOrInfeasible"):
             return SolverResult(status="infeasible")
+        if status == "kUnbounded":
+            raise unbounded()
         relaxed_bound = -info.objective_function_value if status == "kOptimal" else None
         return SolverResult(
             status="optimal" if status == "kOptimal" else "stopped",

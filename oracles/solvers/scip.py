@@ -51,7 +51,7 @@ class Scip(Backend):
         settings |= {key: self._native(key, value) for key, value in options.native.items()}
         for key, value in settings.items():
             _table_for(parameters.gscip, value)[key] = value
-        return solve_with("GSCIP", model, parameters, start)
+        return solve_with("GSCIP", model, options, parameters, start)
 
     def _native(self, key: str, text: str) -> Any:
         """The value in the type that SCIP wants for this key. Only trying tells which that is."""

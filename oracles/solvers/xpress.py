@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 
 from gftpl_mip.core.arrays import Floats
+from gftpl_mip.core.deadline import Deadline
 from gftpl_mip.formulations.model import SENSE_LETTERS, Model
-from gftpl_mip.oracles.solvers._protocol import Backend, SolverOptions, SolverResult, known, typed
+from gftpl_mip.oracles.solvers._protocol import Backend, SolverOptions, SolverResult, known, typed, unbounded
 
 
 class Xpress(Backend):
@@ -23,12 +24,13 @@ class Xpress(Backend):
         import xpress
 
         handed = xpress.problem()
-        self._configure(handed, options)
+        deadline = Deadline(options.time_limit)
         columns, values = known(start)
         try:
             _load(handed, model)
             if columns and model.integer.any():
                 handed.addMipSol(values, columns)
+            self._configure(handed, options.until(deadline))
             _, found = handed.optimize()
         except (xpress.SolverError, xpress.ModelError) as error:
             if "too many rows and columns" in str(error):
@@ -36,9 +38,13 @@ class Xpress(Backend):
             raise
         if found == xpress.SolStatus.INFEASIBLE:
             return SolverResult(status="infeasible")
+        if found == xpress.SolStatus.UNBOUNDED:
+            raise unbounded()
         solved = found == xpress.SolStatus.OPTIMAL
-        relaxed_bound = -handed.attributes.objval if solved else None
-        bound = -handed.attributes.bestbound if model.integer.any() else relaxed_bound
+        if model.integer.any():  # until the search has begun, `bestbound` may be a mere 0
+            bound = -handed.attributes.bestbound if solved or _solved_root(handed) else None
+        else:
+            bound = -handed.attributes.objval if solved else None
         return SolverResult(
             status="optimal" if solved else "stopped",
             values=np.array(handed.getSolution()) if solved or found == xpress.SolStatus.FEASIBLE else None,
@@ -58,6 +64,12 @@ class Xpress(Backend):
                 handed.setControl(key.lower(), typed(value))
             except Exception:  # a wrong name, type or range each raises its own class
                 raise self.bad_option(key, value) from None
+
+
+def _solved_root(handed: Any) -> bool:
+    import xpress
+
+    return bool(handed.attributes.nodes > 0 or handed.attributes.lpstatus == xpress.LPStatus.OPTIMAL)
 
 
 def _load(handed: Any, model: Model) -> None:
