@@ -1,5 +1,6 @@
 """CBC: the program that PuLP 3 bundles or one on the path, and otherwise the library inside OR-Tools."""
 
+import math
 import os
 import re
 import shutil
@@ -31,6 +32,7 @@ class Cbc(Backend):
         import pulp
 
         program, deadline = _program(), Deadline(options.time_limit)
+        near_limit = deadline.share(0.9)
         try:
             result = self._run(program, model, options, start) if program else self._in_ortools(model, options)
         except (pulp.PulpSolverError, OSError):
@@ -38,8 +40,8 @@ class Cbc(Backend):
                 raise
             warn("The program cbc failed, so the CBC inside OR-Tools was used.")
             result = self._in_ortools(model, options.until(deadline))
-        if result.status == "infeasible" and deadline.passed:  # it also says so of a relaxation that was cut short
-            return SolverResult(status="stopped")
+        if result.status != "stopped" and near_limit.passed:  # it takes a relaxation cut short for an infeasible one
+            return SolverResult(status="stopped", values=result.values, nodes=result.nodes)
         return result
 
     def _run(self, program: str, model: Model, options: SolverOptions, start: Floats | None) -> SolverResult:
@@ -77,7 +79,7 @@ class Cbc(Backend):
         solver = pywraplp.Solver.CreateSolver("CBC")
         solver.LoadModelFromProto(model_builder_helper.to_mpmodel_proto(helper))
         if options.time_limit is not None:
-            solver.SetTimeLimit(max(1, round(1000 * options.time_limit)))
+            solver.SetTimeLimit(max(1, math.ceil(1000 * options.time_limit)))
         parameters = pywraplp.MPSolverParameters()
         reach = float(np.abs(model.objective) @ np.maximum(np.abs(model.lower), np.abs(model.upper)))
         share = options.absolute_gap / reach if 0 < reach < np.inf else 0.0  # it has no absolute gap
