@@ -112,6 +112,15 @@ class PricedProblem(GridProblem[PriceVector, Observation]):
         other._set_names(names)
         return other
 
+    def with_shared_prices(self) -> Self:
+        """The same problem, with every listed price open to every name."""
+        if self._flat is self._lists.union:
+            return self
+        other = copy.copy(self)
+        other._lists = PriceLists(self.all_prices.tolist())
+        other._set_names(self._names)
+        return other
+
     def decode(self, choice: Sequence[int]) -> PriceVector:
         return {n: float(listed[at]) for n, listed, at in zip(self._names, self.lists, choice, strict=True)}
 

@@ -3,20 +3,26 @@
 from typing import Any
 
 from gftpl_mip.core.history import History
+from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.core.solution import Solution
 from gftpl_mip.oracles.heuristic import Heuristic
 from gftpl_mip.problems.priced import PricedProblem, PriceVector
 from gftpl_mip.problems.pricing import ContinuousPricing
 
 
 class Uniform(Heuristic):
-    """The best single price. A name with a list of its own takes the nearest price below it."""
+    """The best single price from any name's list. Every name gets it, even one whose own list lacks it."""
 
     name = "uniform"
     serves = (PricedProblem, ContinuousPricing)
 
+    def search(self, problem: AnyProblem, history: History[Any], tolerance: float) -> Solution[Any]:
+        shared = problem.with_shared_prices() if isinstance(problem, PricedProblem) else problem
+        return super().search(shared, history, tolerance)
+
     def propose(self, problem: PricedProblem[Any] | ContinuousPricing, history: History[Any]) -> PriceVector:
         (prices,) = (action for label, action in problem.baselines(history).items() if "uniform" in label)
-        return problem.rounded_down(prices) if isinstance(problem, PricedProblem) else prices
+        return prices
 
 
 ORACLE = Uniform

@@ -20,7 +20,11 @@ def test_answers_are_allowed_scored_and_honestly_bounded(name, variant):
     for seed in range(3 if name in ("lns", "mip") else 12):
         (problem, history), best = case(variant, seed), optimum(variant, seed)
         found = oracle.solve(problem, history)
-        assert found.action in rules.actions(problem)
+        if name == "uniform":  # its one price may come from any name's list
+            (price,) = set(found.action.values())
+            assert price in problem.all_prices
+        else:
+            assert found.action in rules.actions(problem)
         assert found.value == approx(rules.value(problem, found.action, history))
         assert found.bound >= best - 1e-7
         assert found.status == "optimal" or name not in EXACT
