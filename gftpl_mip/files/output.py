@@ -4,6 +4,7 @@ import csv
 import os
 import re
 import shutil
+import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -58,8 +59,24 @@ def require_writable(path: Path | None, *inputs: object) -> None:
     if path.is_dir() or not path.parent.is_dir():
         fault = "is a folder" if path.is_dir() else "is in a folder that does not exist"
         raise InputError(f"{path} {fault}. Give the path of a file to write.")
-    if os.path.realpath(path) in {os.path.realpath(str(one)) for one in inputs if one is not None}:
+    if any(_same_file(path, Path(str(one))) for one in inputs if one is not None):
         raise InputError(f"{path} is given for two purposes, and would be overwritten. Give another path.")
+
+
+def _same_file(one: Path, other: Path) -> bool:
+    """Under any name: through a link, or in another case where the file system ignores case."""
+    one, other = Path(os.path.realpath(one)), Path(os.path.realpath(other))
+    with suppress(OSError):
+        return one.samefile(other)
+    with suppress(OSError):  # one of them is yet to be written
+        if one.name.casefold() == other.name.casefold() and one.parent.samefile(other.parent):
+            return one.name == other.name or _ignores_case(one.parent)
+    return False
+
+
+def _ignores_case(folder: Path) -> bool:
+    with tempfile.NamedTemporaryFile(dir=folder, prefix=".case") as probe:
+        return Path(folder, Path(probe.name).name.upper()).exists()
 
 
 def write_csv(path: str | os.PathLike[str], header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
