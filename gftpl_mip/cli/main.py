@@ -3,6 +3,7 @@
 Nothing here or at the top of a command's file imports numpy, so that `--help` is quick.
 """
 
+import errno
 import os
 import signal
 import sys
@@ -58,15 +59,23 @@ def run(arguments: list[str]) -> int:
         warnings.simplefilter("always", GftplWarning)
         warnings.showwarning = _once_each()
         try:
-            return int(app(arguments, prog_name="gftpl", standalone_mode=False) or 0)
+            status = int(app(arguments, prog_name="gftpl", standalone_mode=False) or 0)
+            sys.stdout.flush()
+            return status
         except (KeyboardInterrupt, typer.Abort):
             return 130
-        except BrokenPipeError:
-            return 1
         except Exception as error:
+            if _is_broken_pipe(error):
+                return 1
             if os.environ.get("GFTPL_DEBUG"):
                 raise
             return _reported(error, arguments)
+
+
+def _is_broken_pipe(error: Exception) -> bool:
+    """Windows reports a write to a closed pipe as an invalid argument, with no file's name."""
+    invalid = isinstance(error, OSError) and error.errno == errno.EINVAL and error.filename is None
+    return isinstance(error, BrokenPipeError) or (invalid and not sys.stdout.isatty())
 
 
 def _reported(error: Exception, arguments: list[str]) -> int:
@@ -105,4 +114,9 @@ def main() -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
-    sys.exit(run(sys.argv[1:]))
+    status = run(sys.argv[1:])
+    try:
+        sys.stdout.flush()
+    except OSError:  # or Python would try again as it exits, and complain
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    sys.exit(status)
