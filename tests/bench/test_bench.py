@@ -101,9 +101,12 @@ def test_a_cluster_that_loses_a_worker_loses_no_row(folder, gftpl):
             lambda: (elsewhere / "scheduler.json").exists() and (elsewhere / "scheduler.json").read_text().endswith("}")
         )
         address = json.loads((elsewhere / "scheduler.json").read_text())["address"]
-        bench = subprocess.Popen([*GFTPL, *arguments, "--scheduler", address], stdout=subprocess.PIPE)
+        bench = subprocess.Popen(
+            [*GFTPL, *arguments, "--scheduler", address], stdout=subprocess.PIPE, stderr=subprocess.PIPE
+        )
         cluster.append(bench)
         rows = folder / "gftpl-bench" / "rows.jsonl"
+        assert any(b"has no workers" in line for line in bench.stderr)
         wait_until(rows.exists)
         (folder / "log.csv").unlink()
         (folder / "=mine.py").unlink()
