@@ -2,6 +2,7 @@ import importlib.util
 import json
 import os
 import sys
+import time
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,6 +10,7 @@ import pytest
 from hypothesis import settings
 
 from gftpl_mip.cli.main import run
+from gftpl_mip.oracles import auto
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -16,6 +18,11 @@ settings.load_profile("seeded")
 ROOT = Path(__file__).parent.parent
 GFTPL = [sys.executable, "-m", "gftpl_mip"]
 _PACKAGES = {"highs": "highspy", "gurobi": "gurobipy", "cplex": "cplex", "xpress": "xpress"}
+
+
+def pytest_make_parametrize_id(val, argname):
+    """Bytes may hold a timestamp, as gzip's do, and parallel workers must agree on every id. So they are numbered."""
+    return argname if isinstance(val, bytes) else None
 
 
 def needs(found, what):
@@ -29,6 +36,15 @@ def solver(name):
 
 
 SOLVERS = [solver(name) for name in ("scip", "cp-sat", "cbc", "highs", "gurobi", "cplex", "xpress")]
+
+
+def wait_until(condition):
+    """The limit only keeps a failure from hanging."""
+    for _ in range(1200):
+        if condition():
+            return
+        time.sleep(0.05)
+    raise TimeoutError
 
 
 @dataclass
@@ -46,6 +62,12 @@ class Ran:
         errors = [line for line in self.err.splitlines() if line.startswith("error:")]
         assert (self.status, len(errors), self.out) == (status, 1, ""), self.err
         assert all(word in errors[0] for word in words), errors[0]
+
+
+@pytest.fixture(autouse=True)
+def patient_defaults(monkeypatch):
+    """No answer may hang on whether a busy machine meets a limit that the test never set."""
+    monkeypatch.setattr(auto, "DEFAULT_SECONDS_ONLINE", auto.DEFAULT_SECONDS)
 
 
 @pytest.fixture

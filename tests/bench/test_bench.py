@@ -5,13 +5,12 @@ import os
 import signal
 import subprocess
 import sys
-import time
 
 import pytest
 from pytest import approx
 
 import gftpl_mip as g
-from tests.conftest import GFTPL, needs
+from tests.conftest import GFTPL, needs, wait_until
 
 PLUG_INS = """
 import os, time
@@ -58,11 +57,17 @@ def test_a_plug_in_runs_beside_the_mip_and_a_rerun_skips_what_is_done(folder, gf
 
 
 def test_a_bad_plug_in_costs_one_row_which_says_why(folder, gftpl):
-    names = ",".join(f"=mine.py:{name}" for name in ("hangs", "raises", "crashes", "infeasible", "missing"))
-    mip, *failed = gftpl(BENCH, f"--oracle {names} --mode offline --time-limit 1 --jobs 3").json["rows"]
+    names = ",".join(f"=mine.py:{name}" for name in ("raises", "crashes", "infeasible", "missing"))
+    mip, *failed = gftpl(BENCH, f"--oracle {names} --mode offline --time-limit 600 --jobs 3").json["rows"]
     assert mip["status"] == "optimal" and {row["status"] for row in failed} == {"failed"}
-    for row, why in zip(failed, ("timed out", "KeyError", "crashed", "infeasible", "no function"), strict=True):
+    for row, why in zip(failed, ("KeyError", "crashed", "infeasible", "no function"), strict=True):
         assert why in row["error"]
+
+
+def test_a_plug_in_that_hangs_is_timed_out(folder, gftpl, monkeypatch):
+    monkeypatch.setattr("gftpl_mip.bench.run._GRACE_SECONDS", 0.5)
+    hung = gftpl(BENCH, "--oracle =mine.py:hangs --mode offline --time-limit 0.01 --jobs 2").json["rows"][-1]
+    assert "timed out" in hung["error"]
 
 
 def test_the_built_in_suite_covers_every_problem(gftpl):
@@ -123,14 +128,6 @@ def test_a_cluster_that_loses_a_worker_loses_no_row(folder, gftpl):
     assert [(row["oracle"], row["seed"], row["value"]) for row in remote] == [
         (row["oracle"], row["seed"], row["value"]) for row in local
     ]
-
-
-def wait_until(condition):
-    for _ in range(1200):
-        if condition():
-            return
-        time.sleep(0.05)
-    raise TimeoutError
 
 
 @pytest.mark.parametrize("problem", ["reserves", "pricing", "levels", "allocation", "bidding"])

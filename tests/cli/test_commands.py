@@ -96,7 +96,7 @@ def test_the_guarantee_is_reported_honestly(gftpl):
 
 def test_a_time_limit_or_a_gap_is_feasible_not_optimal(gftpl):
     gftpl("generate reserves -o log.csv --rounds 1000 --bidders 10")
-    for options in ("--time-limit 0.5", "--gap 0.05"):
+    for options in ("--time-limit 0.00001", "--gap 0.05"):
         result = gftpl(f"solve reserves log.csv --grid 32 --max-price 1 --oracle mip --json {options}").json
         assert result["status"] == "feasible" and result["value"] < result["bound"]
 

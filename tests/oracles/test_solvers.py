@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from types import SimpleNamespace
@@ -22,7 +23,7 @@ from gftpl_mip.oracles.solvers._isolation import Isolated
 from gftpl_mip.oracles.solvers._protocol import Backend
 from gftpl_mip.oracles.solvers.cbc import Cbc
 from tests.cases import case, optimum
-from tests.conftest import GFTPL, SOLVERS, solver
+from tests.conftest import GFTPL, SOLVERS, solver, wait_until
 
 every_solver = pytest.mark.parametrize("name", SOLVERS)
 
@@ -73,7 +74,10 @@ def test_infeasibility_and_a_column_in_no_row(name):
 
 @every_solver
 def test_a_time_limit_gives_a_feasible_point_and_a_true_bound(name):
-    result = solve_model(find_solver(name), hard(), SolverOptions(time_limit=0.7), np.zeros(60))
+    for limit in (0.3, 2, 15, 100):  # a busy machine may need longer to reach its first bound
+        result = solve_model(find_solver(name), hard(), SolverOptions(time_limit=limit), np.zeros(60))
+        if result.values is not None and result.bound is not None and result.bound <= hard().row_upper.sum() + 1:
+            break
     assert result.status == "stopped"
     assert hard().slack(result.values).min() > -1e-3
     assert hard().objective @ result.values + 1 <= result.bound <= hard().row_upper.sum() + 1
@@ -81,7 +85,7 @@ def test_a_time_limit_gives_a_feasible_point_and_a_true_bound(name):
 
 @every_solver
 def test_a_gap_stop_is_no_proof(name):
-    result = solve_model(find_solver(name), hard(), SolverOptions(absolute_gap=900, time_limit=20))
+    result = solve_model(find_solver(name), hard(), SolverOptions(absolute_gap=900))
     value = hard().objective @ result.values
     assert result.status == "optimal"
     assert value + 1 <= result.bound <= value + 901
@@ -270,11 +274,21 @@ def wait_for_work(process, seconds):
     """Until the process's children have computed for so much longer."""
 
     def worked():
-        return sum(one.cpu_times().user for one in psutil.Process(process.pid).children(recursive=True))
+        total = 0.0
+        for child in psutil.Process(process.pid).children(recursive=True):
+            with suppress(psutil.NoSuchProcess):
+                total += child.cpu_times().user
+        return total
 
     enough = worked() + seconds
     while process.poll() is None and worked() < enough:
         time.sleep(0.05)
+
+
+def is_running(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.status() != psutil.STATUS_ZOMBIE
+    return False
 
 
 def interrupted(command, folder, how, ready):
@@ -292,11 +306,10 @@ def interrupted(command, folder, how, ready):
         wait_for_work(process, 0.6)
         children = psutil.Process(process.pid).children(recursive=True)
         process.send_signal(how)
-        _, errors = process.communicate(timeout=30)
+        _, errors = process.communicate(timeout=120)
     finally:
         process.kill()
-    _, alive = psutil.wait_procs(children, timeout=0.2 if how != signal.SIGKILL else 3)
-    assert [one for one in alive if one.status() != psutil.STATUS_ZOMBIE] == []
+    wait_until(lambda: not any(map(is_running, children)))
     assert list(folder.iterdir()) == []
     return process.returncode, errors.decode()
 
