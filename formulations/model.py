@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import compress
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 from scipy import sparse
@@ -45,6 +46,11 @@ class Model:
     "branch": the relaxation is close, so cuts and heuristics only cost time. "cut": cuts at the root close most
     of the gap, but restarts and dives do not help. "search": the relaxation is weak and cuts do not mend it.
     """
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The names are spelled out, since the functions that make them cannot be pickled."""
+        names = {"column_names": list(self.column_names()), "row_names": list(self.row_names())}
+        return vars(self) | {key: partial(list, spelled) for key, spelled in names.items()}
 
     def relaxed(self) -> Model:
         """The linear relaxation."""
