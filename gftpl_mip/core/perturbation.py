@@ -22,6 +22,8 @@ class Perturbation(ABC, Generic[Action, Observation]):
     """The paper's δ: unequal entries of a column differ by at least this."""
     signed: bool = False
     """Whether negative weights can be implemented too."""
+    owners: list[str] | None = None
+    """Each column's name, if a column speaks of one name alone and a name matters only in the rounds that hold it."""
 
     @abstractmethod
     def synthetic_history(self, weights: Floats) -> History[Observation]:
@@ -31,11 +33,16 @@ class Perturbation(ABC, Generic[Action, Observation]):
     def row(self, action: Action) -> Floats:
         """The action's row of the matrix."""
 
+    def lead(self, weights: Floats, action: Action) -> float:
+        """The most by which these weights favour the action over another."""
+        return float(weights @ self.row(action) - np.minimum(weights, 0.0).sum())
+
 
 class Datasets(Perturbation[Action, Observation]):
     """A translation matrix given as one weighted dataset for each column.
 
-    `row` gives an action's row; only `check_problem` and the reference learner need it. `negative` holds
+    `row` gives an action's row; `check_problem` and the reference learner need it, and it tightens the certificate.
+    `negative` holds
     datasets that implement each column with its sign flipped.
     """
 
@@ -69,3 +76,6 @@ class Datasets(Perturbation[Action, Observation]):
         if self._row is None:
             raise UnsupportedError("These datasets do not state their matrix. Pass `row=` to Datasets.")
         return np.asarray(self._row(action), dtype=float)
+
+    def lead(self, weights: Floats, action: Action) -> float:
+        return float(np.abs(weights).sum()) if self._row is None else super().lead(weights, action)

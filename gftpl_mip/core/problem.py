@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from typing import Any, ClassVar, Generic, Self, TypeAlias, cast
 
 from gftpl_mip.core.errors import UnsupportedError
@@ -22,7 +22,7 @@ class Problem(ABC, Generic[Action, Observation]):
     kind: ClassVar[str] = ""
     """The name under which a built-in problem is saved."""
     payoff_range: float = 1.0
-    """The paper's R: the most by which two actions' payoffs can differ in one round."""
+    """The paper's R: the most by which two actions' payoffs differ in one round. It tunes, and proves nothing."""
 
     @abstractmethod
     def payoff(self, action: Action, observation: Observation) -> float:
@@ -64,6 +64,18 @@ class Problem(ABC, Generic[Action, Observation]):
         """Independent parts whose values add up. Their actions are dicts with no key in common."""
         return [(self, history)]
 
+    def range_in(self, observation: Observation) -> float:
+        """The most by which two actions' payoffs can differ on this round, if `payoff_range` cannot promise it."""
+        return self.payoff_range
+
+    def payoff_as_played(self, played: Any, observation: Observation) -> float:
+        """The payoff of an action that a user says he played. It is checked, and may lack the newest names."""
+        if not self.names:
+            return self.payoff(self.check_action(played), observation)
+        action = self.completed(cast(Action, played)) if isinstance(played, dict) else played
+        self.value(action, History())
+        return self.payoff(action, observation)
+
     def respond(self, action: Action, context: Any) -> Any:
         """For a problem whose actions are policies: what the policy does in `context`."""
         raise UnsupportedError(f"{type(self).__name__} has no contexts. Call act() with no argument.")
@@ -85,6 +97,16 @@ class Problem(ABC, Generic[Action, Observation]):
     def with_names(self, names: Iterable[str]) -> Self:
         """The same problem for other names."""
         return self
+
+    def opening_with(self, observation: Observation) -> Self:
+        """The problem as it is known from its first round alone."""
+        return self.with_names(self.names_in(observation))
+
+    def without(self, action: Action, names: Collection[str]) -> Action:
+        """The action with no entries for these names."""
+        if not names:
+            return action
+        return cast(Action, {name: one for name, one in cast(dict[str, Any], action).items() if name not in names})
 
     def completed(self, action: Action) -> Action:
         """An action made for fewer names, with harmless entries for the others."""

@@ -40,8 +40,8 @@ def pieces_of(demand: Mapping[str, Sequence[Sequence[float]]]) -> Iterator[tuple
 class Allocation(GridProblem[Shares, Demands]):
     """Share out at most `units` identical units before the bidders' values are known.
 
-    `payoff_range` is the most that a round can be worth, and `money_unit` a typical round's worth. They set
-    the paper's scale and the first self-tuning one.
+    `payoff_range` is the most that you expect a round to be worth, and `money_unit` a typical round's worth. They
+    set the paper's scale and the first self-tuning one. A learner widens the range when a round goes beyond it.
 
     >>> problem = Allocation(["ann", "bob"], units=5)
     >>> problem.payoff({"ann": 3, "bob": 2}, {"ann": {"values": [[3, 10]]}, "bob": {"unit_prices": [[4, 2]]}})
@@ -129,11 +129,18 @@ class Allocation(GridProblem[Shares, Demands]):
     def perturbation(self) -> Perturbation[Shares, Demands]:
         """One column for each bidder, holding his share of the units."""
         rounds: list[Demands] = [{name: {"unit_prices": [[self.units, 1 / self.units]]}} for name in self._names]
-        return Datasets(
-            [History([one]) for one in rounds],
-            row=lambda action: np.array(self.encode(action)) / self.units,
-            separation=1 / self.units,
-        )
+        matrix = Datasets([History([one]) for one in rounds], row=self._row, separation=1 / self.units)
+        matrix.owners = list(self._names)
+        return matrix
+
+    def _row(self, action: Shares) -> Floats:
+        return np.array(self.encode(action), dtype=float) / self.units
+
+    def range_in(self, observation: Demands) -> float:
+        return self.payoff(dict.fromkeys(observation, self.units), observation)
+
+    def opening_with(self, observation: Demands) -> Allocation:
+        return Allocation(observation, self.units, payoff_range=self.range_in(observation), money_unit=self._money_unit)
 
     @property
     def money_unit(self) -> float:

@@ -1,9 +1,11 @@
 """Dobzinski and Nisan's range: allocations of whole bundles. Its best is at least half the best of all."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
+from gftpl_mip.core.arrays import Floats
 from gftpl_mip.core.errors import InputError
 from gftpl_mip.core.history import History
 from gftpl_mip.core.perturbation import Datasets, Perturbation
@@ -51,12 +53,16 @@ class AllocationRange(Problem[Shares, Demands]):
         count = 2 * self.bundles + 2
         if not self.remainder or count * len(self.whole.names) > _MOST_STEPS:
             matrix = self.whole.perturbation()
+            matrix.owners = None  # a newcomer changes the size of everyone's bundles
             matrix.separation = min(self.remainder or self.size, self.size - self.remainder) / self.whole.units
             return matrix
         shares = (np.arange(self.bundles + 1)[:, None] * self.size + [0, self.remainder]).ravel()
         steps = [[share, rank / count] for rank, share in enumerate(shares.tolist()) if rank]
         return Datasets(
             [History([{name: {"values": steps}}]) for name in self.whole.names],
-            row=lambda action: shares.searchsorted(self.whole.encode(action)) / count,
+            row=partial(self._ranks, shares),
             separation=1 / count,
         )
+
+    def _ranks(self, shares: Floats, action: Shares) -> Floats:
+        return shares.searchsorted(self.whole.encode(action)) / len(shares)

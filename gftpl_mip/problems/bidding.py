@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Context, Decimal
+from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -131,11 +132,15 @@ class Bidding(GridProblem[PriceVector, Asking]):
             weights = np.diff(self.prices[:count]) / (top * (worth - beaten))
             datasets.append(History[Asking]([{item: price} for price in beaten.tolist()], weights))
         bid_on = np.flatnonzero(np.array(self.shape) > 1)
-        return Datasets(
-            [datasets[axis] for axis in bid_on],
-            row=lambda action: price_vector(self._names, action)[bid_on] / top,
-            separation=float(np.diff(self.prices).min(initial=top)) / top,
+        separation = float(np.diff(self.prices).min(initial=top)) / top
+        matrix = Datasets(
+            [datasets[axis] for axis in bid_on], row=partial(self._row, bid_on, top), separation=separation
         )
+        matrix.owners = [self._names[axis] for axis in bid_on]
+        return matrix
+
+    def _row(self, bid_on: Ints, top: float, action: PriceVector) -> Floats:
+        return price_vector(self._names, action)[bid_on] / top
 
     @property
     def names(self) -> tuple[str, ...]:

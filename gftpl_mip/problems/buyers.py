@@ -37,6 +37,11 @@ def checked_buyers(observation: Any) -> list[dict[str, float]]:
     ]
 
 
+def most_items(buyers: Buyers) -> int:
+    """The most that one round can sell: each buyer's largest bundle."""
+    return sum(max((len(items_of(bundle)) for bundle in buyer), default=0) for buyer in buyers)
+
+
 def payments(buyers: Buyers, prices: Mapping[str, Any], supply: Mapping[str, int]) -> Iterator[Any]:
     """What each buyer pays. Prices may be arrays that broadcast, which prices a whole table at once.
 

@@ -48,6 +48,23 @@ class Contextual(Problem[Any, Any]):
             raise InputError(f"The observation is {observation!r:.60}. Give a pair (context, observation).")
         return [observation[0], self.base.check_observation(observation[1])]
 
+    def range_in(self, observation: Any) -> float:
+        return self.base.range_in(observation[1])
+
+    def payoff_as_played(self, played: Any, observation: Any) -> float:
+        """`played` is a policy, or else the response that `act(context)` gave."""
+        context, inner = observation
+        return self.base.payoff_as_played(self.respond(played, context) if self._is_policy(played) else played, inner)
+
+    def _is_policy(self, played: Any) -> bool:
+        if self._policies is not None:
+            return played in self._policies
+        try:
+            self.base.check_action(played)
+        except InputError:
+            return True
+        return False
+
     def without_contexts(self, history: History[Any]) -> History[Any]:
         return history.memo("no contexts", lambda: History((one[1] for one in history.observations), history.weights))
 
@@ -72,6 +89,10 @@ class _Extension(Perturbation[Any, Any]):
 
     def row(self, action: Any) -> Floats:
         return np.concatenate([self._inner.row(self._problem.respond(action, one)) for one in self._contexts])
+
+    def lead(self, weights: Floats, action: Any) -> float:
+        shares = zip(self._contexts, weights.reshape(len(self._contexts), self._inner.columns), strict=True)
+        return sum(self._inner.lead(own, self._problem.respond(action, context)) for context, own in shares)
 
     def synthetic_history(self, weights: Floats) -> History[Any]:
         shares = zip(self._contexts, weights.reshape(len(self._contexts), self._inner.columns), strict=True)

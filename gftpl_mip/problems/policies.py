@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -13,6 +13,7 @@ from gftpl_mip.core.errors import InputError
 from gftpl_mip.core.grid import Box, Choice, GridProblem, rough_size
 from gftpl_mip.core.history import History
 from gftpl_mip.core.names import listing
+from gftpl_mip.core.perturbation import Perturbation
 from gftpl_mip.problems.components import grouped
 from gftpl_mip.problems.contextual import Contextual
 from gftpl_mip.problems.priced import PricedProblem, entries_for
@@ -139,6 +140,19 @@ class FeaturePolicies(Contextual, GridProblem[Policy, Any]):
     def completed(self, action: Policy) -> Policy:
         sides = {key: self.base.completed(action.get(key, {})) for key in SEGMENTS}
         return {**self.default_action(), **action, **sides}
+
+    def without(self, action: Policy, names: Collection[str]) -> Policy:
+        return action | {key: self.base.without(action[key], names) for key in SEGMENTS}
+
+    def _is_policy(self, played: Any) -> bool:
+        if is_policy := isinstance(played, dict) and any(isinstance(entry, dict) for entry in played.values()):
+            self._used(played)
+        return is_policy
+
+    def perturbation(self) -> Perturbation[Policy, Any]:
+        matrix = super().perturbation()
+        matrix.owners = (self.base.perturbation().owners or []) * (len(self.features) + 1)
+        return matrix
 
     def baselines(self, history: History[Any]) -> dict[str, Policy]:
         inner = self.base.baselines(self.without_contexts(history))

@@ -160,6 +160,7 @@ class PriceBits(Perturbation[PriceVector, Observation]):
         ]
         self._first = offsets(np.array([own.shape[1] for own in self._bits], dtype=np.int64))
         self.columns = int(self._first[-1])
+        self.owners = [name for name, own in zip(problem.names, self._bits, strict=True) for _ in range(own.shape[1])]
 
     def row(self, action: PriceVector) -> Floats:
         choice = self._problem.encode(action)

@@ -17,7 +17,7 @@ from gftpl_mip.core.money import Prices, unit_count, whole_number
 from gftpl_mip.core.names import sorted_names
 from gftpl_mip.core.perturbation import Perturbation
 from gftpl_mip.core.problem import Problem
-from gftpl_mip.problems.buyers import Buyers, checked_buyers, items_of, payments
+from gftpl_mip.problems.buyers import Buyers, checked_buyers, items_of, most_items, payments
 from gftpl_mip.problems.offers import Offers
 from gftpl_mip.problems.priced import PricedProblem, PriceVector, price_vector
 
@@ -76,7 +76,7 @@ class ItemMarket(Problem[PriceVector, Buyers]):
 
 
 class Pricing(ItemMarket, PricedProblem[Buyers]):
-    """Item prices from a list. `items_per_round`, the most that one round can sell, sets only the paper's scale.
+    """Item prices from a list. `items_per_round`, the most that you expect a round to sell, sets the paper's scale.
 
     >>> problem = Pricing(["a", "b"], prices=[1, 2, 3])
     >>> problem.payoff({"a": 1, "b": 2}, [{"a": 2, "b": 3}, {"a+b": 2.5}])
@@ -138,6 +138,13 @@ class Pricing(ItemMarket, PricedProblem[Buyers]):
 
     def lone_bids(self, axes: Ints, bids: Floats) -> list[Buyers]:
         return [[{self.names[axis]: bid}] for axis, bid in zip(axes.tolist(), bids.tolist(), strict=True)]
+
+    def range_in(self, observation: Buyers) -> float:
+        return most_items(observation) * float(self.all_prices[-1])
+
+    def opening_with(self, observation: Buyers) -> Pricing:
+        names, most = self.names_in(observation), max(1, most_items(observation))
+        return Pricing(names, self._lists.to_json(), supply=self.supply, items_per_round=most)
 
     def on_sale(self, name: str) -> bool:
         return self.supply.get(name) != 0
