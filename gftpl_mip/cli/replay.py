@@ -16,6 +16,7 @@ from gftpl_mip.core.problem import AnyProblem
 from gftpl_mip.files.output import write_csv
 from gftpl_mip.files.state import locked, save_learner
 from gftpl_mip.online.ftpl import GeneralizedFTPL
+from gftpl_mip.online.guarantee import guarantee
 from gftpl_mip.online.learner import Learner
 from gftpl_mip.online.runner import Round, play
 from gftpl_mip.oracles.registry import make_oracle
@@ -44,8 +45,8 @@ class Replay:
             return save_learner(self.learner, state)
 
     def start(self, problem: AnyProblem, history: History[Any]) -> None:
-        """The learner first knows only the first round's names, so a log in parts plays as the whole does."""
-        first_round = problem.with_names(problem.names_in(history.observations[0]))
+        """The learner starts from what the first round shows, so that nothing played depends on a later one."""
+        first_round = problem.opening_with(history.observations[0])
         for known in (problem, first_round):  # whatever the full problem would refuse is refused now
             self.learner = self._options.make(known, self._oracle, self._choosing.seed, len(history))
 
@@ -75,7 +76,7 @@ class Replay:
         exact = self._choosing.oracle_name in ("auto", "mip", "table", "dp")
         best = (self._oracle if exact else make_oracle(time_limit=self._choosing.time_limit)).solve(problem, history)
         leader = learner if isinstance(learner, GeneralizedFTPL) else None
-        holds, why = _guarantee(leader, exact)
+        holds, why = guarantee(learner, exact_oracle=exact)
         if leader and leader.unproven_rounds:
             warn(f"The guarantee is {why}.")
         return {
@@ -105,18 +106,3 @@ class Replay:
         terminal.show_facts(wording.learn_facts(result))
         print("\nUse next:")
         return terminal.show_grid(wording.action_grid(self.learner.problem.kind, result["next_action"]))
-
-
-def _guarantee(leader: GeneralizedFTPL | None, exact: bool) -> tuple[bool, str]:
-    if leader is None:
-        return True, "on: expected regret grows as the square root of the rounds"
-    if count := leader.unproven_rounds:
-        cause = "a time limit, a gap or the instance's size" if exact else "a heuristic oracle"
-        return False, f"off: {cause} left {count:,} of the oracle's answers unproven, so the regret is only measured"
-    if leader.settings()["scale"] == 0:
-        return False, "off: follow-the-leader has none against a hostile log"
-    if leader.settings()["scale"] not in ("auto", "theory"):
-        return False, "off: a scale set by hand need not suit the log, though the certificate holds"
-    if leader.ratio < 1:
-        return True, "on, for ½-regret: every action was proven to lead a half-approximation"
-    return True, "on: every action was proven to be the leader"

@@ -110,7 +110,7 @@ def unlearned(learner: Learner, history: History[Any], file: str) -> tuple[list[
         labels = [f"{whole}-{at}" for at in range(1, len(rounds) + 1)]
     known, learned = learner._notes.setdefault("ids", {}), list(learner.history.observations)
     for label, observation in zip(labels, rounds, strict=True):
-        if label in known and learned[known[label]] != observation:
+        if label in known and learner.problem.check_observation(learned[known[label]]) != observation:
             raise InputError(
                 f"{file}: the round with id {label!r} was learned before with other contents, and nothing was "
                 "changed. Restore its rows, or give the new round a new id."

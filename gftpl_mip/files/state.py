@@ -15,13 +15,14 @@ from gftpl_mip.core.discovery import import_all
 from gftpl_mip.core.errors import GftplError, InputError, warn
 from gftpl_mip.core.oracle import OracleLike
 from gftpl_mip.core.problem import AnyProblem, Problem
+from gftpl_mip.files.migrations import migrated
 from gftpl_mip.files.output import replacing
 from gftpl_mip.online.ftpl import GeneralizedFTPL
 from gftpl_mip.online.hedge import AdaHedge, Hedge
 from gftpl_mip.online.learner import Learner
 from gftpl_mip.oracles.registry import make_oracle
 
-FORMAT, VERSION = "gftpl-state", 1
+FORMAT, VERSION = "gftpl-state", 2
 LEARNERS: dict[str, type[Learner]] = {"gftpl": GeneralizedFTPL, "hedge": Hedge, "adahedge": AdaHedge}
 
 
@@ -69,12 +70,8 @@ def read_state(path: str | os.PathLike[str]) -> dict[str, Any]:
                 f"{path} has format version {document['version']}, and this release reads up to {VERSION}. "
                 "Upgrade gftpl-mip."
             )
-        if (document["format"], document["version"], document["sha256"]) == (
-            FORMAT,
-            VERSION,
-            _digest(_canonical(document["content"])),
-        ):
-            return dict(document["content"])
+        if (document["format"], document["sha256"]) == (FORMAT, _digest(_canonical(document["content"]))):
+            return migrated(document["content"], document["version"], VERSION)
     except InputError:
         raise
     except OSError as error:

@@ -1,10 +1,11 @@
 """The paper's parameter choices and regret bounds, in money. Each holds in expectation."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from gftpl_mip.core.errors import InputError
 from gftpl_mip.core.money import whole_number
+from gftpl_mip.core.perturbation import Perturbation
 from gftpl_mip.core.problem import AnyProblem
 
 __all__ = [
@@ -28,10 +29,17 @@ class Tuning(NamedTuple):
 def worst_case(problem: AnyProblem, horizon: int, *, tolerance: float = 0.0, batch: int = 1) -> Tuning:
     """Theorem 2.5, for an oracle that comes within `tolerance` of the leader.
 
-    A batch counts as one round with `batch` times the range, so the bound grows with √batch.
+    It is for rounds within `problem.payoff_range`. A batch counts as one round with `batch` times that range, so
+    the bound grows with √batch.
     """
-    matrix, steps = problem.perturbation(), math.ceil(whole_number(horizon, "The horizon") / batch)
-    span, delta = problem.payoff_range * batch, matrix.separation
+    return tuning_for(problem.perturbation(), problem.payoff_range, horizon, tolerance, batch)
+
+
+def tuning_for(
+    matrix: Perturbation[Any, Any], payoff_range: float, horizon: int, tolerance: float, batch: int
+) -> Tuning:
+    steps = math.ceil(whole_number(horizon, "The horizon") / batch)
+    span, delta = payoff_range * batch, matrix.separation
     scale = math.sqrt(2 * steps * span * (span + 2 * tolerance) * (1 + delta)) / delta
     return Tuning(scale, 2 * matrix.columns * scale + tolerance * (steps + 1))
 

@@ -1,44 +1,31 @@
 """Generalized Follow-the-Perturbed-Leader with an offline oracle: Algorithms 2 and 3 of the paper."""
 
-from dataclasses import asdict, dataclass
+import math
+from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
-import numpy as np
-
 from gftpl_mip.core.arrays import Floats
-from gftpl_mip.core.errors import InputError, UnsupportedError
-from gftpl_mip.core.history import History
+from gftpl_mip.core.errors import InputError
 from gftpl_mip.core.money import amount, whole_number
 from gftpl_mip.core.oracle import OracleLike, as_oracle
 from gftpl_mip.core.problem import AnyProblem
 from gftpl_mip.core.solution import Solution
-from gftpl_mip.online.bounds import worst_case
+from gftpl_mip.online.bounds import Tuning, tuning_for
+from gftpl_mip.online.draw import Draw
 from gftpl_mip.online.learner import Learner
-
-_FIRST_SCALE = 2e-3  # of a typical price
-_PATIENCE = 1 / 10  # the switching losses that one draw may run up, as a share of columns × scale
+from gftpl_mip.online.ledger import Ledger, summing_error
+from gftpl_mip.online.scale import Scale, ScaleRule
 
 
 @dataclass
-class _Ledger:
-    """The running figures. docs/learning.md derives the certificate from them."""
-
-    scale: float = 0.0
-    draws: int = 0
-    drawn: bool = False
-    """Whether the present weights fit the present problem."""
-    leader: Any = None
-    asked_at: int = -1
-    """The number of rounds that the oracle had seen when it named the leader."""
-    leader_value: float = 0.0
-    """The leader's value on the perturbed history, up to the present round."""
-    gap: float | None = 0.0
-    """How far the leader may have been from the best when it was named."""
-    carried: float = 0.0
-    """The regret against this draw's first leader when the draw was made, plus the weights' total size."""
-    switching_losses: float = 0.0
-    unproven_rounds: int = 0
-    solver_calls: int = 0
+class _Leader:
+    action: Any = None
+    named_at: int = -1
+    """The number of rounds that the oracle had seen when it named this action."""
+    value: float | None = None
+    """On the perturbed history, up to the present round. None once its loss is booked."""
+    newcomers: list[str] = field(default_factory=list)
+    """The names that have joined since."""
 
 
 class GeneralizedFTPL(Learner):
@@ -76,8 +63,9 @@ class GeneralizedFTPL(Learner):
         redraw: bool = False,
     ) -> None:
         super().__init__(problem, seed)
-        self._oracle = as_oracle(oracle).for_learning()
-        self._rule = scale if scale in ("auto", "theory") else amount(scale, "The scale (--scale)")
+        self._given_oracle = as_oracle(oracle)
+        self._oracle = self._given_oracle.for_learning()
+        self._rule: ScaleRule = scale if scale in ("auto", "theory") else amount(scale, "The scale (--scale)")
         self._horizon = None if horizon is None else whole_number(horizon, "The horizon (--horizon)")
         self._tolerance = amount(tolerance, "The tolerance (--tolerance)")
         self._batch = whole_number(batch, "The batch (--batch)")
@@ -86,15 +74,21 @@ class GeneralizedFTPL(Learner):
             raise InputError("The paper's scale depends on the number of rounds. Give --horizon.")
         if redraw and scale == "auto":
             raise InputError("A fresh draw each round needs a set scale. Give --scale theory, or a number.")
-        self._ledger = _Ledger(scale=_FIRST_SCALE * problem.money_unit if scale == "auto" else 0.0)
+        self._scale = Scale.first(problem.money_unit) if scale == "auto" else Scale(0.0)
+        self._draw = Draw(self.seed, signed if scale == "auto" else bool(signed))
+        self._leader, self._ledger = _Leader(), Ledger()
+        self._head_start: tuple[object, float] = (None, 0.0)
         self._adopt(problem)
-        self.weights: Floats = np.zeros(0)
-        """The present draw: one weight for each column of the translation matrix."""
-        self._synthetic: History[Any] = History()
+        self._scale.involve(self._draw.columns_of(problem.names))
 
     @property
     def scale(self) -> float:
-        return self._ledger.scale
+        return self._scale.width
+
+    @property
+    def weights(self) -> Floats:
+        """The present draw: one weight for each column of the translation matrix."""
+        return self._draw.weights
 
     @property
     def solver_calls(self) -> int:
@@ -107,103 +101,113 @@ class GeneralizedFTPL(Learner):
 
     @property
     def unproven_rounds(self) -> int:
-        """How often the oracle's answer was not proven within the tolerance. Any such voids the guarantee."""
-        return self._ledger.unproven_rounds
+        """How often the action played was not proven within the tolerance. Any such voids the guarantee."""
+        return self._ledger.unproven_rounds + self._overruled
 
     @property
     def certificate(self) -> float | None:
         """A proven bound on `ratio` × best fixed payoff - payoff so far, if the oracle's answers give one."""
         self._choose()
-        ledger = self._ledger
-        waiting = self.history[ledger.asked_at :]  # the rounds of an unfinished batch
-        if ledger.gap is None or (waiting and not ledger.drawn):
-            return None
-        missed = self._target.upper_bound(waiting) - self._target.value(ledger.leader, waiting)
-        missed = min(missed, len(waiting) * self.problem.payoff_range)
-        return ledger.carried + ledger.switching_losses + ledger.gap + missed
+        return None if self._ledger.blind else self._proven_regret()
+
+    def _proven_regret(self) -> float | None:
+        best = self._ledger.best_value_bound(self._target, self.history)
+        if best == math.inf:
+            if (bound := self._bound_afresh()) is None:
+                return None
+            best = bound
+        return best - self.payoff + summing_error(self.rounds, abs(best) + abs(self.payoff))
+
+    def _bound_afresh(self) -> float | None:
+        """From a copy of the oracle, so that looking at the certificate changes nothing that is played."""
+        oracle = self._given_oracle.for_learning()
+        return oracle.solve(oracle.surrogate(self.problem), self.history, tolerance=self._tolerance).bound
 
     def settings(self) -> dict[str, Any]:
         options = {"horizon": self._horizon, "tolerance": self._tolerance, "batch": self._batch}
         return {"seed": self.seed, "scale": self._rule, **options, "signed": self._signed, "redraw": self._redraw}
 
     def _choose(self) -> Any:
-        ledger = self._ledger
-        if ledger.asked_at == self.rounds or (ledger.asked_at >= 0 and self.rounds % self._batch):
-            return ledger.leader
-        if self._redraw or not ledger.drawn:
-            self._start_afresh(ledger.scale)
-            return ledger.leader
+        leader = self._leader
+        if leader.named_at == self.rounds or (leader.named_at >= 0 and self.rounds % self._batch):
+            return leader.action
+        if self._rule != "auto":
+            self._scale.width = self._tuning(self._horizon or 1).scale if self._rule == "theory" else self._rule
+        same_draw = self._draw.fits
+        (self._draw.afresh if self._redraw else self._draw.fit)(self._scale.width)
         found = self._ask()
-        losses = ledger.switching_losses + found.value - ledger.leader_value
-        if self._rule == "auto" and 0 < _PATIENCE * len(self.weights) * ledger.scale < losses:
-            self._start_afresh(2 * ledger.scale)
-        else:
-            self._follow(found)
-            ledger.switching_losses = losses
-        return ledger.leader
+        if self._rule == "auto" and self._scale.doubles_after(self._switching_loss(found, same_draw)):
+            self._draw.afresh(self._scale.width)
+            found = self._ask()
+        self._follow(found)
+        return found.action
+
+    def _switching_loss(self, found: Solution[Any], same_draw: bool) -> float:
+        leader = self._leader
+        value, leader.value = leader.value, None
+        if value is None:
+            return 0.0
+        if same_draw and not leader.newcomers:
+            return found.value - value
+        held = self.history[leader.named_at :]
+        successor = self.problem.completed(self.problem.without(found.action, leader.newcomers))
+        return self._target.value(successor, held) - self._target.value(leader.action, held)
 
     def _learn(self, action: Any, observation: Any, earned: float) -> None:
-        self._ledger.leader = action
-        same = self._target is self.problem
-        self._ledger.leader_value += earned if same else self._target.payoff(action, observation)
-
-    def _start_afresh(self, scale: float) -> None:
-        ledger = self._ledger
-        if self._rule == "theory":
-            assert self._horizon is not None
-            scale = worst_case(self._target, self._horizon, tolerance=self._tolerance, batch=self._batch).scale
-        ledger.drawn = False  # so that an oracle that fails now is asked afresh next time
-        ledger.scale = scale if isinstance(self._rule, str) else self._rule
-        self._draw(ledger.draws)
-        found = self._ask()
-        self._follow(found)
-        real_value = found.value - self._bonus(found.action)
-        ledger.carried = real_value - self.payoff + float(np.abs(self.weights).sum())
-        ledger.switching_losses, ledger.draws, ledger.drawn = 0.0, ledger.draws + 1, True
-
-    def _draw(self, number: int) -> None:
-        if self._matrix is not None:
-            signed = self._matrix.signed and self._rule == "auto" if self._signed is None else self._signed
-            uniform = self._generator(number).random(self._matrix.columns)
-            self._set_weights(self._ledger.scale * (uniform - 0.5 * signed))
-
-    def _set_weights(self, weights: Floats) -> None:
-        if self._matrix is not None:
-            self.weights, self._synthetic = weights, self._matrix.synthetic_history(weights)
+        self._leader.action = action
+        if self._leader.value is not None:
+            self._leader.value += earned if self._target is self.problem else self._target.payoff(action, observation)
+        self._scale.involve(self._draw.columns_of(self.problem.names_in(observation)))
 
     def _ask(self) -> Solution[Any]:
-        found = self._oracle.solve(self._target, self._synthetic + self.history, tolerance=self._tolerance)
+        found = self._oracle.solve(self._target, self._draw.synthetic + self.history, tolerance=self._tolerance)
         self._ledger.solver_calls += found.solver_calls
         return found
 
     def _bonus(self, action: Any) -> float:
         """What the perturbation adds to the action's value."""
-        return self._target.value(action, self._synthetic)
+        return self._target.value(action, self._draw.synthetic)
 
     def _follow(self, found: Solution[Any]) -> None:
-        ledger = self._ledger
-        ledger.leader, ledger.leader_value, ledger.asked_at = found.action, found.value, self.rounds
-        ledger.gap = None if found.bound is None else found.bound - found.value
-        if not found.within(self._tolerance):
-            ledger.unproven_rounds += 1
+        ledger, synthetic = self._ledger, self._draw.synthetic
+        if self._head_start[0] is not synthetic:
+            lead = self._draw.matrix.lead(self.weights, found.action) if self._draw.matrix else 0.0
+            self._head_start = synthetic, self._bonus(found.action) - lead
+        reshaped = ledger.best_at_most is None
+        ledger.enter(found, self._head_start[1], self.rounds, len(synthetic))
+        ledger.unproven_rounds += not found.within(self._tolerance)
+        self._leader = _Leader(found.action, self.rounds, found.value)
+        if reshaped and ledger.best_at_most is not None:
+            ledger.inherited = ledger.best_at_most - self.payoff
+
+    def _tuning(self, horizon: int) -> Tuning:
+        assert self._draw.matrix is not None
+        return tuning_for(self._draw.matrix, self._payoff_range, horizon, self._tolerance, self._batch)
+
+    def _papers_bound(self) -> float:
+        return self._tuning(max(1, self.rounds)).regret
 
     def _adopt(self, problem: AnyProblem) -> None:
         target = self._oracle.surrogate(problem)
-        matrix = None if self._rule == 0 else target.perturbation()
-        if self._signed and matrix is not None and not matrix.signed:
-            raise UnsupportedError("This problem cannot implement negative weights. Leave out --signed.")
-        self._target, self._matrix = target, matrix
+        self._draw.adopt(None if self._rule == 0 else target.perturbation())
+        self._target = target
 
     def _grow(self, problem: AnyProblem) -> None:
+        newcomers = [name for name in problem.names if name not in self._known]
         self._adopt(problem)
         super()._grow(problem)
-        self._ledger.drawn = False
+        self._leader.newcomers += newcomers
+        if not (newcomers and self._draw.matrix and self._draw.matrix.owners is not None):
+            self._ledger.best_at_most = None  # the new actions may be worth more on the old rounds too
 
     def _memory(self) -> dict[str, Any]:
-        return super()._memory() | asdict(self._ledger) | {"weights": self.weights.tolist()}
+        parts = {"scale": asdict(self._scale), "leader": asdict(self._leader), "ledger": asdict(self._ledger)}
+        return super()._memory() | parts | {"draw": self._draw.memory()}
 
     def _recall(self, memory: dict[str, Any], observations: list[Any]) -> None:
         super()._recall(memory, observations)
-        self._ledger = _Ledger(**{key: memory[key] for key in asdict(self._ledger)})
-        if self._ledger.drawn:
-            self._set_weights(np.array(memory["weights"], dtype=float))
+        columns = self._scale.columns
+        self._scale, self._ledger = Scale(**memory["scale"]), Ledger(**memory["ledger"])
+        self._scale.columns = self._scale.columns or columns
+        self._leader = _Leader(**memory["leader"])
+        self._draw.recall(memory["draw"])

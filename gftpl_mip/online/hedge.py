@@ -37,7 +37,7 @@ class _ExponentialWeights(Learner):
     def _choose(self) -> Any:
         if self._chosen[0] != self.rounds:
             running = np.cumsum(self._weights(self._totals, self._rate()))
-            at = running.searchsorted(self._generator(self.rounds).random() * running[-1], "right")
+            at = running.searchsorted(np.random.default_rng([self.seed, self.rounds]).random() * running[-1], "right")
             self._chosen = self.rounds, self._catalogue.action(int(self._allowed[at]))
         return self._chosen[1]
 
@@ -61,7 +61,7 @@ class Hedge(_ExponentialWeights):
         super().__init__(problem, seed)
 
     def _rate(self) -> float:
-        return math.sqrt(8 * math.log(len(self._totals)) / self._horizon) / self.problem.payoff_range
+        return math.sqrt(8 * math.log(len(self._totals)) / self._horizon) / self._payoff_range
 
     def settings(self) -> dict[str, Any]:
         return {"seed": self.seed, "horizon": self._horizon}

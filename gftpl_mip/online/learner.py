@@ -1,13 +1,34 @@
 """What every learner does: choose, observe, and keep the accounts."""
 
+import math
 from abc import ABC, abstractmethod
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from gftpl_mip.core.errors import warn
 from gftpl_mip.core.history import History, Log
 from gftpl_mip.core.money import whole_number
 from gftpl_mip.core.problem import AnyProblem
+
+
+class _HandedOut(NamedTuple):
+    """The action that `act` last returned, in which round, and how often."""
+
+    action: Any
+    round: int
+    times: int
+
+    def after(self, action: Any, rounds: int) -> "_HandedOut":
+        return _HandedOut(action, rounds, self.times + 1 if rounds == self.round else 1)
+
+    def advise(self, action: Any, rounds: int, problem: AnyProblem) -> None:
+        """Several calls of `act` and then as many of `observe` suggest that the earlier action was played."""
+        if 0 < rounds - self.round < self.times and not np.array_equal(problem.completed(self.action), action):
+            warn(
+                "observe() books the learner's latest action, which act() never returned. "
+                "If you played an earlier one, say so: observe(observation, played=action)."
+            )
 
 
 class Learner(ABC):
@@ -19,6 +40,9 @@ class Learner(ABC):
         """The total earned so far."""
         self._log: Log[Any] = Log()
         self._known = frozenset(problem.names)
+        self._widest = 0.0  # the most by which two actions' payoffs could differ in any round so far
+        self._overruled = 0  # the rounds in which the user played an action that earned less than the learner's
+        self._handed_out = _HandedOut(None, -1, 0)
         self._notes: dict[str, Any] = {}  # saved and loaded with the learner, for the command line
 
     @property
@@ -30,38 +54,55 @@ class Learner(ABC):
         """The real rounds so far."""
         return self._log.snapshot()
 
+    @property
+    def _payoff_range(self) -> float:
+        """The problem's own figure, doubled until it covers every round so far."""
+        stated = self.problem.payoff_range
+        return float(stated * 2 ** math.ceil(math.log2(self._widest / stated))) if self._widest > stated else stated
+
     def act(self, context: Any = None) -> Any:
         """This round's action. Where actions are policies, pass the context to get the policy's response."""
-        action = _copied(self._choose())
-        return action if context is None else self.problem.respond(action, context)
+        action = self._choose()
+        self._handed_out = self._handed_out.after(action, self.rounds)
+        return _copied(action) if context is None else self.problem.respond(_copied(action), context)
 
-    def observe(self, observation: Any) -> float:
-        """End the round, and return what it paid. A newcomer meets the problem's default in his first round."""
-        observation, action = self.problem.check_observation(observation), self._choose()
-        if not self._known.issuperset(self.problem.names_in(observation)):
-            self._grow(self.problem.with_names(self._known.union(self.problem.names_in(observation))))
-            action = self.problem.completed(action)
-        earned = self.problem.payoff(action, observation)
-        self._log.append(observation)
+    def observe(self, observation: Any, *, played: Any = None) -> float:
+        """End the round, and return what it paid. A newcomer meets the problem's default in his first round.
+
+        Pass `played` if the action that met this round is not the learner's latest, for instance because you took
+        several actions before their rounds came back. The payoff and the certificate then count that action.
+        """
+        problem, observation, action = self.problem, self.problem.check_observation(observation), self._choose()
+        if not self._known.issuperset(names := problem.names_in(observation)):
+            problem = problem.with_names(self._known.union(names))
+            action = problem.completed(action)
+        own = problem.payoff(action, observation)
+        earned = own if played is None else problem.payoff_as_played(played, observation)
+        if played is None:
+            self._handed_out.advise(action, self.rounds, problem)
+        if problem is not self.problem:
+            self._grow(problem)
+        self._enter(observation)
         self.payoff += earned
-        self._learn(action, observation, earned)
+        self._overruled += earned < own
+        self._learn(action, observation, own)
         return earned
+
+    def _enter(self, observation: Any) -> None:
+        self._log.append(observation)
+        self._widest = max(self._widest, self.problem.range_in(observation))
 
     def _grow(self, problem: AnyProblem) -> None:
         self.problem, self._known = problem, frozenset(problem.names)
 
-    def _generator(self, draw: int) -> np.random.Generator:
-        """Each draw has a stream of its own, so a saved learner needs only the seed and a count."""
-        return np.random.default_rng([self.seed, draw])
-
     def _memory(self) -> dict[str, Any]:
         """What must be saved beside the problem, the settings and the rounds, as JSON values."""
-        return {"payoff": self.payoff}
+        return {"payoff": self.payoff, "overruled": self._overruled}
 
     def _recall(self, memory: dict[str, Any], observations: list[Any]) -> None:
-        self.payoff = float(memory["payoff"])
+        self.payoff, self._overruled = float(memory["payoff"]), int(memory["overruled"])
         for observation in observations:
-            self._log.append(observation)
+            self._enter(observation)
 
     @abstractmethod
     def settings(self) -> dict[str, Any]:
@@ -72,7 +113,8 @@ class Learner(ABC):
         """The same action however often it is called in a round."""
 
     @abstractmethod
-    def _learn(self, action: Any, observation: Any, earned: float) -> None: ...
+    def _learn(self, action: Any, observation: Any, earned: float) -> None:
+        """`action` is the learner's own choice, and `earned` its payoff, whatever was played."""
 
 
 def _copied(action: Any) -> Any:

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from gftpl_mip.core.arrays import Floats
 from gftpl_mip.core.errors import UnsupportedError
 from gftpl_mip.core.history import History
 from gftpl_mip.core.limits import MAX_LISTED, require_at_most
@@ -22,17 +23,24 @@ class ExplicitFTPL(GeneralizedFTPL):
     def _adopt(self, problem: AnyProblem) -> None:
         super()._adopt(problem)
         self._actions: list[Any] = []
+        matrix = self._draw.matrix
         for action in problem.actions():
             self._actions.append(action)
-            entries = len(self._actions) * (self._matrix.columns if self._matrix else 1)
+            entries = len(self._actions) * (matrix.columns if matrix else 1)
             require_at_most(entries, 10 * MAX_LISTED, "or more matrix entries", "Use GeneralizedFTPL.")
-        self.matrix = np.array([self._matrix.row(one) if self._matrix else [] for one in self._actions])
-        self._totals = RunningSum(lambda rounds: np.array([problem.value(one, rounds) for one in self._actions]))
+        self.matrix = np.array([matrix.row(one) if matrix else [] for one in self._actions])
+        self._totals = RunningSum(self._values)
+
+    def _values(self, rounds: History[Any]) -> Floats:
+        return np.array([self._target.value(one, rounds) for one in self._actions])
 
     def _ask(self) -> Solution[Any]:
         perturbed = self._totals.of(self.history) + self.matrix @ self.weights
         best = int(perturbed.argmax())
         return Solution(action=self._actions[best], value=float(perturbed[best]), bound=float(perturbed[best]))
+
+    def _bound_afresh(self) -> float | None:
+        return float(self._values(self.history).max())
 
     def _bonus(self, action: Any) -> float:
         return float(self.matrix[self._actions.index(action)] @ self.weights)

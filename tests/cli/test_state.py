@@ -123,7 +123,7 @@ def test_observed_prices_grow_with_each_file(options, gftpl, write):
         lambda text: text[:-40],
         lambda text: text.replace('"payoff":', '"payoff":1'),
         lambda text: "[1]",
-        lambda text: text.replace('"version": 1', '"version": 2'),
+        lambda text: text.replace('"version": 2', '"version": 3'),
     ],
 )
 def test_a_damaged_state_is_left_as_it_is(damage, started, gftpl):

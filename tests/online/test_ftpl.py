@@ -121,14 +121,30 @@ def test_a_batch_holds_its_action_and_a_fresh_draw_changes_every_round():
 
 
 def test_a_fresh_draw_survives_an_adversary_who_reacts():
-    """He bids against the reserve played last, which ruins a learner that stays put."""
-    problem, last = g.Reserves(["a"], [0.5, 1]), 1
-    learner = g.GeneralizedFTPL(problem, g.make_oracle(), seed=3, scale="theory", horizon=1500, redraw=True)
-    for _ in range(1500):
-        now = learner.act()["a"]
-        learner.observe({"a": 0.5 if last == 1 else 1})
-        last = now
-    assert regret(learner, []) <= g.bounds.worst_case(problem, 1500).regret
+    """He bids against the reserve played last. Told what one draw does next, he would ruin it."""
+
+    def regret_with(**options):
+        problem = g.Reserves(["a"], [0.5, 1])
+        learner = g.GeneralizedFTPL(problem, g.make_oracle(), seed=3, scale="theory", horizon=1500, **options)
+        last, lead = None, 0.0
+        for _ in range(1500):
+            now = learner.act()["a"]
+            bid = 0.5 if expected(last, lead) == 1 else 1
+            learner.observe({"a": bid})
+            last, lead = (now, lead), lead + (0.5 if bid == 1 else -0.5)
+        return regret(learner, [])
+
+    def expected(last, lead):
+        """Under one draw the learner plays 1 exactly when that price's lead passes a fixed mark, which he learns."""
+        if last is not None:
+            seen[last[1]] = last[0]
+        return seen.get(lead, 1 if last is None else last[0])
+
+    bound = g.bounds.worst_case(g.Reserves(["a"], [0.5, 1]), 1500).regret
+    seen = {}
+    assert regret_with(redraw=True) <= bound
+    seen = {}
+    assert regret_with() > bound
 
 
 def test_a_newcomer_joins_at_the_lowest_price():

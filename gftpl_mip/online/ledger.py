@@ -1,0 +1,44 @@
+"""What a learner has proven about its own run. docs/learning.md derives the certificate from it."""
+
+import math
+import sys
+from dataclasses import dataclass
+from typing import Any
+
+from gftpl_mip.core.history import History
+from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.core.solution import Solution
+
+
+@dataclass
+class Ledger:
+    """Regret is the best fixed action's value less the payoff, so a bound on that value certifies any play at all."""
+
+    best_at_most: float | None = 0.0
+    """On the first `bounded_rounds` rounds, no action is worth more than this. None if that is not known."""
+    bounded_rounds: int = 0
+    blind: bool = False
+    """The oracle's last answer came with no bound."""
+    inherited: float = 0.0
+    """The proven regret in the round from which the argument for exact leaders runs."""
+    unproven_rounds: int = 0
+    solver_calls: int = 0
+
+    def enter(self, found: Solution[Any], least_head_start: float, rounds: int, terms: int) -> None:
+        """Take the oracle's bound on the perturbed history, of which every action owes so much to synthetic rounds."""
+        self.blind = found.bound is None
+        if found.bound is not None and found.bound < math.inf:
+            rounding = summing_error(rounds + terms, abs(found.bound) + abs(least_head_start))
+            self.best_at_most, self.bounded_rounds = found.bound - least_head_start + rounding, rounds
+
+    def best_value_bound(self, problem: AnyProblem, history: History[Any]) -> float:
+        """The bound carried to the end of `history` by the problem's ceiling on the rounds since; else infinite."""
+        if self.best_at_most is None:
+            return math.inf
+        since = history[self.bounded_rounds :]
+        return self.best_at_most + (problem.upper_bound(since) if since else 0.0)
+
+
+def summing_error(terms: int, size: float) -> float:
+    """The most that rounding can move a sum of this size and so many terms."""
+    return (terms + 4) * sys.float_info.epsilon * size
