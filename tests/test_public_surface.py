@@ -1,11 +1,13 @@
 """The public names, arguments, flags and JSON keys are promises. The pinned list may only gain."""
 
 import inspect
+import pickle
 
 import typer
 
 import gftpl_mip as g
 from gftpl_mip.cli.main import app
+from gftpl_mip.oracles.registry import oracle_names
 from tests.conftest import ROOT
 
 PINNED = ROOT / "tests" / "fixtures" / "public-surface.txt"
@@ -71,3 +73,26 @@ def test_the_attributes_that_the_manual_promises():
 def test_the_manual_lists_every_public_name():
     page = (ROOT / "docs" / "api.md").read_text()
     assert [name for name in g.__all__ + g.bounds.__all__ if f"`{name}" not in page] == []
+
+
+def test_every_public_object_can_be_pickled():
+    problem, history = g.generate("reserves", 5)
+    models = []
+
+    class Spy:
+        name = "spy"
+
+        def solve(self, model, options, start):
+            models.append((model, options))
+            return g.SolverResult(status="stopped")
+
+    oracles = [g.make_oracle(name) for name in oracle_names()] + [g.IntegerWeights(g.MipOracle())]
+    learner = g.GeneralizedFTPL(problem, g.MipOracle(), seed=1)
+    things = [
+        *(getattr(g, name) for name in g.__all__ if name != "bounds"),
+        *(g.MipOracle(Spy()).solve(problem, history), models[0], *oracles, history, list(g.play(learner, history))),
+        *(g.study_formulation(problem, history), g.check_oracle(oracles[0], cases=2), g.InputError("bad"), learner),
+        *(g.generate(name, 2)[0].perturbation() for name in ("reserves", "pricing", "levels", "allocation", "bidding")),
+    ]
+    assert [type(pickle.loads(pickle.dumps(one))) for one in things] == [type(one) for one in things]
+    assert list(pickle.loads(pickle.dumps(models[0][0])).column_names()) == list(models[0][0].column_names())
