@@ -13,6 +13,7 @@ from gftpl_mip.cli.problem_options import ProblemOptions, prices_of
 from gftpl_mip.core.errors import warn
 from gftpl_mip.core.history import History
 from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.files.instalments import in_instalments
 from gftpl_mip.files.output import write_csv
 from gftpl_mip.files.state import locked, save_learner
 from gftpl_mip.online.ftpl import GeneralizedFTPL
@@ -34,7 +35,8 @@ class Replay:
 
     def play_file(self, name: str, file: str, reading: ProblemOptions) -> None:
         state = self._options.state
-        problem, history = reading.read(name, file)
+        with in_instalments() if state else nullcontext():
+            problem, history = reading.read(name, file)
         with locked(state) if state else nullcontext():
             self.start(problem, history)
             if state is None:

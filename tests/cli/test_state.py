@@ -207,3 +207,19 @@ def test_a_version_1_state_opens_whole_and_goes_on(gftpl, write, tmp_path):
         "--prices 1,2,3 --state state.json --json",
     ).json
     assert (result["rounds"], result["payoff"]) == (4, learner.payoff + 1)
+
+
+@pytest.mark.parametrize("prices", ["--prices 1,2,3", "--prices observed", "--grid 3", ""])
+@pytest.mark.parametrize(
+    ("problem", "header"),
+    [("pricing --supply cake=1", "round,items,value"), ("bidding --valuation v.csv", "round,item,price")],
+)
+def test_a_day_without_some_item_is_learned(problem, header, prices, gftpl, write):
+    write("v.csv", "items,value\ncake,5\n")
+    name, options = problem.split(" ", 1)
+    for day, item in enumerate(["tea", "cake", "tea", "cake"]):
+        ran = gftpl(
+            "learn", name, write("day.csv", f"{header}\n{day},{item},2\n"), options, prices, "--state s.json --json"
+        )
+        assert ran.json["rounds"] == day + 1
+        assert ("'cake'" in ran.err) == (item == "tea")

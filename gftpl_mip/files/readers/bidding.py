@@ -6,6 +6,7 @@ from typing import Any, Unpack
 from gftpl_mip.core.errors import InputError, warn
 from gftpl_mip.core.history import History
 from gftpl_mip.core.names import listing
+from gftpl_mip.files.instalments import refuse_absent
 from gftpl_mip.files.layout import FileOptions, Layout, Wide
 from gftpl_mip.files.prices import PLACEHOLDER, PriceChoice, with_prices
 from gftpl_mip.files.readers._bundles import bundles, list_bundle
@@ -42,9 +43,7 @@ def read_bidding(
     valued = {item for bundle in listed for item in items_of(bundle)}
     if unsold := sorted(valued.difference(items.texts)):
         message = f"{place} values {listing(unsold)}, never on sale in {layout.table.name}. Check the spelling in both."
-        if len(unsold) == len(valued):
-            raise InputError(message)
-        warn(message)
+        (refuse_absent if len(unsold) == len(valued) else warn)(message)
     history: History[Asking] = History(observations, labels=None if layout.numbered else rounds.texts)
     problem = with_prices(Bidding(listed, PLACEHOLDER, names=items.texts), history, prices)
     if idle := [name for name, worth in zip(problem.names, problem.valuation.alone, strict=True) if worth == 0]:

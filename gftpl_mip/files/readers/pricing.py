@@ -6,6 +6,7 @@ from typing import Any, Unpack
 from gftpl_mip.core.errors import InputError
 from gftpl_mip.core.history import History
 from gftpl_mip.core.names import listing
+from gftpl_mip.files.instalments import refuse_absent
 from gftpl_mip.files.layout import FileOptions, Layout, Wide
 from gftpl_mip.files.prices import PLACEHOLDER, PriceChoice, advise_on_range, with_prices
 from gftpl_mip.files.readers._bundles import bundles, list_bundle
@@ -49,7 +50,7 @@ def read_pricing(
     items = {item for bundle in offered.texts for item in items_of(bundle)}
     layout.advise_on_names(sorted(items))
     if unknown := sorted(set(supply or ()) - items):
-        raise InputError(
+        refuse_absent(
             f"--supply names the unknown item {listing(unknown)}. "
             f"{layout.table.name} has only {listing(sorted(items))}."
         )
