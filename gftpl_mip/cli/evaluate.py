@@ -7,14 +7,14 @@ from typer import Option
 
 from gftpl_mip.cli import terminal
 from gftpl_mip.cli.oracle_options import AsJson
-from gftpl_mip.cli.problem_options import FileName, ProblemName, ProblemOptions
+from gftpl_mip.cli.problem_options import FileNames, ProblemName, ProblemOptions, log_name
 from gftpl_mip.core.errors import InputError, warn
 from gftpl_mip.report import wording
 
 
 def evaluate(
     name: ProblemName,
-    file: FileName,
+    files: FileNames,
     action: Annotated[
         str,
         Option(metavar="JSON_FILE", help="A file with an action, or with what solve or learn printed under --json."),
@@ -24,6 +24,7 @@ def evaluate(
 ) -> None:
     """Score an action on a file. Its prices need not be on any list."""
     from gftpl_mip.core.names import listing
+    from gftpl_mip.files.described import reading_of
     from gftpl_mip.files.documents import read_action
 
     place, chosen = read_action(action, reading.encoding)
@@ -34,22 +35,23 @@ def evaluate(
         raise InputError(f"{place} holds a policy. Give the --features that it was found with.")
     if is_policy and reading.policy is None:
         reading = replace(reading, policy=str(chosen.get("policy")))
-    problem, history = reading.read(name, file)
+    problem, history = reading.read(name, files)
     absent = sorted(set(chosen["matched"] if is_policy else chosen) - set(problem.names))
     try:
         value = problem.with_names([*problem.names, *absent]).value(chosen, history)
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
     if absent:
-        warn(f"{place} names {listing(absent)}, absent from {file}.")
+        warn(f"{place} names {listing(absent)}, absent from {log_name(files)}.")
     baselines = {label: problem.value(one, history) for label, one in problem.baselines(history).items()}
     if as_json:
-        terminal.show_json({"value": value, "rounds": len(history), "baselines": baselines})
+        terminal.show_json({"value": value, "rounds": len(history), "baselines": baselines, **reading_of(history)})
     else:
         terminal.show_facts(
             [
                 ("value", wording.money(value)),
                 *wording.baseline_facts(value, baselines, "this action:"),
                 ("rounds", f"{len(history):,}"),
+                *reading_of(history).items(),
             ]
         )

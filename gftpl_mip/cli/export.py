@@ -7,13 +7,13 @@ from typer import Option
 
 from gftpl_mip.cli import terminal
 from gftpl_mip.cli.oracle_options import AsJson, Formulation
-from gftpl_mip.cli.problem_options import FileName, ProblemName, ProblemOptions
+from gftpl_mip.cli.problem_options import FileNames, ProblemName, ProblemOptions
 from gftpl_mip.core.errors import InputError
 
 
 def export(
     name: ProblemName,
-    file: FileName,
+    files: FileNames,
     output: Annotated[Path, Option("--output", "-o", metavar="FILE", help="model.lp or model.mps.")],
     reading: ProblemOptions,
     formulation: Formulation = None,
@@ -30,8 +30,8 @@ def export(
     write = {".lp": lp_lines, ".mps": mps_lines}.get(output.suffix.lower())
     if write is None:
         raise InputError(f"{output}: the ending says which format to write. Give a name that ends in .lp or .mps.")
-    require_writable(output, file)
-    problem, history = reading.read(name, file)
+    require_writable(output, *reading.inputs(files))
+    problem, history = reading.read(name, files)
     reading.announce_prices(problem, True)
     model = find_formulation(problem, formulation)(problem, history, Scope(complete=True)).model
     with replacing(output) as stream:

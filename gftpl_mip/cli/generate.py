@@ -11,7 +11,7 @@ from typer import Option
 from gftpl_mip.cli import terminal
 from gftpl_mip.cli.groups import flag
 from gftpl_mip.cli.oracle_options import AsJson, Seed
-from gftpl_mip.cli.problem_options import ProblemName, split_list
+from gftpl_mip.cli.problem_options import ProblemName
 from gftpl_mip.core.errors import InputError
 
 
@@ -39,6 +39,7 @@ def generate(
     as_json: AsJson = False,
 ) -> None:
     """Write a seeded, made-up log."""
+    from gftpl_mip.files.options import split_list
     from gftpl_mip.files.output import require_writable, write_csv
     from gftpl_mip.markets import made_up, market_type
 
@@ -47,7 +48,7 @@ def generate(
         "items": items,
         "units": units,
         "levels": levels,
-        "features": split_list(features),
+        "features": split_list(features) or None,
         "grid": grid,
     }
     options = {key: value for key, value in sizes.items() if value is not None}

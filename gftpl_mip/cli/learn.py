@@ -1,15 +1,13 @@
 """`gftpl learn`"""
 
-from pathlib import Path
-
 from gftpl_mip.cli.learn_options import LearnOptions
 from gftpl_mip.cli.oracle_options import AsJson, OracleOptions, Report
-from gftpl_mip.cli.problem_options import FileName, ProblemName, ProblemOptions
+from gftpl_mip.cli.problem_options import FileNames, ProblemName, ProblemOptions, log_name
 
 
 def learn(
     name: ProblemName,
-    file: FileName,
+    files: FileNames,
     reading: ProblemOptions,
     choosing: OracleOptions,
     learning: LearnOptions,
@@ -20,13 +18,13 @@ def learn(
     from gftpl_mip.cli import replay, terminal
     from gftpl_mip.files.output import require_writable
 
-    inputs = (file, reading.valuation, reading.environment)
+    inputs = reading.inputs(files)
     require_writable(learning.state, *inputs)
     require_writable(learning.trace, learning.state, *inputs)
     require_writable(report, learning.state, learning.trace, *inputs)
     with terminal.quiet_stdout():
         run = replay.Replay(choosing, learning, keep_rounds=report is not None)
-        run.play_file(name, file, reading)
+        run.play_file(name, files, reading)
         reading.announce_prices(run.learner.problem, as_json)
         result = run.result()
     run.show(result, as_json)
@@ -35,7 +33,7 @@ def learn(
 
         learn_report(
             report,
-            f"{name} learned from {Path(file).name}",
+            f"{name} learned from {log_name(files, short=True)}",
             result,
             run.learner.problem,
             run.learner.history,

@@ -2,6 +2,7 @@
 
 import inspect
 from dataclasses import asdict, dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
@@ -17,11 +18,20 @@ if TYPE_CHECKING:
     from gftpl_mip.files.prices import PriceChoice
 
 ProblemName = Annotated[str, Argument(metavar="PROBLEM", help="reserves, pricing, levels, allocation or bidding.")]
-FileName = Annotated[str, Argument(metavar="FILE", help="CSV, xlsx or Parquet, gzipped or not; - for standard input.")]
+FileNames = Annotated[
+    list[str],
+    Argument(
+        metavar="FILE...",
+        help="CSV, xlsx, Parquet, JSON or Stata, packed or not; - for standard input. "
+        "Several files, or a folder, are one log.",
+    ),
+]
+_IDS = ("auction", "round", "buyer", "bidder")
 
 
 def _heading(column: str, problems: str) -> Any:
-    return Option(metavar="NAME", help=f"{problems}: the heading that stands for '{column}'.")
+    or_several = ", or several such as period,group" * (column in _IDS)
+    return Option(metavar="NAME", help=f"{problems}: the heading that stands for '{column}'{or_several}.")
 
 
 @dataclass
@@ -37,7 +47,8 @@ class ProblemOptions:
     ] = None
     units: Annotated[int | None, Option(metavar="S", help="reserves, allocation: the identical units on sale.")] = None
     group_column: Annotated[
-        str | None, Option(metavar="NAME", help="reserves: one reserve for each value of this column.")
+        str | None,
+        Option(metavar="NAME", help="reserves: one reserve for each value of this column, or of several: A,B."),
     ] = None
     features: Annotated[
         str | None, Option(metavar="A,B", help="reserves: 0/1 columns that may split the auctions in two.")
@@ -50,6 +61,9 @@ class ProblemOptions:
         str | None, Option(metavar="a=2,b=1", help="pricing: units of each item in a round. Default: unlimited.")
     ] = None
     continuous: Annotated[bool, Option("--continuous", help="pricing: allow any prices. Not for learn.")] = False
+    additive: Annotated[
+        bool, Option("--additive", help="pricing: a buyer takes all that is worth its price, not just one thing.")
+    ] = False
     levels: Annotated[int | None, Option(metavar="S", help="levels: thresholds for each bidder. Default: 2.")] = None
     distinct: Annotated[bool, Option("--distinct", help="levels: a bidder's thresholds must all differ.")] = False
     valuation: Annotated[str | None, Option(metavar="FILE", help="bidding: a table of items,value.")] = None
@@ -70,58 +84,47 @@ class ProblemOptions:
     )
     encoding: Annotated[str | None, Option(metavar="NAME", help="The file's code page, such as cp1251.")] = None
     sheet: Annotated[str | None, Option(metavar="NAME", help="The sheet of a workbook.")] = None
+    format: Annotated[
+        str | None,
+        Option(
+            metavar="NAME",
+            help="A published instance: fernandes or bucarey for pricing, pisinger or jooken for allocation.",
+        ),
+    ] = None
 
     def given(self) -> dict[str, Any]:
         return {key: value for key, value in asdict(self).items() if value is not None and value is not False}
 
-    def read(self, problem: str, file: str) -> "tuple[AnyProblem, History[Any]]":
-        from gftpl_mip.files.layout import FileOptions
+    def read(self, problem: str, files: str | list[str]) -> "tuple[AnyProblem, History[Any]]":
         from gftpl_mip.files.readers import find_reader
+        from gftpl_mip.files.sheets import FileOptions
 
         reader, given = find_reader(problem), self.given()
         accepted = {*inspect.signature(reader).parameters, *FileOptions.__annotations__}
-        for key in given.keys() - accepted - ({"grid", "max_price"} if "prices" in accepted else set()):
+        for key in given.keys() - accepted:
             raise InputError(f"{flag(key)} does not apply to {problem}. Leave it out.")
-        parsed = {"prices": self.price_choice(), "supply": self._supply(), "features": split_list(self.features)}
-        keywords = {key: value for key, value in (given | parsed).items() if key in accepted and value is not None}
-        return reader(file, **keywords)
+        return reader(files, **given)
+
+    def inputs(self, files: list[str]) -> list[Any]:
+        """Every file that `read` would open."""
+        from gftpl_mip.files.folders import each_source
+
+        return [*each_source(files), self.valuation, self.environment]
 
     def price_choice(self) -> "PriceChoice":
-        from gftpl_mip.core.money import price_grid
-        from gftpl_mip.files.prices import GridToFit
+        from gftpl_mip.files.options import price_choice
 
-        if self.prices is None:
-            if self.max_price is not None:
-                return price_grid(20 if self.grid is None else self.grid, self.max_price)
-            return None if self.grid is None else GridToFit(self.grid)
-        if self.grid is not None or self.max_price is not None:
-            raise InputError("--prices and a grid both give the price list. Use one of them.")
-        if self.prices == "observed":
-            return "observed"
-        try:
-            return [float(price) for price in self.prices.split(",")]
-        except ValueError:
-            raise InputError(f"--prices is {self.prices!r}. Give numbers such as 1,2.5,5, or 'observed'.") from None
+        return price_choice(self.prices, self.grid, self.max_price)
 
     def announce_prices(self, problem: "AnyProblem", as_json: bool) -> None:
         """A list chosen from the data is printed. The table shows it anyway; beside JSON it needs a line."""
         if as_json and self.prices is None and self.max_price is None and (chosen := prices_of(problem)):
             note(f"note: prices chosen from the data: {price_list(chosen)}")
 
-    def _supply(self) -> dict[str, int] | None:
-        supply: dict[str, int] = {}
-        for entry in split_list(self.supply) or ():
-            item, _, count = (part.strip() for part in entry.rpartition("="))
-            if not (item and count.isdecimal()) or item in supply:
-                raise InputError(f"--supply has {entry!r}. Give each item once, with a whole number: a=2,b=1.")
-            supply[item] = int(count)
-        return supply or None
 
-
-def split_list(text: str | None) -> list[str] | None:
-    from gftpl_mip.files.source import tidy
-
-    return None if text is None else [tidy(entry) for entry in text.split(",")]
+def log_name(files: list[str], *, short: bool = False) -> str:
+    first = Path(files[0]).name if short else files[0]
+    return first if len(files) == 1 else f"{first} and {len(files) - 1:,} more"
 
 
 def prices_of(problem: "AnyProblem") -> Any:

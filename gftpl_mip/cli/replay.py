@@ -9,10 +9,11 @@ from typing import Any
 from gftpl_mip.cli import resume, terminal
 from gftpl_mip.cli.learn_options import LearnOptions
 from gftpl_mip.cli.oracle_options import OracleOptions
-from gftpl_mip.cli.problem_options import ProblemOptions, prices_of
+from gftpl_mip.cli.problem_options import ProblemOptions, log_name, prices_of
 from gftpl_mip.core.errors import warn
 from gftpl_mip.core.history import History
 from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.files.described import reading_of
 from gftpl_mip.files.instalments import in_instalments
 from gftpl_mip.files.output import write_csv
 from gftpl_mip.files.state import locked, save_learner
@@ -31,19 +32,21 @@ class Replay:
         self._choosing, self._options = choosing, options
         self._oracle = choosing.make(shortlist=not options.no_shortlist)
         self._keep_rounds = keep_rounds or options.trace is not None
+        self._reading: dict[str, str] = {}
         self.played: list[Round] = []
 
-    def play_file(self, name: str, file: str, reading: ProblemOptions) -> None:
+    def play_file(self, name: str, files: list[str], reading: ProblemOptions) -> None:
         state = self._options.state
         with in_instalments() if state else nullcontext():
-            problem, history = reading.read(name, file)
+            problem, history = reading.read(name, files)
+        self._reading = reading_of(history)
         with locked(state) if state else nullcontext():
             self.start(problem, history)
             if state is None:
                 return self.play(list(history.observations), history.labels)
             given = resume.given_settings(reading, self._options.learner, self._choosing.oracle_name)
             self.learner = resume.continued(state, self.learner, given, self._oracle)
-            self.play(*resume.unlearned(self.learner, history, file))
+            self.play(*resume.unlearned(self.learner, history, log_name(files)))
             return save_learner(self.learner, state)
 
     def start(self, problem: AnyProblem, history: History[Any]) -> None:
@@ -100,6 +103,7 @@ class Replay:
             "baselines": {
                 label: problem.value(action, history) for label, action in problem.baselines(history).items()
             },
+            **self._reading,
         }
 
     def show(self, result: dict[str, Any], as_json: bool) -> None:

@@ -30,6 +30,7 @@ def given_settings(reading: ProblemOptions, learner: str, oracle: str) -> dict[s
         "learner": learner,
         "oracle": oracle,
         "group_column": reading.group_column,
+        "additive": reading.additive or None,
         **prices,
         "prices_from_data": chosen,
     }
@@ -52,7 +53,7 @@ def continued(path: Path, fresh: Learner, given: dict[str, Any], oracle: BaseOra
     options = {
         key: value
         for key, value in given.items()
-        if key in earlier and not (same_list and key in ("grid", "max_price"))
+        if (key in earlier or (earlier and key == "additive")) and not (same_list and key in ("grid", "max_price"))
     }
     kinds = {"learner": content["learner"]["kind"]}, {"learner": given["learner"].replace("ftl", "gftpl")}
     for old, new in ((earlier, options), kinds, (before, now), (content["learner"]["settings"], fresh.settings())):

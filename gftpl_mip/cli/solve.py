@@ -1,19 +1,18 @@
 """`gftpl solve`"""
 
-from pathlib import Path
 from typing import Annotated
 
 from typer import Option
 
 from gftpl_mip.cli import terminal
 from gftpl_mip.cli.oracle_options import AsJson, OracleOptions, Report
-from gftpl_mip.cli.problem_options import FileName, ProblemName, ProblemOptions, prices_of
+from gftpl_mip.cli.problem_options import FileNames, ProblemName, ProblemOptions, log_name, prices_of
 from gftpl_mip.report import wording
 
 
 def solve(
     name: ProblemName,
-    file: FileName,
+    files: FileNames,
     reading: ProblemOptions,
     choosing: OracleOptions,
     holdout: Annotated[
@@ -25,14 +24,15 @@ def solve(
 ) -> None:
     """Find what would have earned most on a log, and prove it."""
     from gftpl_mip.cli.live import solve_live
+    from gftpl_mip.files.described import reading_of
     from gftpl_mip.files.output import require_writable
     from gftpl_mip.files.prices import with_prices
     from gftpl_mip.report import holdout as later_rounds
 
-    require_writable(report, file, reading.valuation, reading.environment)
+    require_writable(report, *reading.inputs(files))
     with terminal.quiet_stdout():
         oracle = choosing.make()
-        problem, log = reading.read(name, file)
+        problem, log = reading.read(name, files)
         history = log if holdout is None else log[: later_rounds.fitted_rounds(len(log), holdout)]
         if holdout is not None:
             problem = with_prices(problem, history, reading.price_choice())
@@ -46,6 +46,7 @@ def solve(
         "holdout": None
         if holdout is None
         else later_rounds.holdout(problem, found.action, baselines, log[len(history) :]),
+        **reading_of(log),
     }
     if as_json:
         terminal.show_json(result)
@@ -56,6 +57,6 @@ def solve(
     if report:
         from gftpl_mip.report.reports import solve_report
 
-        solve_report(report, f"{name} for {Path(file).name}", result, problem, log)
+        solve_report(report, f"{name} for {log_name(files, short=True)}", result, problem, log)
     if interrupted:
         raise KeyboardInterrupt

@@ -24,7 +24,10 @@ def cats_rows(name: str, text: str) -> list[list[str]]:
         else:
             rows.append(_bid(f"{name}, row {number}", line, counts) if line else [])
     if (found := sum(map(bool, rows)) - 1) != counts.get("bids", found):
-        raise InputError(f"{name}: the file states {counts['bids']} bids but holds {found}. Copy it again, whole.")
+        raise InputError(
+            f"{name}: the file states {counts['bids']} bids but holds {found}. If none is missing, change that line "
+            f"to `bids {found}`, or delete it. If the file was cut short, copy it again."
+        )
     return rows
 
 

@@ -1,62 +1,77 @@
-"""Tables that come in typed columns: Parquet files and DataFrames."""
+"""Files that come in typed columns: Parquet, Feather and Stata."""
 
+import io
+import re
+import warnings
 from typing import Any
 
-import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from gftpl_mip.core.errors import InputError
-from gftpl_mip.core.limits import MAX_ROWS, require_at_most
-from gftpl_mip.files.source import TOO_MUCH, Content, tidy
+from gftpl_mip.core.limits import MAX_BYTES, MAX_ROWS, require_at_most
+from gftpl_mip.files.frames import from_arrow, from_pandas
+from gftpl_mip.files.source import TOO_MUCH, Content
 from gftpl_mip.files.table import Table
 
 
-def from_parquet(content: Content) -> Table:
+def is_stata(data: bytes) -> bool:
+    return bool(re.match(rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01[\x00\x01]", data))
+
+
+def from_parquet(content: Content, keys: set[str]) -> Table:
     import pyarrow.parquet
 
     try:
         file = pyarrow.parquet.ParquetFile(pa.BufferReader(content.data))
-        require_at_most(file.metadata.num_rows, MAX_ROWS, f"rows in {content.name}", TOO_MUCH)
+        unpacked = sum(file.metadata.row_group(at).total_byte_size for at in range(file.num_row_groups))
+        _require_within_limits(content.name, file.metadata.num_rows, unpacked)
         table = file.read()
     except (pa.ArrowException, OSError):
-        raise InputError(f"{content.name}: the Parquet file is damaged or cut short. Export it again.") from None
-    kept = [at for at, one in enumerate(table.column_names) if not one.startswith("__index_level_")]
-    return _from_columns(
-        content.name, [table.column_names[at] for at in kept], [table.column(at) for at in kept], len(table)
-    )
+        raise _damaged(content, "Parquet") from None
+    return _with_its_index(content.name, table, keys)
 
 
-def from_frame(frame: Any) -> Table:
-    require_at_most(len(frame), MAX_ROWS, "rows in the DataFrame", TOO_MUCH)
-    if not hasattr(frame, "iloc"):
-        arrow = pa.table(frame)
-        return _from_columns("the table", arrow.column_names, arrow.columns, len(arrow))
-    if any(name is not None and name not in frame.columns for name in frame.index.names):
-        frame = frame.reset_index()
-    columns = []
-    for at in range(frame.shape[1]):
+def from_feather(content: Content, keys: set[str]) -> Table:
+    batches, rows, size = [], 0, 0
+    try:
+        file = pa.ipc.open_file(pa.BufferReader(content.data))
+        for at in range(file.num_record_batches):
+            batches.append(batch := file.get_batch(at))
+            _require_within_limits(content.name, rows := rows + len(batch), size := size + batch.nbytes)
+    except (pa.ArrowException, OSError):
+        raise _damaged(content, "Feather") from None
+    return _with_its_index(content.name, pa.Table.from_batches(batches, file.schema), keys)
+
+
+def from_stata(content: Content, keys: set[str]) -> Table:
+    """Labelled values are read as their labels, unless two share one."""
+    import pandas as pd
+
+    for labelled in (True, False):
         try:
-            columns.append(pa.array(frame.iloc[:, at], from_pandas=True))
-        except (pa.ArrowException, OverflowError):
-            columns.append(pa.array(frame.iloc[:, at].map(str, na_action="ignore"), from_pandas=True))
-    return _from_columns("the DataFrame", list(map(str, frame.columns)), columns, len(frame))
+            with warnings.catch_warnings(action="ignore"):
+                frame = pd.read_stata(io.BytesIO(content.data), convert_categoricals=labelled)
+        except Exception:  # a damaged file can fail anywhere in the parser
+            continue
+        return from_pandas(content.name, frame, keys)
+    raise _damaged(content, "Stata")
 
 
-def _from_columns(name: str, headings: list[str], columns: list[Any], count: int) -> Table:
-    def as_text(column: Any) -> Any:
-        if pa.types.is_floating(column.type):
-            column = pc.if_else(pc.is_nan(column), None, column)
-        try:
-            text = pc.fill_null(pc.cast(column, pa.string()), "")
-        except pa.ArrowException:
-            text = pa.array(["" if one is None else _listed(one) for one in column.to_pylist()], pa.string())
-        return text.combine_chunks() if isinstance(text, pa.ChunkedArray) else text
-
-    return Table(
-        name, [tidy(one) for one in headings], [as_text(column) for column in columns], np.arange(1, count + 1)
-    )
+def _with_its_index(name: str, table: Any, keys: set[str]) -> Table:
+    """pandas notes in the file which columns were its index, and whether they had several levels."""
+    saved = table.schema.pandas_metadata or {}
+    index = [one["name"] if isinstance(one, dict) else one for one in saved.get("index_columns", ())]
+    levels = saved.get("column_indexes", ())
+    has_named_index = any(one is not None and not str(one).startswith("__index_level_") for one in index)
+    if has_named_index or len(levels) > 1 or any(level["name"] is not None for level in levels):
+        return from_pandas(name, table.to_pandas(integer_object_nulls=True), keys)
+    return from_arrow(name, table)
 
 
-def _listed(value: Any) -> str:
-    return "+".join(map(str, value)) if isinstance(value, list) else str(value)
+def _require_within_limits(name: str, rows: int, size: int) -> None:
+    require_at_most(rows, MAX_ROWS, f"rows in {name}", TOO_MUCH)
+    require_at_most(size, MAX_BYTES, f"bytes inside {name}", TOO_MUCH)
+
+
+def _damaged(content: Content, kind: str) -> InputError:
+    return InputError(f"{content.name}: the {kind} file is damaged or cut short. Export it again.")

@@ -1,4 +1,4 @@
-"""Text with commas, semicolons, tabs or bars between the cells."""
+"""Text with commas, semicolons, tabs, bars or spaces between the cells."""
 
 import csv
 import io
@@ -9,13 +9,29 @@ from itertools import islice
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.csv
 
-from gftpl_mip.core.errors import InputError
+from gftpl_mip.core.errors import InputError, warn
 from gftpl_mip.core.limits import MAX_ROWS, require_at_most
-from gftpl_mip.files.rows import HEAD, find_header, from_rows
-from gftpl_mip.files.source import TOO_MUCH, tidy
+from gftpl_mip.files.column import Column, bools
+from gftpl_mip.files.numbers import is_number
+from gftpl_mip.files.rows import HEAD, find_header, from_rows, has_pivot_header
+from gftpl_mip.files.source import TOO_MUCH
 from gftpl_mip.files.table import Table
+
+
+def from_text(name: str, text: str, keys: set[str]) -> Table:
+    require_at_most(text.count("\n"), MAX_ROWS + 100, f"rows in {name}", TOO_MUCH)
+    start = "\n".join(text[:5_000_000].split("\n", 5 * HEAD)[: 5 * HEAD])
+    separator = _separator(start, keys)
+    table = _quickly(name, text, separator, _head(start, separator), keys)
+    if table is None:
+        rows = _spaced_rows(name, text, keys) if separator == " " else _rows(name, text, separator)
+        table = from_rows(name, rows, keys, separator)
+    if '"' in text:
+        _advise_on_swallowed_rows(table, separator)
+    return table
 
 
 def _records(name: str, text: str, separator: str, *, strict: bool) -> Iterable[list[str]]:
@@ -32,43 +48,107 @@ def _records(name: str, text: str, separator: str, *, strict: bool) -> Iterable[
             ) from None
 
 
-def from_text(name: str, text: str, keys: set[str]) -> Table:
-    require_at_most(text.count("\n"), MAX_ROWS + 100, f"rows in {name}", TOO_MUCH)
-    declared = re.match(r'"?sep=(.)', text)
-    heads = {
-        one: list(islice(_records(name, text[:200_000], one, strict=False), HEAD))
-        for one in (declared[1] if declared else ",;\t|")
-    }
-    separator = max(heads, key=lambda one: find_header(heads[one], keys)[0])
-    skipped = find_header(heads[separator], keys)[1]
-    table = _quickly(name, text, separator, heads[separator], skipped)
-    if table is None:
-        unspaced = re.sub(f'"[ ]+(?=[{re.escape(separator)}\n]|$)', '"', text) if '" ' in text else text
-        table = from_rows(name, list(_records(name, unspaced, separator, strict=True)), keys)
-    return replace(table, separator=separator)
+def _head(start: str, separator: str) -> list[list[str]]:
+    return list(islice(_records("", _unpadded(start) if separator == " " else start, separator, strict=False), HEAD))
 
 
-def _quickly(name: str, text: str, separator: str, head: list[list[str]], skipped: int) -> Table | None:
-    """Arrow's parser, for a large and regular file."""
-    if (
-        len(text) < 200_000
-        or skipped >= len(head)
-        or not separator.isascii()
-        or text.count('"') % 2
-        or ' "' in text[:200_000]
-    ):
+def _separator(start: str, keys: set[str]) -> str:
+    """The one that gives the best header. Spaces are the last resort, since titles and cells hold them too."""
+    if declared := re.match(r'"?sep=(.)', start):
+        return declared[1]
+    fits = {one: find_header(_head(start, one), keys)[0] for one in ",;\t|"}
+    best = max(fits, key=fits.__getitem__)
+    spaced = _head(start, " ")
+    spaced_fit, at = find_header(spaced, keys)
+    widths = [len(row) for row in spaced[at:] if row]
+    heads_rows = len(widths) > 1 and widths[1] - widths[0] in (0, 1)
+    is_better = fits[best][1] < 2 <= spaced_fit[1] or (fits[best][0] == 0 < spaced_fit[0] and heads_rows)
+    return " " if is_better else best
+
+
+def _rows(name: str, text: str, separator: str) -> list[list[str]]:
+    unspaced = re.sub(f'"[ ]+(?=[{re.escape(separator)}\n]|$)', '"', text) if '" ' in text else text
+    return list(_records(name, unspaced, separator, strict=True))
+
+
+def _unpadded(text: str) -> str:
+    return "\n".join(line.strip() for line in text.replace("\t", " ").split("\n"))
+
+
+def _spaced_rows(name: str, text: str, keys: set[str]) -> list[list[str]]:
+    """Runs of spaces cannot show an empty cell, so each row must be full.
+
+    R and pandas start each row with a label that has no heading. R quotes its header, and pandas indents it.
+    """
+    rows = list(_records(name, _unpadded(text), " ", strict=True))
+    at = find_header(rows[:HEAD], keys)[1]
+    body = [(number, row) for number, row in enumerate(rows[at + 1 :], at + 2) if row and row[0][:1] != "#"]
+    labels = {row[0] for _, row in body if len(row) == len(rows[at]) + 1}
+    if len(labels) == len(body) and text.startswith((" ", '"')):
+        rows[at].insert(0, "")
+    for number, row in body:
+        if len(row) != len(rows[at]):
+            raise InputError(
+                f"{name}, row {number}: {len(row)} cells under {len(rows[at])} headings, in space-separated text. "
+                "Write NA for an empty cell, and put quotes round a cell that holds a space."
+            )
+    return rows
+
+
+def _quickly(name: str, text: str, separator: str, head: list[list[str]], keys: set[str]) -> Table | None:
+    """Arrow's parser, for a file whose rows are all full and whose quotes are all in place."""
+    (_, filled), skipped = find_header(head, keys)
+    if not filled or not separator.isascii() or has_pivot_header(head):
+        return None
+    data, has_quotes = text.encode(), '"' in text
+    if has_quotes and not _is_well_quoted(data, separator):
         return None
     columns = [str(at) for at in range(len(head[skipped]))]
     try:
         parsed = pyarrow.csv.read_csv(
-            pa.BufferReader(text.encode()),
+            pa.BufferReader(data),
             pyarrow.csv.ReadOptions(column_names=columns, skip_rows=skipped),
-            pyarrow.csv.ParseOptions(delimiter=separator, newlines_in_values='"' in text, ignore_empty_lines=False),
+            pyarrow.csv.ParseOptions(delimiter=separator, newlines_in_values=has_quotes, ignore_empty_lines=False),
             pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(columns, pa.string())),
         )
     except pa.ArrowInvalid:
         return None
-    if [column[0].as_py().strip() for column in parsed.columns] != [cell.strip() for cell in head[skipped]]:
+    if not parsed or [column[0].as_py().strip() for column in parsed.columns] != [c.strip() for c in head[skipped]]:
         return None
-    cells = [column[1:].combine_chunks() for column in parsed.columns]
-    return Table(name, [tidy(one) for one in head[skipped]], cells, np.arange(1, len(parsed)) + skipped + 1)
+    cells = [Column(column[1:].combine_chunks()) for column in parsed.columns]
+    table = Table.of(name, head[skipped], cells, np.arange(1, len(parsed)) + skipped + 1, separator)
+    return replace(table, spaced=True)
+
+
+def _is_well_quoted(data: bytes, separator: str) -> bool:
+    """Whether each quote that opens a cell is closed at the cell's end. Arrow would read on past one that is not."""
+    ends = rf"\x{ord(separator):02x}\n"
+    padding = "" if separator == " " else " *"
+    cell = rf'(?:"(?:[^"]|"")*"|{padding}(?:[^ "{ends}][^{ends}]*)?)'
+    offsets = pa.py_buffer(np.array([0, len(data)], dtype=np.int64))
+    whole = pa.Array.from_buffers(pa.large_binary(), 1, [None, offsets, pa.py_buffer(data)])
+    return bool(pc.match_substring_regex(whole, rf"\A(?:{cell}[{ends}])*{cell}\z")[0].as_py())
+
+
+def _advise_on_swallowed_rows(table: Table, separator: str) -> None:
+    """Two stray quotes can also make a valid cell of several lines. It shows by lines that look like its own row."""
+    for at, column in enumerate(table.columns):
+        if b"\n" not in (column.text.buffers()[2] or pa.py_buffer(b"")).to_pybytes():
+            continue
+        for row in np.flatnonzero(bools(pc.match_substring(column.text, "\n"))).tolist():
+            lines = [line.split(separator) for line in column.cell(row).split("\n")[1:] if line]
+            if lines and _look_like_rows(lines, [one.cell(row) for one in table.columns], at):
+                warn(
+                    f"{table.place(row)}: the quoted {table.headings[at]!r} runs on over {len(lines):,} line(s) that "
+                    "look like rows, and they are read as its text. If they are rows, remove the quotation marks."
+                )
+                return
+
+
+def _look_like_rows(lines: list[list[str]], own_row: list[str], at: int) -> bool:
+    """The last line ends in column `at`, where the second quote stood. Numbers are where the cell's row has them."""
+    *full, last = lines
+    has_same_numbers = list(map(is_number, last[:at])) == list(map(is_number, own_row[:at]))
+    return (
+        len(last) > at and has_same_numbers and all(len(cells) >= len(own_row) for cells in full) and bool(at or full)
+    )

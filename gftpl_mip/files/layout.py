@@ -1,171 +1,170 @@
 """Which column plays which role, in a long table or a wide one."""
 
-import unicodedata
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Any, TypedDict
+from collections.abc import Mapping, Sequence
+from functools import reduce
+from typing import Any, TypeAlias
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
 
-from gftpl_mip.core.arrays import Floats
+from gftpl_mip.core.arrays import Bools, Floats
 from gftpl_mip.core.errors import InputError, warn
-from gftpl_mip.core.limits import MAX_ROWS, require_at_most
 from gftpl_mip.core.names import listing
-from gftpl_mip.files.numbers import readings
-from gftpl_mip.files.sheets import read_table
-from gftpl_mip.files.table import Coded
+from gftpl_mip.files.amounts import AmountReader
+from gftpl_mip.files.clutter import without_empty_rows
+from gftpl_mip.files.column import Coded, cell_text
+from gftpl_mip.files.sheets import Expected, FileOptions, is_in_memory, read_table
+from gftpl_mip.files.table import Table
+from gftpl_mip.files.wide import Block, Wide, are_distinct, unpivoted
 
-NO_VALUE = ("", "NA", "N/A", "#N/A")
-
-
-class FileOptions(TypedDict, total=False):
-    """How a file is written. Each is worked out from the file unless given."""
-
-    encoding: str | None
-    decimal: str | None
-    sheet: str | None
-
-
-@dataclass(frozen=True)
-class Wide:
-    """How a problem's table looks with one round or buyer a row."""
-
-    keys: Sequence[str]
-    """The roles that keep a column of their own."""
-    across: str
-    """The role that the other headings play."""
-    cells: str
-    """The role of the cells under them."""
-    prefix: str
-    """Names an array's columns: b1, b2, …"""
-    extra: Sequence[str] = ()
-    """Other columns that are no part of the block."""
+Heading: TypeAlias = str | int | Sequence[str | int] | None
+"""A column's label. An id may span several: "period,group", or a list."""
+_DECIMAL_MARKS = {None: None, ".": ".", ",": ",", "point": ".", "comma": ","}
 
 
 class Layout:
-    """A long table, whose columns are asked for by role. `named` gives the user's heading for each, or None."""
+    """A long table, whose columns are asked for by role. `named` gives the user's heading for each, or None.
+
+    The last role is that of the amounts. Ask for `amounts` first, since that leaves out the rows that give none.
+    """
 
     def __init__(
         self,
         source: Any,
-        named: dict[str, str | None],
+        named: Mapping[str, Heading],
         options: FileOptions,
         shape: Wide | None = None,
         wide: bool | None = None,
     ) -> None:
         if unknown := options.keys() - FileOptions.__annotations__.keys():
             raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
-        self._named, self._shape = dict(named), shape
+        if options.get("decimal") not in _DECIMAL_MARKS:
+            raise InputError(f"The decimal mark is {options['decimal']!r}. Give --decimal '.' or --decimal ','.")
+        self._decimal, self._shape = _DECIMAL_MARKS[options.get("decimal")], shape
+        self._named = {role: _listed(heading) for role, heading in named.items()}
         self.numbered = False
         """The rounds have no ids of their own, only their row's number."""
-        if isinstance(source, np.ndarray):
-            source, wide = _array_as_table(source, shape), None if source.dtype.names else True
-        expected = [heading or role for role, heading in named.items()] + list(shape.extra if shape else ())
-        self.table = read_table(source, expected, **options)
-        in_memory = hasattr(source, "columns")
-        if shape and (self._looks_wide(shape, in_memory=in_memory) if wide is None else wide):
-            self._unpivot(shape)
-            if self.numbered and not in_memory:
-                key = shape.keys[-1]
-                warn(
-                    f"{self.table.name}: no column {key!r}, so rows are numbered. "
-                    f"Name an id column with --{key}-column."
-                )
+        self.is_wide = False
+        is_matrix = isinstance(source, np.ndarray) and source.ndim == 2 and source.dtype.kind in "iuf"
+        headings = [heading for role, own in self._named.items() for heading in own or [role]]
+        expected = Expected(set(named), [*(shape.extra if shape else ()), *headings], headings[-1])
+        table = read_table(shape.table_of(source) if shape and is_matrix else source, expected, options)
+        self.table, told = without_empty_rows(table), bool(wide or is_matrix)
+        if shape and (told or (wide is None and not self._is_long(shape))):
+            self._unpivot_if_wide(shape, table, told=told, source=source)
+        self._whole, self._has_amount = self.table, np.ones(len(self.table), dtype=bool)
 
     def has(self, role: str) -> bool:
         """A column that the user has named is required, so it counts as there."""
-        return self._named[role] is not None or self.table.find(role) is not None
+        return bool(self._named[role]) or self.table.find(role) is not None
 
-    def column(self, role: str) -> int:
-        or_wide = ", or give --wide if there is a column for each name" * (
-            self._shape is not None and role == self._shape.cells
+    def columns(self, role: str) -> list[int]:
+        may_be_wide = self._shape is not None and role in (self._shape.cells, *self._shape.keys) and not self.is_wide
+        option = (
+            f"--{role.replace('_', '-')}-column" + ", or give --wide if there is a column for each name" * may_be_wide
         )
-        return self.table.require(self._named[role] or role, f"--{role.replace('_', '-')}-column{or_wide}")
+        headings = self._named[role] or [role]
+        if len(headings) == 1:
+            headings = self.table.split_headings(headings[0])
+        return [self.table.require(heading, option) for heading in headings]
 
     def names(self, role: str) -> Coded:
-        return self.table.names(self.column(role))
+        return self.table.names(self.columns(role))
 
-    def advise_on_names(self, names: Sequence[str]) -> None:
-        self.advise_on_totals(names)
-        spellings: dict[str, list[str]] = {}
-        for name in names:
-            spellings.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip("."), []).append(name)
-        if alike := [name for same in spellings.values() if len(same) > 1 for name in same]:
+    def amounts(self, *roles: str, meaning: str = "no bid", may_be_empty: bool = False) -> list[Floats]:
+        """Rows in which a role is empty or NA leave the table, with a warning that they count as `meaning`."""
+        table, reader = self.table, AmountReader(self.table, self._decimal)
+        columns = [self._one_column(role) for role in roles]
+        amounts = [reader.read(at, role.replace("_", " ")) for at, role in zip(columns, roles, strict=True)]
+        reader.refuse_faults(
+            table.columns[self._one_column(self._shape.across)] if self._shape and self.is_wide else None
+        )
+        given = self._has_amount = ~reduce(np.logical_or, map(np.isnan, amounts))
+        if given.all():
+            return amounts
+        noun = " or ".join(
+            role.replace("_", " ") for role, one in zip(roles, amounts, strict=True) if np.isnan(one).any()
+        )
+        if not given.any() and not may_be_empty:
+            cell = table.columns[columns[-1]].cell(0)
+            fault = f"{cell!r} is not a finite number" if cell and len(roles) == 1 else "is empty"
+            raise table.error(0, f"the {noun} {fault}, and no other row has one either. Give at least one.")
+        if not self.is_wide:
             warn(
-                f"{self.table.name}: {listing(alike)} look alike but count as different. Respell any that are the same."
+                f"{table.name}: {int((~given).sum()):,} row(s) have no {noun}, the first being "
+                f"{table.short_place(int(given.argmin()))}. They are skipped, and count as {meaning}."
             )
+        self.table = table.where(given)
+        return [one[given] for one in amounts]
 
-    def advise_on_totals(self, names: Sequence[str]) -> None:
-        if totals := [name for name in names if name[-5:].lower() == "total" or name.lower() == "sum"]:
-            warn(f"{self.table.name}: {listing(totals)} is read as a name like any other. Remove it if it is a sum.")
+    def rounds(self, role: str) -> Coded:
+        """Every round's id, even if none of its rows has an amount, and the round of each row that has."""
+        table, ids, has_amount = self.all_rows(role)
+        if len(table.origins) > 1:
+            _advise_on_shared_ids(table, ids, role)
+        return Coded(ids.texts, ids.codes[has_amount])
 
-    def amounts(self, role: str) -> Floats:
-        return self.table.amounts(self.column(role), role.replace("_", " "))
+    def all_rows(self, role: str) -> tuple[Table, Coded, Bools]:
+        """The table with its skipped rows that name a round, each row's round, and whether the row has an amount."""
+        table, has_amount, columns = self._whole, self._has_amount, self.columns(role)
+        if not has_amount.all():
+            listed = has_amount | ~reduce(np.logical_or, (table.columns[at].empty() for at in columns))
+            table, has_amount = table.where(listed), has_amount[listed]
+        return table, table.names(columns), has_amount
+
+    @property
+    def reading(self) -> str | None:
+        """How a wide table was taken."""
+        if not (self._shape and self.is_wide):
+            return None
+        return f"wide, with each row one {self._shape.keys[-1]} and each column one {self._shape.noun}"
 
     def each_row(self) -> Coded:
         return Coded([str(row) for row in range(1, len(self.table) + 1)], np.arange(len(self.table)))
 
-    def _block(self, shape: Wide) -> tuple[list[int], list[int]]:
-        """The columns with no role: those that hold numbers, and those that hold text."""
-        kept = [self.column(role) for role in shape.keys if self.has(role)] + list(map(self.table.find, shape.extra))
-        free = [at for at, heading in enumerate(self.table.headings) if heading and at not in kept]
-        text = [at for at in free if _holds_text(self.table.columns[at])]
-        return [at for at in free if at not in text], text
+    def _one_column(self, role: str) -> int:
+        first, *others = self.columns(role)
+        if others:
+            raise InputError(f"--{role.replace('_', '-')}-column names several columns. Give one.")
+        return first
 
-    def _looks_wide(self, shape: Wide, *, in_memory: bool) -> bool:
-        """Only when a long table is ruled out, rows do not repeat, and two or more columns hold numbers."""
-        if self.has(shape.cells) or self.has(shape.across):
-            return False
-        keys = [self.table.coded(self.column(role)).codes for role in shape.keys if self.has(role)]
-        distinct_rows = len(np.unique(np.column_stack(keys), axis=0)) == len(self.table) if keys else in_memory
-        block, text = self._block(shape)
-        if text or len(block) < 2 or not distinct_rows:
-            return False
+    def _is_long(self, shape: Wide) -> bool:
+        """In a pivot, a column that the user has named may have been a level of the headings."""
+        roles = (shape.cells, shape.across)
+        if self.table.pivot:
+            return any(self.table.find((self._named[role] or [role])[0]) is not None for role in roles)
+        return any(map(self.has, roles))
+
+    def _unpivot_if_wide(self, shape: Wide, with_empty_rows: Table, *, told: bool, source: Any) -> None:
+        table, key, in_memory = self.table, shape.keys[-1], is_in_memory(source)
+        block = Block.of(table, [at for role in shape.keys if self.has(role) for at in self.columns(role)], shape)
+        if not (told or block.looks_wide(table, has_key=self.has(key), in_memory=in_memory)):
+            return
+        if block.index_levels and not self.has(key) and are_distinct(table, [*block.keys, *block.index_levels]):
+            self._named[key] = [table.headings[at] for at in block.index_levels]
+        self.is_wide, self.numbered = True, not self.has(key)
+        if not isinstance(source, np.ndarray):
+            block.advise(table, shape)
+        taken = f"each of {listing((table.headings[at] for at in block.amounts), 30)} is read as one {shape.noun}"
+        if not told:
+            warn(f"{table.name}: no column {shape.cells!r}, so {taken}. Give --wide to confirm.")
+        if self.numbered and block.amounts and not in_memory:
+            remedy = f"Name an id column with --{key}-column."
+            warn(f"{table.name}: no column {key!r}, so rows are numbered, and {taken}. {remedy}")
+        has_labels = block.keys or block.index_levels or block.ids
+        self.table = unpivoted(table if has_labels else with_empty_rows, block.amounts, shape, numbered=self.numbered)
+        self._named |= {shape.across: [], shape.cells: []}
+
+
+def _listed(heading: Heading) -> list[str]:
+    parts = heading if isinstance(heading, list | tuple) else [heading]
+    return [text for text in map(cell_text, parts) if text]
+
+
+def _advise_on_shared_ids(table: Table, ids: Coded, role: str) -> None:
+    origin = np.empty(len(ids.texts), dtype=np.int64)
+    origin[ids.codes[::-1]] = table.origin_of[::-1]
+    if len(again := np.flatnonzero(origin[ids.codes] != table.origin_of)):
         warn(
-            f"{self.table.name}: no column {shape.cells!r}, so each column is read as one {shape.across.rstrip('s')}. "
-            "Give --wide to confirm."
+            f"{table.place(again[0])}: the {role} {ids.texts[ids.codes[again[0]]]!r} is in an earlier file too, and "
+            f"such rows count as one {role}. If each file numbers its own, give --{role}-column file,{role}."
         )
-        return True
-
-    def _unpivot(self, shape: Wide) -> None:
-        table, (block, text) = self.table, self._block(shape)
-        if text:
-            warn(f"{table.name}: {listing(table.headings[at] for at in text)} holds no numbers, and is left out.")
-        names = [table.headings[at] for at in block]
-        if not names or len(set(names)) < len(names):
-            raise InputError(
-                f"{table.name}: a wide table needs a column with a heading of its own for each "
-                f"{shape.across.rstrip('s')}."
-            )
-        require_at_most(len(table) * len(block), MAX_ROWS, f"cells in {table.name}", "Take a sample of its rows.")
-        row, column = np.divmod(np.arange(len(table) * len(block)), len(block))
-        cells = pa.concat_arrays([table.columns[at] for at in block]).take(column * len(table) + row)
-        blank = pc.is_in(pc.utf8_trim_whitespace(cells), pa.array(NO_VALUE)).to_numpy(zero_copy_only=False)
-        others = [at for at in range(len(table.headings)) if at not in block]
-        headings, columns = [table.headings[at] for at in others], [table.columns[at].take(row) for at in others]
-        self.numbered = not self.has(shape.keys[-1])
-        added = {shape.across: pa.array(names).take(column), shape.cells: cells}
-        added |= {shape.keys[-1]: pc.cast(pa.array(row + 1), pa.string())} if self.numbered else {}
-        self._named |= dict.fromkeys(added)
-        self.table = replace(
-            table, headings=[*headings, *added], columns=[*columns, *added.values()], rows=table.rows[row]
-        ).where(~blank)
-        if len(self.table) == 0:
-            raise InputError(f"{table.name}: every cell is empty. Give at least one {shape.cells}.")
-
-
-def _holds_text(column: Any) -> bool:
-    cells = [cell for cell in column[:200].to_pylist() if cell.strip() not in NO_VALUE]
-    return 2 * sum(readings(cell)[:2] == (None, None) for cell in cells) > len(cells)
-
-
-def _array_as_table(array: Any, shape: Wide | None) -> Any:
-    if array.dtype.names:
-        return pa.table({name: array[name] for name in array.dtype.names})
-    if shape is None or array.ndim != 2 or array.dtype.kind not in "iuf":
-        raise InputError(
-            "The array must hold numbers in two dimensions, a round a row, or have named fields. Or use a DataFrame."
-        )
-    return pa.table({f"{shape.prefix}{at + 1}": array[:, at] for at in range(array.shape[1])})

@@ -52,3 +52,7 @@ def readings(cell: str) -> Readings:
         return sign * float(re.sub(f"[^0-9{mark}]", "", found["digits"]).replace(",", ".") + (found["power"] or ""))
 
     return Readings(read("."), read(","), _SIGNS.get(currency, currency))
+
+
+def is_number(cell: str) -> bool:
+    return readings(cell)[:2] != (None, None)

@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
-import pyarrow as pa
 
 from gftpl_mip.core.errors import InputError, warn
+from gftpl_mip.files.column import Column, cell_text
 from gftpl_mip.files.source import tidy
 from gftpl_mip.files.table import Table, heading_key
 
@@ -14,32 +16,44 @@ HEAD = 60
 """The header is looked for in this many rows."""
 
 
-def find_header(rows: Sequence[Sequence[str]], keys: set[str]) -> tuple[tuple[int, int], int]:
+def find_header(rows: Sequence[Sequence[Any]], keys: set[str]) -> tuple[tuple[int, int], int]:
     """How much the best row looks like a header, and which row that is."""
-    fits = [(len(keys.intersection(map(heading_key, row))), sum(map(bool, map(str.strip, row)))) for row in rows]
+    texts = [[cell_text(cell).strip() for cell in row] for row in rows]
+    fits = [(len(keys.intersection(map(heading_key, row))), sum(map(bool, row))) for row in texts]
     fits = [(matched * (filled > 1), filled if not matched else 2) for matched, filled in fits]
     return (max(fits), fits.index(max(fits))) if fits else ((0, 0), 0)
 
 
-def from_rows(name: str, rows: list[list[str]], keys: set[str]) -> Table:
+def has_pivot_header(rows: Sequence[Sequence[Any]]) -> bool:
+    """pandas heads a pivot of two levels with three rows: the measure, the names, and the name of the index."""
+    if len(rows) < 4 or len(rows[1]) < 2:
+        return False
+    measure, names, index = ([cell_text(cell).strip() for cell in row] or [""] for row in rows[:3])
+    one_measure = not measure[0] and len(set(measure) - {""}) == 1
+    return one_measure and all(names) and bool(index[0]) and not any(index[1:]) and not index[0][0].isdigit()
+
+
+def from_rows(name: str, rows: list[list[Any]], keys: set[str], separator: str = ",") -> Table:
+    """Cells are text, or numbers if they were stored as such."""
     (_, filled), at = find_header(rows[:HEAD], keys)
     if not filled:
         raise InputError(f"{name}: the file is empty. Give a header and at least one row.")
-    width = len(rows[at])
-    for number, row in enumerate(rows[at + 1 :], at + 2):
-        if row and row[0].startswith("#") and len(row) != width:
+    if pivot := has_pivot_header(rows):
+        rows[at := 2] = [rows[2][0], *rows[1][1:]]
+    headings, body = list(map(cell_text, rows[at])), rows[at + 1 :]
+    width = len(headings)
+    for number, row in enumerate(body, at + 2):
+        if len(row) != width and row and row[0].startswith("#"):
             row.clear()
-        if any(cell.strip() for cell in row[width:]):
+        if len(row) > width and any(cell.strip() for cell in row[width:]):
             raise InputError(
                 f"{name}, row {number}: {len(row)} cells under {width} headings. Put quotes round any cell that "
                 "holds the separator, such as a number with a comma."
             )
-    _advise_on_split_numbers(name, rows[at + 1 :], at + 2)
-    columns = [
-        pa.array([row[column] if column < len(row) else "" for row in rows[at + 1 :]], pa.string())
-        for column in range(width)
-    ]
-    return Table(name, [tidy(one) for one in rows[at]], columns, np.arange(at + 2, len(rows) + 1))
+    _advise_on_split_numbers(name, body, at + 2)
+    columns = [Column.of_cells([row[column] if column < len(row) else "" for row in body]) for column in range(width)]
+    table = Table.of(name, headings, columns, np.arange(at + 2, len(rows) + 1), separator)
+    return replace(table, spaced=True, pivot=pivot, index=(tidy(headings[0]),) if pivot else ())
 
 
 def _advise_on_split_numbers(name: str, rows: list[list[str]], first: int) -> None:

@@ -1,70 +1,125 @@
-"""Finding the table in whatever the user brings: delimited text, xlsx, Parquet, a DataFrame or an array."""
+"""Finding the table in whatever the user brings. A file's format is told from its content."""
 
-from collections.abc import Collection
+import os
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple, TypedDict
 
-import numpy as np
-import pyarrow.compute as pc
-
-from gftpl_mip.core.errors import InputError, warn
+from gftpl_mip.core.errors import InputError
+from gftpl_mip.core.limits import MAX_BYTES, MAX_ROWS, require_at_most
 from gftpl_mip.files.cats import cats_rows, is_cats
-from gftpl_mip.files.columnar import from_frame, from_parquet
+from gftpl_mip.files.clutter import without_clutter
+from gftpl_mip.files.column import Column
+from gftpl_mip.files.columnar import from_feather, from_parquet, from_stata, is_stata
 from gftpl_mip.files.delimited import from_text
+from gftpl_mip.files.folders import each_source, partitions, unzipped
+from gftpl_mip.files.frames import from_frame, is_frame
+from gftpl_mip.files.joined import joined
+from gftpl_mip.files.published import from_published, refuse_if_published
+from gftpl_mip.files.records import from_json, from_objects, is_json
 from gftpl_mip.files.rows import from_rows
-from gftpl_mip.files.source import Content, decode, load
+from gftpl_mip.files.signatures import refuse_unreadable
+from gftpl_mip.files.source import TOO_MUCH, Content, decode, load
 from gftpl_mip.files.table import Table, heading_key
 from gftpl_mip.files.workbook import from_workbook
 
-_TOTALS = ("total", "totals", "grand total", "sum")
+
+class FileOptions(TypedDict, total=False):
+    """How a file is written. All but `format` are worked out from the file unless given."""
+
+    encoding: str | None
+    decimal: str | None
+    sheet: str | None
+    format: str | None
 
 
-def read_table(
-    source: Any,
-    expected: Collection[str],
-    *,
-    encoding: str | None = None,
-    decimal: str | None = None,
-    sheet: str | None = None,
-) -> Table:
-    """The header is the row with most of the `expected` headings. Empty rows and a row of totals are left out."""
-    if decimal not in (None, ".", ",", "point", "comma"):
-        raise InputError(f"The decimal mark is {decimal!r}. Give --decimal '.' or --decimal ','.")
-    keys = {heading_key(one) for one in expected}
-    table = from_frame(source) if hasattr(source, "columns") else _from_file(load(source), keys, encoding, sheet)
-    table = _without_clutter(replace(table, decimal={"point": ".", "comma": ","}.get(decimal or "", decimal)))
-    if len(table) == 0:
-        raise InputError(f"{table.name}: there are no rows under the header. Give a file with at least one.")
-    return table
+class Expected(NamedTuple):
+    """What a reader looks for."""
+
+    roles: set[str]
+    headings: Sequence[str]
+    amount: str
+    """The heading of the amounts."""
+
+    @property
+    def keys(self) -> set[str]:
+        return {heading_key(part) for heading in self.headings for part in (heading, *heading.split(","))}
 
 
-def _from_file(content: Content, keys: set[str], encoding: str | None, sheet: str | None) -> Table:
-    if content.data.startswith(b"PAR1"):
-        return from_parquet(content)
-    if content.data.startswith(b"PK\x03\x04"):
-        return from_workbook(content, keys, sheet)
-    if content.data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{content.name}: this is an old or locked Excel file. Save it as plain xlsx or CSV.")
-    text = decode(content, encoding)
+def read_table(source: Any, expected: Expected, options: FileOptions) -> Table:
+    """The header is the row with most of the expected headings. Several files make one table."""
+    tables: list[Table] = []
+    rows = 0
+    for table in _tables(source, expected, options):
+        if tables and options.get("format"):
+            raise InputError("A file in a published --format is an instance of its own. Give one, or use bench.")
+        require_at_most(rows := rows + len(table), MAX_ROWS, f"rows up to {table.name}", TOO_MUCH)
+        tables.append(without_clutter(table))
+    if not any(map(len, tables)):
+        raise InputError(f"{tables[0].name}: there are no rows under the header. Give a file with at least one.")
+    return joined(_with_paths([table for table in tables if len(table)], expected.keys), expected.keys)
+
+
+def _tables(source: Any, expected: Expected, options: FileOptions) -> Iterator[Table]:
+    sources, size = [source] if is_in_memory(source) else each_source(source), 0
+    for one in sources:
+        if is_in_memory(one):
+            yield _from_memory(one, expected, options)
+            continue
+        for content in unzipped(load(one)):
+            require_at_most(size := size + len(content.data), MAX_BYTES, f"bytes up to {content.name}", TOO_MUCH)
+            if content.data or len(sources) == 1:
+                yield _from_file(content, expected, options)
+            else:  # a day on which nothing was logged
+                yield from_objects(content.name, [], expected.keys)
+
+
+def is_in_memory(source: Any) -> bool:
+    """Whether it is a frame, a mapping of columns or a list of records."""
+    are_records = isinstance(source, list | tuple) and bool(source) and isinstance(source[0], Mapping)
+    return are_records or isinstance(source, Mapping) or is_frame(source)
+
+
+def _from_memory(source: Any, expected: Expected, options: FileOptions) -> Table:
+    if options.get("format"):
+        raise InputError("A --format is for files. Leave it out for a table in memory.")
+    if is_frame(source):
+        return from_frame(source, expected.keys, expected.amount)
+    return from_objects("the table", source, expected.keys)
+
+
+def _from_file(content: Content, expected: Expected, options: FileOptions) -> Table:
+    (name, data), keys = content, expected.keys
+    refuse_unreadable(content)
+    if chosen := options.get("format"):
+        return from_published(name, decode(content, options.get("encoding")), chosen.lower(), expected.roles)
+    if data.startswith(b"PAR1"):
+        return from_parquet(content, keys)
+    if data.startswith(b"ARROW1"):
+        return from_feather(content, keys)
+    if data.startswith(b"PK\x03\x04"):
+        return from_workbook(content, keys, options.get("sheet"))
+    if is_stata(data):
+        return from_stata(content, keys)
+    text = decode(content, options.get("encoding"))
+    if is_json(text):
+        return from_json(name, text, keys)
     if is_cats(text):
-        return from_rows(content.name, cats_rows(content.name, text), keys)
-    return from_text(content.name, text, keys)
+        return from_rows(name, cats_rows(name, text), keys)
+    refuse_if_published(name, text)
+    return from_text(name, text, keys)
 
 
-def _without_clutter(table: Table) -> Table:
-    filled = np.zeros(len(table), dtype=np.int32)
-    for column in table.columns:
-        filled += pc.not_equal(pc.utf8_trim_whitespace(column), "").to_numpy(zero_copy_only=False)
-    kept = filled > 0
-    if len(table.columns) > 1:
-        for row in np.flatnonzero(filled == 1).tolist():
-            kept[row] = not table.columns[0][row].as_py().startswith("#")
-    if kept.sum() > 1 and _is_total(table.columns[0], last := int(np.flatnonzero(kept)[-1])):
-        warn(f"{table.name}, row {table.rows[last]}: left out as a row of totals. Rename it if it is a real one.")
-        kept[last] = False
-    return table.where(kept)
-
-
-def _is_total(first_column: Any, row: int) -> bool:
-    cell = first_column[row]
-    return cell.as_py().strip(" :").casefold() in _TOTALS and pc.sum(pc.equal(first_column, cell)).as_py() == 1
+def _with_paths(tables: list[Table], keys: set[str]) -> list[Table]:
+    """A folder such as day=3 gives a column, and so does the file's name, if `day` or `file` is asked for."""
+    names = [os.path.basename(table.name) for table in tables]
+    labelled, are_distinct = [], len(set(names)) == len(names)
+    for table, name in zip(tables, names, strict=True):
+        offered = {"file": name if are_distinct else table.name} | partitions(table.name)
+        added = {
+            heading: Column.repeating(text, len(table))
+            for heading, text in offered.items()
+            if heading_key(heading) in keys and table.find(heading) is None
+        }
+        labelled.append(replace(table.with_columns(added), index=(*table.index, *added)))
+    return labelled

@@ -1,14 +1,19 @@
 """From a path, a stream or standard input to bytes, and from bytes to text."""
 
+import bz2
 import codecs
 import gzip
 import io
+import lzma
 import os
 import re
 import sys
 import unicodedata
 import zlib
+from collections.abc import Callable
 from typing import IO, Any, NamedTuple
+
+import pyarrow as pa
 
 from gftpl_mip.core.errors import InputError, warn
 from gftpl_mip.core.limits import MAX_BYTES, MAX_ROWS, require_at_most
@@ -20,6 +25,13 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_COMPRESSIONS: dict[str, tuple[bytes, Callable[[IO[bytes]], Any]]] = {
+    "gzip": (rb"\x1f\x8b", gzip.open),
+    "bz2": (rb"BZh[1-9](1AY&SY|\x17rE8P\x90)", bz2.open),
+    "xz": (rb"\xfd7zXZ\x00", lzma.open),
+    "Zstandard": (rb"\x28\xb5\x2f\xfd", lambda stream: pa.CompressedInputStream(stream, "zstd")),
+}
+_MOST_LAYERS = 3
 TOO_MUCH = "Split the file, or take a sample of its rounds."
 
 
@@ -29,36 +41,49 @@ class Content(NamedTuple):
 
 
 def load(source: Any) -> Content:
-    """The bytes of a path, an open file or "-", unpacked if they are gzip."""
-    name = (
-        "standard input"
-        if source == "-"
-        else str(getattr(source, "name", "the stream") if hasattr(source, "read") else source)
-    )
+    """The bytes of a path, an open file or "-", decompressed."""
+    name = name_of(source)
     try:
-        data = _read(name, source)
-        if data.startswith(b"\x1f\x8b"):
-            _measure(name, gzip.GzipFile(fileobj=io.BytesIO(data)))
-            data = gzip.decompress(data)
-    except (gzip.BadGzipFile, EOFError, zlib.error):
-        raise InputError(f"{name}: the gzip file is damaged or cut short. Copy or pack it again.") from None
+        return decompressed(Content(name, _read(name, source)))
     except FileNotFoundError:
         raise InputError(f"{name}: no such file. Check the path.") from None
     except OSError as error:
         raise InputError(f"{name}: cannot be read ({error.strerror}). Give the path of a readable file.") from None
+
+
+def name_of(source: Any) -> str:
+    if hasattr(source, "read"):
+        return str(getattr(source, "name", "the stream"))
+    return "standard input" if isinstance(source, str) and source == "-" else str(source)
+
+
+def decompressed(content: Content) -> Content:
+    name, data = content
+    for _ in range(_MOST_LAYERS):
+        kind = next((kind for kind, (magic, _) in _COMPRESSIONS.items() if re.match(magic, data)), None)
+        if kind is None:
+            break
+        opened = _COMPRESSIONS[kind][1]
+        try:
+            measure(name, opened(io.BytesIO(data)))
+            data = opened(io.BytesIO(data)).read()
+        except (OSError, EOFError, zlib.error, lzma.LZMAError, pa.ArrowException):
+            raise InputError(f"{name}: the {kind} file is damaged or cut short. Copy or pack it again.") from None
     return Content(name, data)
 
 
 def _read(name: str, source: Any) -> bytes:
-    if source == "-" or hasattr(source, "read"):
-        return _read_stream(name, sys.stdin.buffer if source == "-" else source)
+    if hasattr(source, "read"):
+        return _read_stream(name, source)
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"Cannot read a {type(source).__name__}. Give a path, a DataFrame or a numpy array.")
+    if source == "-":
+        return _read_stream(name, sys.stdin.buffer)
     with open(source, "rb") as stream:
         size = os.fstat(stream.fileno()).st_size
         require_at_most(size, MAX_BYTES, f"bytes in {name}", TOO_MUCH)
         if size > MAX_ROWS and stream.read(2) not in (b"\x1f\x8b", b"PK", b"PA"):
-            _measure(name, stream)
+            measure(name, stream)
         if size:
             stream.seek(0)
         return stream.read() if size else _read_stream(name, stream)
@@ -73,7 +98,7 @@ def _read_stream(name: str, stream: IO[Any]) -> bytes:
     return b"".join(chunks)
 
 
-def _measure(name: str, stream: IO[bytes] | gzip.GzipFile) -> None:
+def measure(name: str, stream: IO[bytes]) -> None:
     """Refuse an oversized stream without holding it."""
     size = lines = 0
     while chunk := stream.read(1 << 24):

@@ -1,25 +1,24 @@
-"""A table of text cells, from which columns are taken as names, amounts or flags."""
+"""A table of cells from one file or several, from which columns are taken as names or flags."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from functools import reduce
+from typing import NamedTuple
 
 import numpy as np
-import pyarrow as pa
 import pyarrow.compute as pc
 
-from gftpl_mip.core.arrays import Bools, Floats, Ints
-from gftpl_mip.core.errors import InputError, warn
-from gftpl_mip.core.money import MAX_AMOUNT
+from gftpl_mip.core.arrays import Bools, Ints
+from gftpl_mip.core.errors import InputError
 from gftpl_mip.core.names import listing
-from gftpl_mip.files.numbers import Readings, readings
+from gftpl_mip.files.column import SPREADSHEET_ERROR, UNCALCULATED, Coded, Column, bools
 from gftpl_mip.files.source import tidy
 
-_PLAIN = r"^([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?$"
 _FLAGS = {"0": 0, "1": 1, "0.0": 0, "1.0": 1, "0,0": 0, "1,0": 1, "false": 0, "true": 1, "no": 0, "yes": 1}
+RECALCULATE = "Open the workbook in a spreadsheet program and save it, so that its formulas have results."
 
 
 def heading_key(heading: str) -> str:
@@ -27,39 +26,51 @@ def heading_key(heading: str) -> str:
     return re.sub(r"[\s_-]+|\s*[(\[].*[)\]]$", "", tidy(heading).casefold())
 
 
-class Coded(NamedTuple):
-    """A column as its distinct texts, in order of first appearance, and each row's position among them."""
+class Origin(NamedTuple):
+    """A file or frame that gave a table some of its rows."""
 
-    texts: list[str]
-    codes: Ints
-
-    @classmethod
-    def merging(cls, texts: Sequence[str], codes: Ints) -> Coded:
-        """From texts that may repeat."""
-        position: dict[str, int] = {}
-        merged = np.array([position.setdefault(text, len(position)) for text in texts], dtype=np.int64)
-        return cls(list(position), codes if len(position) == len(texts) else merged[codes])
-
-    def each(self) -> list[str]:
-        return [self.texts[code] for code in self.codes.tolist()]
+    name: str
+    separator: str = ","
+    lacks: frozenset[str] = frozenset()
+    """The headings that only the table's other files have."""
 
 
 @dataclass(frozen=True)
 class Table:
     name: str
     headings: list[str]
-    columns: list[Any]
-    """Arrow arrays of text."""
+    columns: list[Column]
     rows: Ints
-    """Each row's number in the file."""
-    separator: str = ","
-    decimal: str | None = None
+    """Each row's number in its file."""
+    origins: list[Origin]
+    origin_of: Ints
+    """Each row's position in `origins`. It never falls."""
+    index: tuple[str, ...] = ()
+    """The headings of the columns that label the rows, such as a DataFrame's index."""
+    pivot: bool = False
+    """The source says itself that its headings are values of one variable."""
+    spaced: bool = False
+    """Empty rows are only spacing, as in text and workbooks."""
+    units: float | None = None
+    """The capacity, if the file states one."""
+
+    @classmethod
+    def of(cls, name: str, headings: Sequence[str], columns: list[Column], rows: Ints, separator: str = ",") -> Table:
+        origin_of = np.zeros(len(rows), dtype=np.int64)
+        return cls(name, [tidy(one) for one in headings], columns, rows, [Origin(name, separator)], origin_of)
 
     def __len__(self) -> int:
         return len(self.rows)
 
+    def place(self, row: int) -> str:
+        return f"{self.origins[self.origin_of[row]].name}, row {self.rows[row]}"
+
+    def short_place(self, row: int) -> str:
+        """For a message that has named the table already."""
+        return f"row {self.rows[row]}" if len(self.origins) == 1 else self.place(row)
+
     def error(self, row: int, problem: str) -> InputError:
-        return InputError(f"{self.name}, row {self.rows[row]}: {problem}")
+        return InputError(f"{self.place(row)}: {problem}")
 
     def find(self, heading: str) -> int | None:
         exact = [at for at, one in enumerate(self.headings) if one == heading]
@@ -74,102 +85,78 @@ class Table:
             raise InputError(
                 f"{self.name}: there is no column {heading!r}, only {found}. Name the right one with {option}."
             )
+        for origin in self.origins:
+            if self.headings[at] in origin.lacks:
+                raise InputError(
+                    f"{origin.name}: there is no column {heading!r}, as there is in the other files. "
+                    "Give all the same headings, or leave this one out."
+                )
         return at
 
+    def split_headings(self, listed: str) -> list[str]:
+        """The headings in a list such as "period,group". A heading that has a comma of its own is kept whole."""
+        pieces, headings = listed.split(","), []
+        while pieces:
+            joined = (",".join(pieces[:count]) for count in range(len(pieces), 1, -1))
+            heading = next((one for one in joined if self.find(one) is not None), pieces[0])
+            headings.append(tidy(heading))
+            del pieces[: heading.count(",") + 1]
+        return headings
+
+    def take(self, rows: Ints) -> Table:
+        columns = [one.take(rows) for one in self.columns]
+        return replace(self, columns=columns, rows=self.rows[rows], origin_of=self.origin_of[rows])
+
     def where(self, kept: Bools) -> Table:
-        return (
-            self
-            if kept.all()
-            else replace(self, columns=[one.filter(kept) for one in self.columns], rows=self.rows[kept])
+        return self if kept.all() else self.take(np.flatnonzero(kept))
+
+    def with_columns(self, added: dict[str, Column]) -> Table:
+        return replace(self, headings=[*self.headings, *added], columns=[*self.columns, *added.values()])
+
+    def only(self, columns: Sequence[int]) -> Table:
+        return replace(
+            self, headings=[self.headings[at] for at in columns], columns=[self.columns[at] for at in columns]
         )
 
-    def coded(self, column: int) -> Coded:
-        encoded = pc.dictionary_encode(self.columns[column])
-        return Coded.merging(
-            [tidy(text) for text in encoded.dictionary.to_pylist()], encoded.indices.to_numpy().astype(np.int64)
-        )
+    def coded(self, columns: Sequence[int], allowed: Sequence[str] = ()) -> Coded:
+        """Several columns make one name, with slashes between. Spreadsheet errors are refused unless `allowed`."""
+        parts = [self._sound(column, allowed) for column in columns]
+        return parts[0] if len(parts) == 1 else reduce(Coded.beside, map(_escaped, parts))
 
-    def names(self, column: int) -> Coded:
-        """A column in which no cell may be empty."""
-        coded = self.coded(column)
-        if "" in coded.texts:
-            raise self.error(
-                first_row(coded, coded.texts.index("")),
-                f"{self.headings[column]!r} is empty. Fill it in, or remove the row.",
-            )
+    def _sound(self, column: int, allowed: Sequence[str]) -> Coded:
+        coded, heading = self.columns[column].coded(), self.headings[column]
+        for code, text in enumerate(coded.texts):
+            if text[:1] in "=#E" and text not in allowed:
+                if text == UNCALCULATED:
+                    raise self.error(coded.first_row(code), f"{heading!r} was never calculated. {RECALCULATE}")
+                if re.match(SPREADSHEET_ERROR, text):
+                    raise self.error(coded.first_row(code), f"{heading!r} is the spreadsheet error {text}. Mend it.")
         return coded
 
+    def names(self, columns: Sequence[int]) -> Coded:
+        """As `coded`, where no cell may be empty."""
+        for column in columns:
+            if (empty := self.columns[column].empty()).any():
+                raise self.error(
+                    int(empty.argmax()), f"{self.headings[column]!r} is empty. Fill it in, or remove the row."
+                )
+        return self.coded(columns)
+
     def flags(self, column: int) -> Ints:
-        coded = self.coded(column)
+        coded = self.coded([column])
         for code, text in enumerate(coded.texts):
             if text.lower() not in _FLAGS:
                 raise self.error(
-                    first_row(coded, code), f"the feature {self.headings[column]!r} is {text!r}. Write 0 or 1."
+                    coded.first_row(code), f"the feature {self.headings[column]!r} is {text!r}. Write 0 or 1."
                 )
         return np.array([_FLAGS[text.lower()] for text in coded.texts], dtype=np.int64)[coded.codes]
 
-    def amounts(self, column: int, noun: str) -> Floats:
-        """Finite numbers, 0 or more."""
-        cells = self.columns[column]
-        plain = (self.decimal or self.separator) in (".", ",") and self.decimal != ","
-        if plain and pc.all(pc.match_substring_regex(cells, _PLAIN)).as_py():
-            values: Floats = pc.cast(cells, pa.float64()).to_numpy()
-        else:
-            values = self._written_amounts(column, noun)
-        if len(wrong := np.flatnonzero(~((values >= 0) & (values <= MAX_AMOUNT)))):
-            fault = "negative" if values[wrong[0]] < 0 else "too large"
-            raise self.error(
-                wrong[0], f"the {noun} {cells[wrong[0]].as_py()!r:.40} is {fault}. Give a finite number, 0 or more."
-            )
-        return values + 0.0
-
-    def _written_amounts(self, column: int, noun: str) -> Floats:
-        coded = self.coded(column)
-        read = [readings(text) for text in coded.texts]
-
-        def refuse(code: int, fault: str) -> InputError:
-            cell = f"{coded.texts[code]!r:.40} " if coded.texts[code] else ""
-            return self.error(first_row(coded, code), f"the {noun} {cell}{fault}")
-
-        mark = self.decimal or self._decimal_mark(read, refuse)
-        currency = next((one.currency for one in read if one.currency), "")
-        for code, one in enumerate(read):
-            if one.point is None and one.comma is None:
-                fault = "is not a finite number" if coded.texts[code] else "is empty, or a formula never calculated"
-                raise refuse(code, f"{fault}. Write a number, or remove the row.")
-            if one.under(mark) is None:
-                raise refuse(
-                    code,
-                    f"does not use the decimal mark {mark!r} as the rest do. Use one mark, and name it with --decimal.",
-                )
-            if one.currency not in ("", currency):
-                raise refuse(code, f"is not in {currency} as others are. Convert all to one currency.")
-        return np.array([one.under(mark) for one in read], dtype=float)[coded.codes]
-
-    def _decimal_mark(self, read: list[Readings], refuse: Callable[[int, str], InputError]) -> str:
-        """The mark that some cell needs. With only cells such as 1,234 the user must say."""
-        if mark := next((one.needs for one in read if one.needs), None):
-            return mark
-        doubtful = next((code for code, one in enumerate(read) if one.point != one.comma), None)
-        has_comma = any((one.point or 0) > (one.comma or 0) for one in read)
-        if doubtful is None or (self.separator == "," and not has_comma):
-            return "."
-        elsewhere = {readings(cell).needs for column in self.columns for cell in column[:1000].to_pylist()} - {None}
-        if len(elsewhere) == 1:
-            warn(
-                f"{self.name}: the decimal mark is taken to be {min(map(str, elsewhere))!r}, as in another column. "
-                "If not, give --decimal."
-            )
-            return min(map(str, elsewhere))
-        if self.separator == "\t" and not has_comma:
-            warn(
-                f"{self.name}: a number such as 1.234 is read with a decimal point. "
-                "If it means 1234, give --decimal ','."
-            )
-            return "."
-        one = read[doubtful]
-        raise refuse(doubtful, f"is ambiguous: {one.point:g} or {one.comma:g}. Give --decimal '.' or --decimal ','.")
+    def holds_only(self, columns: Sequence[int], texts: Sequence[str]) -> Bools:
+        """The rows in which each of the columns holds one of the texts."""
+        cells = (pc.utf8_trim_whitespace(self.columns[column].text) for column in columns)
+        return reduce(np.logical_and, (bools(pc.is_in(one, Column.of_texts(texts).text)) for one in cells))
 
 
-def first_row(coded: Coded, code: int) -> int:
-    return int((coded.codes == code).argmax())
+def _escaped(part: Coded) -> Coded:
+    """So that 1/2 beside 3 differs from 1 beside 2/3."""
+    return Coded([text.replace("\\", "\\\\").replace("/", "\\/") for text in part.texts], part.codes)

@@ -72,12 +72,16 @@ def baseline_facts(value: float, baselines: dict[str, float], whose: str) -> lis
     ]
 
 
+def _reading_facts(result: dict[str, Any]) -> list[tuple[str, str]]:
+    return [("reading", result["reading"])] if "reading" in result else []
+
+
 def solve_facts(result: dict[str, Any]) -> list[tuple[str, str]]:
     facts = [
         ("value", f"{money(result['value'])}  ({proof(result)})"),
         *baseline_facts(result["value"], result["baselines"], "this answer:"),
     ]
-    facts += [("rounds", f"{result['rounds']:,}"), ("oracle", found_by(result))]
+    facts += [("rounds", f"{result['rounds']:,}"), *_reading_facts(result), ("oracle", found_by(result))]
     facts += [("prices", price_list(result["prices"]))] if result["prices"] else []
     if later := result["holdout"]:
         facts.append((f"on {later['rounds']:,} later rounds", money(later["value"])))
@@ -118,6 +122,7 @@ def learn_facts(result: dict[str, Any]) -> list[tuple[str, str]]:
     facts.append(
         ("learner", f"{result['learner']}{scale}, {result['solver_calls']:,} solver calls, {result['seconds']:.2f} s")
     )
+    facts += _reading_facts(result)
     return facts + ([("prices", price_list(result["prices"]))] if result["prices"] else [])
 
 

@@ -88,7 +88,7 @@ CATS = "%% made by hand\ngoods 3\nbids 3\ndummy 1\n\n0\t5.5\t0\t1\t3\t#\n1\t4\t2
 
 def test_cats_files(write):
     assert observations(g.read_pricing(write("a.txt", CATS))) == [[{"0+1": 5.5, "2": 4}], [{"1": 1.25}]]
-    with pytest.raises(g.InputError, match="states 4 bids"):
+    with pytest.raises(g.InputError, match=r"states 4 bids.*change that line to `bids 3`"):
         g.read_pricing(write("b.txt", CATS.replace("bids 3", "bids 4")))
     with pytest.raises(g.InputError, match="row 7"):
         g.read_pricing(write("c.txt", CATS.replace("2\t3\t#", "2\t3")))

@@ -2,8 +2,8 @@
 
 from gftpl_mip.core.errors import InputError
 from gftpl_mip.core.names import natural_key
+from gftpl_mip.files.column import Coded
 from gftpl_mip.files.layout import Layout
-from gftpl_mip.files.table import Coded, first_row
 from gftpl_mip.problems.buyers import items_of
 
 
@@ -14,7 +14,7 @@ def bundles(layout: Layout) -> Coded:
         try:
             spelled.append("+".join(sorted(items_of(text), key=natural_key)))
         except InputError as error:
-            raise layout.table.error(first_row(coded, code), str(error)) from None
+            raise layout.table.error(coded.first_row(code), str(error)) from None
     return Coded.merging(spelled, coded.codes)
 
 

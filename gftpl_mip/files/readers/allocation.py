@@ -7,36 +7,39 @@ import numpy as np
 from gftpl_mip.core.errors import InputError
 from gftpl_mip.core.history import History
 from gftpl_mip.core.limits import MAX_UNITS
-from gftpl_mip.files.layout import NO_VALUE, FileOptions, Layout
-from gftpl_mip.files.readers._bid_rows import names_or_unknown, one_for_each_row
-from gftpl_mip.files.table import Coded
+from gftpl_mip.core.money import unit_count
+from gftpl_mip.files.column import Coded
+from gftpl_mip.files.layout import Heading, Layout
+from gftpl_mip.files.readers._names import has_names, names_or_unknown, one_for_each_row
+from gftpl_mip.files.sheets import FileOptions
 from gftpl_mip.problems.allocation import Allocation, Demands
 
 
 def read_allocation(
     source: Any,
     *,
-    units: int | None = None,
-    round_column: str | None = None,
-    bidder_column: str | None = None,
-    quantity_column: str | None = None,
-    value_column: str | None = None,
-    unit_price_column: str | None = None,
+    units: float | None = None,
+    round_column: Heading = None,
+    bidder_column: Heading = None,
+    quantity_column: Heading = None,
+    value_column: Heading = None,
+    unit_price_column: Heading = None,
     **options: Unpack[FileOptions],
 ) -> tuple[Allocation, History[Demands]]:
     """Read `round,bidder,quantity` and either `value` or `unit_price`. `units` is the number to share out."""
-    if units is None:
-        raise InputError("An allocation needs the number of units to share out. Give --units.")
     named = {"round": round_column, "bidder": bidder_column, "quantity": quantity_column}
     layout = Layout(source, named | {"value": value_column, "unit_price": unit_price_column}, options)
+    if (units := layout.table.units if units is None else units) is None:
+        raise InputError("An allocation needs the number of units to share out. Give --units.")
+    units = unit_count(units, "The number of units (--units)")
     role = _worth_role(layout, value_column, unit_price_column)
-    quantities, worth = layout.amounts("quantity"), layout.amounts(role)
+    quantities, worth = layout.amounts("quantity", role)
     if len(odd := np.flatnonzero((quantities % 1 > 0) | ((quantities == 0) & (worth > 0) & (role == "value")))):
         raise layout.table.error(
             odd[0], f"the quantity is {quantities[odd[0]]:g}. Give a whole number of units, 1 or more."
         )
-    rounds = layout.names("round") if layout.has("round") else Coded(["row"], np.zeros(len(worth), dtype=np.int64))
-    bidders = names_or_unknown(layout, "bidder", NO_VALUE) if layout.has("bidder") else one_for_each_row(layout, rounds)
+    rounds = layout.rounds("round") if layout.has("round") else Coded(["row"], np.zeros(len(worth), dtype=np.int64))
+    bidders = names_or_unknown(layout, "bidder") if has_names(layout, "bidder") else one_for_each_row(layout, rounds)
     demands: list[dict[str, Any]] = [{} for _ in rounds.texts]
     for at, bidder, quantity, money in zip(
         rounds.codes.tolist(), bidders.each(), quantities.tolist(), worth.tolist(), strict=True
@@ -49,9 +52,9 @@ def read_allocation(
     return Allocation(bidders.texts, units, payoff_range=float(worths.max()), money_unit=first or 1.0), history
 
 
-def _worth_role(layout: Layout, value_column: str | None, unit_price_column: str | None) -> str:
-    if bool(value_column) != bool(unit_price_column):
-        return "value" if value_column else "unit_price"
+def _worth_role(layout: Layout, value_column: Heading, unit_price_column: Heading) -> str:
+    if (value_column is None) != (unit_price_column is None):
+        return "value" if unit_price_column is None else "unit_price"
     if layout.has("value") == layout.has("unit_price"):
         fault = "both a 'value' and" if layout.has("value") else "neither a 'value' nor"
         raise InputError(

@@ -6,10 +6,14 @@ from typing import Any, Unpack
 from gftpl_mip.core.errors import InputError, warn
 from gftpl_mip.core.history import History
 from gftpl_mip.core.names import listing
+from gftpl_mip.files.described import described
 from gftpl_mip.files.instalments import refuse_absent
-from gftpl_mip.files.layout import FileOptions, Layout, Wide
+from gftpl_mip.files.layout import Heading, Layout
+from gftpl_mip.files.options import price_choice
 from gftpl_mip.files.prices import PLACEHOLDER, PriceChoice, with_prices
 from gftpl_mip.files.readers._bundles import bundles, list_bundle
+from gftpl_mip.files.sheets import FileOptions
+from gftpl_mip.files.wide import Wide
 from gftpl_mip.problems.bidding import Asking, Bidding
 from gftpl_mip.problems.buyers import items_of
 
@@ -18,19 +22,24 @@ def read_bidding(
     source: Any,
     *,
     valuation: Any = None,
-    prices: PriceChoice = None,
-    round_column: str | None = None,
-    item_column: str | None = None,
-    price_column: str | None = None,
+    prices: PriceChoice | str = None,
+    grid: int | None = None,
+    max_price: float | None = None,
+    round_column: Heading = None,
+    item_column: Heading = None,
+    price_column: Heading = None,
     wide: bool | None = None,
     **options: Unpack[FileOptions],
 ) -> tuple[Bidding, History[Asking]]:
     """Read `round,item,price`. `valuation` is a table of `items,value`, or a mapping such as {"a+b": 5}."""
     if valuation is None:
         raise InputError("Bidding needs to know what the items are worth. Give --valuation FILE, with items,value.")
+    prices = price_choice(prices, grid, max_price)
     named = {"round": round_column, "item": item_column, "price": price_column}
     layout = Layout(source, named, options, Wide(["round"], "item", "price", "item"), wide)
-    rounds, items, asked = layout.names("round"), layout.names("item"), layout.amounts("price")
+    layout.columns("round")
+    (asked,) = layout.amounts("price", meaning="not on sale (write 0 for an item that no rival bid on)")
+    rounds, items = layout.rounds("round"), layout.names("item")
     observations: list[dict[str, float]] = [{} for _ in rounds.texts]
     for row, (at, item, price) in enumerate(zip(rounds.codes.tolist(), items.each(), asked.tolist(), strict=True)):
         if observations[at].setdefault(item, price) != price:
@@ -51,7 +60,7 @@ def read_bidding(
             f"{place} gives {listing(idle)} no worth alone, so any bid would overbid. "
             "List each item that should be bid on."
         )
-    return problem, history
+    return problem, described(history, layout.reading)
 
 
 def _read_valuation(source: Any, options: FileOptions) -> tuple[str, dict[str, float]]:
@@ -61,7 +70,8 @@ def _read_valuation(source: Any, options: FileOptions) -> tuple[str, dict[str, f
             f"{layout.table.name}: a valuation needs the columns 'items' and 'value'. Rename its headings."
         )
     listed: dict[str, float] = {}
-    for bundle, value in zip(bundles(layout).each(), layout.amounts("value").tolist(), strict=True):
+    (values,) = layout.amounts("value", meaning="not listed")
+    for bundle, value in zip(bundles(layout).each(), values.tolist(), strict=True):
         list_bundle(listed, bundle, value)
     return layout.table.name, listed
 

@@ -3,9 +3,13 @@
 from typing import Any, Unpack
 
 from gftpl_mip.core.history import History
-from gftpl_mip.files.layout import FileOptions, Layout
+from gftpl_mip.files.described import described
+from gftpl_mip.files.layout import Heading, Layout
+from gftpl_mip.files.options import price_choice
 from gftpl_mip.files.prices import PLACEHOLDER, PriceChoice, with_prices
-from gftpl_mip.files.readers._bid_rows import BidRows, advise_on_seldom, one_for_each_row, wide_bids
+from gftpl_mip.files.readers._bid_rows import BidRows, advise_on_seldom, wide_bids
+from gftpl_mip.files.readers._names import one_for_each_row
+from gftpl_mip.files.sheets import FileOptions
 from gftpl_mip.problems.bids import Auction
 from gftpl_mip.problems.levels import Levels
 
@@ -13,22 +17,25 @@ from gftpl_mip.problems.levels import Levels
 def read_levels(
     source: Any,
     *,
-    prices: PriceChoice = None,
+    prices: PriceChoice | str = None,
+    grid: int | None = None,
+    max_price: float | None = None,
     levels: int = 2,
     distinct: bool = False,
-    auction_column: str | None = None,
-    bidder_column: str | None = None,
-    bid_column: str | None = None,
+    auction_column: Heading = None,
+    bidder_column: Heading = None,
+    bid_column: Heading = None,
     wide: bool | None = None,
     **options: Unpack[FileOptions],
 ) -> tuple[Levels, History[Auction]]:
     """Read `auction,bidder,bid` as `read_reserves` does. 0 is added to the prices."""
+    prices = price_choice(prices, grid, max_price)
     named = {"auction": auction_column, "bidder": bidder_column, "bid": bid_column}
     layout = Layout(source, named, options, wide_bids(), wide)
     rows = BidRows.of(layout)
     bids = rows.packed(rows.bidders or one_for_each_row(layout, rows.auctions))
     advise_on_seldom(layout.table.name, bids, "bidder", "Leave them out, or use reserves with --group-column.")
-    history = History(bids, labels=None if layout.numbered else rows.auctions.texts)
+    history = described(History(bids, labels=None if layout.numbered else rows.auctions.texts), layout.reading)
     return with_prices(Levels(bids.names, PLACEHOLDER, levels=levels, distinct=distinct), history, prices), history
 
 

@@ -10,18 +10,15 @@ from gftpl_mip.core.errors import InputError
 from gftpl_mip.core.history import History
 from gftpl_mip.core.names import listing
 from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.files.column import Coded
+from gftpl_mip.files.described import described
 from gftpl_mip.files.documents import read_environment
-from gftpl_mip.files.layout import FileOptions, Layout
+from gftpl_mip.files.layout import Heading, Layout
+from gftpl_mip.files.options import price_choice, split_list
 from gftpl_mip.files.prices import PLACEHOLDER, PriceChoice, advise_on_range, with_prices
-from gftpl_mip.files.readers._bid_rows import (
-    BidRows,
-    advise_on_no_bidders,
-    advise_on_seldom,
-    names_or_unknown,
-    one_for_each_row,
-    wide_bids,
-)
-from gftpl_mip.files.table import Coded
+from gftpl_mip.files.readers._bid_rows import BidRows, advise_on_seldom, wide_bids
+from gftpl_mip.files.readers._names import advise_on_no_bidders, names_or_unknown, one_for_each_row
+from gftpl_mip.files.sheets import FileOptions
 from gftpl_mip.problems.policies import FeaturePolicies
 from gftpl_mip.problems.priced import PricedProblem
 from gftpl_mip.problems.reserves import Reserves
@@ -30,41 +27,41 @@ from gftpl_mip.problems.reserves import Reserves
 def read_reserves(
     source: Any,
     *,
-    prices: PriceChoice = None,
+    prices: PriceChoice | str = None,
+    grid: int | None = None,
+    max_price: float | None = None,
     units: int = 1,
-    group_column: str | None = None,
-    features: Sequence[str] = (),
+    group_column: Heading = None,
+    features: Sequence[str | int] | str = (),
     policy: str | None = None,
     environment: str | PathLike[str] | Mapping[str, Any] | None = None,
-    auction_column: str | None = None,
-    bidder_column: str | None = None,
-    bid_column: str | None = None,
+    auction_column: Heading = None,
+    bidder_column: Heading = None,
+    bid_column: Heading = None,
     wide: bool | None = None,
     **options: Unpack[FileOptions],
 ) -> tuple[AnyProblem, History[Any]]:
-    """Read `auction,bidder,bid` from a path, an open file, a DataFrame or an array with one auction a row.
+    """Read `auction,bidder,bid` from files, a folder, a DataFrame or an array with one auction a row.
 
     Args:
         prices: a list, a list for each name, "observed" for each name's own bids, or None for a list that
             suits the data.
-        group_column: set one reserve for each value of this column instead of one for each bidder.
+        grid, max_price: the prices max_price/grid, 2·max_price/grid, … max_price.
+        group_column: set one reserve for each value of this column, or these columns, instead of each bidder.
         features: 0/1 columns. The problem is then to find the best `policy`, "or" or "and", of them.
         environment: which sets of bidders can win together, as a JSON file or its contents.
     """
+    prices, features = price_choice(prices, grid, max_price), split_list(features)
     if policy and not features:
         raise InputError("A policy needs features. Give --features A,B too.")
-    features = features.split(",") if isinstance(features, str) else list(features)
+    grouped = group_column not in (None, "")
     named = {"auction": auction_column, "bidder": bidder_column, "bid": bid_column}
-    layout = Layout(
-        source, named | ({"group": group_column} if group_column else {}), options, wide_bids(features), wide
-    )
+    layout = Layout(source, ({"group": group_column} if grouped else {}) | named, options, wide_bids(features), wide)
     rows = BidRows.of(layout)
     owners = (
-        names_or_unknown(layout, "group", [""])
-        if group_column
-        else rows.bidders or one_for_each_row(layout, rows.auctions)
+        names_or_unknown(layout, "group", [""]) if grouped else rows.bidders or one_for_each_row(layout, rows.auctions)
     )
-    if group_column and rows.bidders is None and len(layout.table.headings) > 3 + len(features):
+    if grouped and rows.bidders is None and len(layout.table.headings) > 3 + len(features):
         advise_on_no_bidders(layout)  # one of the unused columns may hold them
     bids, labels = rows.packed(owners), None if layout.numbered else rows.auctions.texts
     problem: PricedProblem[Any] = Reserves(bids.names, PLACEHOLDER, units=units)
@@ -75,15 +72,16 @@ def read_reserves(
         problem = _in_environment(layout, rows, bids.names, *read_environment(environment, options.get("encoding")))
         history = History(map(problem.check_observation, _named_bids(rows, owners)), labels=labels)
     problem = with_prices(problem, history, prices)
-    remedy = "Merge them into larger groups." if group_column else "Give --group-column for one reserve a group."
+    remedy = "Merge them into larger groups." if grouped else "Give --group-column for one reserve a group."
     advise_on_seldom(
-        layout.table.name, bids, "group" if group_column else "bidder", f"{remedy} Check the gain with --holdout."
+        layout.table.name, bids, "group" if grouped else "bidder", f"{remedy} Check the gain with --holdout."
     )
     advise_on_range(layout.table.name, bids.amounts, problem.all_prices, "bid")
     if not features:
-        return problem, history
-    pairs = zip(_contexts(layout, rows.auctions, features), history.observations, strict=True)
-    return FeaturePolicies(problem, features, (policy or "or").lower()), History(map(list, pairs), labels=labels)
+        return problem, described(history, layout.reading)
+    pairs = zip(_contexts(layout, features), history.observations, strict=True)
+    history = History(map(list, pairs), labels=labels)
+    return FeaturePolicies(problem, features, (policy or "or").lower()), described(history, layout.reading)
 
 
 def _in_environment(
@@ -91,8 +89,9 @@ def _in_environment(
 ) -> PricedProblem[Any]:
     from gftpl_mip.problems.general_reserves import GeneralReserves  # networkx is slow to load
 
-    layout.column("bidder")
-    assert rows.bidders is not None
+    layout.columns("bidder")
+    if rows.bidders is None:
+        raise InputError(f"{layout.table.name}: no bidder is named, and {place} goes by their names. Fill them in.")
     try:
         problem = GeneralReserves(names, PLACEHOLDER, environment=spec)
     except InputError as error:
@@ -113,16 +112,20 @@ def _named_bids(rows: BidRows, owners: Coded) -> list[dict[str, Any]]:
     return auctions
 
 
-def _contexts(layout: Layout, auctions: Coded, features: list[str]) -> list[dict[str, int]]:
-    first, columns = np.unique(auctions.codes, return_index=True)[1], []
+def _contexts(layout: Layout, features: list[str]) -> list[dict[str, int]]:
+    """A row without a bid may leave its features empty. An auction that gives none has 0."""
+    table, auctions, has_bid = layout.all_rows("auction")
+    columns = []
     for feature in features:
-        flags = layout.table.flags(layout.table.require(feature, "--features"))
-        if len(odd := np.flatnonzero(flags != flags[first][auctions.codes])):
-            auction = auctions.texts[auctions.codes[odd[0]]]
-            raise layout.table.error(
-                odd[0], f"{feature!r} changes within auction {auction!r}. Give all its rows one value."
-            )
-        columns.append(flags[first].tolist())
+        at = table.require(feature, "--features")
+        stated = has_bid | ~table.columns[at].no_amount()
+        rows, codes = table.where(stated), auctions.codes[stated]
+        flags, of_auction = rows.flags(at), np.zeros(len(auctions.texts), dtype=np.int64)
+        of_auction[codes[::-1]] = flags[::-1]  # the first row's flag stays
+        if len(odd := np.flatnonzero(flags != of_auction[codes])):
+            auction = auctions.texts[codes[odd[0]]]
+            raise rows.error(odd[0], f"{feature!r} changes within auction {auction!r}. Give all its rows one value.")
+        columns.append(of_auction.tolist())
     return [dict(zip(features, flags, strict=True)) for flags in zip(*columns, strict=True)]
 
 

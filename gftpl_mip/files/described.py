@@ -1,0 +1,23 @@
+"""A history that says how its table was read, where another reading was possible."""
+
+from typing import Any
+
+from gftpl_mip.core.history import History, Observation
+
+
+class DescribedHistory(History[Observation]):
+    __slots__ = ("reading",)
+    reading: str
+
+
+def described(history: History[Observation], reading: str | None) -> History[Observation]:
+    if reading is None:
+        return history
+    copy: Any = DescribedHistory._of(history.parts)
+    copy.labels, copy.reading = history.labels, reading
+    return copy  # type: ignore[no-any-return]
+
+
+def reading_of(history: History[Any]) -> dict[str, str]:
+    """For a command's result."""
+    return {"reading": history.reading} if isinstance(history, DescribedHistory) else {}

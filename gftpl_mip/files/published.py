@@ -1,0 +1,163 @@
+"""The formats of published benchmark suites: numbers between spaces, with no headings."""
+
+import math
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from gftpl_mip.core.errors import InputError, warn
+from gftpl_mip.files.column import Column
+from gftpl_mip.files.table import Table
+
+_NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+Row: TypeAlias = tuple[int, str, str | float, float]
+"""A line's number in the file, and its three cells in the table."""
+
+
+class Line(NamedTuple):
+    place: str
+    number: int
+    words: list[str]
+
+    def read(self, *fields: str) -> list[float]:
+        """The line's numbers, one for each field."""
+        numbers = [float(word) if _NUMBER.fullmatch(word) else math.nan for word in self.words]
+        if len(numbers) != len(fields) or not all(map(math.isfinite, numbers)):
+            raise self.error(f"expected {', '.join(fields)}, and found {' '.join(self.words)!r:.50}")
+        return numbers
+
+    def whole(self, number: float, what: str, most: float = math.inf) -> int:
+        if number % 1 or not 0 <= number <= most:
+            raise self.error(f"the {what} is {number:g}, which is not a whole number in the stated range")
+        return int(number)
+
+    def error(self, fault: str) -> InputError:
+        return InputError(f"{self.place}: {fault}. Check --format, or copy the file again.")
+
+
+class Instance(NamedTuple):
+    rows: list[Row]
+    units: float | None = None
+    unused: Sequence[Line] = ()
+
+
+def _counted(header: Line, lines: list[Line], count: float, what: str) -> tuple[list[Line], list[Line]]:
+    """The stated number of lines, and those after them."""
+    stated = header.whole(count, f"number of {what}")
+    if len(lines) < stated:
+        raise header.error(f"the file states {stated:,} {what} but holds {len(lines):,}")
+    return lines[:stated], lines[stated:]
+
+
+def _nothing_in(rest: list[Line]) -> None:
+    if rest:
+        raise rest[0].error("the file goes on past the number of lines that it states")
+
+
+def _fernandes(header: Line, lines: list[Line]) -> Instance:
+    """Some of these files hold more lines than they state. The published values use only the stated ones."""
+    buyers, items, count = header.read("buyers", "items", "count")
+    used, unused = _counted(header, lines, count, "values")
+    rows: list[Row] = []
+    for line in used:
+        buyer, item, value = line.read("buyer", "item", "value")
+        rows.append((line.number, str(line.whole(buyer, "buyer", buyers)), str(line.whole(item, "item", items)), value))
+    return Instance(rows, unused=unused)
+
+
+def _bucarey(header: Line, lines: list[Line]) -> Instance:
+    items, buyers = header.read("items", "buyers")
+    used, rest = _counted(header, lines, buyers, "buyers")
+    _nothing_in(rest)
+    rows: list[Row] = []
+    for buyer, line in enumerate(used):
+        budget, *bundle = line.read("budget", *["item"] * (len(line.words) - 1))
+        if bundle:
+            rows.append(
+                (line.number, str(buyer), "+".join(str(line.whole(one, "item", items)) for one in bundle), budget)
+            )
+    return Instance(rows)
+
+
+def _pisinger(header: Line, lines: list[Line]) -> Instance:
+    """The last line may give an optimal choice, which is not used."""
+    count, capacity = header.read("count", "capacity")
+    used, rest = _counted(header, lines, count, "objects")
+    has_choice = bool(rest) and len(rest[0].words) == count and set(rest[0].words) <= {"0", "1"}
+    _nothing_in(rest[has_choice:])
+    rows: list[Row] = []
+    for position, line in enumerate(used, 1):
+        value, weight = line.read("value", "weight")
+        rows.append((line.number, str(position), weight, value))
+    return Instance(rows, capacity)
+
+
+def _jooken(header: Line, lines: list[Line]) -> Instance:
+    used, rest = _counted(header, lines, header.read("count")[0], "objects")
+    rows: dict[int, Row] = {}
+    for line in used:
+        number, value, weight = line.read("id", "value", "weight")
+        if (name := line.whole(number, "id")) in rows:
+            raise line.error(f"the id {name} is given twice")
+        rows[name] = (line.number, str(name), weight, value)
+    if not rest:
+        raise header.error("the last line, with the capacity, is missing")
+    (capacity,) = rest[0].read("capacity")
+    _nothing_in(rest[1:])
+    return Instance(list(rows.values()), capacity)
+
+
+class Format(NamedTuple):
+    problem: str
+    headings: tuple[str, str, str]
+    parse: Callable[[Line, list[Line]], Instance]
+
+
+FORMATS = {
+    "fernandes": Format("pricing", ("buyer", "items", "value"), _fernandes),
+    "pisinger": Format("allocation", ("bidder", "quantity", "value"), _pisinger),
+    "bucarey": Format("pricing", ("buyer", "items", "value"), _bucarey),
+    "jooken": Format("allocation", ("bidder", "quantity", "value"), _jooken),
+}
+
+
+def _parsed(name: str, text: str, form: Format) -> Instance:
+    numbered = enumerate(text.split("\n"), 1)
+    lines = [Line(f"{name}, row {number}", number, line.split()) for number, line in numbered if line.strip()]
+    if not lines:
+        raise InputError(f"{name}: the file is empty. Copy it again.")
+    return form.parse(lines[0], lines[1:])
+
+
+def from_published(name: str, text: str, chosen: str, roles: set[str]) -> Table:
+    """`roles` are the columns that the reader knows, which tell whether the format is one for its problem."""
+    if (form := FORMATS.get(chosen)) is None:
+        raise InputError(f"There is no format {chosen!r}. Give --format one of: {', '.join(sorted(FORMATS))}.")
+    if not roles.issuperset(form.headings):
+        raise InputError(f"--format {chosen} holds an instance of {form.problem}. Give that as the problem.")
+    try:
+        rows, units, unused = _parsed(name, text, form)
+    except InputError as error:
+        raise InputError(f"{error} {_advice(text)}".strip()) from None
+    if unused:
+        warn(f"{unused[0].place}: {len(unused):,} line(s) past the stated count are left out, as their authors did.")
+    columns = [Column.of_cells([row[at] for row in rows]) for at in (1, 2, 3)]
+    return replace(Table.of(name, form.headings, columns, np.array([row[0] for row in rows], dtype=int)), units=units)
+
+
+def refuse_if_published(name: str, text: str) -> None:
+    if re.match(r"\s*[0-9]+([ \t]+[0-9.]+){0,2}[ \t]*\n", text) and (advice := _advice(text)):
+        raise InputError(f"{name}: there are no headings. {advice}")
+
+
+def _advice(text: str) -> str:
+    fitting = []
+    for chosen, form in FORMATS.items():
+        try:
+            fitting += [f"{form.problem} with --format {chosen}"] * bool(_parsed("", text, form).rows)
+        except InputError:
+            continue
+    return f"It looks like a published instance: give {', or '.join(fitting)}." if fitting else ""

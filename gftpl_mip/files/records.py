@@ -1,0 +1,130 @@
+"""Tables in JSON: a list of records, one record a line, or any of the shapes that pandas writes."""
+
+import json
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from gftpl_mip.core.errors import InputError
+from gftpl_mip.core.limits import MAX_ROWS, require_at_most
+from gftpl_mip.files.column import Column, cell_text
+from gftpl_mip.files.frames import numbered
+from gftpl_mip.files.source import TOO_MUCH
+from gftpl_mip.files.table import Table, heading_key
+
+_SPACE = re.compile(r"\s*")
+_SHAPE = 'Write a list of records, such as [{"auction": 1, "bidder": "ann", "bid": 5}], or one record a line.'
+
+
+def is_json(text: str) -> bool:
+    return bool(re.match(r'\s*(\[\s*([\[{\]]|[0-9.]+\s*,)|\{\s*["\'}])', text))
+
+
+def from_json(name: str, text: str, keys: set[str]) -> Table:
+    require_at_most(text.count("{"), MAX_ROWS + 100, f"records in {name}", TOO_MUCH)
+    try:
+        lines, documents = zip(*_documents(text), strict=True)
+        if len(documents) == 1:
+            return from_objects(name, documents[0], keys)
+        return _from_records(name, documents, lines)
+    except json.JSONDecodeError as error:
+        raise InputError(f"{name}, line {error.lineno}: not valid JSON ({error.msg}). Mend it there.") from None
+    except InputError:
+        raise
+    except (RecursionError, ValueError):
+        raise InputError(f"{name}: this JSON holds no table. {_SHAPE}") from None
+
+
+def _documents(text: str) -> Iterator[tuple[int, Any]]:
+    """Each JSON value in the text, and the line that it starts on."""
+    decoder, line, start, end = json.JSONDecoder(), 1, 0, 0
+    while (space := _SPACE.match(text, end)) and space.end() < len(text):
+        line, start = line + text.count("\n", start, space.end()), space.end()
+        document, end = decoder.raw_decode(text, start)
+        yield line, document
+
+
+def from_objects(name: str, document: Any, keys: set[str]) -> Table:
+    """From a list of records, or from a mapping of columns, of records, or of one list of records."""
+    if not isinstance(document, Mapping):
+        return _from_records(name, document)
+    if document.get("format") == "gftpl-state":
+        raise InputError(f"{name} is a saved state, not a log. Keep it outside the folder of logs.")
+    values = list(document.values())
+    if isinstance(document.get("columns"), list) and isinstance(document.get("data"), list):
+        return _from_records(name, [document["columns"], *document["data"]])
+    if isinstance(schema := document.get("schema"), Mapping) and _is_records(document.get("data")):
+        return replace(_from_records(name, document["data"]), index=tuple(schema.get("primaryKey", ())))
+    if values and all(isinstance(one, Mapping) for one in values):
+        if _has_a_heading(values[0], keys) and not _has_a_heading(document, keys):
+            return _from_records(name, values)
+        rows = dict.fromkeys(row for column in values for row in column)
+        values = [[column.get(row) for row in rows] for column in values]
+    if all(map(_is_list, values)) and len(set(map(len, values))) == 1 and not any(map(_is_records, values)):
+        return numbered(name, list(map(cell_text, document)), [Column.of_cells(list(one)) for one in values])
+    return _from_records(name, [document])
+
+
+def _has_a_heading(mapping: Mapping[Any, Any], keys: set[str]) -> bool:
+    return any(heading_key(cell_text(key)) in keys for key in mapping)
+
+
+def _is_list(value: Any) -> bool:
+    return hasattr(value, "__len__") and not isinstance(value, str | bytes | Mapping)
+
+
+def _is_records(value: Any) -> bool:
+    return isinstance(value, list) and bool(value) and all(isinstance(one, Mapping) for one in value)
+
+
+def _from_records(name: str, records: Sequence[Any], numbers: Sequence[int] | None = None) -> Table:
+    """The records may also be lists of cells, under a first list of headings."""
+    are_lists = records and all(isinstance(one, list) and len(one) == len(records[0]) for one in records)
+    if are_lists and all(isinstance(heading, str) for heading in records[0]):
+        records, numbers = [dict(zip(records[0], one, strict=True)) for one in records[1:]], numbers and numbers[1:]
+    rows, flat = [], []
+    for number, record in zip(numbers or range(1, len(records) + 1), records, strict=True):
+        if not isinstance(record, Mapping):
+            raise InputError(f"{name}, row {number}: {record!r:.40} is no JSON record. {_SHAPE}")
+        for one in _flattened(f"{name}, row {number}", record):
+            rows.append(number)
+            flat.append(one)
+    headings = list(dict.fromkeys(key for record in flat for key in record))
+    gaps = len(flat) * len(headings) - sum(map(len, flat))
+    require_at_most(gaps, MAX_ROWS, f"cells under keys that only some records of {name} have", TOO_MUCH)
+    columns = [Column.of_cells([record.get(key) for record in flat]) for key in headings]
+    return Table.of(name, list(map(cell_text, headings)), columns, np.array(rows, dtype=np.int64))
+
+
+def _flattened(place: str, record: Mapping[Any, Any]) -> list[Mapping[Any, Any]]:
+    """A record that holds a list of records gives a row for each. Inner keys are joined by dots.
+
+    >>> _flattened("", {"lot": {"id": 1}, "bids": [{"bid": 2}, {"bid": 3}]})
+    [{'lot.id': 1, 'bid': 2}, {'lot.id': 1, 'bid': 3}]
+    """
+    if not any(isinstance(value, dict | list) for value in record.values()):
+        return [record]
+    own: dict[Any, Any] = {}
+    lists = []
+    for key, value in record.items():
+        if isinstance(value, dict):
+            inner = _flattened(place, value)
+            if len(inner) == 1:
+                own |= {f"{key}.{inner_key}": cell for inner_key, cell in inner[0].items()}
+            else:
+                lists.append((key, inner))
+        elif _is_records(value):
+            lists.append((key, [row for one in value for row in _flattened(place, one)]))
+        elif not isinstance(value, list) or value:
+            own[key] = value
+    if len(lists) > 1:
+        raise InputError(
+            f"{place}: the JSON has lists of records in both {lists[0][0]!r} and {lists[1][0]!r}. Keep one."
+        )
+    if not lists:
+        return [own]
+    ((key, rows),) = lists
+    return [own | {f"{key}.{inner}" if inner in own else inner: cell for inner, cell in row.items()} for row in rows]

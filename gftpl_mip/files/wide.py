@@ -1,0 +1,124 @@
+"""Wide tables: a round or buyer in each row, and a bidder or item in each column."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from gftpl_mip.core.errors import InputError, warn
+from gftpl_mip.core.limits import MAX_ROWS, require_at_most
+from gftpl_mip.core.names import listing
+from gftpl_mip.files.column import SPREADSHEET_ERROR, UNCALCULATED, Column
+from gftpl_mip.files.id_columns import is_id, may_be_id
+from gftpl_mip.files.numbers import is_number
+from gftpl_mip.files.table import Table
+
+
+@dataclass(frozen=True)
+class Wide:
+    """How a problem's table looks with one round or buyer a row."""
+
+    keys: Sequence[str]
+    """The roles that keep a column of their own."""
+    across: str
+    """The role that the other headings play."""
+    cells: str
+    """The role of the cells under them."""
+    prefix: str
+    """Names an array's columns: b1, b2, …"""
+    extra: Sequence[str] = ()
+    """Other columns that are no part of the block."""
+
+    @property
+    def noun(self) -> str:
+        return self.across.removesuffix("s")
+
+    def table_of(self, array: Any) -> Any:
+        cells = np.ma.filled(array.astype(float), np.nan) if np.ma.is_masked(array) else np.asarray(array)
+        return pa.table({f"{self.prefix}{at + 1}": cells[:, at] for at in range(array.shape[1])})
+
+
+class Block(NamedTuple):
+    """A table's columns, by what they would be if it were wide."""
+
+    keys: list[int]
+    index_levels: list[int]
+    amounts: list[int]
+    ids: list[int]
+    """Those that the user has not named as keys, but that look like ids."""
+    texts: list[int]
+
+    @classmethod
+    def of(cls, table: Table, keys: list[int], shape: Wide) -> "Block":
+        block, taken = cls(keys, [], [], [], []), [*keys, *map(table.find, shape.extra)]
+        for at, heading in enumerate(table.headings):
+            if not heading or at in taken:
+                continue
+            if heading in table.index:
+                block.index_levels.append(at)
+            elif is_id(table, at):
+                block.ids.append(at)
+            else:
+                (block.texts if _holds_text(table.columns[at]) else block.amounts).append(at)
+        return block
+
+    def looks_wide(self, table: Table, *, has_key: bool, in_memory: bool) -> bool:
+        """Rows do not repeat, and all else is numbers. A plain file must have a key, or it may as well be long."""
+        if self.texts or len(self.amounts) < (1 if table.pivot else 2):
+            return False
+        labels = self.keys if has_key else [*self.keys, *(self.index_levels or self.ids[:1])]
+        return bool(self.keys or table.pivot or in_memory) and (not labels or are_distinct(table, labels))
+
+    def advise(self, table: Table, shape: Wide) -> None:
+        def named(columns: Sequence[int]) -> str:
+            return listing(table.headings[at] for at in columns)
+
+        remedy = f"Name it with --{shape.keys[-1]}-column"
+        if self.texts:
+            warn(f"{table.name}: {named(self.texts)} holds text, not amounts, and is left out.")
+        if self.ids:
+            warn(
+                f"{table.name}: {named(self.ids)} looks like an id, and is left out. "
+                f"{remedy}, or rename it if it is one of the {shape.noun}s."
+            )
+        if doubtful := [at for at in self.amounts if may_be_id(table, at)]:
+            warn(
+                f"{table.name}: {named(doubtful)} looks like an id, but is read as one of the {shape.noun}s. "
+                f"{remedy}, or remove it, if it is not."
+            )
+
+
+def are_distinct(table: Table, columns: Sequence[int]) -> bool:
+    return len(table.coded(columns).texts) == len(table)
+
+
+def unpivoted(table: Table, block: Sequence[int], shape: Wide, *, numbered: bool) -> Table:
+    """A row for each filled cell of the block, and one with an empty amount for a row that has none."""
+    names = [table.headings[at] for at in block]
+    if not names or len(set(names)) < len(names):
+        raise InputError(f"{table.name}: a wide table needs a column with a heading of its own for each {shape.noun}.")
+    require_at_most(len(table) * len(block), MAX_ROWS, f"cells in {table.name}", "Take a sample of its rows.")
+    filled = np.column_stack([~table.columns[at].no_amount() for at in block])
+    filled[~filled.any(axis=1), 0] = True
+    row, column = np.nonzero(filled)
+    added = {
+        shape.across: Column.of_texts(names).take(column),
+        shape.cells: Column.stacked([table.columns[at] for at in block]).take(column * len(table) + row),
+    }
+    if numbered:
+        added[shape.keys[-1]] = Column(pc.cast(pa.array(row + 1), pa.string()))
+    others = [at for at, heading in enumerate(table.headings) if at not in block and heading not in added]
+    return table.only(others).take(row).with_columns(added)
+
+
+def _holds_text(column: Column) -> bool:
+    """Whether it is a column of words. A few words among numbers are faults, to be refused with their rows."""
+    filled = ~column.no_amount()
+    written = column.text.filter(filled & np.isnan(column.stored_numbers()))
+    unclear = written.filter(pc.invert(pc.match_substring_regex(written, rf"^[0-9]*[.,]?[0-9]+$|{SPREADSHEET_ERROR}")))
+    counts = ((one["values"], one["counts"]) for one in pc.value_counts(unclear).to_pylist())
+    words = sum(count for cell, count in counts if not is_number(cell) and cell != UNCALCULATED)
+    return bool(words > 0.75 * filled.sum())
