@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from gftpl_mip.core.arrays import Bools, Floats, Ints, add_up, offsets
+from gftpl_mip.core.precision import running_sums, tie_slack
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,13 +35,11 @@ class Curves:
         knots, at = np.unique(keys, return_inverse=True)
         opens, closes, short = at[: len(start)], at[len(start) :], stop - start == 1
         # One-unit pieces are steps. They can be far steeper than the rest, so they stay out of the running sum.
-        changes = np.zeros(len(knots), dtype=np.longdouble)
-        np.add.at(changes, opens[~short], slope[~short])
-        np.subtract.at(changes, closes[~short], slope[~short])
+        running = _open_slopes(opens[~short], closes[~short], slope[~short], len(knots))
         covering = np.cumsum(
             np.bincount(opens[~short], minlength=len(knots)) - np.bincount(closes[~short], minlength=len(knots))
         )
-        total = np.cumsum(changes).astype(float) * (covering > 0) + add_up(opens[short], slope[short], len(knots))
+        total = running * (covering > 0) + add_up(opens[short], slope[short], len(knots))
         kept, spot = np.flatnonzero(total > 0), spots[knots % max(1, len(spots))]
         return cls(bidders, units, knots[kept] // max(1, len(spots)), spot[kept], spot[kept + 1], total[kept])
 
@@ -63,15 +62,15 @@ class Curves:
     @cached_property
     def reached(self) -> Floats:
         """The bidder's value at each piece's stop."""
-        running = np.concatenate([[0], np.cumsum(self.slope * (self.stop - self.start), dtype=np.longdouble)])
-        reached: Floats = (running[1:] - running[self.first[self.bidder]]).astype(float)
-        return reached
+        sums, lost = running_sums(self.slope * (self.stop - self.start))
+        before = self.first[self.bidder]
+        return (sums[1:] - sums[before]) + (lost[1:] - lost[before])
 
     @cached_property
     def rises(self) -> Bools:
         """The pieces that are steeper than the unit before them. A bidder with none has falling prices."""
         opening = np.arange(len(self.bidder)) == self.first[self.bidder]
-        smooth = (self.start == np.roll(self.stop, 1)) & (self.slope <= np.roll(self.slope, 1) * (1 + 1e-12))
+        smooth = (self.start == np.roll(self.stop, 1)) & (self.slope - tie_slack(self.slope) <= np.roll(self.slope, 1))
         return np.where(opening, self.start > 0, ~smooth)
 
     @property
@@ -98,11 +97,7 @@ class Curves:
             if not segments or segments[-1][0] != bidder:
                 before = (0, 0.0)
             length, gain = stop - before[0], value - before[1]
-            while (
-                segments
-                and segments[-1][0] == bidder
-                and gain * segments[-1][1] > segments[-1][2] * length * (1 + 1e-12)
-            ):
+            while segments and segments[-1][0] == bidder and gain * segments[-1][1] > segments[-1][2] * length:
                 _, earlier_length, earlier_gain = segments.pop()
                 length, gain = length + earlier_length, gain + earlier_gain
             segments.append((bidder, length, gain))
@@ -142,3 +137,10 @@ class Curves:
                 shares[bidder] += min(length, left)
                 left -= min(length, left)
         return self.topped_up(shares)
+
+
+def _open_slopes(opens: Ints, closes: Ints, slopes: Floats, knots: int) -> Floats:
+    """At each knot, the total slope of the pieces that have opened and not closed. A huge one leaves no trace."""
+    at = np.concatenate([opens, closes])
+    sums, lost = running_sums(np.concatenate([slopes, -slopes])[np.argsort(at, kind="stable")])
+    return (sums + lost)[np.cumsum(np.bincount(at, minlength=knots))]
