@@ -11,18 +11,22 @@ import numpy as np
 from gftpl_mip.core.arrays import Floats, offsets
 from gftpl_mip.core.history import History
 from gftpl_mip.formulations.builder import ONE, ZERO, Kind, ModelBuilder, require_room
+from gftpl_mip.formulations.digit_rows import LARGEST_PLAIN, DigitRows
 from gftpl_mip.formulations.program import Program, Scope, formulation
 from gftpl_mip.problems.allocation import Allocation, Demands, Shares
 from gftpl_mip.problems.curves import Curves
 
+_MOST_NEAR_TIES = 8
+
 
 @formulation(Allocation)
 def strong(problem: Allocation, history: History[Demands], scope: Scope) -> Program:
-    return _Knapsack(problem, problem.curves(history), scope.integral).program()
+    return _Knapsack(problem, problem.curves(history), scope).program()
 
 
 class _Knapsack:
-    def __init__(self, problem: Allocation, curves: Curves, integral: bool) -> None:
+    def __init__(self, problem: Allocation, curves: Curves, scope: Scope) -> None:
+        integral = scope.integral
         require_room(6.0 * len(curves.bidder))
         self._problem, self._curves, self._builder = problem, curves, ModelBuilder()
         self._runs = np.flatnonzero(curves.rises)
@@ -31,6 +35,8 @@ class _Knapsack:
         self._pieces = np.flatnonzero(self._room > 0)
         # A fill is a share of its piece, which keeps huge counts out of the model, unless it must be whole.
         self._lot = np.ones(len(self._pieces)) if integral else self._room[self._pieces].astype(float)
+        self._huge = bool(self._entry.max(initial=0) > LARGEST_PLAIN)
+        self._in_digits = self._huge and scope.few_digits
         self._add_columns("implied" if integral else "continuous")
         self._add_one_run_each()
         self._add_supply(1.0 if integral else max(1.0, problem.units / 1e6))
@@ -67,11 +73,23 @@ class _Knapsack:
         builder.add_rows("fills_only_its_run", [(1, self._fills), (-self._room[pieces] / self._lot, taken)], upper=0)
 
     def _add_supply(self, lot: float) -> None:
-        entries = [(0, self._picks, self._entry / lot), (0, self._fills, self._lot / lot)]
-        self._builder.add_sparse_rows("units_on_hand", 1, entries, upper=self._problem.units / lot)
+        if self._in_digits:
+            self._supply = DigitRows(self._builder, "units_on_hand", self._picks, self._entry, self._problem.units)
+        if len(self._fills) or not self._in_digits:
+            entries = [(0, self._picks, self._entry / lot), (0, self._fills, self._lot / lot)]
+            self._builder.add_sparse_rows("units_on_hand", 1, entries, upper=self._problem.units / lot)
 
     def program(self) -> Program:
-        return self._checked(Program(self._builder.build(), self._decode, self._start))
+        program = Program(self._builder.build(), self._decode, self._start, blur=self._blur())
+        return self._checked(replace(program, fits_solvers=self._in_digits or not self._huge), _MOST_NEAR_TIES)
+
+    def _blur(self) -> float:
+        """A run that is all but taken frees a sliver of its units, which the steepest fill could use."""
+        if not self._in_digits:
+            return 0.0
+        slopes = self._curves.slope[self._pieces]
+        sliver = np.minimum(self._room[self._pieces], 1e-5 * float(self._entry.max()))
+        return float((slopes * sliver).max(initial=0))
 
     def _decode(self, values: Floats) -> Shares:
         """Keep the chosen runs that fit, and hand out the other units exactly."""
@@ -93,17 +111,22 @@ class _Knapsack:
         values[self._fills] = filled[self._pieces] / self._lot
         free = self._stays >= 0
         values[self._stays[free]] = np.bincount(curves.bidder[entered], minlength=curves.bidders)[free] == 0
+        if self._in_digits:
+            self._supply.fill(values)
         return values
 
-    def _checked(self, program: Program) -> Program:
-        """With huge counts, a solver's tolerance can admit runs that do not fit together."""
+    def _checked(self, program: Program, near_ties: int) -> Program:
+        """Where the solver's digits leave a gap, its runs are cut off: they do not fit, or were scored exactly."""
 
         def refine(values: Floats) -> Program | None:
             chosen = values[self._picks] > 0.5
-            if sum(self._entry[chosen].tolist()) <= self._problem.units:
+            count = int(chosen.sum())
+            if sum(self._entry[chosen].tolist()) > self._problem.units:
+                tighter = program.model.with_row("cover", self._picks[chosen], np.ones(count), -np.inf, count - 1)
+                return self._checked(replace(program, model=tighter), near_ties)
+            if near_ties == 0 or not program.fits_solvers:
                 return None
-            cover = self._picks[chosen]
-            tighter = program.model.with_row("cover", cover, np.ones(len(cover)), -np.inf, len(cover) - 1)
-            return self._checked(replace(program, model=tighter))
+            others = program.model.with_row("other_runs", self._picks, np.where(chosen, 1.0, -1.0), -np.inf, count - 1)
+            return self._checked(replace(program, model=others, drops_found=True), near_ties - 1)
 
         return replace(program, refine=refine)

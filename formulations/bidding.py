@@ -8,10 +8,14 @@ import numpy as np
 
 from gftpl_mip.core.arrays import Bools, Floats, Ints, expand_ranges, merged_rows
 from gftpl_mip.core.history import History
+from gftpl_mip.core.precision import EPSILON, common_step
 from gftpl_mip.formulations.builder import ONE, ModelBuilder, require_room
 from gftpl_mip.formulations.ladders import Ladders
-from gftpl_mip.formulations.program import Program, Scope, formulation
+from gftpl_mip.formulations.program import Program, Scope, fit_solvers, formulation
 from gftpl_mip.problems.bidding import Asking, Bidding
+from gftpl_mip.problems.valuation import most_bid
+
+_MOST_LOTS = 10_000
 
 
 @formulation(Bidding)
@@ -27,8 +31,8 @@ def strong(problem: Bidding, history: History[Asking], scope: Scope) -> Program:
     builder.add_objective(ONE, -cost.sum())
     builder.add_objective(ladders.at_most(np.arange(len(problem.names)), cells), cost)
     _add_bundles(builder, ladders, problem, *merged_rows(cells, history.weights))
-    _add_no_overbidding(builder, ladders, problem, *_first_sets(problem, scope))
-    return _checked(problem, builder, ladders)
+    _add_no_overbidding(builder, ladders, problem, *_first_sets(problem, scope), scope)
+    return _checked(problem, builder, ladders, scope)
 
 
 def _add_bundles(builder: ModelBuilder, ladders: Ladders, problem: Bidding, cells: Ints, weights: Floats) -> None:
@@ -59,17 +63,30 @@ def _first_sets(problem: Bidding, scope: Scope) -> tuple[Bools, Floats]:
     return sets, valuation.worth(sets)
 
 
-def _add_no_overbidding(builder: ModelBuilder, ladders: Ladders, problem: Bidding, sets: Bools, worth: Floats) -> None:
+def _add_no_overbidding(
+    builder: ModelBuilder, ladders: Ladders, problem: Bidding, sets: Bools, worth: Floats, scope: Scope
+) -> None:
     row, item = np.nonzero(sets)
     entry, rung = expand_ranges(ladders.lowest[item], (ladders.highest - ladders.lowest)[item])
-    saved = np.diff(problem.prices)[rung] / problem.money_unit
-    needed = (sets @ problem.prices[ladders.highest] - worth - problem.valuation.slack) / problem.money_unit
-    builder.add_sparse_rows(
-        "no_overbidding", len(sets), [(row[entry], ladders.at_most(item[entry], rung), saved)], lower=needed
-    )
+    saved = np.diff(problem.prices)[rung]
+    needed = sets @ problem.prices[ladders.highest] - most_bid(worth)
+    if scope.few_digits:
+        saved, needed = _in_lots(problem, saved, row[entry], needed)
+    unit = 1.0 if scope.few_digits else problem.money_unit
+    lowered = ladders.at_most(item[entry], rung)
+    builder.add_sparse_rows("no_overbidding", len(sets), [(row[entry], lowered, saved / unit)], lower=needed / unit)
 
 
-def _checked(problem: Bidding, builder: ModelBuilder, ladders: Ladders) -> Program:
+def _in_lots(problem: Bidding, saved: Floats, row: Ints, needed: Floats) -> tuple[Floats, Floats]:
+    """The same rows in small exact numbers. Rounding lets no allowed bids go; `refine` catches those it lets in."""
+    step = common_step(problem.prices) or float(problem.prices[-1]) * EPSILON or 1.0
+    lot = step * np.ceil(np.maximum(1.0, needed / step / _MOST_LOTS))
+    lots_needed = np.ceil(needed / lot - 1e-6)
+    lots_saved = np.ceil(saved / lot[row] - 1e-6 * (lot[row] == step))
+    return np.clip(lots_saved, 0, np.maximum(0, lots_needed[row])), lots_needed
+
+
+def _checked(problem: Bidding, builder: ModelBuilder, ladders: Ladders, scope: Scope) -> Program:
     def overbid(choice: list[int]) -> Iterator[Bools]:
         bids = problem.prices[choice]
         return iter(()) if problem.valuation.respects(bids[None])[0] else problem.valuation.overbid(bids)
@@ -85,11 +102,13 @@ def _checked(problem: Bidding, builder: ModelBuilder, ladders: Ladders) -> Progr
         sets = np.array(list(islice(overbid(choice), 200)))
         if len(sets) == 0:
             return None
-        _add_no_overbidding(builder, ladders, problem, sets, problem.valuation.worth(sets))
+        _add_no_overbidding(builder, ladders, problem, sets, problem.valuation.worth(sets), scope)
         row, item = np.nonzero(sets)  # these rows hold even for an excess within the solver's tolerance
         builder.add_sparse_rows(
             "one_bid_falls", len(sets), [(row, ladders.at_most(item, np.array(choice)[item] - 1), 1)], lower=1
         )
-        return _checked(problem, builder, ladders)
+        return _checked(problem, builder, ladders, scope)
 
-    return replace(Program.on_ladders(problem, builder.build(), ladders), decode=decode, refine=refine)
+    fits = scope.few_digits or fit_solvers(np.concatenate([problem.prices, problem.valuation.values]))
+    program = Program.on_ladders(problem, builder.build(), ladders)
+    return replace(program, decode=decode, refine=refine, fits_solvers=fits)

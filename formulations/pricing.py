@@ -4,7 +4,7 @@ import numpy as np
 
 from gftpl_mip.core.arrays import Bools, Floats, Ints, add_up, expand_ranges, offsets
 from gftpl_mip.core.history import History
-from gftpl_mip.core.money import SUM_TOLERANCE
+from gftpl_mip.core.precision import tie_slack
 from gftpl_mip.formulations.builder import ONE, ZERO, ModelBuilder, require_room
 from gftpl_mip.formulations.ladders import Ladders
 from gftpl_mip.formulations.pricing_payments import add_listed_payments
@@ -55,7 +55,7 @@ def _build(problem: Pricing, history: History[Buyers], scope: Scope, listed: Boo
 def _affordable(ladders: Ladders, problem: Pricing, offers: Offers) -> tuple[Ints, Ints, Ints]:
     """Each offer's item, and the first and the number of the options in the box that its buyer can afford."""
     item = offers.items.indices.astype(np.int64)
-    slack = SUM_TOLERANCE * offers.values[offers.buyer_starts[offers.buyer_of]]
+    slack = tie_slack(offers.values[offers.buyer_starts[offers.buyer_of]])
     last = np.minimum(problem.cell_of(item, offers.values + slack), ladders.highest[item])
     return item, ladders.lowest[item], np.maximum(0, last - ladders.lowest[item] + 1)
 
@@ -98,7 +98,7 @@ def _best_first(offers: Offers, offer: Ints, surplus: Floats) -> Ints:
     """By buyer and falling surplus. Surpluses that tie keep the order of their offers."""
     buyer = offers.buyer_of[offer]
     order = np.lexsort((-surplus, buyer))
-    slack = SUM_TOLERANCE * offers.values[offers.buyer_starts[buyer[order]]]
+    slack = tie_slack(offers.values[offers.buyer_starts[buyer[order]]])
     tie = np.cumsum((np.diff(buyer[order], prepend=-1) > 0) | (-np.diff(surplus[order], prepend=0) > slack))
     return order[np.lexsort((offer[order], tie))]
 

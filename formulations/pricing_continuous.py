@@ -9,7 +9,7 @@ import numpy as np
 from gftpl_mip.core.arrays import Floats, Ints
 from gftpl_mip.core.history import History
 from gftpl_mip.formulations.builder import ModelBuilder, require_room
-from gftpl_mip.formulations.program import Program, Scope, earns_its_claim, formulation
+from gftpl_mip.formulations.program import Program, Scope, earns_its_claim, fit_solvers, formulation
 from gftpl_mip.formulations.purchases import PriceColumns, Purchases
 from gftpl_mip.formulations.repricing import best_prices_for
 from gftpl_mip.problems.buyers import Buyers
@@ -96,4 +96,4 @@ def _build(problem: ContinuousPricing, history: History[Buyers], add_buyers: _Ad
 
         return replace(program, refine=refine)
 
-    return checked(Program(model, decode, start))
+    return checked(Program(model, decode, start, fits_solvers=fit_solvers(offers.values)))

@@ -1,30 +1,29 @@
 """Tying the payment rows to a price list, for bundles and for limited supply."""
 
-import math
 from dataclasses import replace
-from fractions import Fraction
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats
+from gftpl_mip.core.arrays import Floats, offsets
 from gftpl_mip.core.grid import point
 from gftpl_mip.core.history import History
-from gftpl_mip.core.money import SUM_TOLERANCE
+from gftpl_mip.core.precision import common_step, tie_slack
 from gftpl_mip.formulations.builder import ModelBuilder
 from gftpl_mip.formulations.ladders import Ladders
-from gftpl_mip.formulations.program import Program, Scope, earns_its_claim
+from gftpl_mip.formulations.program import Program, Scope, earns_its_claim, fit_solvers
 from gftpl_mip.formulations.purchases import PriceColumns, Purchases
 from gftpl_mip.problems.buyers import Buyers
 from gftpl_mip.problems.offers import Offers
 from gftpl_mip.problems.priced import price_vector
 from gftpl_mip.problems.pricing import Pricing
 
+_MOST_STEPS = 1e6
+
 
 def add_listed_payments(
     builder: ModelBuilder, ladders: Ladders, problem: Pricing, history: History[Buyers], offers: Offers, scope: Scope
 ) -> Program:
-    offers = _rounded_down(problem, _with_gaps_closed(problem, offers)).merged()
-    step = _common_step(np.concatenate([problem.all_prices, offers.values]), float(problem.all_prices[-1]))
+    offers, step = _in_few_digits(problem, offers)
     whole = scope.integral and step > 0
     unit = step if whole else problem.money_unit
     columns, lowest, highest = ladders.add_amounts(builder, problem, "price", unit, whole=whole)
@@ -37,7 +36,8 @@ def add_listed_payments(
         values[purchases.takes] = offers.bought_at(prices)
         return program.model.filled(values)
 
-    return _checked(replace(program, start=start), problem, history)
+    fits = step > 0 or fit_solvers(np.concatenate([problem.all_prices, offers.values]))
+    return _checked(replace(program, start=start, fits_solvers=fits), problem, history)
 
 
 def _checked(program: Program, problem: Pricing, history: History[Buyers]) -> Program:
@@ -51,6 +51,34 @@ def _checked(program: Program, problem: Pricing, history: History[Buyers]) -> Pr
         return _checked(replace(program, model=tighter, drops_found=True), problem, history)
 
     return replace(program, refine=refine)
+
+
+def _in_few_digits(problem: Pricing, offers: Offers) -> tuple[Offers, float]:
+    """Buyers who choose as these do, with plainer values; and a step of all values and prices, or 0."""
+    step = common_step(problem.all_prices)
+    if step * _MOST_STEPS >= problem.all_prices[-1]:
+        offers, step = _with_remainders_ranked(offers, step)
+    offers = _rounded_down(problem, _with_gaps_closed(problem, offers)).merged()
+    visible = step * _MOST_STEPS >= max(problem.all_prices[-1], offers.values.max(initial=0))
+    on_steps = visible and np.allclose(np.round(offers.values / step) * step, offers.values, rtol=1e-12, atol=0)
+    return offers, step if on_steps else 0.0
+
+
+def _with_remainders_ranked(offers: Offers, step: float) -> tuple[Offers, float]:
+    """Costs are whole steps, so of a value's remainder only its rank among the buyer's own matters.
+
+    With a step of 1, the values 7.0000001, 4.9 and 2 choose as 7⅓, 4⅔ and 2 do. Also returns the new step, ⅓.
+    """
+    slack = tie_slack(offers.values[offers.buyer_starts[offers.buyer_of]])
+    steps = np.floor((offers.values + slack) / step)
+    remainder = offers.values - steps * step
+    order = np.lexsort((remainder, offers.buyer_of))
+    opens = np.diff(offers.buyer_of, prepend=-1) > 0
+    rises = remainder[order] - np.where(opens, 0.0, np.roll(remainder[order], 1)) > slack
+    risen, rank = offsets(rises), np.zeros(len(order))
+    rank[order] = risen[1:] - risen[offers.buyer_starts[offers.buyer_of]]
+    parts = float(rank.max(initial=0)) + 1
+    return replace(offers, values=(steps + rank / parts) * step), step / parts
 
 
 def _with_gaps_closed(problem: Pricing, offers: Offers) -> Offers:
@@ -75,19 +103,6 @@ def _rounded_down(problem: Pricing, offers: Offers) -> Offers:
         if len(costs) * len(problem.all_prices) > 1_000_000:
             break
         costs = np.unique(np.add.outer(costs, problem.all_prices))
-        costs, own = costs[np.diff(costs, prepend=-1.0) > SUM_TOLERANCE * costs / 10], only & (sizes == size)
-        values[own] = np.append(0.0, costs)[costs.searchsorted(values[own] * (1 + SUM_TOLERANCE), "right")]
+        costs, own = costs[np.diff(costs, prepend=-1.0) > tie_slack(costs) / 10], only & (sizes == size)
+        values[own] = np.append(0.0, costs)[costs.searchsorted(values[own] + tie_slack(values[own]), "right")]
     return replace(offers, values=values)
-
-
-def _common_step(amounts: Floats, top: float) -> float:
-    """The largest amount of which all these are multiples; 0 if it is too small for a solver to see."""
-    scale, denominator = 10.0 ** math.floor(math.log10(top)), 1
-    fractions = [Fraction(one).limit_denominator(10**6) for one in (np.unique(amounts) / scale).tolist()]
-    for fraction in fractions:
-        denominator = math.lcm(denominator, fraction.denominator)
-        if denominator > 10**6:
-            return 0.0
-    numerator = math.gcd(*(int(fraction * denominator) for fraction in fractions))
-    step = scale * numerator / denominator
-    return step if step and np.allclose(np.round(amounts / step) * step, amounts, rtol=SUM_TOLERANCE, atol=0) else 0.0

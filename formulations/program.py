@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeAlias, TypeVar
@@ -11,9 +12,12 @@ from gftpl_mip.core.discovery import import_all
 from gftpl_mip.core.errors import UnsupportedError
 from gftpl_mip.core.grid import AnyGridProblem, Box
 from gftpl_mip.core.history import History
+from gftpl_mip.core.precision import FINEST_TYPED, common_step
 from gftpl_mip.core.problem import AnyProblem
 from gftpl_mip.formulations.ladders import Ladders
 from gftpl_mip.formulations.model import Model
+
+_MOST_STEPS = 1e7
 
 
 @dataclass(frozen=True)
@@ -26,6 +30,8 @@ class Scope:
     """The solver takes no continuous columns, so make them all implied integers if there is a way."""
     complete: bool = False
     """The model will be used as it is, so leave no rows to `Program.refine`."""
+    few_digits: bool = False
+    """Only a solver will read the model, so write its rows in small numbers if there is a way."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +49,10 @@ class Program:
     """For a model that leaves rows out: a tighter program if these values break such a row."""
     drops_found: bool = False
     """Refining has cut off actions that were already decoded, so the bound covers only the others."""
+    fits_solvers: bool = True
+    """False if the rows need more digits than a solver has. Its action is then scored, and its bound ignored."""
+    blur: float = 0.0
+    """The money that a solver can overlook by taking a nearly whole column for a whole one."""
 
     @classmethod
     def on_ladders(cls, problem: AnyGridProblem, model: Model, ladders: Ladders) -> Program:
@@ -53,6 +63,13 @@ class Program:
             start=lambda action: model.filled(ladders.start(problem.encode(action), len(model.objective))),
             ladders=ladders,
         )
+
+
+def fit_solvers(amounts: Floats) -> bool:
+    """Whether a solver can tell these amounts, and their sums, apart when they stand in the same rows."""
+    positive, step = amounts[amounts > 0], common_step(amounts)
+    finest = step if step >= FINEST_TYPED else positive.min(initial=math.inf)
+    return bool(positive.max(initial=0) <= _MOST_STEPS * finest)
 
 
 def earns_its_claim(model: Model, values: Floats, earned: float) -> bool:

@@ -3,13 +3,15 @@
 It is exact but its relaxation is weak. It is here to be compared with the strong formulation.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from gftpl_mip.core.arrays import Ints, expand_ranges
 from gftpl_mip.core.history import History
 from gftpl_mip.formulations.builder import ModelBuilder, require_room
 from gftpl_mip.formulations.ladders import Ladders
-from gftpl_mip.formulations.program import Program, Scope, formulation
+from gftpl_mip.formulations.program import Program, Scope, fit_solvers, formulation
 from gftpl_mip.problems.bids import Auction, Bids
 from gftpl_mip.problems.reserves import Reserves
 
@@ -36,7 +38,8 @@ def big_m(problem: Reserves, history: History[Auction], scope: Scope) -> Program
     builder.add_rows("pays_reserve_or", [(1, pays), (-1, reserve), (bid, by_reserve)], upper=bid)
     builder.add_rows("pays_losing_bid", [(1, pays), (-1, losing[bids.auctions]), (-bid, by_reserve)], upper=0)
     builder.add_objective(pays, history.weights[bids.auctions] * problem.money_unit)
-    return Program.on_ladders(problem, builder.build(), ladders)
+    in_rows = np.concatenate([problem.all_prices, np.minimum(bids.amounts, most_paid)])
+    return replace(Program.on_ladders(problem, builder.build(), ladders), fits_solvers=fit_solvers(in_rows))
 
 
 def _in_places(builder: ModelBuilder, name: str, bids: Bids, clears: Ints, above: int, places: int) -> Ints:

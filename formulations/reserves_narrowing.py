@@ -13,9 +13,11 @@ from gftpl_mip.core.arrays import Floats, Ints, add_up
 from gftpl_mip.core.deadline import Deadline
 from gftpl_mip.core.grid import Box, box_ends
 from gftpl_mip.core.history import History
+from gftpl_mip.core.precision import summing_error
 from gftpl_mip.formulations.narrowing import narrow
 from gftpl_mip.problems.bids import Auction, Bids
 from gftpl_mip.problems.components import grouped
+from gftpl_mip.problems.grain import Grain, grain_of
 from gftpl_mip.problems.reserves import Reserves
 
 _MOST_NAMES = 50  # with more, each bids so seldom that the solver is quicker alone
@@ -34,7 +36,7 @@ def _until_settled(problem: Reserves, history: History[Auction], box: Box, deadl
     lowest, highest = box_ends(box)
     cheapest, dearest = (problem.price_at(np.arange(len(box)), end) for end in (lowest, highest))
     auctions_of = {axis: np.unique(bids.auctions[rows]) for axis, rows in grouped(bids.axes).items()}
-    stale = dict.fromkeys(range(len(box)))
+    stale, grain = dict.fromkeys(range(len(box))), grain_of(problem, history)
     while stale and not deadline.passed:
         del stale[axis := next(iter(stale))]
         prices = problem.lists[axis][lowest[axis] : highest[axis] + 1]
@@ -42,7 +44,7 @@ def _until_settled(problem: Reserves, history: History[Auction], box: Box, deadl
             continue
         auctions = auctions_of.get(axis, np.zeros(0, dtype=np.int64))
         own = bids.take(auctions)
-        first, last = _undominated(prices, _stakes(own, axis, cheapest, dearest), weights[auctions])
+        first, last = _undominated(prices, _stakes(own, axis, cheapest, dearest), weights[auctions], grain)
         if last - first + 1 < len(prices):
             lowest[axis], highest[axis] = lowest[axis] + first, lowest[axis] + last
             cheapest[axis], dearest[axis] = prices[first], prices[last]
@@ -99,11 +101,15 @@ def _stakes(bids: Bids, axis: int, cheapest: Floats, dearest: Floats) -> _Stakes
     return _Stakes(bid, raising, lowering)
 
 
-def _undominated(prices: Floats, stakes: _Stakes, weights: Floats) -> tuple[int, int]:
+def _undominated(prices: Floats, stakes: _Stakes, weights: Floats, grain: Grain) -> tuple[int, int]:
     """The first and last price left when beaten ones are trimmed from the low end and then the high."""
     reach = prices.searchsorted(stakes.bid, "right")
     higher = np.triu(np.ones((len(prices), len(prices)), dtype=bool), 1)
-    needed = -1e-14 * float(weights @ np.minimum(stakes.bid, prices[-1]))
+    losses = [case.fallback + case.support for case in (stakes.against_raising, stakes.against_lowering)]
+    error = summing_error(
+        float(weights @ np.maximum.reduce([np.minimum(stakes.bid, prices[-1]), *losses])), len(weights)
+    )
+    needed = error if grain.hides(2 * error) else -error  # a tie drops a price only if it surely is one
     beaten_by_higher = (higher & (_rise(prices, reach, weights, stakes.against_raising) >= needed)).any(axis=1)
     first = int(beaten_by_higher.argmin())
     beats_higher = higher & (-_rise(prices, reach, weights, stakes.against_lowering) >= needed)

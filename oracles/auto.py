@@ -1,26 +1,24 @@
 """The quickest exact oracle for the instance, and the best answer in reach where there is none."""
 
-import math
 from dataclasses import replace
 from typing import Any
 
-from gftpl_mip.core.catalogue import first_best
 from gftpl_mip.core.deadline import Deadline, checked_time_limit
-from gftpl_mip.core.errors import TooLargeError, UnsupportedError, warn
-from gftpl_mip.core.grid import GridProblem, choice_at
+from gftpl_mip.core.errors import SolverError, TooLargeError, UnsupportedError, warn
+from gftpl_mip.core.grid import GridProblem
 from gftpl_mip.core.history import History
 from gftpl_mip.core.oracle import BaseOracle
 from gftpl_mip.core.problem import AnyProblem
 from gftpl_mip.core.solution import Solution
 from gftpl_mip.formulations.narrowing import narrow
 from gftpl_mip.oracles.auto_online import AutoOnline
-from gftpl_mip.oracles.dp import DynamicProgram
-from gftpl_mip.oracles.effort import exact_seconds, table_seconds
-from gftpl_mip.oracles.heuristic import scored
+from gftpl_mip.oracles.effort import table_seconds
 from gftpl_mip.oracles.heuristics.local_search import LocalSearch
 from gftpl_mip.oracles.mip import MipOracle
 from gftpl_mip.oracles.parts import solve_in_parts
 from gftpl_mip.oracles.table import TableOracle
+from gftpl_mip.oracles.verdict import best_of_table
+from gftpl_mip.oracles.without_solver import without_solver
 
 DEFAULT_SECONDS, DEFAULT_SECONDS_ONLINE = 60.0, 5.0
 _INSTANT_SECONDS, _QUICK_SECONDS, _SURE_SECONDS = 0.005, 0.2, 10.0
@@ -47,7 +45,7 @@ class AutoOracle(BaseOracle):
 
     def search(self, problem: AnyProblem, history: History[Any], tolerance: float) -> Solution[Any]:
         deadline = Deadline(checked_time_limit(self._time_limit or DEFAULT_SECONDS))
-        quick = _without_solver(problem, history, _QUICK_SECONDS)
+        quick = without_solver(problem, history, _QUICK_SECONDS)
         return quick or solve_in_parts(problem, history, deadline, tolerance, self._solve_part)
 
     def _solve_part(
@@ -56,24 +54,19 @@ class AutoOracle(BaseOracle):
         for_tables = deadline.share(0.8)  # if one takes longer than estimated, local search gets the rest
         affordable = _SURE_SECONDS if for_tables.remaining is None else min(_SURE_SECONDS, for_tables.remaining)
         found = (
-            _without_solver(problem, history, _INSTANT_SECONDS)
+            without_solver(problem, history, _INSTANT_SECONDS)
             or for_tables.attempt(_narrowed_table, problem, history, max(affordable, _INSTANT_SECONDS), deadline)
-            or for_tables.attempt(_without_solver, problem, history, affordable)
+            or for_tables.attempt(without_solver, problem, history, affordable)
             or _lone_price(problem, history, deadline)
         )
         try:
             return found or self._mip.solve_part(problem, history, deadline, tolerance)
         except (TooLargeError, UnsupportedError):
             warn("No exact oracle can take this instance, so local search was used.")
-            limit = None if deadline.remaining is None else max(0.01, deadline.remaining)
-            return LocalSearch(time_limit=limit).solve(problem, history)
-
-
-def _without_solver(problem: AnyProblem, history: History[Any], seconds: float) -> Solution[Any] | None:
-    table, recursion = exact_seconds(problem, history, len(history))
-    if min(table, recursion) > seconds:
-        return None
-    return (TableOracle() if table < recursion else DynamicProgram()).solve(problem, history)
+        except SolverError as error:
+            warn(f"{error} Local search was used instead.")
+        limit = None if deadline.remaining is None else max(0.01, deadline.remaining)
+        return LocalSearch(time_limit=limit).solve(problem, history)
 
 
 def _narrowed_table(
@@ -84,8 +77,7 @@ def _narrowed_table(
     box = narrow(problem, history, problem.box, deadline.share(0.5))
     if box == problem.box or table_seconds(problem, box, history, len(history)) > seconds:
         return None
-    action = problem.decode(choice_at(box, first_best(problem.tabulate(box, history))))
-    return replace(scored(problem, history, action, -math.inf), oracle=TableOracle.name)
+    return replace(best_of_table(problem, history, box, problem.tabulate(box, history)), oracle=TableOracle.name)
 
 
 def _lone_price(problem: AnyProblem, history: History[Any], deadline: Deadline) -> Solution[Any] | None:

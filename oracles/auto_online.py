@@ -3,11 +3,11 @@
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from gftpl_mip.core.errors import TooLargeError, UnsupportedError
+from gftpl_mip.core.errors import SolverError, TooLargeError, UnsupportedError, warn
 from gftpl_mip.core.history import History, Log
 from gftpl_mip.core.oracle import BaseOracle
 from gftpl_mip.core.problem import AnyProblem
-from gftpl_mip.core.solution import ROUNDING, Solution
+from gftpl_mip.core.solution import Solution
 from gftpl_mip.oracles.dp import DynamicProgram
 from gftpl_mip.oracles.effort import exact_seconds
 from gftpl_mip.oracles.heuristics.local_search import LocalSearch
@@ -49,14 +49,16 @@ class AutoOnline(BaseOracle):
             found = solve(problem, history, tolerance)
         except (TooLargeError, UnsupportedError):
             found, self._whole = self._fallback.solve(problem, history), None
+        except SolverError as error:
+            warn(f"{error} Local search was used instead.")
+            found, self._whole = self._fallback.solve(problem, history), None
         if self._stopped_short(found, tolerance):
             self._resume_at = 2 * len(history)  # the guarantee is off now, so spend the time limit rarely
         return found
 
     def _stopped_short(self, found: Solution[Any], tolerance: float) -> bool:
         allowed = max(tolerance, self._mip_options.get("absolute_gap", 0))
-        allowed += (ROUNDING + self._mip_options.get("gap", 0)) * abs(found.value)
-        return found.bound is None or found.bound - found.value > allowed
+        return not found.within(allowed + self._mip_options.get("gap", 0) * abs(found.value))
 
     def _exact(self, problem: AnyProblem, history: History[Any], tolerance: float) -> Solution[Any]:
         if self._whole is not None:

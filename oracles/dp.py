@@ -11,6 +11,8 @@ from gftpl_mip.core.problem import AnyProblem
 from gftpl_mip.core.running import RunningSum
 from gftpl_mip.core.solution import Solution
 from gftpl_mip.oracles.recursions import recursion_for
+from gftpl_mip.oracles.table import by_table
+from gftpl_mip.oracles.verdict import concluded
 
 
 class DynamicProgram(BaseOracle):
@@ -31,8 +33,10 @@ class DynamicProgram(BaseOracle):
         if problem is not self._problem:
             self._adopt(problem, history)
         action, best = self._recursion.best(self._summary.of(history))
-        value = best if self._learning else problem.value(action, history)
-        return Solution(action=action, value=value, bound=max(value, best))
+        if self._learning:
+            return Solution(action=action, value=best, bound=best)
+        found = concluded(problem, history, action, problem.value(action, history), best)
+        return found if found.status == "optimal" else by_table(problem, history) or found
 
     def _adopt(self, problem: AnyProblem, history: History[Any]) -> None:
         recursion = recursion_for(problem)

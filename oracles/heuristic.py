@@ -4,7 +4,6 @@ A heuristic's constructor is passed those of `seed`, `time_limit` and `solver` t
 """
 
 import copy
-import math
 from abc import abstractmethod
 from dataclasses import replace
 from functools import partial
@@ -14,19 +13,13 @@ from gftpl_mip.core.deadline import Deadline, checked_time_limit
 from gftpl_mip.core.errors import UnsupportedError
 from gftpl_mip.core.history import History
 from gftpl_mip.core.oracle import BaseOracle
+from gftpl_mip.core.precision import summing_error
 from gftpl_mip.core.problem import AnyProblem, Problem
 from gftpl_mip.core.running import RunningSum
 from gftpl_mip.core.solution import Solution
 from gftpl_mip.oracles.program_solver import Attempt
 from gftpl_mip.oracles.solvers import DEFAULT_SOLVER, Solver, ready_solver
-
-
-def scored(problem: AnyProblem, history: History[Any], action: Any, bound: float = math.inf) -> Solution[Any]:
-    """An action checked and scored by the problem's rules, with the better of `bound` and the cheap one."""
-    action = problem.check_action(action)
-    value = problem.value(action, history)
-    bound = value if bound <= value else max(value, min(bound, problem.upper_bound(history)))
-    return Solution(action=action, value=value, bound=bound if math.isfinite(bound) else None)
+from gftpl_mip.oracles.verdict import scored
 
 
 class Heuristic(BaseOracle):
@@ -82,7 +75,8 @@ class Approximation(Heuristic):
             return Solution(action=action, value=value, bound=value)
         self._require_served(problem)
         action = self.propose(problem, history)
-        return scored(problem, history, action, problem.value(action, history) / self.ratio)
+        most = problem.value(action, history) / self.ratio
+        return scored(problem, history, action, most + summing_error(most, len(history)))
 
 
 class SolverHeuristic(BaseOracle):
@@ -99,5 +93,5 @@ class SolverHeuristic(BaseOracle):
 
     def search(self, problem: AnyProblem, history: History[Any], tolerance: float) -> Solution[Any]:
         self.improve(attempt := Attempt(problem, history), Deadline(self._time_limit))
-        found = scored(problem, history, attempt.action, attempt.bound)
+        found = scored(problem, history, attempt.action, attempt.bound, attempt.noise)
         return replace(found, solver=self.solver.name, solver_calls=attempt.solver_calls)

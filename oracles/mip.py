@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from gftpl_mip.core.deadline import Deadline, checked_time_limit
-from gftpl_mip.core.errors import InputError
+from gftpl_mip.core.errors import InputError, SolverError, warn
 from gftpl_mip.core.grid import AnyGridProblem, Box, GridProblem, box_ends
 from gftpl_mip.core.history import History
 from gftpl_mip.core.money import amount, whole_number
@@ -17,15 +17,18 @@ from gftpl_mip.core.oracle import BaseOracle
 from gftpl_mip.core.problem import AnyProblem
 from gftpl_mip.core.solution import Solution
 from gftpl_mip.formulations.narrowing import narrow
-from gftpl_mip.formulations.program import Scope, find_formulation
-from gftpl_mip.oracles.heuristic import scored
+from gftpl_mip.formulations.program import Program, Scope, find_formulation
+from gftpl_mip.oracles.effort import table_seconds
 from gftpl_mip.oracles.heuristics.local_search import best_climb
 from gftpl_mip.oracles.parts import solve_in_parts
 from gftpl_mip.oracles.program_solver import Attempt, solve_program
-from gftpl_mip.oracles.shortlist import LONG, SHORT, Outside, Shortlist
+from gftpl_mip.oracles.shortlist import LONG, SHORT, Outside, Shortlist, best_outside
 from gftpl_mip.oracles.solvers import DEFAULT_SOLVER, Solver, SolverOptions, needs_integers, ready_solver
+from gftpl_mip.oracles.verdict import scored
+from gftpl_mip.oracles.without_solver import without_solver
 
 _MANY_AXES = 200
+_SECONDS_TO_SETTLE = 5.0  # for `table` or `dp`, where a solver has too few digits for a proof
 
 
 class MipOracle(BaseOracle):
@@ -93,7 +96,7 @@ class MipOracle(BaseOracle):
         if deadline.passed:
             guess = self._first_guess(problem, history, Deadline(0.01))
             return replace(scored(problem, history, guess), oracle=self.name)
-        scope = Scope(integral=needs_integers(self._solver))
+        scope = Scope(integral=needs_integers(self._solver), few_digits=True)
         if isinstance(problem, GridProblem) and problem.laddered:
             scope = replace(scope, box=narrow(problem, history, problem.box, deadline.share(0.2)))
         program = deadline.share(0.7).attempt(build, problem, history, scope)
@@ -104,27 +107,56 @@ class MipOracle(BaseOracle):
             for_guessing = for_guessing.within(0.1 + 1e-5 * program.model.matrix.nnz)
         attempt.offer(self._first_guess(problem, history, for_guessing))
         options = replace(self._options, absolute_gap=max(tolerance, self._gap * attempt.value))
-        solve_program(attempt, program, self._solver, options, deadline, start=_within(problem, attempt.action, scope))
+        self._solve(attempt, program, options, deadline, start=_within(problem, attempt.action, scope))
+        found = scored(problem, history, attempt.action, attempt.bound, attempt.noise)
+        if self._short_of_digits(found, program, options.absolute_gap):
+            settled = deadline.attempt(without_solver, problem, history, _seconds_to_settle(deadline))
+            found = settled or found
         if self._last is not None:
-            self._last |= attempt.action
-        found = scored(problem, history, attempt.action, attempt.bound)
+            self._last |= found.action
         return replace(found, oracle=self.name, solver=self._solver.name, solver_calls=attempt.solver_calls)
+
+    def _solve(
+        self, attempt: Attempt, program: Program, options: SolverOptions, deadline: Deadline, **where: Any
+    ) -> None:
+        try:
+            solve_program(attempt, program, self._solver, options, deadline, **where)
+        except SolverError as error:
+            if program.fits_solvers:
+                raise
+            warn(f"{error} These amounts need more digits than a solver has, so the search went on without it.")
+
+    def _short_of_digits(self, found: Solution[Any], program: Program, allowed: float) -> bool:
+        """Whether it is the solver's precision, and no limit that was set, that stands in the way of a proof."""
+        if found.status == "optimal" or (found.within(allowed) and (allowed > 0 or self._last is not None)):
+            return False
+        return not program.fits_solvers or found.within(10 * found.noise)
 
     def outside(self, problem: AnyGridProblem, history: History[Any], inside: Box, hint: Any, slack: float) -> Outside:
         deadline, attempt = Deadline(self._time_limit), Attempt(problem, history)
-        scope = Scope(integral=needs_integers(self._solver))
+        scope = Scope(integral=needs_integers(self._solver), few_digits=True)
         program = deadline.attempt(find_formulation(problem, self._formulation), problem, history, scope)
+        if program is not None and not program.fits_solvers and _table_is_quick(problem, history, deadline):
+            return best_outside(problem, problem.box, problem.tabulate(problem.box, history), inside)
         if hint is not None:
             attempt.offer(hint)
         allowed = max(slack, self._options.absolute_gap, self._gap * max(0.0, attempt.value))
         options = replace(self._options, absolute_gap=allowed)
         if program is not None:
-            solve_program(attempt, program, self._solver, options, deadline, start=hint, excluded=inside)
+            self._solve(attempt, program, options, deadline, start=hint, excluded=inside)
         bound = attempt.bound if attempt.bound < math.inf else problem.upper_bound(history)
-        return Outside(bound, attempt.action, attempt.value, attempt.solver_calls)
+        return Outside(bound, attempt.action, attempt.value, attempt.solver_calls, attempt.noise)
 
     def _first_guess(self, problem: AnyProblem, history: History[Any], deadline: Deadline) -> Any:
         return best_climb(problem, history, np.random.default_rng(self._options.seed), deadline, self._last)
+
+
+def _seconds_to_settle(deadline: Deadline) -> float:
+    return min(_SECONDS_TO_SETTLE, math.inf if deadline.remaining is None else deadline.remaining)
+
+
+def _table_is_quick(problem: AnyGridProblem, history: History[Any], deadline: Deadline) -> bool:
+    return table_seconds(problem, problem.box, history, len(history)) <= _seconds_to_settle(deadline)
 
 
 def _within(problem: AnyProblem, action: Any, scope: Scope) -> Any:

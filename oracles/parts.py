@@ -1,5 +1,6 @@
 """Solving the independent parts of an instance one by one."""
 
+import math
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -8,7 +9,7 @@ from gftpl_mip.core.history import History
 from gftpl_mip.core.problem import AnyProblem
 from gftpl_mip.core.progress import report_solution, watching_parts
 from gftpl_mip.core.solution import Solution
-from gftpl_mip.oracles.heuristic import scored
+from gftpl_mip.oracles.verdict import scored
 
 _FEW = 200
 
@@ -40,10 +41,17 @@ def solve_in_parts(
 def joined(problem: AnyProblem, parts: Iterable[Solution[Any]]) -> Solution[Any]:
     found = list(parts)
     bounds = [part.bound for part in found if part.bound is not None]
+    value, bound = math.fsum(part.value for part in found), math.fsum(bounds)
+    if all(part.status == "optimal" for part in found):
+        negligible = bound - value
+    else:  # a small part's gap must not vanish in the rounding of a large total
+        negligible, bound = 0.0, math.nextafter(bound, math.inf)
     return Solution(
         action=problem.completed({name: entry for part in found for name, entry in part.action.items()}),
-        value=float(sum(part.value for part in found)),
-        bound=float(sum(bounds)) if len(bounds) == len(found) else None,
+        value=value,
+        bound=bound if len(bounds) == len(found) else None,
+        noise=sum(part.noise for part in found),
+        negligible=negligible,
         oracle="+".join(sorted({part.oracle for part in found} - {""})),
         solver=next((part.solver for part in found if part.solver), None),
         solver_calls=sum(part.solver_calls for part in found),

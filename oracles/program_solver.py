@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,13 +14,11 @@ from gftpl_mip.core.grid import Box
 from gftpl_mip.core.history import History
 from gftpl_mip.core.problem import AnyProblem
 from gftpl_mip.core.progress import report
-from gftpl_mip.core.solution import ROUNDING
 from gftpl_mip.formulations.model import Model
 from gftpl_mip.formulations.program import Program
+from gftpl_mip.oracles.solver_precision import precision_of
 from gftpl_mip.oracles.solvers import Solver, SolverOptions, solve_model
-
-SOLVER_PRECISION = 1e-7
-"""A bound this close to the value, relative to its size, is a proof: solvers compute no more exactly."""
+from gftpl_mip.problems.grain import Grain, grain_of
 
 
 @dataclass
@@ -31,6 +30,8 @@ class Attempt:
     action: Any = None
     value: float = -math.inf
     bound: float = math.inf
+    noise: float = 0.0
+    """As for a `Solution`."""
     solver_calls: int = 0
 
     def offer(self, action: Any) -> None:
@@ -38,6 +39,30 @@ class Attempt:
         if value > self.value:
             self.action, self.value = action, value
             report(self.problem, self.history, action, value)
+
+    @cached_property
+    def grain(self) -> Grain:
+        return grain_of(self.problem, self.history)
+
+    @property
+    def harmless_noise(self) -> float:
+        """The noise that no further solve is worth spending on."""
+        return min(self.noise, self.grain.negligible) if self.noise else 0.0
+
+    def accept(self, bound: float, program: Program, solver: Solver) -> None:
+        """Take a solver's bound, raised by what it may have missed, unless it cannot be believed."""
+        if not program.fits_solvers:
+            return
+        precision = precision_of(program, self.value if self.action is not None else program.model.constant)
+        if bound < self.value - 10 * precision.above and not program.drops_found:
+            warn(f"The solver {solver.name} gave a bound that a known action beats. Its bound is ignored.")
+            return
+        # A bound that falls short of a known value shows by how much the solver can err.
+        missed = 0.0 if program.drops_found or bound >= self.value else 2 * (self.value - bound)
+        bound = max(self.value, bound + precision.below + missed)
+        if bound < self.bound:
+            closed = self.action is not None and self.grain.closes(self.value, bound)
+            self.bound, self.noise = (self.value, 0.0) if closed else (bound, precision.above)
 
 
 def solve_program(
@@ -69,8 +94,8 @@ def solve_program(
             attempt.offer(found := program.decode(result.values))
             start = found if found is attempt.action and excluded is None else start
         bound = -math.inf if result.status == "infeasible" else math.inf if result.bound is None else result.bound
-        _accept(attempt, bound, model, solver, may_be_beaten=program.drops_found)
-        closed = attempt.bound <= attempt.value + options.absolute_gap
+        attempt.accept(bound, program, solver)
+        closed = attempt.bound <= attempt.value + options.absolute_gap + attempt.harmless_noise
         if closed or result.values is None or result.status != "optimal" or deadline.passed:
             return
         if (held_back & (model.slack(result.values) < -1e-6)).any():
@@ -83,16 +108,3 @@ def solve_program(
 
 def _still_slack(model: Model, held_back: Bools, values: Floats | None, room: float) -> Bools:
     return held_back if values is None else held_back & (model.slack(values) >= room - 1e-6)
-
-
-def _accept(attempt: Attempt, bound: float, model: Model, solver: Solver, *, may_be_beaten: bool) -> None:
-    """Take the solver's bound, unless an action in hand shows it to be false."""
-    value = attempt.value if attempt.action is not None else model.constant
-    size = max(abs(value - model.constant), 0.01 * float(np.abs(model.objective).max(initial=0)))
-    noise = SOLVER_PRECISION * size + ROUNDING * max(
-        abs(value), abs(model.constant)
-    )  # the solver never saw the constant
-    if bound < attempt.value - 10 * noise and not may_be_beaten:
-        warn(f"The solver {solver.name} gave a bound that a known action beats. Its bound is ignored.")
-    else:
-        attempt.bound = min(attempt.bound, attempt.value if bound <= attempt.value + noise else bound)

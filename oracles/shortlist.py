@@ -36,6 +36,8 @@ class Outside(NamedTuple):
     action: Any
     value: float
     solver_calls: int
+    noise: float = 0.0
+    """As for a `Solution`."""
 
 
 @runtime_checkable
@@ -72,11 +74,10 @@ class Shortlist(BaseOracle):
         """A long shortlist can serve as the inner oracle of a short one."""
         found = self.search(problem, history, self._tolerance)
         if self._box is None:
-            return Outside(
-                math.inf if found.bound is None else found.bound, found.action, found.value, found.solver_calls
-            )
+            bound = math.inf if found.bound is None else found.bound
+            return Outside(bound, found.action, found.value, found.solver_calls, found.noise)
         rest = best_outside(problem, self._box, self._values, inside)
-        return rest._replace(bound=max(rest.bound, self._bound), solver_calls=found.solver_calls)
+        return rest._replace(bound=max(rest.bound, self._bound), solver_calls=found.solver_calls, noise=found.noise)
 
     def search(self, problem: AnyProblem, history: History[Any], tolerance: float) -> Solution[Any]:
         self._tolerance = tolerance
@@ -114,12 +115,12 @@ class Shortlist(BaseOracle):
         else:
             action, value = previous.action, previous.value + problem.value(previous.action, added)
         self._found = found = replace(previous, action=action, value=value, solver_calls=0)
-        enough = value + tolerance + ROUNDING * abs(value)
+        enough = value + tolerance + found.noise + ROUNDING * abs(value)
         self._bound += problem.upper_bound(added) if added else 0.0
         if self._proven <= enough < self._bound:  # a bound on many rounds at once is tighter than their sum
             since, _ = history.changes_since(self._proven_on)
             self._bound = min(self._bound, self._proven + problem.upper_bound(since))
-        return replace(found, bound=max(value, self._bound)) if self._bound <= enough else None
+        return replace(found, bound=self._bound_on_all(value)) if self._bound <= enough else None
 
     def _refresh(
         self, problem: AnyProblem, history: History[Any], tolerance: float, previous: Solution[Any] | None
@@ -143,14 +144,19 @@ class Shortlist(BaseOracle):
         lead = value - problem.value(hint, history) if hint is not None else 0.0
         rest = self._inner.outside(problem, history, self._box, hint, max(lead / 2, tolerance))
         calls = rest.solver_calls
-        if rest.bound > max(value, rest.value) + tolerance + ROUNDING * abs(value) and lead / 2 > tolerance:
+        enough = max(value, rest.value) + tolerance + rest.noise + ROUNDING * abs(value)
+        if rest.bound > enough and lead / 2 > tolerance:
             rest = self._inner.outside(problem, history, self._box, rest.action, tolerance)
             calls += rest.solver_calls
         self._bound = rest.bound
         if rest.value > value:
             action, value, self._box = rest.action, rest.value, None
-        bound = max(value, self._bound)
-        return replace(previous, action=action, value=value, bound=bound, solver_calls=calls)
+        found = replace(previous, action=action, value=value, solver_calls=calls, noise=rest.noise, negligible=0.0)
+        return replace(found, bound=self._bound_on_all(value))
+
+    def _bound_on_all(self, value: float) -> float:
+        """The shortlist's leader is the first of a tie, which need not be the highest to the last digit."""
+        return max(value, self._bound, float(self._values.max()) if self._box else value)
 
     def _best(self, problem: AnyGridProblem, box: Box) -> tuple[Any, float]:
         best = first_best(self._values)

@@ -1,5 +1,6 @@
 """A formulation on its own, for comparing one with another."""
 
+import math
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -8,8 +9,9 @@ from typing import Any
 from gftpl_mip.core.deadline import checked_time_limit
 from gftpl_mip.core.history import History
 from gftpl_mip.core.problem import AnyProblem
-from gftpl_mip.formulations.program import Scope, find_formulation
-from gftpl_mip.oracles.solvers import DEFAULT_SOLVER, SolverOptions, find_solver, solve_model
+from gftpl_mip.formulations.program import Program, Scope, find_formulation
+from gftpl_mip.oracles.program_solver import Attempt
+from gftpl_mip.oracles.solvers import DEFAULT_SOLVER, Solver, SolverOptions, find_solver, solve_model
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,7 @@ class Study:
     value: float | None
     """The best action found, scored by the problem's rules."""
     bound: float | None
+    """None if the solver gave none, or the model needs more digits than it has."""
     nodes: int | None
     seconds: float
     """For the mixed-integer solve alone."""
@@ -44,6 +47,15 @@ def study_formulation(
     started = time.perf_counter()
     result = solve_model(backend, model, options)
     seconds = time.perf_counter() - started
-    value = None if result.values is None else problem.value(program.decode(result.values), history)
+    attempt = Attempt(problem, history)
+    if result.values is not None:
+        attempt.offer(program.decode(result.values))
+    value = None if result.values is None else attempt.value
     rows, columns = model.matrix.shape
-    return Study(columns, rows, relaxation.bound, value, result.bound, result.nodes, seconds)
+    bound = None if result.bound is None else _believed(attempt, result.bound, program, backend)
+    return Study(columns, rows, relaxation.bound, value, bound, result.nodes, seconds)
+
+
+def _believed(attempt: Attempt, bound: float, program: Program, solver: Solver) -> float | None:
+    attempt.accept(bound, program, solver)
+    return attempt.bound if math.isfinite(attempt.bound) else None

@@ -5,13 +5,15 @@ from typing import Any
 
 from gftpl_mip.core.arrays import Floats
 from gftpl_mip.core.catalogue import Catalogue, first_best
-from gftpl_mip.core.grid import AnyGridProblem, Box
+from gftpl_mip.core.grid import AnyGridProblem, Box, GridProblem
 from gftpl_mip.core.history import History
 from gftpl_mip.core.oracle import BaseOracle
 from gftpl_mip.core.problem import AnyProblem
 from gftpl_mip.core.running import RunningSum
 from gftpl_mip.core.solution import Solution
+from gftpl_mip.oracles.effort import table_seconds
 from gftpl_mip.oracles.shortlist import SHORT, Outside, Shortlist, best_outside
+from gftpl_mip.oracles.verdict import best_of_table
 
 
 class TableOracle(BaseOracle):
@@ -30,10 +32,10 @@ class TableOracle(BaseOracle):
 
     def search(self, problem: AnyProblem, history: History[Any], tolerance: float) -> Solution[Any]:
         catalogue, values = self._values(problem, history)
+        if isinstance(problem, GridProblem) and not self._learning:
+            return best_of_table(problem, history, problem.box, values)
         best = first_best(values)
-        action = catalogue.action(best)
-        value = float(values[best]) if self._learning else problem.value(action, history)
-        return Solution(action=action, value=value, bound=value)
+        return Solution(action=catalogue.action(best), value=float(values[best]), bound=float(values.max()))
 
     def outside(self, problem: AnyGridProblem, history: History[Any], inside: Box, hint: Any, slack: float) -> Outside:
         return best_outside(problem, problem.box, self._values(problem, history)[1], inside)
@@ -43,3 +45,10 @@ class TableOracle(BaseOracle):
             self._catalogue = Catalogue(problem, "Use --oracle mip or local-search, or fewer prices.")
             self._totals = RunningSum(self._catalogue.values)
         return self._catalogue, self._totals.of(history)
+
+
+def by_table(problem: AnyProblem, history: History[Any], seconds: float = 2.0) -> Solution[Any] | None:
+    """The table's answer, if it takes no longer than this."""
+    if isinstance(problem, GridProblem) and table_seconds(problem, problem.box, history, len(history)) <= seconds:
+        return TableOracle().search(problem, history, 0.0)
+    return None

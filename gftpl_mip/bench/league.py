@@ -5,8 +5,10 @@ from collections import defaultdict
 from statistics import fmean
 from typing import Any, TypeAlias
 
+from gftpl_mip.core.precision import rounding
+from gftpl_mip.core.solution import ROUNDING
+
 Row: TypeAlias = dict[str, Any]
-_TIED = 1e-7
 
 
 def judged(rows: list[Row], evidence: list[Row]) -> list[Row]:
@@ -16,8 +18,9 @@ def judged(rows: list[Row], evidence: list[Row]) -> list[Row]:
     for row in (one for one in evidence if one["mode"] == "offline" and one["value"] is not None):
         best[row["instance_key"]] = max(best[row["instance_key"]], row["value"])
     for row in (one for one in evidence if one["bound"] is not None):
-        if row["bound"] >= best[row["instance_key"]] * (1 - _TIED):  # a bound that is beaten is no proof
-            bound[row["instance_key"]] = min(bound[row["instance_key"]], row["bound"])
+        known = best[row["instance_key"]]
+        if row["bound"] >= known - ROUNDING * abs(known):  # a bound that is beaten is no proof
+            bound[row["instance_key"]] = min(bound[row["instance_key"]], max(known, row["bound"]))
     return [_judge(row, best[row["instance_key"]], bound[row["instance_key"]]) for row in rows]
 
 
@@ -27,9 +30,10 @@ def _judge(row: Row, best: float, bound: float) -> Row:
         return row | verdict
     if row["mode"] == "online":
         return row | verdict | {"status": "played", "regret": best - row["value"] if best > -math.inf else None}
+    reach = row["value"] + (row.get("negligible") or 0.0) + rounding(row["value"])
     if bound < math.inf:
-        verdict["gap"] = 0.0 if bound - row["value"] <= _TIED * abs(bound) else (bound - row["value"]) / abs(bound)
-    proven = row["bound"] is not None and row["bound"] <= row["value"] * (1 + 1e-11) and verdict["gap"] == 0
+        verdict["gap"] = 0.0 if bound <= reach else (bound - row["value"]) / (abs(bound) or abs(row["value"]))
+    proven = row["bound"] is not None and row["bound"] <= reach and verdict["gap"] == 0
     return row | verdict | {"status": "optimal" if proven else "feasible"}
 
 

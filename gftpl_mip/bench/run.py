@@ -33,6 +33,7 @@ class _Outcome(NamedTuple):
     actions: list[Any]
     bound: float | None
     solver_calls: int
+    negligible: float = 0.0
 
 
 def execute(task: Task) -> dict[str, Any]:
@@ -46,7 +47,7 @@ def execute(task: Task) -> dict[str, Any]:
         "mode": task.mode,
         "seed": task.seed,
         "time_limit": task.time_limit,
-    } | dict.fromkeys(("value", "bound", "seconds", "solver_calls", "error"))
+    } | dict.fromkeys(("value", "bound", "negligible", "seconds", "solver_calls", "error"))
     worker = Worker()
     try:
         _called(worker, _START_SECONDS, _prepare, task)
@@ -56,6 +57,7 @@ def execute(task: Task) -> dict[str, Any]:
         row |= {
             "value": _score(task, outcome.actions),
             "bound": None if ":" in task.contestant.oracle else outcome.bound,
+            "negligible": 0.0 if ":" in task.contestant.oracle else outcome.negligible,
         }
     except TimeoutError:
         row["error"] = f"timed out: no answer within the time limit of {task.time_limit:g} s"
@@ -118,7 +120,7 @@ def _compete() -> _Outcome:
     problem, history = task.instance.problem, task.instance.history
     if task.mode == "offline":
         found = oracle.solve(problem, history)
-        return _Outcome([found.action], found.bound, found.solver_calls)
+        return _Outcome([found.action], found.bound, found.solver_calls, found.negligible)
     learner = GeneralizedFTPL(problem, oracle, seed=task.seed)
     return _Outcome([one.action for one in play(learner, history)], None, learner.solver_calls)
 

@@ -9,8 +9,8 @@ from gftpl_mip.core.arrays import Floats
 from gftpl_mip.core.grid import GridProblem, choice_at, rough_size
 from gftpl_mip.core.history import History
 from gftpl_mip.core.limits import MAX_LISTED, MAX_TABLE, require_at_most
+from gftpl_mip.core.precision import rounding
 from gftpl_mip.core.problem import AnyProblem
-from gftpl_mip.core.solution import ROUNDING
 
 
 class Catalogue:
@@ -37,4 +37,4 @@ class Catalogue:
 def first_best(values: Floats) -> int:
     """The first position that ties for the best value. The order of summing does not change it."""
     best = int(values.argmax())
-    return int((values[: best + 1] >= values[best] - ROUNDING / 10 * abs(values[best])).argmax())
+    return int((values[: best + 1] >= values[best] - rounding(values[best])).argmax())

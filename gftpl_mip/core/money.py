@@ -1,7 +1,7 @@
 """Amounts of money and lists of prices.
 
 An amount is the float nearest to what was typed, less any float noise, so two amounts compare exactly as typed.
-Sums of amounts carry rounding errors, so they compare within `SUM_TOLERANCE` of the largest amount involved.
+Sums of amounts carry rounding errors, so they compare within `precision.tie_slack` of the largest amount involved.
 """
 
 import math

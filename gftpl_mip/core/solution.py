@@ -1,12 +1,13 @@
 """An oracle's answer."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Generic, Literal
 
 from gftpl_mip.core.perturbation import Action
+from gftpl_mip.core.precision import rounding
 
-ROUNDING = 1e-11
-"""Values this close, relative to their size, differ only by the rounding of their sums."""
+ROUNDING = 1e-13
+"""Running totals this close, relative to their size, may differ only by the rounding of their sums."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,6 +22,10 @@ class Solution(Generic[Action]):
     solver: str | None = None
     seconds: float = 0.0
     solver_calls: int = 0
+    noise: float = field(default=0.0, repr=False)
+    """This much of the lead of `bound` over `value` may be only an allowance for tolerances and rounding."""
+    negligible: float = field(default=0.0, repr=False)
+    """A lead of up to this much is no gap: it is noise, and finer than the log's own amounts."""
 
     @property
     def status(self) -> Literal["optimal", "feasible"]:
@@ -32,11 +37,13 @@ class Solution(Generic[Action]):
         if self.bound is None:
             return None
         size = max(abs(self.bound), abs(self.value))
-        return 0.0 if self.bound - self.value <= ROUNDING * size else (self.bound - self.value) / size
+        lead = self.bound - self.value
+        return 0.0 if lead <= self.negligible + rounding(size) else lead / size
 
     def within(self, tolerance: float) -> bool:
-        """Whether the action is proven to fall short of the best by no more than this much money."""
-        return self.bound is not None and self.bound - self.value <= tolerance + ROUNDING * abs(self.value)
+        """Whether the action is proven to fall short of the best by no more than this much money, noise apart."""
+        allowed = tolerance + self.noise + ROUNDING * abs(self.value)
+        return self.bound is not None and self.bound - self.value <= allowed
 
     def to_json(self) -> dict[str, Any]:
         keys = ("action", "value", "bound", "gap", "status", "oracle", "solver", "seconds")

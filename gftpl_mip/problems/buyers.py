@@ -7,7 +7,8 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from gftpl_mip.core.errors import InputError
-from gftpl_mip.core.money import SUM_TOLERANCE, amount
+from gftpl_mip.core.money import amount
+from gftpl_mip.core.precision import tie_slack
 from gftpl_mip.problems.bids import unknown_names
 
 Buyer: TypeAlias = Mapping[str, float]
@@ -58,7 +59,7 @@ def payments(buyers: Buyers, prices: Mapping[str, Any], supply: Mapping[str, int
         surpluses = [
             _if_in_stock(value - cost, items, stock) for (items, value), cost in zip(listed, costs, strict=True)
         ]
-        enough = reduce(np.maximum, surpluses, 0.0) - SUM_TOLERANCE * max(buyer.values(), default=0.0)
+        enough = reduce(np.maximum, surpluses, 0.0) - tie_slack(max(buyer.values(), default=0.0))
         undecided: Any = np.True_
         paid = 0.0
         for (items, _), cost, surplus in zip(listed, costs, surpluses, strict=True):

@@ -14,7 +14,7 @@ from scipy import sparse
 from gftpl_mip.core.arrays import Bools, Floats, Ints, add_up, expand_ranges, offsets
 from gftpl_mip.core.deadline import checkpoint
 from gftpl_mip.core.history import History
-from gftpl_mip.core.money import SUM_TOLERANCE
+from gftpl_mip.core.precision import tie_slack
 from gftpl_mip.problems.bids import unknown_names
 from gftpl_mip.problems.buyers import Buyers, checked_buyers, items_of
 from gftpl_mip.problems.components import component_labels, grouped
@@ -165,7 +165,7 @@ class Offers:
                 open_surplus = np.where(wanted @ (sold @ taken >= supply[:, None]) > 0, -np.inf, open_surplus)
             sizes = np.diff(self.buyer_starts)[buyers]
             starts = offsets(sizes)[:-1]
-            slack = SUM_TOLERANCE * self.values[self.buyer_starts[buyers], None]
+            slack = tie_slack(self.values[self.buyer_starts[buyers], None])
             enough = np.maximum(0.0, np.maximum.reduceat(open_surplus, starts)) - slack
             good = open_surplus >= np.repeat(enough, sizes, axis=0)
             count = np.cumsum(good, axis=0, dtype=np.int32)

@@ -6,10 +6,16 @@ from functools import cached_property
 import numpy as np
 
 from gftpl_mip.core.arrays import Bools, Floats
-from gftpl_mip.core.money import SUM_TOLERANCE, amount
+from gftpl_mip.core.money import amount
+from gftpl_mip.core.precision import tie_slack
 from gftpl_mip.problems.buyers import items_of
 
 _FEW_ITEMS = 12
+
+
+def most_bid(worth: Floats) -> Floats:
+    """The most that the bids on a set of this worth may add up to, in floats."""
+    return worth + tie_slack(worth)
 
 
 class Valuation:
@@ -22,7 +28,6 @@ class Valuation:
         for row, bundle in enumerate(listed):
             self.bundles[row, [axis_of[item] for item in items_of(bundle)]] = True
         self.alone = self.worth(np.eye(len(names), dtype=bool))
-        self.slack = SUM_TOLERANCE * float(self.values.max(initial=0))
 
     def worth(self, sets: Bools) -> Floats:
         """For sets given as masks along the last dimension."""
@@ -54,7 +59,7 @@ class Valuation:
         stack = [(0, np.zeros(len(bids), dtype=bool))]
         while stack:
             depth, chosen = stack.pop()
-            excess = bids @ chosen - float(self.worth(chosen)) - self.slack
+            excess = bids @ chosen - float(most_bid(self.worth(chosen)))
             if excess > 0:
                 yield chosen
             elif excess + rest[depth] > 0:  # worth never falls, so this is the most that more items can do
@@ -62,12 +67,12 @@ class Valuation:
 
     def respects(self, bids: Floats) -> Bools:
         """For bid vectors given one a row: whether no set is overbid."""
-        fine = np.asarray((bids <= self.alone + self.slack).all(axis=1))
+        fine = np.asarray((bids <= most_bid(self.alone)).all(axis=1))
         if self.binding_sets is None:
             fine[fine] = [next(self.overbid(row), None) is None for row in bids[fine]]
             return fine
         sets, worth = self.binding_sets
         step = max(1, 2_000_000 // max(1, len(sets)))
         for first in range(0, len(bids), step):
-            fine[first : first + step] &= (bids[first : first + step] @ sets.T <= worth + self.slack).all(axis=1)
+            fine[first : first + step] &= (bids[first : first + step] @ sets.T <= most_bid(worth)).all(axis=1)
         return fine

@@ -36,7 +36,7 @@ class LargeNeighbourhoods(SolverHeuristic):
 
     def _neighbourhood(self, attempt: Attempt, rng: np.random.Generator) -> Program:
         problem: Any = attempt.problem
-        build, scope = find_formulation(problem), Scope(integral=needs_integers(self.solver))
+        build, scope = find_formulation(problem), Scope(integral=needs_integers(self.solver), few_digits=True)
         if isinstance(problem, GridProblem) and problem.laddered:
             box = list(point(problem.encode(attempt.action)))
             for axis in rng.permutation(len(box))[:_FREE_AXES].tolist():

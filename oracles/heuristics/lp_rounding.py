@@ -1,13 +1,11 @@
 """Rounding the linear relaxation, whose value is also a proven bound."""
 
-import math
-
 import numpy as np
 
 from gftpl_mip.core.deadline import Deadline
 from gftpl_mip.formulations.program import Scope, find_formulation
 from gftpl_mip.oracles.heuristic import SolverHeuristic
-from gftpl_mip.oracles.program_solver import SOLVER_PRECISION, Attempt
+from gftpl_mip.oracles.program_solver import Attempt
 from gftpl_mip.oracles.solvers import SolverOptions, solve_model
 
 
@@ -33,8 +31,7 @@ class LpRounding(SolverHeuristic):
             if deadline.passed:
                 break
         if result.status == "optimal" and result.bound is not None:
-            closed = math.isclose(result.bound, attempt.value, rel_tol=SOLVER_PRECISION)
-            attempt.bound = attempt.value if closed else result.bound if result.bound > attempt.value else math.inf
+            attempt.accept(result.bound, program, self.solver)
 
 
 ORACLE = LpRounding

@@ -8,6 +8,7 @@ from gftpl_mip.core.arrays import Floats, Ints, expand_ranges
 from gftpl_mip.core.catalogue import first_best
 from gftpl_mip.core.history import History
 from gftpl_mip.core.limits import MAX_STATES, require_at_most
+from gftpl_mip.core.precision import rounding
 from gftpl_mip.core.problem import AnyProblem
 from gftpl_mip.oracles.heuristic import Approximation
 from gftpl_mip.oracles.recursions.allocation import splits, with_bidder
@@ -73,7 +74,7 @@ def _in_bundles(curves: Curves, size: int, wanted: Ints, extra: int) -> tuple[Cu
     """The curves over whole bundles on top of `extra` units, and what those units alone are worth."""
     bidder, bundle = expand_ranges(np.zeros_like(wanted), wanted)
     gain = curves.worth(bidder, (bundle + 1) * size + extra) - curves.worth(bidder, bundle * size + extra)
-    noise = 1e-14 * float(curves.reached.max(initial=0))
+    noise = rounding(float(curves.reached.max(initial=0)))
     first = np.flatnonzero((bundle == 0) | (np.abs(np.diff(gain, prepend=0)) > noise))
     lengths = np.diff(first, append=len(gain))
     slope = np.add.reduceat(gain, first) / lengths if len(first) else gain

@@ -11,6 +11,9 @@ from gftpl_mip.core.errors import UnsupportedError
 from gftpl_mip.core.history import History
 from gftpl_mip.core.problem import AnyProblem
 
+LEAST_GAIN = 1e-11
+"""A move must gain this share of the value, so that rounding cannot send a climb in circles."""
+
 
 @singledispatch
 def climb(problem: AnyProblem, history: History[Any], action: Any, deadline: Deadline) -> Any:

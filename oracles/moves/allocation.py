@@ -5,8 +5,7 @@ import numpy as np
 from gftpl_mip.core.arrays import Ints
 from gftpl_mip.core.deadline import Deadline
 from gftpl_mip.core.history import History
-from gftpl_mip.core.solution import ROUNDING
-from gftpl_mip.oracles.moves import climb, shake, starts
+from gftpl_mip.oracles.moves import LEAST_GAIN, climb, shake, starts
 from gftpl_mip.problems.allocation import Allocation, Demands, Shares
 from gftpl_mip.problems.curves import Curves
 
@@ -39,7 +38,7 @@ def _make_best_transfer(curves: Curves, shares: Ints) -> bool:
     taker, taken = curves.bidder[above[best], None], np.maximum(0, wanted[best, None] - (curves.units - shares.sum()))
     net = gain[best, None] - now[donors] + curves.worth(donors, np.maximum(0, shares[donors] - taken))
     net[(taken > shares[donors]) | ((taker == donors) & (taken > 0))] = 0.0
-    if net.size == 0 or net.max() <= ROUNDING * now.sum():
+    if net.size == 0 or net.max() <= LEAST_GAIN * now.sum():
         return False
     move, donor = np.unravel_index(net.argmax(), net.shape)
     shares[donors[donor]] -= taken[move, 0]

@@ -8,8 +8,7 @@ from gftpl_mip.core.deadline import Deadline
 from gftpl_mip.core.grid import AnyGridProblem, GridProblem
 from gftpl_mip.core.history import History
 from gftpl_mip.core.progress import report
-from gftpl_mip.core.solution import ROUNDING
-from gftpl_mip.oracles.moves import climb, shake
+from gftpl_mip.oracles.moves import LEAST_GAIN, climb, shake
 
 
 @climb.register(GridProblem)
@@ -20,7 +19,7 @@ def climb_axes(problem: AnyGridProblem, history: History[Any], action: Any, dead
         while settled < len(choice) and not deadline.passed:
             values = problem.sweep(tuple(choice), axis, history)
             best = int(values.argmax())
-            if values[best] - values[choice[axis]] > ROUNDING * np.abs(values[np.isfinite(values)]).max():
+            if values[best] - values[choice[axis]] > LEAST_GAIN * np.abs(values[np.isfinite(values)]).max():
                 choice[axis], settled = best, 0
             axis, settled = (axis + 1) % len(choice), settled + 1
             if axis == 0 and settled < len(choice):

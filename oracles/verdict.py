@@ -1,0 +1,74 @@
+"""From an action and a computed bound to a solution that claims only what is proven."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from gftpl_mip.core.arrays import Floats, Ints
+from gftpl_mip.core.catalogue import first_best
+from gftpl_mip.core.grid import AnyGridProblem, Box, choice_at, choices_at
+from gftpl_mip.core.history import History
+from gftpl_mip.core.precision import summing_error
+from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.core.solution import Solution
+from gftpl_mip.problems.grain import grain_of
+
+_MOST_ROUNDS, _MOST_PAYOFFS = 20_000, 20_000_000  # to score near ties again, in a second or two
+
+
+def scored(
+    problem: AnyProblem, history: History[Any], action: Any, bound: float = math.inf, noise: float = 0.0
+) -> Solution[Any]:
+    """An action checked and scored by the problem's rules, with the better of `bound` and the cheap one.
+
+    `bound` must be true as it stands. `noise` is how much of it may be only an allowance for a solver's tolerances.
+    """
+    action = problem.check_action(action)
+    value = problem.value(action, history)
+    if bound <= value:
+        return Solution(action=action, value=value, bound=value)
+    cheap = concluded(problem, history, action, value, problem.upper_bound(history))
+    if cheap.status == "optimal" or bound == math.inf:
+        return cheap
+    bound = min(bound, math.inf if cheap.bound is None else cheap.bound)
+    negligible = min(noise, grain_of(problem, history).negligible) if bound - value <= noise else 0.0
+    return Solution(action=action, value=value, bound=bound, noise=noise, negligible=negligible)
+
+
+def concluded(problem: AnyProblem, history: History[Any], action: Any, value: float, total: float) -> Solution[Any]:
+    """The solution for a bound, `total`, that is true but for the rounding of its sum."""
+    if not math.isfinite(total):
+        return Solution(action=action, value=value)
+    error = summing_error(total, len(history))
+    bound = max(value, total) + error
+    if total <= value + error:
+        grain = grain_of(problem, history)
+        if grain.closes(value, bound) or not grain.hides(bound - value):
+            bound = value
+    return Solution(action=action, value=value, bound=bound, noise=2 * error if bound > value else 0.0)
+
+
+def best_of_table(problem: AnyGridProblem, history: History[Any], box: Box, values: Floats) -> Solution[Any]:
+    """The best choice in `box`, given the values of all. Those that rounding could have misplaced are scored again."""
+    best, top = first_best(values), float(values.max())
+    error = 2 * summing_error(top, len(history))
+    close = np.flatnonzero(values >= top - error)
+    settled = len(close) == 1 or not grain_of(problem, history).hides(error)
+    if not settled and len(history) <= min(_MOST_ROUNDS, _MOST_PAYOFFS / len(close)):
+        best, settled = int(close[_leads(problem.score, choices_at(box, close), history).argmax()]), True
+    action = problem.decode(choice_at(box, best))
+    value = problem.value(action, history)
+    if settled:
+        return Solution(action=action, value=value, bound=value)
+    return Solution(action=action, value=value, bound=max(value, top) + error, noise=2 * error)
+
+
+def _leads(score: Callable[[Ints, History[Any]], Floats], choices: Ints, history: History[Any]) -> Floats:
+    """What each choice earns over the first. Taken round by round, the huge payoffs that they share cancel exactly."""
+    leads = np.zeros(len(choices))
+    for weight, observation in history:
+        payoffs = score(choices, History([observation]))
+        leads += weight * (payoffs - payoffs[0])
+    return leads
