@@ -29,10 +29,13 @@ class IntegerWeights(BaseOracle):
     def search(self, problem: AnyProblem, history: History[Any], tolerance: float) -> Solution[Any]:
         if amount(tolerance, "The tolerance") == 0:
             raise InputError("Rounding weights to integers needs some room. Give a positive tolerance.")
-        step = tolerance / (2 * max(1, len(history)) * problem.payoff_range)
+        ranges = np.array([problem.range_in(observation) for observation in history.observations])
+        step = tolerance / (2 * (float(ranges.sum()) or 1.0))
         whole = np.floor(history.weights / step)
         found = self._inner.solve(problem, history.reweighted(whole), tolerance=tolerance / (2 * step))
         value = problem.value(found.action, history)
-        rounding = float(np.sum(history.weights - step * whole)) * problem.payoff_range
-        gap = None if found.bound is None else step * (found.bound - found.value) + max(0.0, rounding)
-        return replace(found, value=value, bound=None if gap is None else value + gap)
+        if found.bound is None:
+            return replace(found, value=value)
+        dropped = float(np.maximum(0.0, history.weights - step * whole) @ ranges)
+        bound = value + step * (found.bound - found.value) + dropped
+        return replace(found, value=value, bound=bound, noise=step * found.noise, negligible=0.0)
