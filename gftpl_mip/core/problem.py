@@ -7,6 +7,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterable, Iterator
 from typing import Any, ClassVar, Generic, Self, TypeAlias, cast
 
+from gftpl_mip.core.ceiling import Ceiling
 from gftpl_mip.core.errors import UnsupportedError
 from gftpl_mip.core.history import History, Observation
 from gftpl_mip.core.perturbation import Action, Perturbation
@@ -55,6 +56,20 @@ class Problem(ABC, Generic[Action, Observation]):
     def upper_bound(self, history: History[Observation]) -> float:
         """A cheap bound on every action's value. On a single observation it should be close to exact."""
         return math.inf
+
+    def ceiling(
+        self,
+        history: History[Observation],
+        *,
+        passes: int = 30,
+        target: float = -math.inf,
+        start: Ceiling | None = None,
+    ) -> Ceiling:
+        """A proven bound from at most so many passes over the history, or fewer once it is down to `target`.
+
+        `start` is an earlier ceiling on a like history, such as a shorter one. It only saves passes.
+        """
+        return Ceiling(self.upper_bound(history))
 
     def baselines(self, history: History[Observation]) -> dict[str, Action]:
         """Simple actions to show a result against, by label, fitted to `history`. They may be off the list."""

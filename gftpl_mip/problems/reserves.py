@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from typing import Any, Self
 
 import numpy as np
 
 from gftpl_mip.core.arrays import Floats, Ints
-from gftpl_mip.core.grid import Box, Choice
+from gftpl_mip.core.ceiling import Ceiling
+from gftpl_mip.core.grid import Box, Choice, box_ends
 from gftpl_mip.core.history import History
 from gftpl_mip.core.money import Prices, unit_count
 from gftpl_mip.core.noise import denoised
@@ -16,7 +18,11 @@ from gftpl_mip.problems import reserve_tables
 from gftpl_mip.problems.bids import Auction, Bids, auction_of, bids_of, pack, unknown_names
 from gftpl_mip.problems.components import component_labels, grouped
 from gftpl_mip.problems.priced import PricedProblem, PriceVector, price_vector
+from gftpl_mip.problems.reserve_ascent import Mix, ascend
+from gftpl_mip.problems.reserve_relaxation import Relaxation, blocks_of
 from gftpl_mip.problems.reserve_sweep import Sweeper
+
+_MOST_ENTRIES = 2_000_000  # in a table of names by prices, of which each pass makes a few
 
 
 class Reserves(PricedProblem[Auction]):
@@ -86,6 +92,22 @@ class Reserves(PricedProblem[Auction]):
             reached = [self._highest_price(name, bid) for bid, name in pairs]
             return weight * sum(max(losing, price) for price in sorted(reached)[-self.units :])
         return self._decomposed_bound(self.bids(history), history.weights)
+
+    @property
+    def relaxable(self) -> bool:
+        """Whether passes over the log give a bound. A subclass may have changed the rules, so it has none."""
+        return type(self) is Reserves and 0 < len(self.shape) * max(self.shape, default=0) <= _MOST_ENTRIES
+
+    def ceiling(
+        self, history: History[Auction], *, passes: int = 30, target: float = -math.inf, start: Ceiling | None = None
+    ) -> Ceiling:
+        if not self.relaxable:
+            return super().ceiling(history)
+        relaxation = Relaxation(blocks_of(self, history), *box_ends(self.box))
+        earlier = None if start is None else start.state
+        fits = isinstance(earlier, Mix) and earlier.at_most.shape == relaxation.inside.shape
+        mix = earlier.softened(1.0, 0.02) if earlier and fits else Mix.spread(relaxation)
+        return ascend(relaxation, mix, passes, lambda bound, _: bound <= target)
 
     def _highest_price(self, name: str, bid: float) -> float:
         prices = self.lists[self.axis_of[name]]
