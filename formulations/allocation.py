@@ -39,13 +39,13 @@ class _Knapsack:
         self._in_digits = self._huge and scope.few_digits
         self._add_columns("implied" if integral else "continuous")
         self._add_one_run_each()
-        self._add_supply(1.0 if integral else max(1.0, problem.units / 1e6))
+        self._add_supply(1.0 if integral else max(1.0, problem.steps / 1e6))
 
     def _add_columns(self, fill_kind: Kind) -> None:
         builder, curves, names = self._builder, self._curves, self._problem.names
         owners, pieces = curves.bidder[self._runs], self._pieces
         self._picks = builder.add_columns(
-            lambda: (f"{names[one]}_gets_{units}" for one, units in zip(owners, self._entry, strict=True)),
+            lambda: (f"{names[one]}_gets_{steps}" for one, steps in zip(owners, self._entry, strict=True)),
             len(owners),
             kind="integer",
         )
@@ -74,10 +74,10 @@ class _Knapsack:
 
     def _add_supply(self, lot: float) -> None:
         if self._in_digits:
-            self._supply = DigitRows(self._builder, "units_on_hand", self._picks, self._entry, self._problem.units)
+            self._supply = DigitRows(self._builder, "units_on_hand", self._picks, self._entry, self._problem.steps)
         if len(self._fills) or not self._in_digits:
             entries = [(0, self._picks, self._entry / lot), (0, self._fills, self._lot / lot)]
-            self._builder.add_sparse_rows("units_on_hand", 1, entries, upper=self._problem.units / lot)
+            self._builder.add_sparse_rows("units_on_hand", 1, entries, upper=self._problem.steps / lot)
 
     def program(self) -> Program:
         program = Program(self._builder.build(), self._decode, self._start, blur=self._blur())
@@ -93,7 +93,7 @@ class _Knapsack:
 
     def _decode(self, values: Floats) -> Shares:
         """Keep the chosen runs that fit, and hand out the other units exactly."""
-        shares, left = np.zeros(self._curves.bidders, dtype=np.int64), self._problem.units
+        shares, left = np.zeros(self._curves.bidders, dtype=np.int64), self._problem.steps
         for at in np.argsort(-values[self._picks], kind="stable").tolist():
             owner = self._curves.bidder[self._runs[at]]
             if values[self._picks[at]] > 1e-3 and shares[owner] == 0 and self._entry[at] <= left:
@@ -121,7 +121,7 @@ class _Knapsack:
         def refine(values: Floats) -> Program | None:
             chosen = values[self._picks] > 0.5
             count = int(chosen.sum())
-            if sum(self._entry[chosen].tolist()) > self._problem.units:
+            if sum(self._entry[chosen].tolist()) > self._problem.steps:
                 tighter = program.model.with_row("cover", self._picks[chosen], np.ones(count), -np.inf, count - 1)
                 return self._checked(replace(program, model=tighter), near_ties)
             if near_ties == 0 or not program.fits_solvers:

@@ -85,6 +85,17 @@ def _from_market(problem):
     return lambda rng, rounds: market_type(problem).tiny(rng, int(rng.choice([1, 2, 3, 3])), rounds)
 
 
+def _tenths(rng, rounds):
+    """An allocation with every quantity a tenth as large."""
+    whole, observations = _from_market("allocation")(rng, rounds)
+
+    def in_tenths(demand):
+        return {form: [[quantity / 10, worth] for quantity, worth in rows] for form, rows in demand.items()}
+
+    problem = g.Allocation(**whole.settings() | {"units": whole.units / 10, "decimals": 1})
+    return problem, [{name: in_tenths(demand) for name, demand in one.items()} for one in observations]
+
+
 _MAKERS = {
     "reserves": _reserves,
     "two-units": lambda rng, rounds: _reserves(rng, rounds, 2, 4),
@@ -101,6 +112,7 @@ _MAKERS = {
     "distinct": lambda rng, rounds: _levels(rng, rounds, True),
     "allocation": _from_market("allocation"),
     "bidding": _from_market("bidding"),
+    "tenths": _tenths,
 }
 VARIANTS = list(_MAKERS)
 

@@ -91,9 +91,10 @@ def allocation(settings, action, demands):
     total = 0
     for name, demand in demands.items():
         total += max((exact(value) for units, value in demand.get("values", []) if units <= action[name]), default=0)
-        total += sum(
-            [exact(price) for units, price in demand.get("unit_prices", []) for _ in range(units)][: action[name]]
-        )
+        left = exact(action[name])
+        for units, price in demand.get("unit_prices", []):
+            total += exact(price) * min(left, exact(units))
+            left -= min(left, exact(units))
     return total
 
 
@@ -130,8 +131,13 @@ def actions(problem):
             for used, one, other in product(subsets(settings["features"]), *[actions(settings["base"])] * 2)
         ]
     if problem.kind == "allocation":
-        shares = product(range(settings["units"] + 1), repeat=len(names))
-        return [dict(zip(names, one, strict=True)) for one in shares if sum(one) <= settings["units"]]
+        per_unit = 10 ** settings.get("decimals", 0)
+        steps = round(settings["units"] * per_unit)
+        counts = [one for one in product(range(steps + 1), repeat=len(names)) if sum(one) <= steps]
+        return [
+            {name: count / per_unit if per_unit > 1 else count for name, count in zip(names, one, strict=True)}
+            for one in counts
+        ]
     prices = settings["prices"]
     lists = [prices[name] if isinstance(prices, dict) else prices for name in names]
     if problem.kind == "levels":

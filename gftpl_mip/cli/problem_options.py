@@ -45,7 +45,9 @@ class ProblemOptions:
             help="Prices such as 1,2,5, or 'observed' for each name's own bids. Default: a list that suits the data.",
         ),
     ] = None
-    units: Annotated[int | None, Option(metavar="S", help="reserves, allocation: the identical units on sale.")] = None
+    units: Annotated[float | None, Option(metavar="S", help="reserves, allocation: the identical units on sale.")] = (
+        None
+    )
     group_column: Annotated[
         str | None,
         Option(metavar="NAME", help="reserves: one reserve for each value of this column, or of several: A,B."),

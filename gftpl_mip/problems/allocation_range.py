@@ -20,8 +20,8 @@ class AllocationRange(Problem[Shares, Demands]):
 
     def __init__(self, whole: Allocation) -> None:
         self.whole, self.payoff_range = whole, whole.payoff_range
-        self.size = max(1, whole.units // max(1, len(whole.names)) ** 2)
-        self.bundles, self.remainder = divmod(whole.units, self.size)
+        self.size = max(1, whole.steps // max(1, len(whole.names)) ** 2)
+        self.bundles, self.remainder = divmod(whole.steps, self.size)
 
     def payoff(self, action: Shares, observation: Demands) -> float:
         return self.whole.payoff(action, observation)
@@ -34,14 +34,20 @@ class AllocationRange(Problem[Shares, Demands]):
 
     def actions(self) -> Iterator[Shares]:
         for counts in Allocation(self.whole.names, self.bundles).actions():
-            shares = {name: count * self.size for name, count in counts.items()}
-            yield shares
-            yield from (shares | {name: shares[name] + self.remainder} for name in shares if self.remainder)
+            shares = np.array(list(counts.values()), dtype=np.int64) * self.size
+            yield self.whole.decode(shares.tolist())
+            for taker in range(len(shares) if self.remainder else 0):
+                yield self.whole.decode((shares + self.remainder * (np.arange(len(shares)) == taker)).tolist())
 
     def check_action(self, action: object) -> Shares:
         shares = self.whole.check_action(action)
-        if [share % self.size for share in shares.values() if share % self.size] not in ([], [self.remainder]):
-            raise InputError(f"The action splits a bundle. Hand out bundles of {self.size} units.")
+        if [share % self.size for share in self.whole.encode(shares) if share % self.size] not in (
+            [],
+            [self.remainder],
+        ):
+            raise InputError(
+                f"The action splits a bundle. Hand out bundles of {self.whole.step.quantity(self.size)} units."
+            )
         return shares
 
     def perturbation(self) -> Perturbation[Shares, Demands]:
@@ -54,10 +60,12 @@ class AllocationRange(Problem[Shares, Demands]):
         if not self.remainder or count * len(self.whole.names) > _MOST_STEPS:
             matrix = self.whole.perturbation()
             matrix.owners = None  # a newcomer changes the size of everyone's bundles
-            matrix.separation = min(self.remainder or self.size, self.size - self.remainder) / self.whole.units
+            matrix.separation = min(self.remainder or self.size, self.size - self.remainder) / self.whole.steps
             return matrix
         shares = (np.arange(self.bundles + 1)[:, None] * self.size + [0, self.remainder]).ravel()
-        steps = [[share, rank / count] for rank, share in enumerate(shares.tolist()) if rank]
+        steps = [
+            [self.whole.step.quantity(int(share)), rank / count] for rank, share in enumerate(shares.tolist()) if rank
+        ]
         return Datasets(
             [History([{name: {"values": steps}}]) for name in self.whole.names],
             row=partial(self._ranks, shares),

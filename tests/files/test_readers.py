@@ -101,8 +101,33 @@ def test_allocation_values_and_unit_prices(write):
         write("b.csv", "round,bidder,quantity,value\n1,a,3,9\n1,a,1,2\n2,a,2,1\n"), units=4
     )
     assert [problem.value({"a": units}, history) for units in range(5)] == [0, 2, 3, 10, 10]
-    with pytest.raises(g.InputError, match=r"row 2: the quantity is 1\.5"):
-        g.read_allocation(write("c.csv", "bidder,quantity,value\na,1.5,1\n"), units=4)
+    with pytest.raises(g.InputError, match="row 2: the quantity is 0"):
+        g.read_allocation(write("c.csv", "bidder,quantity,value\na,0,1\n"), units=4)
+
+
+@pytest.mark.parametrize("oracle", ["auto", "mip", "dp", "local-search"])
+@pytest.mark.parametrize(
+    ("rows", "units", "shares", "value"),
+    [
+        ("value\na,2.5,7\nb,1.5,4\nc,3,8\n", 4, {"a": 2.5, "b": 1.5, "c": 0}, 11),
+        ("value\na,0.1,1\nb,0.2,1\n", 0.3, {"a": 0.1, "b": 0.2}, 2),
+        ("value\na,0.30000000000000004,1\nb,0.701,5\n", 1, {"a": 0, "b": 0.701}, 5),
+        ("unit_price\na,2.5,4\nb,3,2\n", 3.25, {"a": 2.5, "b": 0.75}, 11.5),
+    ],
+)
+def test_quantities_with_decimals(rows, units, shares, value, oracle, gftpl, write):
+    write("log.csv", "bidder,quantity," + rows)
+    solved = gftpl(f"solve allocation log.csv --units {units} --oracle {oracle} --json")
+    assert (solved.json["action"], solved.json["value"]) == (shares, pytest.approx(value))
+    write("best.json", solved.out)
+    scored = gftpl(f"evaluate allocation log.csv --units {units} --action best.json --json")
+    assert scored.json["value"] == pytest.approx(value)
+
+
+def test_quantities_too_fine_to_count_and_units_that_must_be_whole(gftpl, write):
+    write("log.csv", f"auction,bidder,quantity,value,bid\n1,a,1,1,1\n1,b,{1 / 3},1,1\n")
+    gftpl("solve allocation log.csv --units 40").refused("row 3", "Round it", "to 13")
+    gftpl("solve reserves log.csv --units 1.5").refused("whole number")
 
 
 def test_bidding_with_a_valuation_as_people_save_it(write):

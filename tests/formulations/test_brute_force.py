@@ -58,7 +58,9 @@ def test_whole_model_has_the_optimum_with_no_refining_and_accepts_its_starts(var
             assert program.model.objective @ start + program.model.constant == approx(problem.value(action, history))
 
 
-@pytest.mark.parametrize(("variant", "formulation"), [one for one in FORMULATIONS if one[0] != "allocation"])
+@pytest.mark.parametrize(
+    ("variant", "formulation"), [one for one in FORMULATIONS if one[0] not in ("allocation", "tenths")]
+)
 def test_a_model_of_a_box_has_the_best_in_that_box(variant, formulation):
     for seed in range(6):
         (problem, history), rng = case(variant, seed), np.random.default_rng(seed)

@@ -1,13 +1,18 @@
 """Bidders' values for numbers of units."""
 
+import math
+from decimal import Decimal
 from typing import Any, Unpack
 
 import numpy as np
 
+from gftpl_mip.core.arrays import Floats
 from gftpl_mip.core.errors import InputError
 from gftpl_mip.core.history import History
 from gftpl_mip.core.limits import MAX_UNITS
-from gftpl_mip.core.money import unit_count
+from gftpl_mip.core.money import amount
+from gftpl_mip.core.noise import all_denoised
+from gftpl_mip.core.quantities import Steps
 from gftpl_mip.files.column import Coded
 from gftpl_mip.files.layout import Heading, Layout
 from gftpl_mip.files.readers._names import has_names, names_or_unknown, one_for_each_row
@@ -31,13 +36,12 @@ def read_allocation(
     layout = Layout(source, named | {"value": value_column, "unit_price": unit_price_column}, options)
     if (units := layout.table.units if units is None else units) is None:
         raise InputError("An allocation needs the number of units to share out. Give --units.")
-    units = unit_count(units, "The number of units (--units)")
     role = _worth_role(layout, value_column, unit_price_column)
     quantities, worth = layout.amounts("quantity", role)
-    if len(odd := np.flatnonzero((quantities % 1 > 0) | ((quantities == 0) & (worth > 0) & (role == "value")))):
-        raise layout.table.error(
-            odd[0], f"the quantity is {quantities[odd[0]]:g}. Give a whole number of units, 1 or more."
-        )
+    if len(odd := np.flatnonzero((quantities == 0) & (worth > 0) & (role == "value"))):
+        raise layout.table.error(odd[0], "the quantity is 0, but has a value. Give a quantity above 0.")
+    quantities = all_denoised(quantities)
+    step = _step_for(layout, quantities, amount(units, "The number of units (--units)"))
     rounds = layout.rounds("round") if layout.has("round") else Coded(["row"], np.zeros(len(worth), dtype=np.int64))
     bidders = names_or_unknown(layout, "bidder") if has_names(layout, "bidder") else one_for_each_row(layout, rounds)
     demands: list[dict[str, Any]] = [{} for _ in rounds.texts]
@@ -45,11 +49,25 @@ def read_allocation(
         rounds.codes.tolist(), bidders.each(), quantities.tolist(), worth.tolist(), strict=True
     ):
         steps = demands[at].setdefault(bidder, {f"{role}s": []})[f"{role}s"]
-        steps += [[min(int(quantity), MAX_UNITS + 1), money]] if quantity else []
+        steps += [[quantity if quantity % 1 else min(int(quantity), MAX_UNITS + 1), money]] if quantity else []
     history: History[Demands] = History(demands, labels=rounds.texts if layout.has("round") else None)
-    worths = np.bincount(rounds.codes, worth * np.minimum(quantities, max(1, units)) if role == "unit_price" else worth)
-    first = Allocation(demands[0], units).upper_bound(history[:1])
-    return Allocation(bidders.texts, units, payoff_range=float(worths.max()), money_unit=first or 1.0), history
+    worths = np.bincount(rounds.codes, worth * np.minimum(quantities, units) if role == "unit_price" else worth)
+    first = Allocation(demands[0], units, decimals=step.decimals).upper_bound(history[:1])
+    return Allocation(
+        bidders.texts, units, decimals=step.decimals, payoff_range=float(worths.max(initial=0)), money_unit=first or 1.0
+    ), history
+
+
+def _step_for(layout: Layout, quantities: Floats, units: float) -> Steps:
+    step = Steps.fitting([units, *np.unique(quantities).tolist()])
+    if step.decimals and Decimal(units).scaleb(step.decimals) > MAX_UNITS:
+        most = max(0, math.floor(math.log10(MAX_UNITS / units)))
+        row = next((at for at, one in enumerate(quantities.tolist()) if Steps.fitting([one]).decimals > most), None)
+        fault = f"has too many decimals to count {units:g} units exactly. Round it, and any like it, to {most}."
+        if row is None:
+            raise InputError(f"--units {units!r} {fault}")
+        raise layout.table.error(row, f"the quantity {float(quantities[row])!r} {fault}")
+    return step
 
 
 def _worth_role(layout: Layout, value_column: Heading, unit_price_column: Heading) -> str:
