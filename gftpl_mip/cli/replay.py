@@ -45,6 +45,8 @@ class Replay:
             if state is None:
                 return self.play(list(history.observations), history.labels)
             given = resume.given_settings(reading, self._options.learner, self._choosing.oracle_name)
+            if given["prices_from_data"] and not state.exists():
+                resume.require_amounts(problem, history, log_name(files))
             self.learner = resume.continued(state, self.learner, given, self._oracle)
             self.play(*resume.unlearned(self.learner, history, log_name(files)))
             return save_learner(self.learner, state)

@@ -2,11 +2,12 @@
 
 import hashlib
 import json
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
 from gftpl_mip.cli.groups import flag
-from gftpl_mip.cli.problem_options import ProblemOptions
+from gftpl_mip.cli.problem_options import ProblemOptions, prices_of
 from gftpl_mip.cli.terminal import note
 from gftpl_mip.core.errors import InputError
 from gftpl_mip.core.history import History
@@ -15,7 +16,7 @@ from gftpl_mip.core.problem import AnyProblem
 from gftpl_mip.files.state import problem_from, read_state, restored
 from gftpl_mip.online.learner import Learner
 
-_FROM_THE_DATA = ("names", "payoff_range", "money_unit", "items_per_round")
+_FROM_THE_DATA = ("names", "payoff_range", "money_unit", "items_per_round", "decimals")
 
 
 def given_settings(reading: ProblemOptions, learner: str, oracle: str) -> dict[str, Any]:
@@ -34,6 +35,12 @@ def given_settings(reading: ProblemOptions, learner: str, oracle: str) -> dict[s
         **prices,
         "prices_from_data": chosen,
     }
+
+
+def require_amounts(problem: AnyProblem, history: History[Any], file: str) -> None:
+    """The first file fixes the price list for good, unless the user gives one."""
+    if prices_of(problem) and not any(problem.names_in(one) for one in history.observations):
+        raise InputError(f"{file} has no amount to choose the prices from. Give --prices or --max-price.")
 
 
 def continued(path: Path, fresh: Learner, given: dict[str, Any], oracle: BaseOracle) -> Learner:
@@ -61,6 +68,8 @@ def continued(path: Path, fresh: Learner, given: dict[str, Any], oracle: BaseOra
     learner = restored(path, content, oracle, saved)
     if given["prices"] == "observed" and (grown := _with_more_prices(saved, fresh.problem)) is not saved:
         learner._grow(grown)
+    if (decimals := fresh.problem.settings().get("decimals", 0)) > saved.settings().get("decimals", 0):
+        learner._grow(type(saved)(**saved.settings() | {"decimals": decimals}))
     learner._notes["options"] = earlier or given
     return learner
 
@@ -102,13 +111,17 @@ def _with_more_prices(saved: AnyProblem, fresh: AnyProblem) -> AnyProblem:
     return saved if merged == old else type(saved)(**settings | {"prices": merged})
 
 
+def _ids_by_content(rounds: list[Any]) -> list[str]:
+    """With no ids, only the very same file can be known again. Rounds without bids shift no other round's id."""
+    whole = hashlib.sha256(json.dumps(list(filter(None, rounds)), sort_keys=True).encode()).hexdigest()[:16]
+    places = accumulate(int(bool(one)) for one in rounds)
+    return [f"{whole}-{place}" if rounds[at] else f"{whole}-empty-{at + 1}" for at, place in enumerate(places)]
+
+
 def unlearned(learner: Learner, history: History[Any], file: str) -> tuple[list[Any], list[str]]:
     """The rounds that the learner has not seen, and their ids, which are entered in its notes."""
     rounds = [learner.problem.check_observation(one) for one in history.observations]
-    labels = history.labels
-    if labels is None:  # with no ids, only the very same file can be known again
-        whole = hashlib.sha256(json.dumps(rounds, sort_keys=True).encode()).hexdigest()[:16]
-        labels = [f"{whole}-{at}" for at in range(1, len(rounds) + 1)]
+    labels = history.labels or _ids_by_content(rounds)
     known, learned = learner._notes.setdefault("ids", {}), list(learner.history.observations)
     for label, observation in zip(labels, rounds, strict=True):
         if label in known and learner.problem.check_observation(learned[known[label]]) != observation:

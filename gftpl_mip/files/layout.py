@@ -12,6 +12,7 @@ from gftpl_mip.core.names import listing
 from gftpl_mip.files.amounts import AmountReader
 from gftpl_mip.files.clutter import without_empty_rows
 from gftpl_mip.files.column import Coded, cell_text
+from gftpl_mip.files.instalments import refuse_absent
 from gftpl_mip.files.sheets import Expected, FileOptions, is_in_memory, read_table
 from gftpl_mip.files.table import Table
 from gftpl_mip.files.wide import Block, Wide, are_distinct, unpivoted
@@ -70,7 +71,7 @@ class Layout:
     def names(self, role: str) -> Coded:
         return self.table.names(self.columns(role))
 
-    def amounts(self, *roles: str, meaning: str = "no bid", may_be_empty: bool = False) -> list[Floats]:
+    def amounts(self, *roles: str, meaning: str = "no bid") -> list[Floats]:
         """Rows in which a role is empty or NA leave the table, with a warning that they count as `meaning`."""
         table, reader = self.table, AmountReader(self.table, self._decimal)
         columns = [self._one_column(role) for role in roles]
@@ -84,11 +85,11 @@ class Layout:
         noun = " or ".join(
             role.replace("_", " ") for role, one in zip(roles, amounts, strict=True) if np.isnan(one).any()
         )
-        if not given.any() and not may_be_empty:
+        if not given.any():
             cell = table.columns[columns[-1]].cell(0)
             fault = f"{cell!r} is not a finite number" if cell and len(roles) == 1 else "is empty"
-            raise table.error(0, f"the {noun} {fault}, and no other row has one either. Give at least one.")
-        if not self.is_wide:
+            refuse_absent(f"{table.place(0)}: the {noun} {fault}, and no other row has one either. Check the column.")
+        elif not self.is_wide:
             warn(
                 f"{table.name}: {int((~given).sum()):,} row(s) have no {noun}, the first being "
                 f"{table.short_place(int(given.argmin()))}. They are skipped, and count as {meaning}."

@@ -45,7 +45,10 @@ class ProfileRevenues(Perturbation[Thresholds, Auction]):
         self.separation = float(np.diff(problem.prices).min(initial=problem.payoff_range)) / problem.payoff_range
 
     def row(self, action: Thresholds) -> Floats:
-        thresholds = np.array([[action[name] for name in self._problem.names]], dtype=float)
+        names = self._problem.names
+        thresholds = np.array([action[name] for name in names], dtype=float).reshape(
+            1, len(names), self._problem.levels
+        )
         row: Floats = revenue(thresholds, self._bids)[0] / self._problem.payoff_range
         return row
 

@@ -42,6 +42,8 @@ def state_count(problem: Levels) -> float:
 def histogram(problem: Levels, history: History[Auction]) -> Floats:
     """The weight of each profile, with one dimension a bidder."""
     cells, weights = problem.profiles(history)
+    if not problem.names:
+        return np.array(weights.sum())
     counts = np.zeros((len(problem.prices),) * len(problem.names))
     np.add.at(counts, tuple(cells.T), weights)
     return counts

@@ -65,7 +65,7 @@ def read_pricing(
     if continuous:
         return ContinuousPricing(items, supply=supply), history
     most = max(sum(1 + max(bundle.count("+") for bundle in buyer) for buyer in buyers) for buyers in gathered)
-    problem = with_prices(Pricing(items, PLACEHOLDER, supply=supply, items_per_round=most), history, prices)
+    problem = with_prices(Pricing(items, PLACEHOLDER, supply=supply, items_per_round=most or 1), history, prices)
     advise_on_range(layout.table.name, problem.willingness(history)[1], problem.all_prices, "value")
     return problem, history
 
