@@ -1,13 +1,14 @@
-"""Rows that are no data: empty ones, comments, footnotes and totals."""
+"""Rows that are no data: empty ones, comments, notes, repeated headers and totals."""
 
 import re
 
 import numpy as np
 import pyarrow.compute as pc
 
-from gftpl_mip.core.arrays import Bools
+from gftpl_mip.core.arrays import Bools, Ints
 from gftpl_mip.core.errors import warn
-from gftpl_mip.files.column import SPREADSHEET_ERROR
+from gftpl_mip.files.column import SPREADSHEET_ERROR, bools
+from gftpl_mip.files.numbers import is_number
 from gftpl_mip.files.table import Table
 
 _TOTALS = ("total", "totals", "grand total", "sum")
@@ -24,7 +25,9 @@ def without_clutter(table: Table) -> Table:
     for row in np.flatnonzero(alone).tolist():
         cell = first.cell(row)
         kept[row] = not _is_comment(cell) if cell else not table.spaced
-    _drop_footnotes(table, kept, alone)
+    if table.spaced:
+        kept[_repeated_headers(table)] = False
+        kept[_notes(table, np.flatnonzero(kept & alone), np.flatnonzero(kept & ~alone))] = False
     if kept.sum() > 1 and _is_total(table, last := int(np.flatnonzero(kept)[-1])):
         warn(f"{table.place(last)}: left out as a row of totals. Rename it if it is a real one.")
         kept[last] = False
@@ -51,15 +54,32 @@ def _empty_from(table: Table, first: int) -> Bools:
     return empty
 
 
-def _drop_footnotes(table: Table, kept: Bools, alone: Bools) -> None:
-    """Words alone in the last rows would pass for rounds without bids. They have more spaces than any id above."""
-    first, full = table.columns[0], np.flatnonzero(kept & ~alone)
-    below = np.flatnonzero(kept[full[-1] + 1 :]) + full[-1] + 1 if len(full) else full
-    if table.spaced and len(below):
-        most_spaces = pc.max(pc.count_substring(pc.utf8_trim_whitespace(first.text.take(full)), " ")).as_py()
-        if notes := [row for row in below.tolist() if first.cell(row).count(" ") > most_spaces]:
-            warn(f"{table.place(notes[0])}: {first.cell(notes[0])!r:.40} is left out as a note under the table.")
-            kept[notes] = False
+def _notes(table: Table, lone: Ints, full: Ints) -> list[int]:
+    """Words alone in a row would pass for a round without bids. Unlike every id, they have spaces or lack digits."""
+    if len(lone) == 0 or len(full) == 0:
+        return []
+    first = table.columns[0]
+    ids = pc.utf8_trim_whitespace(first.text.take(full))
+    most_spaces = pc.max(pc.count_substring(ids, " ")).as_py()
+    have_digits = pc.all(pc.match_substring_regex(ids, "[0-9]")).as_py()
+    notes = []
+    for row, cell in zip(lone.tolist(), map(first.cell, lone.tolist()), strict=True):
+        if len(parts := re.split(r"[,;\t|]", cell)) >= min(3, len(table.columns)) and any(map(is_number, parts[1:])):
+            raise table.error(row, f"{cell!r:.40} is one cell, but looks like a row. Separate it as the others are.")
+        if cell.count(" ") > most_spaces or (have_digits and not re.search("[0-9]", cell)):
+            notes.append(row)
+    if notes:
+        more = f", and so are {len(notes) - 1:,} more such row(s)" * (len(notes) > 1)
+        warn(f"{table.place(notes[0])}: {first.cell(notes[0])!r:.40} is left out as a note{more}.")
+    return notes
+
+
+def _repeated_headers(table: Table) -> list[int]:
+    """Files that were joined end to end each bring their own."""
+    if all(map(is_number, table.headings[1:])):
+        return []
+    rows = np.flatnonzero(bools(pc.equal(table.columns[-1].text, table.headings[-1]))) if table.headings[-1] else ()
+    return [row for row in map(int, rows) if [column.cell(row) for column in table.columns] == table.headings]
 
 
 def _is_total(table: Table, row: int) -> bool:

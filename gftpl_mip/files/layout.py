@@ -59,7 +59,7 @@ class Layout:
         return bool(self._named[role]) or self.table.find(role) is not None
 
     def columns(self, role: str) -> list[int]:
-        may_be_wide = self._shape is not None and role in (self._shape.cells, *self._shape.keys) and not self.is_wide
+        may_be_wide = self._shape is not None and role in self._shape.roles and not self.is_wide
         option = (
             f"--{role.replace('_', '-')}-column" + ", or give --wide if there is a column for each name" * may_be_wide
         )

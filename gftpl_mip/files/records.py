@@ -20,7 +20,7 @@ _SHAPE = 'Write a list of records, such as [{"auction": 1, "bidder": "ann", "bid
 
 
 def is_json(text: str) -> bool:
-    return bool(re.match(r'\s*(\[\s*([\[{\]]|[0-9.]+\s*,)|\{\s*["\'}])', text))
+    return bool(re.match(r'\s*(?://.*\s*)?(\[\s*([\[{\]]|[0-9.]+\s*,)|\{\s*["\'}])', text))
 
 
 def from_json(name: str, text: str, keys: set[str]) -> Table:

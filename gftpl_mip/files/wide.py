@@ -36,6 +36,10 @@ class Wide:
     def noun(self) -> str:
         return self.across.removesuffix("s")
 
+    @property
+    def roles(self) -> list[str]:
+        return [*self.keys, self.across, self.cells]
+
     def table_of(self, array: Any) -> Any:
         cells = np.ma.filled(array.astype(float), np.nan) if np.ma.is_masked(array) else np.asarray(array)
         return pa.table({f"{self.prefix}{at + 1}": cells[:, at] for at in range(array.shape[1])})

@@ -9,6 +9,7 @@ import pytest
 import gftpl_mip as g
 from tests.files.logs import (
     ALLOCATION,
+    BIDDING,
     LEVELS,
     PRICING,
     RESERVES,
@@ -145,9 +146,17 @@ def test_a_spreadsheet_error_is_no_id():
         RESERVES.read(io.StringIO("auction,bidder,bid\n#REF!,a,1\n"))
 
 
-def test_a_note_under_the_table_is_no_round():
-    history, said = RESERVES.heard(io.StringIO(RESERVES.csv() + "3\nSource: our own records\n"))
-    assert history.labels == ["1", "2", "3"] and "row 6: 'Source: our own records' is left out" in said
+@every_reader
+def test_notes_fences_and_repeated_headers_are_no_rounds(log):
+    text = f"```csv\n{log.csv(ROWS[:2])}Afternoon\n{log.csv(ROWS[2:])}3\n(3 rows)\n```\n"
+    history, said = log.heard(io.StringIO(text))
+    assert history.labels == ["1", "2", "3"] and "row 5: 'Afternoon' is left out as a note, and so are 1 more" in said
+
+
+@every_reader
+def test_a_row_with_another_separator_is_not_a_round_without_bids(log):
+    with pytest.raises(g.InputError, match="row 5: '3;a;5' is one cell, but looks like a row"):
+        log.read(io.StringIO(log.csv() + "3;a;5\n"))
 
 
 @each_of(RESERVES, LEVELS, ALLOCATION)
@@ -163,3 +172,10 @@ def test_a_bidder_column_without_names_counts_as_missing(log, blank):
 def test_nameless_bidders_in_groups_and_nameless_buyers_in_rounds():
     assert RESERVES.read(RESERVES.frame().assign(bidder="", tier="x"), group_column="tier")[0] == {"x": [2.5, 1.234]}
     assert PRICING.read(PRICING.frame().assign(buyer="", round=1)) == [[{"a": 1.234}, {"b": 2.5}, {"a": 2.125}]]
+
+
+@each_of(PRICING, BIDDING)
+def test_buyers_and_items_that_look_alike(log):
+    rows = [["Ann", "a", 1], ["ann", "b", 1], ["ann", "B", 1]]
+    said = log.heard(log.frame(rows))[1]
+    assert "look alike" in said and "'B'" in said and ("'Ann', 'ann'" in said) == (log is PRICING)

@@ -12,6 +12,7 @@ from gftpl_mip.files.layout import Heading, Layout
 from gftpl_mip.files.options import price_choice
 from gftpl_mip.files.prices import PLACEHOLDER, PriceChoice, with_prices
 from gftpl_mip.files.readers._bundles import bundles, list_bundle
+from gftpl_mip.files.readers._names import advise_on_names
 from gftpl_mip.files.sheets import FileOptions
 from gftpl_mip.files.wide import Wide
 from gftpl_mip.problems.bidding import Asking, Bidding
@@ -40,6 +41,7 @@ def read_bidding(
     layout.columns("round")
     (asked,) = layout.amounts("price", meaning="not on sale (write 0 for an item that no rival bid on)")
     rounds, items = layout.rounds("round"), layout.names("item")
+    advise_on_names(layout, items.texts)
     observations: list[dict[str, float]] = [{} for _ in rounds.texts]
     for row, (at, item, price) in enumerate(zip(rounds.codes.tolist(), items.each(), asked.tolist(), strict=True)):
         if observations[at].setdefault(item, price) != price:

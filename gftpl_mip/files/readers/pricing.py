@@ -75,6 +75,7 @@ def _gathered(layout: Layout, rounds: Coded, offered: Coded, values: Floats) -> 
     buyers = rounds
     if layout.has("round"):
         buyers = layout.names("buyer") if has_names(layout, "buyer") else layout.each_row()
+    advise_on_names(layout, [name for name in buyers.texts if not name.isdecimal()])
     gathered: list[dict[int, dict[str, float]]] = [{} for _ in rounds.texts]
     for at, buyer, bundle, value in zip(
         rounds.codes.tolist(), buyers.codes.tolist(), offered.each(), values.tolist(), strict=True
