@@ -9,6 +9,13 @@ from gftpl_mip.oracles.solvers._protocol import SolverResult, unbounded
 _PRINTED_TO = 1e-3
 
 
+def rejects(log: str, key: str, value: str) -> bool:
+    key, value = re.escape(key), re.escape(value)
+    bad_key = rf"(No match for|Unrecognized parameter -) {key}"
+    bad_value = rf"{value} is illegal|Illegal (parameter value|keyword:) {value}|<Possible options"
+    return bool(re.search(f"{bad_key}|{bad_value}", log))
+
+
 def from_log(log: str, model: Model, values: Floats, gap: float) -> SolverResult:
     def number(pattern: str) -> float | None:
         found = re.findall(pattern + r"\s*(-?[0-9.]+(?:e[-+]?[0-9]+)?)", log)

@@ -2,7 +2,6 @@
 
 import math
 import os
-import re
 import shutil
 import subprocess
 from functools import cache
@@ -14,7 +13,7 @@ from gftpl_mip.core.arrays import Floats
 from gftpl_mip.core.deadline import Deadline
 from gftpl_mip.core.errors import InputError, warn
 from gftpl_mip.formulations.model import Model
-from gftpl_mip.oracles.solvers._cbc_log import from_log
+from gftpl_mip.oracles.solvers._cbc_log import from_log, rejects
 from gftpl_mip.oracles.solvers._protocol import Backend, SolverOptions, SolverResult, unbounded
 from gftpl_mip.oracles.solvers._pulp import program_folders, read_values, scratch_folder, sets_every_integer, to_pulp
 
@@ -55,11 +54,13 @@ class Cbc(Backend):
         flags = _flags(model, options.until(deadline))
         solver = pulp.COIN_CMD(path=program, msg=False, warmStart=warm, logPath="log", timeMode=None, options=flags)
         with scratch_folder(solver):
-            problem.solve(solver)
-            log = Path("log").read_text(errors="replace")
-        for key, value in options.native.items():
-            if re.search(rf"No match for {re.escape(key)}|{re.escape(value)} is illegal|<Possible options", log):
-                raise self.bad_option(key, value)
+            try:
+                problem.solve(solver)
+            finally:  # at a bad option, CBC 2.10 solves on, and later builds exit with no solution
+                log = Path("log").read_text(errors="replace")
+                for key, value in options.native.items():
+                    if rejects(log, key, value):
+                        raise self.bad_option(key, value) from None
         return from_log(log, model, read_values(model, variables), options.absolute_gap)
 
     def _in_ortools(self, model: Model, options: SolverOptions) -> SolverResult:
