@@ -9,7 +9,7 @@ import numpy as np
 from gftpl_mip.core.arrays import Floats, Ints
 from gftpl_mip.core.history import History
 from gftpl_mip.formulations.builder import ModelBuilder, require_room
-from gftpl_mip.formulations.program import Program, Scope, earns_its_claim, fit_solvers, formulation
+from gftpl_mip.formulations.program import Program, Scope, earns_its_claim, fit_solvers, formulation, in_one_range
 from gftpl_mip.formulations.purchases import PriceColumns, Purchases
 from gftpl_mip.formulations.repricing import best_prices_for
 from gftpl_mip.problems.buyers import Buyers
@@ -19,6 +19,7 @@ from gftpl_mip.problems.pricing import ContinuousPricing
 
 _AddBuyers: TypeAlias = Callable[[ModelBuilder, Offers, PriceColumns], Ints]
 """Adds the buyers' rows and the revenue, and returns each offer's binary."""
+_MISSED_TIE = 1e-9
 
 
 @formulation(ContinuousPricing)
@@ -96,4 +97,6 @@ def _build(problem: ContinuousPricing, history: History[Buyers], add_buyers: _Ad
 
         return replace(program, refine=refine)
 
-    return checked(Program(model, decode, start, fits_solvers=fit_solvers(offers.values)))
+    # Prices can follow a near tie that a solver misses, so that costs only about as much as the tie's width.
+    blur = 0.0 if fit_solvers(offers.values) else _MISSED_TIE * float(offers.values.max(initial=0))
+    return checked(Program(model, decode, start, fits_solvers=in_one_range(offers.values), blur=blur))

@@ -7,6 +7,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeAlias, TypeVar
 
+import numpy as np
+
 from gftpl_mip.core.arrays import Floats
 from gftpl_mip.core.discovery import import_all
 from gftpl_mip.core.errors import UnsupportedError
@@ -67,9 +69,13 @@ class Program:
 
 def fit_solvers(amounts: Floats) -> bool:
     """Whether a solver can tell these amounts, and their sums, apart when they stand in the same rows."""
-    positive, step = amounts[amounts > 0], common_step(amounts)
-    finest = step if step >= FINEST_TYPED else positive.min(initial=math.inf)
-    return bool(positive.max(initial=0) <= _MOST_STEPS * finest)
+    step = common_step(amounts)
+    return in_one_range(np.append(amounts, step) if step >= FINEST_TYPED else amounts)
+
+
+def in_one_range(amounts: Floats) -> bool:
+    """Whether a solver can see the smallest of these amounts beside the largest."""
+    return bool(amounts.max(initial=0) <= _MOST_STEPS * amounts[amounts > 0].min(initial=math.inf))
 
 
 def earns_its_claim(model: Model, values: Floats, earned: float) -> bool:
