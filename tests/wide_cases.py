@@ -1,6 +1,7 @@
 """Seeded small cases whose amounts run from 1e-4 to 1e10, with near ties at every size."""
 
 from fractions import Fraction
+from itertools import combinations
 
 import numpy as np
 
@@ -100,3 +101,26 @@ def assert_true_claims(found, problem, history, best):
     if found.status == "optimal":
         on_steps = (history.weights % 0.5 == 0).all()
         assert earned == best if on_steps else best - earned <= max(found.negligible, 5e-5)
+
+
+def continuous_case(style, seed):
+    """A market of two items, and its best revenue: that lies where two lines of buyers' ties cross."""
+    draw = Draw(style, seed)
+    bundles = {"a": (1, 0), "b": (0, 1), "a+b": (1, 1)}
+    buyers = [{bundle: draw.amount() for bundle in some_of(draw.rng, list(bundles), 0.5)} for _ in range(4)]
+    lines = {(1, 0, 0), (0, 1, 0)}
+    for buyer in buyers:
+        options = [(0, 0, 0), *((*bundles[bundle], rules.exact(value)) for bundle, value in buyer.items())]
+        lines |= {tuple(x - y for x, y in zip(*pair, strict=True)) for pair in combinations(options, 2)}
+    corners = {
+        (Fraction(c * e - b * f, a * e - b * d), Fraction(a * f - c * d, a * e - b * d))
+        for (a, b, c), (d, e, f) in combinations(lines, 2)
+        if a * e != b * d
+    }
+
+    def paid(buyer, corner):
+        costs = {bundle: bundles[bundle][0] * corner[0] + bundles[bundle][1] * corner[1] for bundle in buyer}
+        return max([(0, 0), *((rules.exact(buyer[bundle]) - cost, cost) for bundle, cost in costs.items())])[1]
+
+    best = max(sum(paid(buyer, corner) for buyer in buyers) for corner in corners if min(corner) >= 0)
+    return g.ContinuousPricing("ab"), g.History([buyers]), best

@@ -12,7 +12,7 @@ from gftpl_mip.formulations.program import formulations_of
 from gftpl_mip.oracles import mip
 from gftpl_mip.oracles.registry import applies
 from tests.conftest import SOLVERS
-from tests.wide_cases import MAKERS, STYLES, assert_true_claims, exact_best, exact_value, wide_case
+from tests.wide_cases import MAKERS, STYLES, assert_true_claims, continuous_case, exact_best, exact_value, wide_case
 
 
 @pytest.fixture
@@ -53,6 +53,25 @@ def test_a_solver_alone_claims_nothing_false(variant, solver):
         for formulation in formulations_of(problem):
             found = g.MipOracle(solver, formulation=formulation).solve(problem, history)
             assert_true_claims(found, problem, history, exact_best(problem, history))
+
+
+@pytest.mark.parametrize("style", ["mixed", "billions", "cents"])
+def test_continuous_prices_claim_nothing_false(style):
+    for seed in range(1, 4):
+        problem, history, best = continuous_case(style, seed)
+        found = g.make_oracle().solve(problem, history)
+        assert found.bound >= best - 4 * np.spacing(float(best))
+        assert found.status == "feasible" or best - found.value < STYLES[style][1] / 2
+
+
+@pytest.mark.parametrize("variant", MAKERS)
+def test_claims_stay_true_as_a_history_grows(variant):
+    problem, history = wide_case(variant, "mixed", 0)
+    oracles = [g.make_oracle(name).for_learning() for name in ("auto", "mip")]
+    for rounds in (history[:count] for count in range(1, len(history) + 1)):
+        best = exact_best(problem, rounds)
+        for oracle in oracles:
+            assert_true_claims(oracle.solve(problem, rounds), problem, rounds, best)
 
 
 def knapsack(sizes, values, units):
