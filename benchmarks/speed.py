@@ -14,8 +14,8 @@ import pyarrow.csv
 
 import gftpl_mip as g
 from benchmarks.common import gftpl, parser, print_table
-from gftpl_mip.formulations.program import Scope, find_formulation
-from gftpl_mip.oracles.study import Study
+from gftpl_mip.formulations.shared.program import Scope, find_formulation
+from gftpl_mip.oracles.machinery.study import Study
 
 Rows = Iterator[tuple[str, str, str]]
 

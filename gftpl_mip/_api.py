@@ -14,7 +14,7 @@ from gftpl_mip.files.readers.levels import read_levels
 from gftpl_mip.files.readers.pricing import read_pricing
 from gftpl_mip.files.readers.reserves import read_reserves
 from gftpl_mip.files.state import load_learner, save_learner
-from gftpl_mip.formulations.model import Model
+from gftpl_mip.formulations.shared.model import Model
 from gftpl_mip.markets import generate
 from gftpl_mip.online import bounds
 from gftpl_mip.online.check_problem import check_problem
@@ -23,20 +23,20 @@ from gftpl_mip.online.hedge import AdaHedge, Hedge
 from gftpl_mip.online.reference import ExplicitFTPL
 from gftpl_mip.online.runner import play
 from gftpl_mip.oracles.integer_weights import IntegerWeights
+from gftpl_mip.oracles.machinery.own_model import solve_pulp
+from gftpl_mip.oracles.machinery.registry import make_oracle
+from gftpl_mip.oracles.machinery.study import study_formulation
 from gftpl_mip.oracles.mip import MipOracle
-from gftpl_mip.oracles.own_model import solve_pulp
-from gftpl_mip.oracles.registry import make_oracle
 from gftpl_mip.oracles.solvers import Solver, SolverOptions, SolverResult
-from gftpl_mip.oracles.study import study_formulation
-from gftpl_mip.problems.allocation import Allocation
-from gftpl_mip.problems.bidding import Bidding
-from gftpl_mip.problems.contextual import Contextual
-from gftpl_mip.problems.general_reserves import GeneralReserves
-from gftpl_mip.problems.levels import Levels
-from gftpl_mip.problems.myerson import myerson_revenue
-from gftpl_mip.problems.policies import FeaturePolicies
-from gftpl_mip.problems.pricing import ContinuousPricing, Pricing
-from gftpl_mip.problems.reserves import Reserves
+from gftpl_mip.problems.allocation.rules import Allocation
+from gftpl_mip.problems.bidding.rules import Bidding
+from gftpl_mip.problems.general_reserves.rules import GeneralReserves
+from gftpl_mip.problems.levels.myerson import myerson_revenue
+from gftpl_mip.problems.levels.rules import Levels
+from gftpl_mip.problems.policies.rules import FeaturePolicies
+from gftpl_mip.problems.pricing.rules import ContinuousPricing, Pricing
+from gftpl_mip.problems.reserves.rules import Reserves
+from gftpl_mip.problems.shared.contextual import Contextual
 
 __all__ = [
     "AdaHedge",

@@ -10,15 +10,15 @@ from gftpl_mip.core.history import History
 from gftpl_mip.core.oracle import BaseOracle
 from gftpl_mip.core.problem import AnyProblem
 from gftpl_mip.core.solution import Solution
-from gftpl_mip.formulations.narrowing import narrow
-from gftpl_mip.oracles.auto_online import AutoOnline
-from gftpl_mip.oracles.effort import table_seconds
+from gftpl_mip.formulations.shared.narrowing import narrow
 from gftpl_mip.oracles.heuristics.local_search import LocalSearch
+from gftpl_mip.oracles.machinery.auto_online import AutoOnline
+from gftpl_mip.oracles.machinery.effort import table_seconds
+from gftpl_mip.oracles.machinery.parts import solve_in_parts
+from gftpl_mip.oracles.machinery.verdict import best_of_table
+from gftpl_mip.oracles.machinery.without_solver import without_solver
 from gftpl_mip.oracles.mip import MipOracle
-from gftpl_mip.oracles.parts import solve_in_parts
 from gftpl_mip.oracles.table import TableOracle
-from gftpl_mip.oracles.verdict import best_of_table
-from gftpl_mip.oracles.without_solver import without_solver
 
 DEFAULT_SECONDS, DEFAULT_SECONDS_ONLINE = 60.0, 5.0
 _INSTANT_SECONDS, _QUICK_SECONDS, _SURE_SECONDS = 0.005, 0.2, 10.0

@@ -10,9 +10,9 @@ from gftpl_mip.core.oracle import BaseOracle
 from gftpl_mip.core.problem import AnyProblem
 from gftpl_mip.core.running import RunningSum
 from gftpl_mip.core.solution import Solution
-from gftpl_mip.oracles.recursions import recursion_for
+from gftpl_mip.oracles.machinery.recursions import recursion_for
+from gftpl_mip.oracles.machinery.verdict import concluded
 from gftpl_mip.oracles.table import by_table
-from gftpl_mip.oracles.verdict import concluded
 
 
 class DynamicProgram(BaseOracle):

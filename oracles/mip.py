@@ -16,16 +16,16 @@ from gftpl_mip.core.money import amount, whole_number
 from gftpl_mip.core.oracle import BaseOracle
 from gftpl_mip.core.problem import AnyProblem
 from gftpl_mip.core.solution import Solution
-from gftpl_mip.formulations.narrowing import narrow
-from gftpl_mip.formulations.program import Program, Scope, find_formulation
-from gftpl_mip.oracles.effort import table_seconds
+from gftpl_mip.formulations.shared.narrowing import narrow
+from gftpl_mip.formulations.shared.program import Program, Scope, find_formulation
 from gftpl_mip.oracles.heuristics.local_search import best_climb
-from gftpl_mip.oracles.parts import solve_in_parts
-from gftpl_mip.oracles.program_solver import Attempt, solve_program
-from gftpl_mip.oracles.shortlist import LONG, SHORT, Outside, Shortlist, best_outside
+from gftpl_mip.oracles.machinery.effort import table_seconds
+from gftpl_mip.oracles.machinery.parts import solve_in_parts
+from gftpl_mip.oracles.machinery.program_solver import Attempt, solve_program
+from gftpl_mip.oracles.machinery.shortlist import LONG, SHORT, Outside, Shortlist, best_outside
+from gftpl_mip.oracles.machinery.verdict import scored
+from gftpl_mip.oracles.machinery.without_solver import without_solver
 from gftpl_mip.oracles.solvers import DEFAULT_SOLVER, Solver, SolverOptions, needs_integers, ready_solver
-from gftpl_mip.oracles.verdict import scored
-from gftpl_mip.oracles.without_solver import without_solver
 
 _MANY_AXES = 200
 _SECONDS_TO_SETTLE = 5.0  # for `table` or `dp`, where a solver has too few digits for a proof

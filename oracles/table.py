@@ -11,9 +11,9 @@ from gftpl_mip.core.oracle import BaseOracle
 from gftpl_mip.core.problem import AnyProblem
 from gftpl_mip.core.running import RunningSum
 from gftpl_mip.core.solution import Solution
-from gftpl_mip.oracles.effort import table_seconds
-from gftpl_mip.oracles.shortlist import SHORT, Outside, Shortlist, best_outside
-from gftpl_mip.oracles.verdict import best_of_table
+from gftpl_mip.oracles.machinery.effort import table_seconds
+from gftpl_mip.oracles.machinery.shortlist import SHORT, Outside, Shortlist, best_outside
+from gftpl_mip.oracles.machinery.verdict import best_of_table
 
 
 class TableOracle(BaseOracle):

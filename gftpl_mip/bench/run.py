@@ -22,7 +22,7 @@ from gftpl_mip.core.oracle import BaseOracle
 from gftpl_mip.core.worker import Worker, WorkerDiedError
 from gftpl_mip.online.ftpl import GeneralizedFTPL
 from gftpl_mip.online.runner import play
-from gftpl_mip.oracles.registry import make_oracle, unused_options
+from gftpl_mip.oracles.machinery.registry import make_oracle, unused_options
 from gftpl_mip.oracles.solvers import DEFAULT_SOLVER, find_solver
 
 _GRACE_SECONDS, _START_SECONDS = 3.0, 60.0

@@ -14,7 +14,7 @@ from gftpl_mip import __version__
 from gftpl_mip.core.errors import InputError
 from gftpl_mip.core.history import History
 from gftpl_mip.core.problem import AnyProblem
-from gftpl_mip.oracles.registry import applies, unused_options
+from gftpl_mip.oracles.machinery.registry import applies, unused_options
 
 Mode = Literal["offline", "online"]
 

@@ -107,7 +107,7 @@ def _instances(name: str | None, files: list[str] | None, suite: str, reading: P
 
 def _contestants(oracles: list[str], solvers: list[str], options: dict[str, Any]) -> "list[Contestant]":
     from gftpl_mip.bench.tasks import Contestant
-    from gftpl_mip.oracles.registry import make_oracle, oracle_names
+    from gftpl_mip.oracles.machinery.registry import make_oracle, oracle_names
     from gftpl_mip.oracles.solvers import find_solver
 
     make_oracle("mip", **options)

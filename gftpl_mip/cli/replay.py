@@ -21,7 +21,7 @@ from gftpl_mip.online.ftpl import GeneralizedFTPL
 from gftpl_mip.online.guarantee import guarantee
 from gftpl_mip.online.learner import Learner
 from gftpl_mip.online.runner import Round, play
-from gftpl_mip.oracles.registry import make_oracle
+from gftpl_mip.oracles.machinery.registry import make_oracle
 from gftpl_mip.report import wording
 
 

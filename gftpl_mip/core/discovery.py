@@ -14,6 +14,7 @@ def module_names(package: str) -> tuple[str, ...]:
 
 @cache
 def import_all(package: str) -> None:
-    """Import every module of the package, for the sake of what each registers."""
+    """Import every module of the package and of those inside it, for the sake of what each registers."""
     for name in module_names(package):
-        importlib.import_module(f"{package}.{name}")
+        if hasattr(importlib.import_module(f"{package}.{name}"), "__path__"):
+            import_all(f"{package}.{name}")

@@ -20,7 +20,7 @@ from gftpl_mip.files.output import replacing
 from gftpl_mip.online.ftpl import GeneralizedFTPL
 from gftpl_mip.online.hedge import AdaHedge, Hedge
 from gftpl_mip.online.learner import Learner
-from gftpl_mip.oracles.registry import make_oracle
+from gftpl_mip.oracles.machinery.registry import make_oracle
 
 FORMAT, VERSION = "gftpl-state", 2
 LEARNERS: dict[str, type[Learner]] = {"gftpl": GeneralizedFTPL, "hedge": Hedge, "adahedge": AdaHedge}

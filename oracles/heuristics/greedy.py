@@ -8,8 +8,8 @@ from gftpl_mip.core.catalogue import first_best
 from gftpl_mip.core.deadline import Deadline
 from gftpl_mip.core.grid import AnyGridProblem, GridProblem
 from gftpl_mip.core.history import History
-from gftpl_mip.oracles.heuristic import Heuristic
-from gftpl_mip.oracles.moves import starts
+from gftpl_mip.oracles.machinery.heuristic import Heuristic
+from gftpl_mip.oracles.machinery.moves import starts
 
 
 class Greedy(Heuristic):

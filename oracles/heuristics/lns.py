@@ -7,10 +7,10 @@ import numpy as np
 
 from gftpl_mip.core.deadline import Deadline
 from gftpl_mip.core.grid import GridProblem, point
-from gftpl_mip.formulations.program import Program, Scope, find_formulation
-from gftpl_mip.oracles.heuristic import SolverHeuristic
+from gftpl_mip.formulations.shared.program import Program, Scope, find_formulation
 from gftpl_mip.oracles.heuristics.local_search import best_climb
-from gftpl_mip.oracles.program_solver import Attempt, solve_program
+from gftpl_mip.oracles.machinery.heuristic import SolverHeuristic
+from gftpl_mip.oracles.machinery.program_solver import Attempt, solve_program
 from gftpl_mip.oracles.solvers import SolverOptions, needs_integers
 
 _PATIENCE, _SECONDS_EACH, _FREE_AXES, _FREE_COLUMNS = 6, 2.0, 4, 80

@@ -11,8 +11,8 @@ from gftpl_mip.core.history import History
 from gftpl_mip.core.oracle import BaseOracle
 from gftpl_mip.core.problem import AnyProblem
 from gftpl_mip.core.progress import best_known, report
-from gftpl_mip.oracles.heuristic import Heuristic
-from gftpl_mip.oracles.moves import climb, shake, starts
+from gftpl_mip.oracles.machinery.heuristic import Heuristic
+from gftpl_mip.oracles.machinery.moves import climb, shake, starts
 
 _MOST_RESTARTS, _WORK, _LONG = 20, 300_000, 50_000
 _ALWAYS_SCORED = 3

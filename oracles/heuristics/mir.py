@@ -10,11 +10,11 @@ from gftpl_mip.core.history import History
 from gftpl_mip.core.limits import MAX_STATES, require_at_most
 from gftpl_mip.core.precision import rounding
 from gftpl_mip.core.problem import AnyProblem
-from gftpl_mip.oracles.heuristic import Approximation
-from gftpl_mip.oracles.recursions.allocation import splits, with_bidder
-from gftpl_mip.problems.allocation import Allocation, Shares
-from gftpl_mip.problems.allocation_range import AllocationRange
-from gftpl_mip.problems.curves import Curves
+from gftpl_mip.oracles.machinery.heuristic import Approximation
+from gftpl_mip.oracles.machinery.recursions.allocation import splits, with_bidder
+from gftpl_mip.problems.allocation.curves import Curves
+from gftpl_mip.problems.allocation.rules import Allocation, Shares
+from gftpl_mip.problems.allocation.whole_bundles import AllocationRange
 
 
 class MaximalInRange(Approximation):

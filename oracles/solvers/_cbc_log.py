@@ -3,7 +3,7 @@
 import re
 
 from gftpl_mip.core.arrays import Floats
-from gftpl_mip.formulations.model import Model
+from gftpl_mip.formulations.shared.model import Model
 from gftpl_mip.oracles.solvers._protocol import SolverResult, unbounded
 
 _PRINTED_TO = 1e-3

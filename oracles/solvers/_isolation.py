@@ -15,7 +15,7 @@ from typing import Any, cast
 from gftpl_mip.core.arrays import Floats
 from gftpl_mip.core.errors import SolverError, warn
 from gftpl_mip.core.worker import Worker, WorkerDiedError
-from gftpl_mip.formulations.model import Model
+from gftpl_mip.formulations.shared.model import Model
 from gftpl_mip.oracles.solvers._protocol import Backend, SolverOptions, SolverResult
 
 _GRACE_SECONDS = 3.0

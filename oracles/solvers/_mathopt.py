@@ -8,7 +8,7 @@ import numpy as np
 from gftpl_mip.core.arrays import Floats
 from gftpl_mip.core.deadline import Deadline
 from gftpl_mip.core.errors import InputError, SolverError
-from gftpl_mip.formulations.model import Model
+from gftpl_mip.formulations.shared.model import Model
 from gftpl_mip.oracles.solvers._protocol import SolverOptions, SolverResult, known, unbounded
 
 

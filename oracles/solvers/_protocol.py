@@ -11,7 +11,7 @@ import numpy as np
 from gftpl_mip.core.arrays import Floats
 from gftpl_mip.core.deadline import Deadline
 from gftpl_mip.core.errors import InputError, SolverError, warn
-from gftpl_mip.formulations.model import Model
+from gftpl_mip.formulations.shared.model import Model
 
 
 @dataclass(frozen=True, kw_only=True)

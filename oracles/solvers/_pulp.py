@@ -16,7 +16,7 @@ import numpy as np
 from gftpl_mip.core.arrays import Floats
 from gftpl_mip.core.deadline import Deadline, checkpoint
 from gftpl_mip.core.errors import SolverError, UnsupportedError
-from gftpl_mip.formulations.model import Model
+from gftpl_mip.formulations.shared.model import Model
 from gftpl_mip.oracles.solvers._protocol import Backend, SolverOptions, SolverResult, known, typed, unbounded
 
 _EXACT_BY_DEFAULT = ("GLPK_CMD", "PYGLPK")

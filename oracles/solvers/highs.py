@@ -4,7 +4,7 @@ import numpy as np
 
 from gftpl_mip.core.arrays import Floats
 from gftpl_mip.core.errors import SolverError
-from gftpl_mip.formulations.model import Model
+from gftpl_mip.formulations.shared.model import Model
 from gftpl_mip.oracles.solvers._protocol import Backend, SolverOptions, SolverResult, known, unbounded
 
 _TO_BRANCH = {

@@ -10,9 +10,9 @@ from pytest import approx
 import gftpl_mip as g
 from gftpl_mip.core.deadline import Deadline
 from gftpl_mip.core.errors import UnsupportedError
-from gftpl_mip.formulations.narrowing import narrow
-from gftpl_mip.formulations.program import Scope, formulations_of
-from gftpl_mip.oracles.program_solver import Attempt, solve_program
+from gftpl_mip.formulations.shared.narrowing import narrow
+from gftpl_mip.formulations.shared.program import Scope, formulations_of
+from gftpl_mip.oracles.machinery.program_solver import Attempt, solve_program
 from gftpl_mip.oracles.solvers import SolverOptions, find_solver, solve_model
 from tests import rules
 from tests.cases import VARIANTS, case, optimum, played

@@ -8,8 +8,8 @@ import pytest
 from pytest import approx
 
 import gftpl_mip as g
-from gftpl_mip.formulations.export import lp_lines, mps_lines, safe_names
-from gftpl_mip.formulations.program import Scope, find_formulation
+from gftpl_mip.formulations.shared.export import lp_lines, mps_lines, safe_names
+from gftpl_mip.formulations.shared.program import Scope, find_formulation
 from tests.cases import VARIANTS, case, optimum
 from tests.conftest import needs
 

@@ -8,8 +8,8 @@ from pytest import approx
 
 import gftpl_mip as g
 from gftpl_mip.core.deadline import Deadline, checkpoint
-from gftpl_mip.formulations.program import Scope, find_formulation
-from gftpl_mip.problems.offers import Offers
+from gftpl_mip.formulations.shared.program import Scope, find_formulation
+from gftpl_mip.problems.pricing.offers import Offers
 from tests.cases import VARIANTS, case, optimum
 
 

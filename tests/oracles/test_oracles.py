@@ -3,9 +3,9 @@ import pytest
 from pytest import approx
 
 import gftpl_mip as g
-from gftpl_mip.oracles.registry import applies, oracle_names
-from gftpl_mip.problems.allocation_range import AllocationRange
-from gftpl_mip.problems.reserves_relaxed import RelaxedReserves
+from gftpl_mip.oracles.machinery.registry import applies, oracle_names
+from gftpl_mip.problems.allocation.whole_bundles import AllocationRange
+from gftpl_mip.problems.reserves.relaxed import RelaxedReserves
 from tests import rules
 from tests.cases import VARIANTS, case, optimum, played
 

@@ -17,7 +17,7 @@ from pytest import approx
 
 import gftpl_mip as g
 from gftpl_mip.core.worker import Worker, close_all_workers
-from gftpl_mip.formulations.builder import ONE, ModelBuilder
+from gftpl_mip.formulations.shared.builder import ONE, ModelBuilder
 from gftpl_mip.oracles.solvers import SolverOptions, find_solver, pulp_names, solve_model
 from gftpl_mip.oracles.solvers._isolation import Isolated
 from gftpl_mip.oracles.solvers._protocol import Backend

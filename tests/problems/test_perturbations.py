@@ -5,8 +5,8 @@ import pytest
 from pytest import approx
 
 import gftpl_mip as g
-from gftpl_mip.problems.allocation_range import AllocationRange
-from gftpl_mip.problems.reserves_relaxed import RelaxedReserves
+from gftpl_mip.problems.allocation.whole_bundles import AllocationRange
+from gftpl_mip.problems.reserves.relaxed import RelaxedReserves
 from tests import rules
 from tests.cases import VARIANTS, case
 

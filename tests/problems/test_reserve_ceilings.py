@@ -7,10 +7,10 @@ import pytest
 
 import gftpl_mip as g
 from gftpl_mip.core.compiled import Kernel
-from gftpl_mip.problems import reserve_relaxation
-from gftpl_mip.problems.reserve_ascent import Mix, ascend
-from gftpl_mip.problems.reserve_relaxation import Relaxation, blocks_of
-from gftpl_mip.problems.reserve_scoring import revenues, sweep_all
+from gftpl_mip.problems.reserves import reserve_relaxation
+from gftpl_mip.problems.reserves.ascent import Mix, ascend
+from gftpl_mip.problems.reserves.kernels import revenues, sweep_all
+from gftpl_mip.problems.reserves.relaxation import Relaxation, blocks_of
 from tests import cases, rules
 
 VARIANTS = ["reserves", "two-units", "three-units", "groups", "crowd"]

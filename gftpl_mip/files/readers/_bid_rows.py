@@ -12,7 +12,7 @@ from gftpl_mip.files.column import Coded
 from gftpl_mip.files.layout import Layout
 from gftpl_mip.files.readers._names import advise_on_totals, has_names, names_or_unknown
 from gftpl_mip.files.wide import Wide
-from gftpl_mip.problems.bids import Bids
+from gftpl_mip.problems.shared.bids import Bids
 
 _SELDOM = 10
 

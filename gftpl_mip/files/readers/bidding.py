@@ -15,8 +15,8 @@ from gftpl_mip.files.readers._bundles import bundles, list_bundle
 from gftpl_mip.files.readers._names import advise_on_names
 from gftpl_mip.files.sheets import FileOptions
 from gftpl_mip.files.wide import Wide
-from gftpl_mip.problems.bidding import Asking, Bidding
-from gftpl_mip.problems.buyers import items_of
+from gftpl_mip.problems.bidding.rules import Asking, Bidding
+from gftpl_mip.problems.pricing.buyers import items_of
 
 
 def read_bidding(

@@ -1,0 +1,1 @@
+"""Multi-unit allocation, as a MIP."""

@@ -1,0 +1,1 @@
+"""Bidding in simultaneous auctions, as a MIP."""

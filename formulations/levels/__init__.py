@@ -1,0 +1,1 @@
+"""Level auctions, as a MIP."""

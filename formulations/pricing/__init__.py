@@ -1,0 +1,1 @@
+"""Item prices, as a MIP."""

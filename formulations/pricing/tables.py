@@ -1,0 +1,44 @@
+"""Buyers who involve only a few items, as one table of their revenue at every mix of those items' prices.
+
+The table's size does not depend on the number of buyers, and the rules have settled every tie in it.
+"""
+
+import numpy as np
+
+from gftpl_mip.core.arrays import Bools
+from gftpl_mip.core.grid import box_size, choices_at
+from gftpl_mip.formulations.shared.builder import ModelBuilder
+from gftpl_mip.formulations.shared.ladders import Ladders
+from gftpl_mip.problems.pricing.offers import Offers
+from gftpl_mip.problems.pricing.rules import Pricing
+
+_LARGEST_TABLE, _MOST_ENTRIES, _ENTRIES_FOR_AN_OFFER = 5000, 100_000, 400
+
+
+def add_tables(builder: ModelBuilder, ladders: Ladders, problem: Pricing, offers: Offers, open_visits: Bools) -> Bools:
+    """Add a table for each set of items that has enough offers to be worth one. Return the visits left over."""
+    starts, left, room = offers.buyer_starts[offers.visit_starts], open_visits.copy(), _MOST_ENTRIES
+    entries = offers.items.indptr[starts].tolist()
+    visits_of: dict[tuple[int, ...], list[int]] = {}
+    for visit in np.flatnonzero(open_visits).tolist():
+        items = {*offers.items.indices[entries[visit] : entries[visit + 1]].tolist()}
+        visits_of.setdefault(tuple(sorted(items)), []).append(visit)
+    for axes, visits in sorted(visits_of.items(), key=lambda pair: -len(pair[1])):
+        size = box_size(tuple(ladders.box[axis] for axis in axes))
+        if size <= min(_LARGEST_TABLE, room, _ENTRIES_FOR_AN_OFFER * np.diff(starts)[visits].sum()):
+            _add_table(builder, ladders, problem, offers.take(np.array(visits)), axes)
+            left[visits], room = False, room - size
+    return left
+
+
+def _add_table(
+    builder: ModelBuilder, ladders: Ladders, problem: Pricing, offers: Offers, axes: tuple[int, ...]
+) -> None:
+    box = tuple(ladders.box[axis] for axis in axes)
+    choices = choices_at(box, np.arange(box_size(box)))
+    prices = np.zeros((len(choices), len(problem.names)))
+    prices[:, axes] = problem.price_at(np.array(axes), choices)
+    mixes = builder.add_columns("these_prices", len(choices), kind="implied")
+    builder.add_objective(mixes, offers.revenue(prices))
+    for axis, options, chosen in zip(axes, box, choices.T, strict=True):
+        ladders.tie(builder, "table_matches_price", axis, options, mixes, chosen)

@@ -1,0 +1,1 @@
+"""Reserve prices for identical units, as a MIP."""

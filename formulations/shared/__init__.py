@@ -1,0 +1,1 @@
+"""The toolkit that every formulation is written with."""

@@ -1,0 +1,199 @@
+"""Welfare in a multi-unit auction, as a knapsack (section 7.1)."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from gftpl_mip.core.arrays import Bools, Floats, Ints
+from gftpl_mip.core.errors import InputError
+from gftpl_mip.core.grid import Choice, GridProblem
+from gftpl_mip.core.history import History
+from gftpl_mip.core.limits import MAX_UNITS
+from gftpl_mip.core.money import amount, unit_count, whole_number
+from gftpl_mip.core.names import sorted_names
+from gftpl_mip.core.perturbation import Datasets, Perturbation
+from gftpl_mip.core.quantities import Steps
+from gftpl_mip.problems.allocation.curves import Curves
+from gftpl_mip.problems.shared.bids import unknown_names
+from gftpl_mip.problems.shared.priced import entries_for
+
+Shares: TypeAlias = dict[str, float]
+Demands: TypeAlias = Mapping[str, Mapping[str, Sequence[Sequence[float]]]]
+"""For each bidder, {"values": [[quantity, total worth of at least that many], …]} or
+{"unit_prices": [[quantity, worth of each of the next so many], …]}."""
+
+
+def pieces_of(demand: Mapping[str, Sequence[Sequence[float]]], step: Steps) -> Iterator[tuple[int, int, float]]:
+    """(start, stop, slope): each of the steps start + 1 … stop adds slope."""
+    stop, best = 0, 0.0
+    for quantity, price in demand.get("unit_prices", ()):
+        start, stop = stop, stop + step.count(quantity, "A quantity", 0)
+        yield min(start, MAX_UNITS), min(stop, MAX_UNITS), price / 10**step.decimals
+    for quantity, value in sorted(map(tuple, demand.get("values", ()))):
+        if value > best:
+            needed = min(step.count(quantity, "A quantity", 0), MAX_UNITS + 1)
+            yield needed - 1, needed, value - best
+            best = value
+
+
+class Allocation(GridProblem[Shares, Demands]):
+    """Share out at most `units` identical units before the bidders' values are known.
+
+    `payoff_range` is the most that you expect a round to be worth, and `money_unit` a typical round's worth. They
+    set the paper's scale and the first self-tuning one. A learner widens the range when a round goes beyond it.
+
+    Quantities and shares are whole, or have up to `decimals` decimals. The grid, the curves and the oracles count
+    in the smallest such `step`, of which there are `steps` to share out.
+
+    >>> problem = Allocation(["ann", "bob"], units=5)
+    >>> problem.payoff({"ann": 3, "bob": 2}, {"ann": {"values": [[3, 10]]}, "bob": {"unit_prices": [[4, 2]]}})
+    14.0
+    """
+
+    kind = "allocation"
+    laddered = False
+
+    def __init__(
+        self,
+        names: Iterable[str],
+        units: float,
+        *,
+        decimals: int = 0,
+        payoff_range: float = 1.0,
+        money_unit: float | None = None,
+    ) -> None:
+        self._names, self.step = sorted_names(names), Steps(whole_number(decimals, "decimals", 0))
+        self.steps: int = unit_count(self.step.count(units, "The number of units (--units)"), "The number of steps")
+        self.units = self.step.quantity(self.steps)
+        self.shape = (self.steps + 1,) * len(self._names)
+        self.payoff_range = amount(payoff_range, "payoff_range") or 1.0
+        self._money_unit = amount(money_unit or self.payoff_range, "money_unit")
+
+    def payoff(self, action: Shares, observation: Demands) -> float:
+        if unknown := observation.keys() - action.keys():
+            raise unknown_names(unknown)
+        held = {name: self.step.count(action[name], f"The share of {name!r}", 0) for name in observation}
+        return math.fsum(
+            slope * min(max(0, held[name] - start), stop - start)
+            for name, demand in observation.items()
+            for start, stop, slope in pieces_of(demand, self.step)
+        )
+
+    def value(self, action: Shares, history: History[Demands]) -> float:
+        return float(self.score(np.array([self.encode(action)], dtype=np.int64), history)[0])
+
+    def score(self, choices: Ints, history: History[Demands]) -> Floats:
+        return np.asarray(self.curves(history).worth(np.arange(len(self._names)), choices).sum(axis=1))
+
+    def curves(self, history: History[Demands]) -> Curves:
+        """Each bidder's valuations, summed over the history."""
+
+        def build() -> Curves:
+            axis_of = {name: axis for axis, name in enumerate(self._names)}
+            if unknown := {name for demands in history.observations for name in demands} - axis_of.keys():
+                raise unknown_names(unknown)
+            pieces = [
+                (axis_of[name], start, stop, weight * slope)
+                for weight, demands in history
+                for name, demand in demands.items()
+                for start, stop, slope in pieces_of(demand, self.step)
+            ]
+            table = np.array(pieces, dtype=float).reshape(-1, 4)
+            bidder, start, stop = table[:, :3].astype(np.int64).T
+            return Curves.summed(len(axis_of), self.steps, bidder, start, stop, table[:, 3])
+
+        return history.memo(("curves", self._names, self.steps, self.step), build)
+
+    def allowed(self, choices: Ints) -> Bools:
+        return np.asarray(choices.sum(axis=1, dtype=float) <= self.steps)
+
+    def actions(self) -> Iterator[Shares]:
+        choice, left = [0] * len(self._names), self.steps
+        while True:
+            yield self.decode(choice)
+            axis = len(choice) - 1
+            while axis >= 0 and left == 0:
+                left, choice[axis], axis = choice[axis], 0, axis - 1
+            if axis < 0:
+                return
+            choice[axis], left = choice[axis] + 1, left - 1
+
+    def decode(self, choice: Sequence[int]) -> Shares:
+        return dict(zip(self._names, map(self.step.quantity, choice), strict=True))
+
+    def encode(self, action: Shares) -> Choice:
+        entries = zip(self._names, entries_for(self._names, action), strict=True)
+        choice = tuple(self.step.count(count, f"The share of {name!r}", 0) for name, count in entries)
+        if sum(choice) > self.steps:
+            total = self.step.quantity(sum(choice))
+            raise InputError(f"The action hands out {total:,} units. Hand out at most {self.units:,}.")
+        return choice
+
+    def completed(self, action: Shares) -> Shares:
+        return dict.fromkeys(self._names, 0) | action
+
+    def upper_bound(self, history: History[Demands]) -> float:
+        return float(self.curves(history).hull_value(np.array(self.steps)))
+
+    def baselines(self, history: History[Demands]) -> dict[str, Shares]:
+        return {"equal shares": dict.fromkeys(self._names, self.step.quantity(self.steps // max(1, len(self._names))))}
+
+    def perturbation(self) -> Perturbation[Shares, Demands]:
+        """One column for each bidder, holding his share of the units."""
+        rounds: list[Demands] = [{name: {"unit_prices": [[self.units, 1 / self.units]]}} for name in self._names]
+        matrix = Datasets([History([one]) for one in rounds], row=self._row, separation=1 / self.steps)
+        matrix.owners = list(self._names)
+        return matrix
+
+    def _row(self, action: Shares) -> Floats:
+        return np.asarray(np.array(self.encode(action), dtype=float) / self.steps)
+
+    def range_in(self, observation: Demands) -> float:
+        return self.payoff(dict.fromkeys(observation, self.units), observation)
+
+    def opening_with(self, observation: Demands) -> Allocation:
+        return self._with(names=observation, payoff_range=self.range_in(observation))
+
+    @property
+    def money_unit(self) -> float:
+        return self._money_unit
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return self._names
+
+    def names_in(self, observation: Demands) -> Iterable[str]:
+        return observation.keys()
+
+    def with_names(self, names: Iterable[str]) -> Allocation:
+        return self._with(names=names)
+
+    def _with(self, **changed: Any) -> Allocation:
+        return Allocation(**self.settings() | changed)
+
+    def check_observation(self, observation: Any) -> Demands:
+        try:
+            return {name: dict([_checked_demand(name, demand, self.step)]) for name, demand in observation.items()}
+        except InputError:
+            raise
+        except (AttributeError, TypeError, ValueError):
+            example = "{'ann': {'values': [[3, 10]]}, 'bob': {'unit_prices': [[4, 2]]}}"
+            raise InputError(f"The round is {observation!r:.60}. Write it as {example}.") from None
+
+    def settings(self) -> dict[str, Any]:
+        money = {"payoff_range": self.payoff_range, "money_unit": self._money_unit}
+        decimals = {"decimals": self.step.decimals} if self.step.decimals else {}
+        return {"names": list(self._names), "units": self.units, **decimals, **money}
+
+
+def _checked_demand(name: str, demand: Any, step: Steps) -> tuple[str, list[list[float]]]:
+    ((form, rows),) = demand.items()
+    if form not in ("values", "unit_prices"):
+        raise ValueError(form)
+    counts = [min(step.count(quantity, f"A quantity of {name!r}"), MAX_UNITS + 1) for quantity, _ in rows]
+    worths = [amount(worth, f"A value of {name!r}") for _, worth in rows]
+    return form, [[step.quantity(count), worth] for count, worth in zip(counts, worths, strict=True)]

@@ -1,0 +1,161 @@
+"""Bidding in simultaneous second-price auctions (section 7.2)."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from decimal import Context, Decimal
+from functools import partial
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from gftpl_mip.core.arrays import Bools, Floats, Ints
+from gftpl_mip.core.errors import InputError
+from gftpl_mip.core.grid import Box, Choice, GridProblem, rough_size
+from gftpl_mip.core.history import History
+from gftpl_mip.core.limits import MAX_ROWS, require_at_most
+from gftpl_mip.core.money import PriceLists, amount
+from gftpl_mip.core.names import sorted_names
+from gftpl_mip.core.noise import all_denoised, denoised
+from gftpl_mip.core.perturbation import Datasets, Perturbation
+from gftpl_mip.problems.bidding.valuation import Valuation
+from gftpl_mip.problems.pricing.buyers import items_of
+from gftpl_mip.problems.shared.bids import unknown_names
+from gftpl_mip.problems.shared.priced import PriceVector, price_vector
+
+Asking: TypeAlias = Mapping[str, float]
+"""The price to beat for each item on sale."""
+
+
+class Bidding(GridProblem[PriceVector, Asking]):
+    """A bid strictly above an item's price wins it at that price. The payoff is the worth of the items won
+    less their prices. The bids on a set of items may never add up to more than its worth.
+
+    `names` may add items that the valuation does not list.
+
+    >>> problem = Bidding({"a": 3, "b": 2, "a+b": 6}, prices=[1, 2, 3])
+    >>> problem.payoff({"a": 3, "b": 2}, {"a": 1, "b": 2})
+    2.0
+    """
+
+    kind = "bidding"
+
+    def __init__(self, valuation: Mapping[str, float], prices: Sequence[float], *, names: Iterable[str] = ()) -> None:
+        self._listed, self._lists = dict(valuation), PriceLists(list(prices), with_zero=True)
+        self._names = sorted_names([*names, *(item for bundle in valuation for item in items_of(bundle))])
+        cells = len(self._names) * (len(self._names) + len(valuation))
+        require_at_most(cells, MAX_ROWS, "items × bundles", "List fewer items in the valuation and the log.")
+        self.prices, self.valuation = self._lists.union, Valuation(valuation, self._names)
+        self.shape = tuple(self.prices.searchsorted(self.valuation.alone, "right").tolist())
+        self.payoff_range = float(self.valuation.values.max(initial=0)) or 1.0
+
+    def payoff(self, action: PriceVector, observation: Asking) -> float:
+        if unknown := observation.keys() - action.keys():
+            raise unknown_names(unknown)
+        asked = self.check_observation(observation)
+        won = {item: price for item, price in asked.items() if denoised(float(action[item])) > price}
+        worth = max((value for bundle, value in self._listed.items() if won.keys() >= set(items_of(bundle))), default=0)
+        return float(worth - sum(won.values()))
+
+    def value(self, action: PriceVector, history: History[Asking]) -> float:
+        return float(self._utility(self._bids(action)[None], history)[0])
+
+    def score(self, choices: Ints, history: History[Asking]) -> Floats:
+        return self._utility(self.prices[choices], history)
+
+    def _utility(self, bids: Floats, history: History[Asking]) -> Floats:
+        asking, totals = self.asking(history), [np.zeros(0)]
+        step = max(1, 4_000_000 // max(1, len(asking) * (len(self._names) + len(self._listed))))
+        for first in range(0, len(bids), step):
+            won = bids[first : first + step, None] > asking
+            totals.append((self.valuation.worth(won) - np.where(won, asking, 0.0).sum(axis=2)) @ history.weights)
+        return np.concatenate(totals)
+
+    def tabulation_seconds(self, box: Box, history: History[Asking], rounds: int) -> float:
+        return rough_size(box) * (rounds + 20) * (len(self._names) + len(self._listed)) * 1e-8
+
+    def asking(self, history: History[Asking]) -> Floats:
+        """Prices by round and item; infinite where the item is not on sale."""
+
+        def build() -> Floats:
+            require_at_most(len(history) * len(self._names), MAX_ROWS, "rounds × items", "Use fewer items.")
+            if unknown := {item for prices in history.observations for item in prices}.difference(self._names):
+                raise unknown_names(unknown)
+            rows = [[prices.get(item, np.inf) for item in self._names] for prices in history.observations]
+            asked = np.array(rows, dtype=float).reshape(len(history), len(self._names))
+            asked[np.isfinite(asked)] = all_denoised(asked[np.isfinite(asked)])
+            return asked
+
+        return history.memo(("asking", self._names), build)
+
+    def allowed(self, choices: Ints) -> Bools:
+        return self.valuation.respects(self.prices[choices])
+
+    def _bids(self, action: object) -> Floats:
+        bids = price_vector(self._names, action)
+        if not self.valuation.respects(bids[None])[0]:
+            items = next(self.valuation.overbid(bids))
+            named, worth = "+".join(np.array(self._names)[items]), float(self.valuation.worth(items))
+            raise InputError(
+                f"The bids on {named} come to {bids @ items:g}, more than its worth of {worth:g}. Bid less."
+            )
+        return bids
+
+    def decode(self, choice: Sequence[int]) -> PriceVector:
+        return dict(zip(self._names, self.prices[list(choice)].tolist(), strict=True))
+
+    def encode(self, action: PriceVector) -> Choice:
+        return tuple(map(self._lists.position, self._names, self._bids(action).tolist()))
+
+    def completed(self, action: PriceVector) -> PriceVector:
+        return dict.fromkeys(self._names, 0.0) | action
+
+    def upper_bound(self, history: History[Asking]) -> float:
+        asking = self.asking(history)
+        winnable = asking < self.prices[np.array(self.shape, dtype=np.int64) - 1]
+        costs = np.where(winnable, asking, self.payoff_range) @ self.valuation.bundles.T
+        return float(history.weights @ (self.valuation.values - costs).max(axis=1, initial=0.0))
+
+    def willingness(self, history: History[Asking]) -> tuple[Ints, Floats, Floats]:
+        """For each price seen, the round bid that just beats it, up to the item's worth."""
+        asking = self.asking(history)
+        rounds, items = np.nonzero(np.isfinite(asking))
+        seen, three_digits = np.maximum(asking[rounds, items], self.payoff_range / 1e4), Context(prec=3)
+        beating = [float(three_digits.next_plus(Decimal(repr(price)))) for price in seen.tolist()]
+        return items, np.minimum(beating, self.valuation.alone[items]), history.weights[rounds]
+
+    def perturbation(self) -> Perturbation[PriceVector, Asking]:
+        """One column for each item, holding the bid. Rounds that sell that item alone implement it."""
+        top, datasets = float(self.prices[-1]) or 1.0, []
+        for item, count, worth in zip(self._names, self.shape, self.valuation.alone, strict=True):
+            beaten = self.prices[: count - 1]
+            weights = np.diff(self.prices[:count]) / (top * (worth - beaten))
+            datasets.append(History[Asking]([{item: price} for price in beaten.tolist()], weights))
+        bid_on = np.flatnonzero(np.array(self.shape) > 1)
+        separation = float(np.diff(self.prices).min(initial=top)) / top
+        matrix = Datasets(
+            [datasets[axis] for axis in bid_on], row=partial(self._row, bid_on, top), separation=separation
+        )
+        matrix.owners = [self._names[axis] for axis in bid_on]
+        return matrix
+
+    def _row(self, bid_on: Ints, top: float, action: PriceVector) -> Floats:
+        return price_vector(self._names, action)[bid_on] / top
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return self._names
+
+    def names_in(self, observation: Asking) -> Iterable[str]:
+        return observation.keys()
+
+    def with_names(self, names: Iterable[str]) -> Bidding:
+        return Bidding(self._listed, self.prices.tolist(), names=names)
+
+    def check_observation(self, observation: Any) -> Asking:
+        if not isinstance(observation, Mapping):
+            raise InputError(f"The round is {observation!r:.60}. Give a mapping from items to prices.")
+        return {item: amount(price, f"The price of {item!r}") for item, price in observation.items()}
+
+    def settings(self) -> dict[str, Any]:
+        return {"valuation": self._listed, "prices": self.prices.tolist(), "names": list(self._names)}

@@ -1,0 +1,1 @@
+"""Reserve prices in any environment."""

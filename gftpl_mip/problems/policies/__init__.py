@@ -1,0 +1,1 @@
+"""Reserves that depend on features."""

@@ -1,0 +1,125 @@
+"""The relaxation of reserves within a box, read from the log in passes with no model in memory."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from gftpl_mip.core.arrays import Floats, Ints
+from gftpl_mip.core.history import History
+from gftpl_mip.core.precision import EPSILON
+from gftpl_mip.problems.reserves import pieces
+from gftpl_mip.problems.reserves.pieces import BEND, CHANCE, DEPTH, FLAT, PRICE, SLOPE, Lists, Rows
+from gftpl_mip.problems.shared.bids import Auction
+
+if TYPE_CHECKING:
+    from gftpl_mip.problems.reserves.rules import Reserves
+
+_BLOCK = 8192  # auctions added up at a time, so that rounding errors stay small however long the log is
+
+
+class Blocks(NamedTuple):
+    """A history laid out for the kernels."""
+
+    lists: Lists
+    units: int
+    rows: list[Rows]
+
+
+def blocks_of(problem: Reserves, history: History[Auction]) -> Blocks:
+    return history.memo(("blocks", problem), lambda: _laid_out(problem, history))
+
+
+def _laid_out(problem: Reserves, history: History[Auction]) -> Blocks:
+    bids, weights, shape = problem.bids(history), history.weights, np.array(problem.shape, dtype=np.int64)
+    options = np.minimum(np.arange(shape.max(initial=1)), shape[:, None] - 1)
+    prices = problem.price_at(np.arange(len(shape))[:, None], options)
+    size = max(_BLOCK, prices.size // 4)
+    rows = []
+    for first in range(0, len(bids), size):
+        starts = bids.starts[first : first + size + 1]
+        axes, amounts = bids.axes[starts[0] : starts[-1]], np.ascontiguousarray(bids.amounts[starts[0] : starts[-1]])
+        levels = (problem.cell_of(axes, amounts) + 1).astype(np.uint32)
+        rows.append(Rows(starts - starts[0], weights[first : first + size], axes.astype(np.uint32), amounts, levels))
+    units = min(problem.units, int(np.diff(bids.starts).max(initial=1)))
+    return Blocks(Lists(prices, bool((prices == prices[:1]).all())), max(1, units), rows)
+
+
+def table_of(sums: Floats, prices: Floats) -> Floats:
+    """The linear function that the kernels keep by level, as an amount for each axis and option."""
+    above = sums[:, :0:-1, : SLOPE + 1].cumsum(axis=1)[:, ::-1]
+    table: Floats = above[..., FLAT] + above[..., SLOPE] * prices
+    return table
+
+
+class Tangent(NamedTuple):
+    """A linear function above the revenue, chosen to be low at some mix of prices."""
+
+    constant: float
+    table: Floats
+    size: float
+    """At least the sum of the absolute values of its terms."""
+    error: float
+    """The most that rounding can have taken from it: half a last place of `size` for each addition."""
+    relaxed: float
+    """The value of the relaxation at the mix."""
+    lead: float
+    """How far the function lies above that."""
+    bend: Floats
+    """For each rung, how much revenue hangs on pieces that nearly tie."""
+
+
+class Relaxation:
+    def __init__(self, log: Blocks, lowest: Ints, highest: Ints) -> None:
+        self.lists, self.units, self.lowest, self.highest = log.lists, log.units, lowest, highest
+        axes, options = log.lists.prices.shape
+        self.inside = (np.arange(options) >= lowest[:, None]) & (np.arange(options) <= highest[:, None])
+        self._roundings = 64 + 2 * len(log.rows) + options + 16 * log.units  # that a term meets outside its block
+        self._sums, self._most_repeats = np.zeros((axes, options + 1, 3)), 1
+        self._constant = self._size = self._error = 0.0
+        self._contested = [kept for rows in log.rows if len((kept := self._keep_contested(rows)).weights)]
+        self.auctions = sum(len(rows.weights) for rows in self._contested)
+        """How many auctions have a revenue that is not linear within the box."""
+        self.bids = sum(len(rows.axes) for rows in self._contested) - self.auctions
+
+    def _keep_contested(self, rows: Rows) -> Rows:
+        auctions, sums = len(rows.weights), np.zeros_like(self._sums)
+        room = min(len(rows.axes), auctions * (self.units + DEPTH)) + auctions
+        kept = Rows(
+            np.zeros(auctions + 1, np.int64),
+            np.empty(auctions),
+            np.empty(room, np.uint32),
+            np.empty(room),
+            np.empty(room, np.uint32),
+        )
+        keep = pieces.keep_contested.for_steps(len(rows.axes))
+        count, repeats, constant, size = keep(rows, self.lists, self.units, self.lowest, self.highest, kept, sums)
+        self._sums += sums
+        self._constant, self._size = self._constant + constant, self._size + size
+        self._error += EPSILON / 2 * size * (auctions * repeats + self._roundings)
+        self._most_repeats = max(self._most_repeats, repeats if self.units > 1 else 1)
+        end = kept.starts[count]
+        return Rows(
+            kept.starts[: count + 1], kept.weights[:count], kept.axes[:end], kept.amounts[:end], kept.levels[:end]
+        )
+
+    def tangent(self, at_most: Floats, softness: float) -> Tangent:
+        """One pass, at the mix with these ladders."""
+        mix = np.zeros((*self._sums.shape[:2], 2))
+        mix[:, 1:, CHANCE] = at_most
+        chances = at_most - mix[:, :-1, CHANCE]
+        mix[:, 1:, PRICE] = (chances * self.lists.prices).cumsum(axis=1)
+        sums, constant, size, error, lead = self._sums, self._constant, self._size, self._error, 0.0
+        for rows in self._contested:
+            own, steps = np.zeros(sums.shape), 4 * len(rows.axes)
+            if self.units == 1:
+                added = pieces.add_one_unit.for_steps(steps)(rows, self.lists, mix, softness, own)
+            else:
+                added = pieces.add_many_units.for_steps(steps)(rows, self.lists, self.units, mix, softness, own)
+            own_constant, own_lead, own_size, additions = added
+            sums, constant, size, lead = sums + own, constant + own_constant, size + own_size, lead + own_lead
+            error += EPSILON / 2 * own_size * (additions * self._most_repeats + self._roundings)
+        table = table_of(sums, self.lists.prices)
+        relaxed = constant + float((table * chances).sum()) - lead
+        return Tangent(constant, table, size, error, relaxed, lead, sums[:, 1:, BEND].copy())

@@ -1,0 +1,121 @@
+"""Auction revenue as an integral over money.
+
+Revenue is the integral over x of the number of winners who pay more than x. That number depends only on the
+bids above x, so it takes one form on each stretch of money between neighbouring bids. Tables and MIPs both
+start from here.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from gftpl_mip.core.arrays import Bools, Floats, Ints, expand_ranges
+from gftpl_mip.core.grid import Box, box_ends
+from gftpl_mip.problems.shared.bids import Auction, Bids
+from gftpl_mip.problems.shared.priced import PricedProblem
+
+
+class Members(NamedTuple):
+    """The bids above each stretch, listed stretch by stretch."""
+
+    stretch: Ints
+    axis: Ints
+    cell: Ints
+    """The highest option in the box at which the bid clears."""
+    backed: Bools
+    """One unit only: the same name has a second bid above the stretch, so it never pays less."""
+
+
+class Overlaps(NamedTuple):
+    """Over `length` of its stretch, a member's reserve is at most x exactly when its option is ≤ `rung`."""
+
+    member: Ints
+    rung: Ints
+    length: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Stretches:
+    """The stretches on which the reserves in a box can make a difference."""
+
+    problem: PricedProblem[Auction]
+    box: Box
+    units: int
+    bids: Bids
+    cells: Ints
+    second_row: Ints
+    """For one unit: the row of the same name's next bid in the auction, or past the end; -1 for that bid."""
+    constant: float
+    """The revenue from all other stretches."""
+    last_row: Ints
+    """The lowest bid above each stretch."""
+    low: Floats
+    high: Floats
+    weight: Floats
+
+    @classmethod
+    def of(cls, problem: PricedProblem[Auction], box: Box, units: int, bids: Bids, weights: Floats) -> Stretches:
+        lowest, highest = box_ends(box)
+        bids = bids.where(bids.amounts >= problem.price_at(np.arange(len(box)), lowest)[bids.axes])
+        top_price = problem.price_at(np.arange(len(box)), highest)
+        bids = bids.where(bids.count_before(bids.amounts >= top_price[bids.axes]) <= units)
+        bids = bids.where(bids.own_ranks() <= units)
+        cells = np.minimum(problem.cell_of(bids.axes, bids.amounts), highest[bids.axes])
+        sure = cells == highest[bids.axes]
+        settled = bids.count_before(sure) + sure > units
+        is_last = np.append(bids.auctions[1:] != bids.auctions[:-1], True)[: len(cells)]
+        low, weight = np.where(is_last, 0.0, np.roll(bids.amounts, -1)), weights[bids.auctions]
+        # With no losing bid above x, nobody pays more than the top price. A huge bid then adds no huge term.
+        high = np.where(bids.ranks < units, np.minimum(bids.amounts, problem.all_prices[-1]), bids.amounts)
+        rows = np.flatnonzero(~settled & (high > low) & (weight > 0))
+        constant = units * float(weight[settled] @ bids.amounts[settled])
+        second = _second_rows(bids) if units == 1 else np.full(len(cells), len(cells))
+        ends = low[rows], high[rows]
+        return cls(problem, box, units, bids, cells, second, constant, rows, *ends, weight[rows])
+
+    @property
+    def sizes(self) -> Ints:
+        """The number of bids above each stretch."""
+        return self.bids.ranks[self.last_row] + 1
+
+    @property
+    def mass(self) -> Floats:
+        return self.weight * (self.high - self.low)
+
+    def cut_at_prices(self) -> Stretches:
+        """Finer stretches, with no price inside any."""
+        prices = self.problem.all_prices
+        first = prices.searchsorted(self.low, "right")
+        owner, at = expand_ranges(first, prices.searchsorted(self.high, "left") - first + 1)
+        edges = np.concatenate([[0.0], prices, [np.inf]])
+        low, high = np.maximum(self.low[owner], edges[at]), np.minimum(self.high[owner], edges[at + 1])
+        return replace(self, last_row=self.last_row[owner], low=low, high=high, weight=self.weight[owner])
+
+    def members(self) -> Members:
+        stretch, rows = expand_ranges(self.last_row - self.sizes + 1, self.sizes)
+        stretch, rows = stretch[self.second_row[rows] >= 0], rows[self.second_row[rows] >= 0]
+        backed = self.second_row[rows] <= self.last_row[stretch]
+        return Members(stretch, self.bids.axes[rows], self.cells[rows], backed)
+
+    def overlaps(self, members: Members, chosen: Bools) -> Overlaps:
+        """For the chosen members. The weighted sum of their rungs is the length on which reserve ≤ x."""
+        which = np.flatnonzero(chosen)
+        axis, low, high = members.axis[which], *(end[members.stretch[which]] for end in (self.low, self.high))
+        lowest, highest = (end[axis] for end in box_ends(self.box))
+        first = np.clip(self.problem.cell_of(axis, low), lowest, highest)
+        last = np.minimum(self.problem.cell_of(axis, np.nextafter(high, 0)), highest)
+        owner, rung = expand_ranges(first, np.maximum(0, last - first + 1))
+        axis, top = axis[owner], highest[owner]
+        next_price = np.where(rung < top, self.problem.price_at(axis, np.minimum(rung + 1, top)), np.inf)
+        length = np.minimum(high[owner], next_price) - np.maximum(low[owner], self.problem.price_at(axis, rung))
+        return Overlaps(which[owner], rung, length)
+
+
+def _second_rows(bids: Bids) -> Ints:
+    second = np.full(len(bids.axes), len(bids.axes))
+    order, repeats = bids.by_name()
+    second[order[:-1][repeats]], second[order[1:][repeats]] = order[1:][repeats], -1
+    return second

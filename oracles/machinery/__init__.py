@@ -1,0 +1,1 @@
+"""What the oracles are built from. No user names anything here."""

@@ -1,0 +1,16 @@
+"""A start for item prices: from the lowest prices, no single raise keeps a buyer with alternatives."""
+
+from gftpl_mip.core.deadline import Deadline
+from gftpl_mip.core.history import History
+from gftpl_mip.oracles.machinery.moves import starts
+from gftpl_mip.problems.pricing.buyers import Buyers
+from gftpl_mip.problems.pricing.rules import Pricing
+from gftpl_mip.problems.shared.priced import PriceVector
+
+
+@starts.register(Pricing)
+def uniform_start(problem: Pricing, history: History[Buyers], deadline: Deadline) -> list[PriceVector]:
+    found = [problem.default_action()]
+    with deadline.enforced():
+        found += map(problem.rounded_down, problem.baselines(history).values())
+    return found

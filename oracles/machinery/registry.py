@@ -1,0 +1,116 @@
+"""Finding an oracle by name, or in a user's file or module."""
+
+import hashlib
+import importlib
+import importlib.util
+import inspect
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from gftpl_mip.core.deadline import checked_time_limit
+from gftpl_mip.core.discovery import module_names
+from gftpl_mip.core.errors import GftplError, InputError
+from gftpl_mip.core.grid import GridProblem
+from gftpl_mip.core.oracle import BaseOracle, FunctionOracle
+from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.oracles.auto import AutoOracle
+from gftpl_mip.oracles.dp import DynamicProgram
+from gftpl_mip.oracles.machinery.recursions import recursion_for
+from gftpl_mip.oracles.mip import MipOracle
+from gftpl_mip.oracles.table import TableOracle
+
+_HEURISTICS = "gftpl_mip.oracles.heuristics"
+_EXACT: dict[str, Callable[..., BaseOracle]] = {
+    "auto": AutoOracle,
+    "mip": MipOracle,
+    "table": TableOracle,
+    "dp": DynamicProgram,
+}
+
+
+def oracle_names() -> list[str]:
+    return [*_EXACT, *(module.replace("_", "-") for module in module_names(_HEURISTICS))]
+
+
+def make_oracle(name: str = "auto", **options: Any) -> BaseOracle:
+    """The oracle that `--oracle NAME` gives. It takes those of `MipOracle`'s options that mean something to it.
+
+    >>> make_oracle("local-search", seed=3).name
+    'local-search'
+    """
+    if unknown := options.keys() - inspect.signature(MipOracle).parameters.keys():
+        raise InputError(f"No oracle has the option {min(unknown)!r}. See help(MipOracle) for the options.")
+    checked_time_limit(options.get("time_limit"))
+    if ":" in name:
+        return _plug_in(name)
+    return _constructor(name)(**{key: options[key] for key in options.keys() - unused_options(name, options)})
+
+
+def unused_options(name: str, options: dict[str, Any]) -> set[str]:
+    """Those that mean nothing to this oracle."""
+    if name == "auto":
+        return set()
+    return set(options) if ":" in name else options.keys() - inspect.signature(_constructor(name)).parameters.keys()
+
+
+def applies(name: str, problem: AnyProblem) -> bool:
+    """Whether a built-in oracle serves this kind of problem at all."""
+    if name == "dp":
+        return recursion_for(problem) is not None
+    return isinstance(problem, GridProblem if name == "table" else getattr(_constructor(name), "serves", object))
+
+
+def _constructor(name: str) -> Callable[..., BaseOracle]:
+    if name.endswith(".py"):
+        raise InputError(f"--oracle {name} names a file but no function. Write it as {name}:FUNCTION.")
+    if name not in oracle_names():
+        raise InputError(
+            f"There is no oracle {name!r}. Give --oracle one of: {', '.join(oracle_names())}, FILE.py:NAME."
+        )
+    return _EXACT.get(name) or importlib.import_module(f"{_HEURISTICS}.{name.replace('-', '_')}").ORACLE
+
+
+def _plug_in(reference: str) -> BaseOracle:
+    """A function, or an object or class with `solve`. Only its action is believed."""
+    place, _, attribute = reference.rpartition(":")
+    try:
+        found = getattr(_load(place), attribute, None)
+        found = found() if isinstance(found, type) else found
+    except GftplError:
+        raise
+    except (Exception, SystemExit) as error:
+        raise InputError(
+            f"Loading {reference} failed with {type(error).__name__}: {error}. Mend it or the name."
+        ) from error
+    if isinstance(found, BaseOracle):
+        return found
+    if not callable(function := getattr(found, "solve", found)):
+        raise InputError(f"{place} has no function {attribute!r}. Define {attribute}(problem, history) in it.")
+    oracle = FunctionOracle(function)
+    oracle.name = reference
+    return oracle
+
+
+def _load(place: str) -> ModuleType:
+    if not place.endswith(".py"):
+        _search_last(Path.cwd())
+        return importlib.import_module(place)
+    path = Path(place).expanduser().resolve()
+    if not path.is_file():
+        raise InputError(f"{place}: no such file. Give --oracle FILE.py:NAME with the path of your file.")
+    _search_last(path.parent)
+    name = f"gftpl_plug_in_{hashlib.sha256(bytes(path)).hexdigest()[:12]}"
+    spec = importlib.util.spec_from_file_location(name, path)
+    assert spec is not None and spec.loader is not None
+    module = sys.modules[name] = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
+
+
+def _search_last(folder: Path) -> None:
+    """Let a plug-in import its neighbours, without letting them hide an installed package."""
+    if str(folder) not in sys.path:
+        sys.path.append(str(folder))
