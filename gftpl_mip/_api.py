@@ -28,14 +28,14 @@ from gftpl_mip.oracles.machinery.registry import make_oracle
 from gftpl_mip.oracles.machinery.study import study_formulation
 from gftpl_mip.oracles.mip import MipOracle
 from gftpl_mip.oracles.solvers import Solver, SolverOptions, SolverResult
-from gftpl_mip.problems.allocation.rules import Allocation
-from gftpl_mip.problems.bidding.rules import Bidding
-from gftpl_mip.problems.general_reserves.rules import GeneralReserves
+from gftpl_mip.problems.allocation import Allocation
+from gftpl_mip.problems.bidding import Bidding
+from gftpl_mip.problems.general_reserves import GeneralReserves
+from gftpl_mip.problems.levels import Levels
 from gftpl_mip.problems.levels.myerson import myerson_revenue
-from gftpl_mip.problems.levels.rules import Levels
-from gftpl_mip.problems.policies.rules import FeaturePolicies
-from gftpl_mip.problems.pricing.rules import ContinuousPricing, Pricing
-from gftpl_mip.problems.reserves.rules import Reserves
+from gftpl_mip.problems.policies import FeaturePolicies
+from gftpl_mip.problems.pricing import ContinuousPricing, Pricing
+from gftpl_mip.problems.reserves import Reserves
 from gftpl_mip.problems.shared.contextual import Contextual
 
 __all__ = [

@@ -13,8 +13,9 @@ from gftpl_mip.core.history import History
 from gftpl_mip.formulations.shared.builder import ONE, ZERO, Kind, ModelBuilder, require_room
 from gftpl_mip.formulations.shared.digit_rows import LARGEST_PLAIN, DigitRows
 from gftpl_mip.formulations.shared.program import Program, Scope, formulation
+from gftpl_mip.problems.allocation import Allocation
 from gftpl_mip.problems.allocation.curves import Curves
-from gftpl_mip.problems.allocation.rules import Allocation, Demands, Shares
+from gftpl_mip.problems.allocation.rules import Demands, Shares
 
 _MOST_NEAR_TIES = 8
 

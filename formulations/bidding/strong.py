@@ -12,7 +12,8 @@ from gftpl_mip.core.precision import EPSILON, common_step
 from gftpl_mip.formulations.shared.builder import ONE, ModelBuilder, require_room
 from gftpl_mip.formulations.shared.ladders import Ladders
 from gftpl_mip.formulations.shared.program import Program, Scope, fit_solvers, formulation
-from gftpl_mip.problems.bidding.rules import Asking, Bidding
+from gftpl_mip.problems.bidding import Bidding
+from gftpl_mip.problems.bidding.rules import Asking
 from gftpl_mip.problems.bidding.valuation import most_bid
 
 _MOST_LOTS = 10_000

@@ -11,7 +11,8 @@ from gftpl_mip.core.limits import require_at_most
 from gftpl_mip.formulations.shared.builder import ZERO, ModelBuilder
 from gftpl_mip.formulations.shared.ladders import Ladders
 from gftpl_mip.formulations.shared.program import Program, Scope, formulation
-from gftpl_mip.problems.general_reserves.rules import Contest, GeneralReserves, NamedBids
+from gftpl_mip.problems.general_reserves import GeneralReserves
+from gftpl_mip.problems.general_reserves.rules import Contest, NamedBids
 
 _MOST_SETS = 300_000
 

@@ -7,7 +7,7 @@ from gftpl_mip.core.history import History
 from gftpl_mip.formulations.shared.builder import ONE, ZERO, ModelBuilder, require_room
 from gftpl_mip.formulations.shared.ladders import Ladders
 from gftpl_mip.formulations.shared.program import Program, Scope, formulation
-from gftpl_mip.problems.levels.rules import Levels
+from gftpl_mip.problems.levels import Levels
 from gftpl_mip.problems.levels.slots import Slot, histogram, slots, state_count, takings
 from gftpl_mip.problems.shared.bids import Auction
 

@@ -13,8 +13,9 @@ from gftpl_mip.formulations.reserves.strong import add_revenue
 from gftpl_mip.formulations.shared.builder import ModelBuilder, require_room
 from gftpl_mip.formulations.shared.ladders import Ladders
 from gftpl_mip.formulations.shared.program import Program, Scope, formulation
-from gftpl_mip.problems.policies.rules import SEGMENTS, FeaturePolicies
-from gftpl_mip.problems.reserves.rules import Reserves
+from gftpl_mip.problems.policies import FeaturePolicies
+from gftpl_mip.problems.policies.rules import SEGMENTS
+from gftpl_mip.problems.reserves import Reserves
 from gftpl_mip.problems.reserves.stretches import Stretches
 from gftpl_mip.problems.shared.components import grouped
 

@@ -19,10 +19,10 @@ from gftpl_mip.formulations.shared.program import (
     formulation,
     in_one_range,
 )
-from gftpl_mip.problems.pricing.buyers import Buyers
+from gftpl_mip.problems.pricing import ContinuousPricing
 from gftpl_mip.problems.pricing.offers import Offers
-from gftpl_mip.problems.pricing.rules import ContinuousPricing
-from gftpl_mip.problems.shared.priced import PriceVector, price_vector
+from gftpl_mip.problems.pricing.rules import Buyers
+from gftpl_mip.problems.shared.actions import PriceVector, price_vector
 
 _AddBuyers: TypeAlias = Callable[[ModelBuilder, Offers, PriceColumns], Ints]
 """Adds the buyers' rows and the revenue, and returns each offer's binary."""

@@ -10,9 +10,9 @@ from gftpl_mip.formulations.pricing.tables import add_tables
 from gftpl_mip.formulations.shared.builder import ONE, ZERO, ModelBuilder, require_room
 from gftpl_mip.formulations.shared.ladders import Ladders
 from gftpl_mip.formulations.shared.program import Program, Scope, formulation
-from gftpl_mip.problems.pricing.buyers import Buyers
+from gftpl_mip.problems.pricing import Pricing
 from gftpl_mip.problems.pricing.offers import Offers
-from gftpl_mip.problems.pricing.rules import Pricing
+from gftpl_mip.problems.pricing.rules import Buyers
 from gftpl_mip.problems.shared.components import grouped
 
 

@@ -12,10 +12,10 @@ from gftpl_mip.formulations.pricing.purchases import PriceColumns, Purchases
 from gftpl_mip.formulations.shared.builder import ModelBuilder
 from gftpl_mip.formulations.shared.ladders import Ladders
 from gftpl_mip.formulations.shared.program import Program, Scope, earns_its_claim, fit_solvers
-from gftpl_mip.problems.pricing.buyers import Buyers
+from gftpl_mip.problems.pricing import Pricing
 from gftpl_mip.problems.pricing.offers import Offers
-from gftpl_mip.problems.pricing.rules import Pricing
-from gftpl_mip.problems.shared.priced import price_vector
+from gftpl_mip.problems.pricing.rules import Buyers
+from gftpl_mip.problems.shared.actions import price_vector
 
 _MOST_STEPS = 1e6
 

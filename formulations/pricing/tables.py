@@ -9,8 +9,8 @@ from gftpl_mip.core.arrays import Bools
 from gftpl_mip.core.grid import box_size, choices_at
 from gftpl_mip.formulations.shared.builder import ModelBuilder
 from gftpl_mip.formulations.shared.ladders import Ladders
+from gftpl_mip.problems.pricing import Pricing
 from gftpl_mip.problems.pricing.offers import Offers
-from gftpl_mip.problems.pricing.rules import Pricing
 
 _LARGEST_TABLE, _MOST_ENTRIES, _ENTRIES_FOR_AN_OFFER = 5000, 100_000, 400
 

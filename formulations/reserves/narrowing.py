@@ -16,7 +16,7 @@ from gftpl_mip.core.history import History
 from gftpl_mip.core.precision import summing_error
 from gftpl_mip.formulations.shared.narrowing import narrow
 from gftpl_mip.problems.grain import Grain, grain_of
-from gftpl_mip.problems.reserves.rules import Reserves
+from gftpl_mip.problems.reserves import Reserves
 from gftpl_mip.problems.shared.bids import Auction, Bids
 from gftpl_mip.problems.shared.components import grouped
 

@@ -15,7 +15,7 @@ from gftpl_mip.core.history import History
 from gftpl_mip.formulations.shared.builder import ONE, ModelBuilder, require_room
 from gftpl_mip.formulations.shared.ladders import Ladders
 from gftpl_mip.formulations.shared.program import Program, Scope, formulation
-from gftpl_mip.problems.reserves.rules import Reserves
+from gftpl_mip.problems.reserves import Reserves
 from gftpl_mip.problems.reserves.stretches import Members, Stretches
 from gftpl_mip.problems.shared.bids import Auction
 from gftpl_mip.problems.shared.components import grouped

@@ -28,7 +28,7 @@ def _tried(name: str) -> dict[str, Any]:
     from gftpl_mip.core.history import History
     from gftpl_mip.oracles.mip import MipOracle
     from gftpl_mip.oracles.solvers import find_solver
-    from gftpl_mip.problems.allocation.rules import Allocation
+    from gftpl_mip.problems.allocation import Allocation
 
     solver = find_solver(name)
     entry: dict[str, Any] = {"name": name, "works": False, "version": None, "note": solver.note}

@@ -11,8 +11,8 @@ from gftpl_mip.core.errors import InputError, warn
 from gftpl_mip.core.history import History
 from gftpl_mip.core.money import Prices, price_grid, suggest_prices
 from gftpl_mip.core.problem import AnyProblem
-from gftpl_mip.problems.levels.rules import Levels
-from gftpl_mip.problems.policies.rules import FeaturePolicies
+from gftpl_mip.problems.levels import Levels
+from gftpl_mip.problems.policies import FeaturePolicies
 from gftpl_mip.problems.shared.components import grouped
 from gftpl_mip.problems.shared.priced import PricedProblem
 

@@ -8,7 +8,7 @@ import numpy as np
 from gftpl_mip.core.problem import AnyProblem
 from gftpl_mip.markets import Market, numbered, some_of, tiny_amount
 from gftpl_mip.markets._lognormal import LogNormal
-from gftpl_mip.problems.allocation.rules import Allocation
+from gftpl_mip.problems.allocation import Allocation
 
 
 class AllocationMarket(Market):

@@ -8,7 +8,7 @@ from gftpl_mip.core.money import price_grid
 from gftpl_mip.core.problem import AnyProblem
 from gftpl_mip.markets import tiny_prices
 from gftpl_mip.markets.reserves import ReservesMarket
-from gftpl_mip.problems.levels.rules import Levels
+from gftpl_mip.problems.levels import Levels
 
 
 class LevelsMarket(ReservesMarket):

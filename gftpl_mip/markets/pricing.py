@@ -9,7 +9,7 @@ from gftpl_mip.core.money import price_grid
 from gftpl_mip.core.problem import AnyProblem
 from gftpl_mip.markets import Market, numbered, some_of, tiny_amount, tiny_prices
 from gftpl_mip.markets._lognormal import LogNormal
-from gftpl_mip.problems.pricing.rules import Pricing
+from gftpl_mip.problems.pricing import Pricing
 
 
 class PricingMarket(Market):

@@ -10,8 +10,8 @@ from gftpl_mip.core.money import price_grid
 from gftpl_mip.core.problem import AnyProblem
 from gftpl_mip.markets import Market, numbered, some_of, tiny_amount, tiny_prices
 from gftpl_mip.markets._lognormal import LogNormal
-from gftpl_mip.problems.policies.rules import FeaturePolicies
-from gftpl_mip.problems.reserves.rules import Reserves
+from gftpl_mip.problems.policies import FeaturePolicies
+from gftpl_mip.problems.reserves import Reserves
 
 
 class ReservesMarket(Market):

@@ -10,13 +10,15 @@ from gftpl_mip.core.arrays import Floats
 from gftpl_mip.core.history import History
 from gftpl_mip.core.precision import FINEST_TYPED, common_step
 from gftpl_mip.core.problem import AnyProblem
-from gftpl_mip.problems.allocation.rules import Allocation, Demands
-from gftpl_mip.problems.bidding.rules import Asking, Bidding
-from gftpl_mip.problems.general_reserves.rules import GeneralReserves
-from gftpl_mip.problems.levels.rules import Levels
-from gftpl_mip.problems.policies.rules import FeaturePolicies
-from gftpl_mip.problems.pricing.rules import ContinuousPricing, Pricing
-from gftpl_mip.problems.reserves.rules import Reserves
+from gftpl_mip.problems.allocation import Allocation
+from gftpl_mip.problems.allocation.rules import Demands
+from gftpl_mip.problems.bidding import Bidding
+from gftpl_mip.problems.bidding.rules import Asking
+from gftpl_mip.problems.general_reserves import GeneralReserves
+from gftpl_mip.problems.levels import Levels
+from gftpl_mip.problems.policies import FeaturePolicies
+from gftpl_mip.problems.pricing import ContinuousPricing, Pricing
+from gftpl_mip.problems.reserves import Reserves
 
 
 class Grain(NamedTuple):

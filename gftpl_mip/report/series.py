@@ -10,7 +10,8 @@ from gftpl_mip.core.arrays import Floats
 from gftpl_mip.core.grid import GridProblem
 from gftpl_mip.core.history import History
 from gftpl_mip.core.problem import AnyProblem
-from gftpl_mip.problems.policies.rules import SEGMENTS, FeaturePolicies
+from gftpl_mip.problems.policies import FeaturePolicies
+from gftpl_mip.problems.policies.rules import SEGMENTS
 from gftpl_mip.problems.shared.priced import PricedProblem
 
 MOST_SHOWN = 12

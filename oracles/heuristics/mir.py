@@ -12,8 +12,9 @@ from gftpl_mip.core.precision import rounding
 from gftpl_mip.core.problem import AnyProblem
 from gftpl_mip.oracles.machinery.heuristic import Approximation
 from gftpl_mip.oracles.machinery.recursions.allocation import splits, with_bidder
+from gftpl_mip.problems.allocation import Allocation
 from gftpl_mip.problems.allocation.curves import Curves
-from gftpl_mip.problems.allocation.rules import Allocation, Shares
+from gftpl_mip.problems.allocation.rules import Shares
 from gftpl_mip.problems.allocation.whole_bundles import AllocationRange
 
 

@@ -7,9 +7,9 @@ import numpy as np
 from gftpl_mip.core.catalogue import first_best
 from gftpl_mip.core.history import History
 from gftpl_mip.oracles.machinery.heuristic import Heuristic
-from gftpl_mip.problems.reserves.tables import paid_above
+from gftpl_mip.problems.shared.actions import PriceVector
 from gftpl_mip.problems.shared.components import grouped
-from gftpl_mip.problems.shared.priced import PricedProblem, PriceVector
+from gftpl_mip.problems.shared.priced import PricedProblem, paid_above
 
 
 class Monopoly(Heuristic):

@@ -6,8 +6,9 @@ from gftpl_mip.core.history import History
 from gftpl_mip.core.problem import AnyProblem
 from gftpl_mip.core.solution import Solution
 from gftpl_mip.oracles.machinery.heuristic import Heuristic
-from gftpl_mip.problems.pricing.rules import ContinuousPricing
-from gftpl_mip.problems.shared.priced import PricedProblem, PriceVector
+from gftpl_mip.problems.pricing import ContinuousPricing
+from gftpl_mip.problems.shared.actions import PriceVector
+from gftpl_mip.problems.shared.priced import PricedProblem
 
 
 class Uniform(Heuristic):

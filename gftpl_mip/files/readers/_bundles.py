@@ -4,7 +4,7 @@ from gftpl_mip.core.errors import InputError
 from gftpl_mip.core.names import natural_key
 from gftpl_mip.files.column import Coded
 from gftpl_mip.files.layout import Layout
-from gftpl_mip.problems.pricing.buyers import items_of
+from gftpl_mip.problems.shared.bundles import items_of
 
 
 def bundles(layout: Layout) -> Coded:

@@ -17,7 +17,8 @@ from gftpl_mip.files.column import Coded
 from gftpl_mip.files.layout import Heading, Layout
 from gftpl_mip.files.readers._names import has_names, names_or_unknown, one_for_each_row
 from gftpl_mip.files.sheets import FileOptions
-from gftpl_mip.problems.allocation.rules import Allocation, Demands
+from gftpl_mip.problems.allocation import Allocation
+from gftpl_mip.problems.allocation.rules import Demands
 
 
 def read_allocation(

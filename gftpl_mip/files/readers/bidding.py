@@ -15,8 +15,9 @@ from gftpl_mip.files.readers._bundles import bundles, list_bundle
 from gftpl_mip.files.readers._names import advise_on_names
 from gftpl_mip.files.sheets import FileOptions
 from gftpl_mip.files.wide import Wide
-from gftpl_mip.problems.bidding.rules import Asking, Bidding
-from gftpl_mip.problems.pricing.buyers import items_of
+from gftpl_mip.problems.bidding import Bidding
+from gftpl_mip.problems.bidding.rules import Asking
+from gftpl_mip.problems.shared.bundles import items_of
 
 
 def read_bidding(

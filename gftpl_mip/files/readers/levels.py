@@ -10,7 +10,7 @@ from gftpl_mip.files.prices import PLACEHOLDER, PriceChoice, with_prices
 from gftpl_mip.files.readers._bid_rows import BidRows, advise_on_seldom, wide_bids
 from gftpl_mip.files.readers._names import one_for_each_row
 from gftpl_mip.files.sheets import FileOptions
-from gftpl_mip.problems.levels.rules import Levels
+from gftpl_mip.problems.levels import Levels
 from gftpl_mip.problems.shared.bids import Auction
 
 

@@ -17,8 +17,9 @@ from gftpl_mip.files.readers._bundles import bundles, list_bundle
 from gftpl_mip.files.readers._names import advise_on_names, has_names
 from gftpl_mip.files.sheets import FileOptions
 from gftpl_mip.files.wide import Wide
-from gftpl_mip.problems.pricing.buyers import Buyers, items_of
-from gftpl_mip.problems.pricing.rules import ContinuousPricing, ItemMarket, Pricing
+from gftpl_mip.problems.pricing import ContinuousPricing, ItemMarket, Pricing
+from gftpl_mip.problems.pricing.rules import Buyers
+from gftpl_mip.problems.shared.bundles import items_of
 
 
 def read_pricing(

@@ -19,8 +19,8 @@ from gftpl_mip.files.prices import PLACEHOLDER, PriceChoice, advise_on_range, wi
 from gftpl_mip.files.readers._bid_rows import BidRows, advise_on_seldom, wide_bids
 from gftpl_mip.files.readers._names import advise_on_no_bidders, names_or_unknown, one_for_each_row
 from gftpl_mip.files.sheets import FileOptions
-from gftpl_mip.problems.policies.rules import FeaturePolicies
-from gftpl_mip.problems.reserves.rules import Reserves
+from gftpl_mip.problems.policies import FeaturePolicies
+from gftpl_mip.problems.reserves import Reserves
 from gftpl_mip.problems.shared.priced import PricedProblem
 
 
@@ -87,7 +87,7 @@ def read_reserves(
 def _in_environment(
     layout: Layout, rows: BidRows, names: Sequence[str], place: str, spec: dict[str, Any]
 ) -> PricedProblem[Any]:
-    from gftpl_mip.problems.general_reserves.rules import GeneralReserves  # networkx is slow to load
+    from gftpl_mip.problems.general_reserves import GeneralReserves  # networkx is slow to load
 
     layout.columns("bidder")
     if rows.bidders is None:

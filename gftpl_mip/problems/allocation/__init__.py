@@ -1,1 +1,5 @@
 """Multi-unit allocation."""
+
+from gftpl_mip.problems.allocation.scoring import Allocation
+
+__all__ = ["Allocation"]

@@ -1,10 +1,15 @@
-"""Welfare in a multi-unit auction, as a knapsack (section 7.1)."""
+"""Welfare in a multi-unit auction, as a knapsack (section 7.1).
+
+The units are shared out before the round's values are known, and the payoff is what the shares turn out to be worth.
+A bidder who values every unit alike pays in proportion to his share, so one such round for each bidder is the
+perturbation.
+"""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any, TypeAlias
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 
@@ -17,9 +22,7 @@ from gftpl_mip.core.money import amount, unit_count, whole_number
 from gftpl_mip.core.names import sorted_names
 from gftpl_mip.core.perturbation import Datasets, Perturbation
 from gftpl_mip.core.quantities import Steps
-from gftpl_mip.problems.allocation.curves import Curves
-from gftpl_mip.problems.shared.bids import unknown_names
-from gftpl_mip.problems.shared.priced import entries_for
+from gftpl_mip.problems.shared.actions import entries_for, unknown_names
 
 Shares: TypeAlias = dict[str, float]
 Demands: TypeAlias = Mapping[str, Mapping[str, Sequence[Sequence[float]]]]
@@ -40,21 +43,9 @@ def pieces_of(demand: Mapping[str, Sequence[Sequence[float]]], step: Steps) -> I
             best = value
 
 
-class Allocation(GridProblem[Shares, Demands]):
-    """Share out at most `units` identical units before the bidders' values are known.
+class AllocationRules(GridProblem[Shares, Demands]):
+    """An action is each bidder's number of units, and an observation is what units are worth to each."""
 
-    `payoff_range` is the most that you expect a round to be worth, and `money_unit` a typical round's worth. They
-    set the paper's scale and the first self-tuning one. A learner widens the range when a round goes beyond it.
-
-    Quantities and shares are whole, or have up to `decimals` decimals. The grid, the curves and the oracles count
-    in the smallest such `step`, of which there are `steps` to share out.
-
-    >>> problem = Allocation(["ann", "bob"], units=5)
-    >>> problem.payoff({"ann": 3, "bob": 2}, {"ann": {"values": [[3, 10]]}, "bob": {"unit_prices": [[4, 2]]}})
-    14.0
-    """
-
-    kind = "allocation"
     laddered = False
 
     def __init__(
@@ -82,31 +73,6 @@ class Allocation(GridProblem[Shares, Demands]):
             for name, demand in observation.items()
             for start, stop, slope in pieces_of(demand, self.step)
         )
-
-    def value(self, action: Shares, history: History[Demands]) -> float:
-        return float(self.score(np.array([self.encode(action)], dtype=np.int64), history)[0])
-
-    def score(self, choices: Ints, history: History[Demands]) -> Floats:
-        return np.asarray(self.curves(history).worth(np.arange(len(self._names)), choices).sum(axis=1))
-
-    def curves(self, history: History[Demands]) -> Curves:
-        """Each bidder's valuations, summed over the history."""
-
-        def build() -> Curves:
-            axis_of = {name: axis for axis, name in enumerate(self._names)}
-            if unknown := {name for demands in history.observations for name in demands} - axis_of.keys():
-                raise unknown_names(unknown)
-            pieces = [
-                (axis_of[name], start, stop, weight * slope)
-                for weight, demands in history
-                for name, demand in demands.items()
-                for start, stop, slope in pieces_of(demand, self.step)
-            ]
-            table = np.array(pieces, dtype=float).reshape(-1, 4)
-            bidder, start, stop = table[:, :3].astype(np.int64).T
-            return Curves.summed(len(axis_of), self.steps, bidder, start, stop, table[:, 3])
-
-        return history.memo(("curves", self._names, self.steps, self.step), build)
 
     def allowed(self, choices: Ints) -> Bools:
         return np.asarray(choices.sum(axis=1, dtype=float) <= self.steps)
@@ -136,12 +102,6 @@ class Allocation(GridProblem[Shares, Demands]):
     def completed(self, action: Shares) -> Shares:
         return dict.fromkeys(self._names, 0) | action
 
-    def upper_bound(self, history: History[Demands]) -> float:
-        return float(self.curves(history).hull_value(np.array(self.steps)))
-
-    def baselines(self, history: History[Demands]) -> dict[str, Shares]:
-        return {"equal shares": dict.fromkeys(self._names, self.step.quantity(self.steps // max(1, len(self._names))))}
-
     def perturbation(self) -> Perturbation[Shares, Demands]:
         """One column for each bidder, holding his share of the units."""
         rounds: list[Demands] = [{name: {"unit_prices": [[self.units, 1 / self.units]]}} for name in self._names]
@@ -155,7 +115,7 @@ class Allocation(GridProblem[Shares, Demands]):
     def range_in(self, observation: Demands) -> float:
         return self.payoff(dict.fromkeys(observation, self.units), observation)
 
-    def opening_with(self, observation: Demands) -> Allocation:
+    def opening_with(self, observation: Demands) -> Self:
         return self._with(names=observation, payoff_range=self.range_in(observation))
 
     @property
@@ -169,11 +129,11 @@ class Allocation(GridProblem[Shares, Demands]):
     def names_in(self, observation: Demands) -> Iterable[str]:
         return observation.keys()
 
-    def with_names(self, names: Iterable[str]) -> Allocation:
+    def with_names(self, names: Iterable[str]) -> Self:
         return self._with(names=names)
 
-    def _with(self, **changed: Any) -> Allocation:
-        return Allocation(**self.settings() | changed)
+    def _with(self, **changed: Any) -> Self:
+        return type(self)(**self.settings() | changed)
 
     def check_observation(self, observation: Any) -> Demands:
         try:

@@ -10,7 +10,8 @@ from gftpl_mip.core.errors import InputError
 from gftpl_mip.core.history import History
 from gftpl_mip.core.perturbation import Datasets, Perturbation
 from gftpl_mip.core.problem import Problem
-from gftpl_mip.problems.allocation.rules import Allocation, Demands, Shares
+from gftpl_mip.problems.allocation.rules import Demands, Shares
+from gftpl_mip.problems.allocation.scoring import Allocation
 
 _MOST_STEPS = 100_000
 

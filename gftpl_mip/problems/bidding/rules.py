@@ -1,44 +1,37 @@
-"""Bidding in simultaneous second-price auctions (section 7.2)."""
+"""Bidding in simultaneous second-price auctions (section 7.2).
+
+A bid above an item's price wins it at that price, and the payoff is the worth of the items won less their prices.
+A round that sells one item alone rewards exactly the bids that beat its price, so a weighted set of such rounds can
+pay in proportion to the bid, and that is the perturbation.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from decimal import Context, Decimal
 from functools import partial
-from typing import Any, TypeAlias
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 
 from gftpl_mip.core.arrays import Bools, Floats, Ints
 from gftpl_mip.core.errors import InputError
-from gftpl_mip.core.grid import Box, Choice, GridProblem, rough_size
+from gftpl_mip.core.grid import Choice, GridProblem
 from gftpl_mip.core.history import History
 from gftpl_mip.core.limits import MAX_ROWS, require_at_most
 from gftpl_mip.core.money import PriceLists, amount
 from gftpl_mip.core.names import sorted_names
-from gftpl_mip.core.noise import all_denoised, denoised
+from gftpl_mip.core.noise import denoised
 from gftpl_mip.core.perturbation import Datasets, Perturbation
 from gftpl_mip.problems.bidding.valuation import Valuation
-from gftpl_mip.problems.pricing.buyers import items_of
-from gftpl_mip.problems.shared.bids import unknown_names
-from gftpl_mip.problems.shared.priced import PriceVector, price_vector
+from gftpl_mip.problems.shared.actions import PriceVector, price_vector, unknown_names
+from gftpl_mip.problems.shared.bundles import items_of
 
 Asking: TypeAlias = Mapping[str, float]
 """The price to beat for each item on sale."""
 
 
-class Bidding(GridProblem[PriceVector, Asking]):
-    """A bid strictly above an item's price wins it at that price. The payoff is the worth of the items won
-    less their prices. The bids on a set of items may never add up to more than its worth.
-
-    `names` may add items that the valuation does not list.
-
-    >>> problem = Bidding({"a": 3, "b": 2, "a+b": 6}, prices=[1, 2, 3])
-    >>> problem.payoff({"a": 3, "b": 2}, {"a": 1, "b": 2})
-    2.0
-    """
-
-    kind = "bidding"
+class BiddingRules(GridProblem[PriceVector, Asking]):
+    """An action is a bid for each item, and an observation is the price to beat for each item on sale."""
 
     def __init__(self, valuation: Mapping[str, float], prices: Sequence[float], *, names: Iterable[str] = ()) -> None:
         self._listed, self._lists = dict(valuation), PriceLists(list(prices), with_zero=True)
@@ -56,37 +49,6 @@ class Bidding(GridProblem[PriceVector, Asking]):
         won = {item: price for item, price in asked.items() if denoised(float(action[item])) > price}
         worth = max((value for bundle, value in self._listed.items() if won.keys() >= set(items_of(bundle))), default=0)
         return float(worth - sum(won.values()))
-
-    def value(self, action: PriceVector, history: History[Asking]) -> float:
-        return float(self._utility(self._bids(action)[None], history)[0])
-
-    def score(self, choices: Ints, history: History[Asking]) -> Floats:
-        return self._utility(self.prices[choices], history)
-
-    def _utility(self, bids: Floats, history: History[Asking]) -> Floats:
-        asking, totals = self.asking(history), [np.zeros(0)]
-        step = max(1, 4_000_000 // max(1, len(asking) * (len(self._names) + len(self._listed))))
-        for first in range(0, len(bids), step):
-            won = bids[first : first + step, None] > asking
-            totals.append((self.valuation.worth(won) - np.where(won, asking, 0.0).sum(axis=2)) @ history.weights)
-        return np.concatenate(totals)
-
-    def tabulation_seconds(self, box: Box, history: History[Asking], rounds: int) -> float:
-        return rough_size(box) * (rounds + 20) * (len(self._names) + len(self._listed)) * 1e-8
-
-    def asking(self, history: History[Asking]) -> Floats:
-        """Prices by round and item; infinite where the item is not on sale."""
-
-        def build() -> Floats:
-            require_at_most(len(history) * len(self._names), MAX_ROWS, "rounds × items", "Use fewer items.")
-            if unknown := {item for prices in history.observations for item in prices}.difference(self._names):
-                raise unknown_names(unknown)
-            rows = [[prices.get(item, np.inf) for item in self._names] for prices in history.observations]
-            asked = np.array(rows, dtype=float).reshape(len(history), len(self._names))
-            asked[np.isfinite(asked)] = all_denoised(asked[np.isfinite(asked)])
-            return asked
-
-        return history.memo(("asking", self._names), build)
 
     def allowed(self, choices: Ints) -> Bools:
         return self.valuation.respects(self.prices[choices])
@@ -109,20 +71,6 @@ class Bidding(GridProblem[PriceVector, Asking]):
 
     def completed(self, action: PriceVector) -> PriceVector:
         return dict.fromkeys(self._names, 0.0) | action
-
-    def upper_bound(self, history: History[Asking]) -> float:
-        asking = self.asking(history)
-        winnable = asking < self.prices[np.array(self.shape, dtype=np.int64) - 1]
-        costs = np.where(winnable, asking, self.payoff_range) @ self.valuation.bundles.T
-        return float(history.weights @ (self.valuation.values - costs).max(axis=1, initial=0.0))
-
-    def willingness(self, history: History[Asking]) -> tuple[Ints, Floats, Floats]:
-        """For each price seen, the round bid that just beats it, up to the item's worth."""
-        asking = self.asking(history)
-        rounds, items = np.nonzero(np.isfinite(asking))
-        seen, three_digits = np.maximum(asking[rounds, items], self.payoff_range / 1e4), Context(prec=3)
-        beating = [float(three_digits.next_plus(Decimal(repr(price)))) for price in seen.tolist()]
-        return items, np.minimum(beating, self.valuation.alone[items]), history.weights[rounds]
 
     def perturbation(self) -> Perturbation[PriceVector, Asking]:
         """One column for each item, holding the bid. Rounds that sell that item alone implement it."""
@@ -149,8 +97,8 @@ class Bidding(GridProblem[PriceVector, Asking]):
     def names_in(self, observation: Asking) -> Iterable[str]:
         return observation.keys()
 
-    def with_names(self, names: Iterable[str]) -> Bidding:
-        return Bidding(self._listed, self.prices.tolist(), names=names)
+    def with_names(self, names: Iterable[str]) -> Self:
+        return type(self)(self._listed, self.prices.tolist(), names=names)
 
     def check_observation(self, observation: Any) -> Asking:
         if not isinstance(observation, Mapping):

@@ -8,7 +8,7 @@ import numpy as np
 from gftpl_mip.core.arrays import Bools, Floats
 from gftpl_mip.core.money import amount
 from gftpl_mip.core.precision import tie_slack
-from gftpl_mip.problems.pricing.buyers import items_of
+from gftpl_mip.problems.shared.bundles import items_of
 
 _FEW_ITEMS = 12
 

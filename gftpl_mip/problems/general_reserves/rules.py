@@ -1,25 +1,30 @@
-"""VCG with reserves in a general single-parameter environment (section 3.1)."""
+"""VCG with reserves in a general single-parameter environment (section 3.1).
+
+Bids below their reserve are dropped, and the servable set of most welfare wins. Each winner pays the larger of his
+reserve and the welfare that he costs the others. Anyone can be served alone, so lone bids perturb the reserves just
+as they do for identical units.
+"""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
-from typing import Any, Self, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from gftpl_mip.core.arrays import Floats, Ints
 from gftpl_mip.core.deadline import checkpoint
 from gftpl_mip.core.errors import InputError
-from gftpl_mip.core.grid import Box, rough_size
-from gftpl_mip.core.history import History
 from gftpl_mip.core.money import Prices, amount
 from gftpl_mip.core.names import listing, natural_key
+from gftpl_mip.core.perturbation import Perturbation
 from gftpl_mip.problems.general_reserves.environments import Environment, environment_from
-from gftpl_mip.problems.shared.bids import unknown_names
-from gftpl_mip.problems.shared.components import component_labels, grouped
-from gftpl_mip.problems.shared.priced import PricedProblem, PriceVector, price_vector
+from gftpl_mip.problems.shared.actions import PriceVector, price_vector, unknown_names
+from gftpl_mip.problems.shared.components import grouped
+from gftpl_mip.problems.shared.price_bits import PriceBits
+from gftpl_mip.problems.shared.priced import PricedProblem
 
 NamedBids: TypeAlias = Mapping[str, Any]
 """Each bidder's bid; or {"bid": …, "group": …} for a bidder who has his group's reserve."""
@@ -64,17 +69,8 @@ class Contest:
         return total
 
 
-class GeneralReserves(PricedProblem[NamedBids]):
-    """Bids below their reserve are dropped, the servable set of most welfare wins, and each winner pays the
-    larger of his reserve and his VCG price.
-
-    >>> both_or_c = {"type": "sets", "sets": [["a", "b"], ["c"]]}
-    >>> problem = GeneralReserves(["a", "b", "c"], [1, 2], environment=both_or_c)
-    >>> problem.payoff({"a": 1, "b": 1, "c": 1}, {"a": 4, "b": 2, "c": 5})
-    4.0
-    """
-
-    kind = "general-reserves"
+class GeneralReserveRules(PricedProblem[NamedBids]):
+    """An action is a reserve for each name, and an observation is one auction's bids."""
 
     def __init__(self, names: Iterable[str], prices: Prices, *, environment: Mapping[str, Any]) -> None:
         super().__init__(names, prices)
@@ -85,36 +81,11 @@ class GeneralReserves(PricedProblem[NamedBids]):
         self._contests: dict[Any, list[Contest]] = {}
 
     def payoff(self, action: PriceVector, observation: NamedBids) -> float:
-        return self.value(action, History([observation]))
-
-    def value(self, action: PriceVector, history: History[NamedBids]) -> float:
-        return float(self._revenue(price_vector(self.names, action)[None], history)[0])
-
-    def score(self, choices: Ints, history: History[NamedBids]) -> Floats:
-        return self._revenue(self.price_at(np.arange(len(self.shape)), choices), history)
-
-    def _revenue(self, reserves: Floats, history: History[NamedBids]) -> Floats:
-        total = np.zeros(len(reserves))
-        for weight, contest, axes in self.contests(history):
-            total += weight * contest.revenue(reserves[:, axes])
-        return total
-
-    def tabulation_seconds(self, box: Box, history: History[NamedBids], rounds: int) -> float:
-        return rounds * (1e-3 + rough_size(box) * 1e-7)
-
-    def contests(self, history: History[NamedBids]) -> list[tuple[float, Contest, Ints]]:
-        """The history's distinct contests, each with its weight and its bidders' axes."""
-
-        def build() -> list[tuple[float, Contest, Ints]]:
-            found: dict[Any, tuple[float, Contest]] = {}
-            for weight, observation in history:
-                for contest in self._contests_in(observation):
-                    found[contest.entries] = (weight + found.get(contest.entries, (0.0,))[0], contest)
-            if unknown := {group for _, one in found.values() for group in one.groups} - self.axis_of.keys():
-                raise unknown_names(unknown)
-            return [(w, one, np.array([self.axis_of[group] for group in one.groups])) for w, one in found.values()]
-
-        return history.memo(("contests", self.environment, self.names), build)
+        reserves = dict(zip(self.names, price_vector(self.names, action).tolist(), strict=True))
+        contests = self._contests_in(observation)
+        if unknown := {group for contest in contests for group in contest.groups} - reserves.keys():
+            raise unknown_names(unknown)
+        return float(sum(one.revenue(np.array([[reserves[group] for group in one.groups]]))[0] for one in contests))
 
     def _contests_in(self, observation: NamedBids) -> list[Contest]:
         entries = tuple(
@@ -135,35 +106,9 @@ class GeneralReserves(PricedProblem[NamedBids]):
             raise InputError(f"The environment does not list {listing(sorted(missing))}. Add every bidder to it.")
         return self.environment.rivalries(bidders)
 
-    def upper_bound(self, history: History[NamedBids]) -> float:
-        """No winner pays more than he bids."""
-        return sum(
-            w * sum(one.bids[at] for at in one.vcg((1 << len(axes)) - 1)) for w, one, axes in self.contests(history)
-        )
-
-    def baselines(self, history: History[NamedBids]) -> dict[str, PriceVector]:
-        revenue = self._revenue(np.repeat(self.all_prices[:, None], len(self.names), axis=1), history)
-        uniform = float(self.all_prices[revenue.argmax()])
-        return {"no reserve": dict.fromkeys(self.names, 0.0), "one uniform reserve": dict.fromkeys(self.names, uniform)}
-
-    def split(self, history: History[NamedBids]) -> list[tuple[Self, History[NamedBids]]]:
-        contests = self.contests(history)
-        pairs = np.array([(axes[0], axis) for _, _, axes in contests for axis in axes], dtype=np.int64).reshape(-1, 2)
-        labels = component_labels(len(self.names), pairs[:, 0], pairs[:, 1])
-        if not labels.any():
-            return [(self, history)]
-        members, parts = grouped(labels), []
-        for label, own in grouped(labels[[axes[0] for _, _, axes in contests]]).items():
-            rounds = History([_observation(contests[at][1].entries) for at in own], [contests[at][0] for at in own])
-            parts.append((self.with_names(self.names[axis] for axis in members[label]), rounds))
-        return parts
-
-    def willingness(self, history: History[NamedBids]) -> tuple[Ints, Floats, Floats]:
-        rows = [
-            (axis, bid, w) for w, one, axes in self.contests(history) for axis, bid in zip(axes, one.bids, strict=True)
-        ]
-        axes, bids, weights = np.array(rows, dtype=float).reshape(-1, 3).T
-        return axes.astype(np.int64), bids, weights
+    def perturbation(self) -> Perturbation[PriceVector, NamedBids]:
+        """The bits of each price's place in its list. Rounds of the kind that `lone_bids` makes pay for them."""
+        return PriceBits(self)
 
     def lone_bids(self, axes: Ints, bids: Floats) -> list[NamedBids]:
         return [{self.names[axis]: bid} for axis, bid in zip(axes.tolist(), bids.tolist(), strict=True)]
@@ -173,7 +118,7 @@ class GeneralReserves(PricedProblem[NamedBids]):
 
     def check_observation(self, observation: Any) -> NamedBids:
         self._contests_in(observation)
-        return _observation(_entries(observation))
+        return auction_from(_entries(observation))
 
     def settings(self) -> dict[str, Any]:
         return super().settings() | {"environment": self._spec}
@@ -187,5 +132,5 @@ def _entries(observation: NamedBids) -> Iterator[tuple[str, str, float]]:
         yield bidder, group, amount(bid, f"The bid of {bidder!r}")
 
 
-def _observation(entries: Iterable[tuple[str, str, float]]) -> NamedBids:
+def auction_from(entries: Iterable[tuple[str, str, float]]) -> NamedBids:
     return {bidder: bid if group == bidder else {"bid": bid, "group": group} for bidder, group, bid in entries}

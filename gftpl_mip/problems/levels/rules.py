@@ -1,38 +1,35 @@
-"""Level auctions (section 3.3)."""
+"""Level auctions (section 3.3).
+
+With thresholds [1, 3] for ann and [1, 2] for bob, bids of 2.5 and 2 put ann on the first level and bob on the second.
+bob wins, and pays 2: with less he would only have tied with ann, who comes first. The perturbation gives each auction
+a head start in proportion to its revenue on some made-up bids.
+"""
 
 from __future__ import annotations
 
 import itertools
+import math
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Bools, Floats, Ints, merged_rows
+from gftpl_mip.core.arrays import Bools, Floats, Ints
 from gftpl_mip.core.errors import InputError
-from gftpl_mip.core.grid import Box, Choice, GridProblem, rough_size
+from gftpl_mip.core.grid import Choice, GridProblem
 from gftpl_mip.core.history import History
-from gftpl_mip.core.limits import MAX_ROWS, require_at_most
+from gftpl_mip.core.limits import MAX_COLUMNS, require_at_most
 from gftpl_mip.core.money import PriceLists, amount, whole_number
 from gftpl_mip.core.names import sorted_names
 from gftpl_mip.core.perturbation import Perturbation
-from gftpl_mip.problems.levels.profiles import ProfileRevenues, Thresholds, revenue
-from gftpl_mip.problems.shared.bids import Auction, bids_of, pack, unknown_names
-from gftpl_mip.problems.shared.priced import entries_for
+from gftpl_mip.problems.shared.actions import entries_for, unknown_names
+from gftpl_mip.problems.shared.bids import Auction, Bids, bids_of
+
+Thresholds: TypeAlias = dict[str, list[float]]
 
 
-class Levels(GridProblem[Thresholds, Auction]):
-    """Each bidder has rising thresholds, and his level is the last one that his bid reaches.
-
-    The highest level wins, the earlier name in a tie, and pays the least bid that would still have won.
-    Axis `bidder * levels + level` holds one threshold.
-
-    >>> problem = Levels(["ann", "bob"], prices=[1, 2, 3], levels=2)
-    >>> problem.payoff({"ann": [1, 3], "bob": [1, 2]}, {"ann": 2.5, "bob": 2})
-    2.0
-    """
-
-    kind = "levels"
+class LevelRules(GridProblem[Thresholds, Auction]):
+    """An action is a list of thresholds for each bidder. Axis `bidder * levels + level` holds one of them."""
 
     def __init__(
         self, names: Iterable[str], prices: Sequence[float], *, levels: int = 2, distinct: bool = False
@@ -55,34 +52,6 @@ class Levels(GridProblem[Thresholds, Auction]):
             raise unknown_names(unknown)
         row = np.array([[bids.get(name, 0.0) for name in self._names]])
         return float(revenue(self._thresholds(action)[None], row)[0, 0])
-
-    def value(self, action: Thresholds, history: History[Auction]) -> float:
-        return float(revenue(self._thresholds(action)[None], self._bid_matrix(history))[0] @ history.weights)
-
-    def score(self, choices: Ints, history: History[Auction]) -> Floats:
-        cells, weights = self.profiles(history)
-        thresholds = self.prices[choices].reshape(len(choices), len(self._names), self.levels)
-        step = max(1, 500_000 // max(1, len(cells)))
-        chunks = (thresholds[first : first + step] for first in range(0, len(choices), step))
-        return np.concatenate([[], *(revenue(chunk, self.prices[cells]) @ weights for chunk in chunks)])
-
-    def tabulation_seconds(self, box: Box, history: History[Auction], rounds: int) -> float:
-        return rough_size(box) * (rounds + 5) * len(box) * 2e-8
-
-    def profiles(self, history: History[Auction]) -> tuple[Ints, Floats]:
-        """The distinct rows of each bid's highest price reached, and their weights. Nothing else matters."""
-
-        def build() -> tuple[Ints, Floats]:
-            cells = self.prices.searchsorted(self._bid_matrix(history), "right") - 1
-            return merged_rows(cells, history.weights)
-
-        return history.memo(("profiles", self._names, self.prices.tobytes()), build)
-
-    def _bid_matrix(self, history: History[Auction]) -> Floats:
-        require_at_most(len(history) * len(self._names), MAX_ROWS, "auctions × bidders", "Use fewer bidders.")
-        bids, matrix = pack(history, self._names), np.zeros((len(history), len(self._names)))
-        np.maximum.at(matrix, (bids.auctions, bids.axes), bids.amounts)
-        return matrix
 
     def _thresholds(self, action: object) -> Floats:
         rows = []
@@ -127,18 +96,6 @@ class Levels(GridProblem[Thresholds, Auction]):
     def completed(self, action: Thresholds) -> Thresholds:
         return self.default_action() | action
 
-    def upper_bound(self, history: History[Auction]) -> float:
-        highest = pack(history, self._names).at_rank(0)
-        return float(history.weights @ self.prices[self.prices.searchsorted(highest, "right") - 1])
-
-    def willingness(self, history: History[Auction]) -> tuple[Ints, Floats, Floats]:
-        """Every bid, as bidders, amounts and weights."""
-        bids = pack(history, self._names)
-        return bids.axes, bids.amounts, history.weights[bids.auctions]
-
-    def baselines(self, history: History[Auction]) -> dict[str, Thresholds]:
-        return {"evenly spread thresholds": self.default_action()}
-
     def perturbation(self) -> Perturbation[Thresholds, Auction]:
         return ProfileRevenues(self)
 
@@ -149,8 +106,8 @@ class Levels(GridProblem[Thresholds, Auction]):
     def names_in(self, observation: Auction) -> Iterable[str]:
         return observation.keys()
 
-    def with_names(self, names: Iterable[str]) -> Levels:
-        return Levels(names, self.prices.tolist(), levels=self.levels, distinct=self.distinct)
+    def with_names(self, names: Iterable[str]) -> Self:
+        return type(self)(names, self.prices.tolist(), levels=self.levels, distinct=self.distinct)
 
     def check_observation(self, observation: Any) -> dict[str, float]:
         return {name: bid for bid, name in reversed(bids_of(observation))}
@@ -162,3 +119,62 @@ class Levels(GridProblem[Thresholds, Auction]):
             "levels": self.levels,
             "distinct": self.distinct,
         }
+
+
+def revenue(thresholds: Floats, bids: Floats) -> Floats:
+    """For thresholds (auction, bidder, level) and bids (profile, bidder): revenue (auction, profile)."""
+    count, bidders, _ = thresholds.shape
+    first, second = np.full((2, count, len(bids)), -1, dtype=np.int32)
+    for bidder in range(bidders):
+        level = (thresholds[:, bidder, :, None] <= bids[:, bidder]).sum(axis=1, dtype=np.int32) - 1
+        # One number orders the bidders: by level, and within a level the earlier name first. -1 is below every level.
+        standing = np.maximum(-1, level * bidders + (bidders - 1 - bidder))
+        first, second = np.maximum(first, standing), np.maximum(second, np.minimum(first, standing))
+    if bidders == 0:
+        return np.zeros(first.shape)
+    needed = (second - first % bidders) // bidders + 1  # the lowest level at which he stays ahead
+    paid = thresholds[np.arange(count)[:, None], bidders - 1 - first % bidders, np.maximum(0, needed)]
+    return np.where(first >= 0, paid, 0.0)
+
+
+class ProfileRevenues(Perturbation[Thresholds, Auction]):
+    """One column for each of a set of bid profiles, holding the auction's revenue there."""
+
+    def __init__(self, problem: LevelRules) -> None:
+        bidders, top = len(problem.names), len(problem.prices) - 1
+        cells = _one_against_the_last(bidders, top) if problem.distinct else _up_to_three_bids(bidders, top)
+        self._problem, self._bids, self.columns = problem, problem.prices[cells], len(cells)
+        self.separation = float(np.diff(problem.prices).min(initial=problem.payoff_range)) / problem.payoff_range
+
+    def row(self, action: Thresholds) -> Floats:
+        names = self._problem.names
+        thresholds = np.array([action[name] for name in names], dtype=float).reshape(
+            1, len(names), self._problem.levels
+        )
+        row: Floats = revenue(thresholds, self._bids)[0] / self._problem.payoff_range
+        return row
+
+    def synthetic_history(self, weights: Floats) -> History[Auction]:
+        rows, axes = np.nonzero(self._bids)
+        profiles = Bids.from_rows(self._problem.names, self.columns, rows, axes, self._bids[rows, axes])
+        return History(profiles, weights / self._problem.payoff_range)
+
+
+def _one_against_the_last(bidders: int, top: int) -> Ints:
+    """For distinct thresholds: one bidder at the top price against the last at each price, and the last alone."""
+    cells = np.zeros(((bidders - 1) * (top + 1) + 1 if bidders else 0, bidders), dtype=np.int64)
+    rows = np.arange(len(cells) - 1)
+    cells[rows, rows // (top + 1)], cells[rows, -1:], cells[-1:, -1:] = top, rows[:, None] % (top + 1), top
+    return cells
+
+
+def _up_to_three_bids(bidders: int, top: int) -> Ints:
+    """For repeated thresholds: every profile with one, two or three bids above 0."""
+    count = sum(math.comb(bidders, size) * top**size for size in (1, 2, 3))
+    require_at_most(count, MAX_COLUMNS, "synthetic auctions", "Use --distinct, or fewer prices or bidders.")
+    blocks = [np.zeros((0, bidders), dtype=np.int64)]
+    for size in (1, 2, 3):
+        for present in itertools.combinations(range(bidders), size):
+            blocks.append(np.zeros((top**size, bidders), dtype=np.int64))
+            blocks[-1][:, present] = np.indices((top,) * size).reshape(size, -1).T + 1
+    return np.concatenate(blocks)

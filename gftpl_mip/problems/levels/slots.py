@@ -13,7 +13,7 @@ import numpy as np
 
 from gftpl_mip.core.arrays import Floats
 from gftpl_mip.core.history import History
-from gftpl_mip.problems.levels.rules import Levels
+from gftpl_mip.problems.levels.scoring import Levels
 from gftpl_mip.problems.shared.bids import Auction
 
 

@@ -15,8 +15,9 @@ from gftpl_mip.core.arrays import Bools, Floats, Ints, add_up, expand_ranges, of
 from gftpl_mip.core.deadline import checkpoint
 from gftpl_mip.core.history import History
 from gftpl_mip.core.precision import tie_slack
-from gftpl_mip.problems.pricing.buyers import Buyers, checked_buyers, items_of
-from gftpl_mip.problems.shared.bids import unknown_names
+from gftpl_mip.problems.pricing.rules import Buyers, checked_buyers
+from gftpl_mip.problems.shared.actions import unknown_names
+from gftpl_mip.problems.shared.bundles import items_of
 from gftpl_mip.problems.shared.components import component_labels, grouped
 
 

@@ -1,33 +1,87 @@
-"""Envy-free item pricing (section 3.2)."""
+"""Envy-free item pricing (section 3.2).
+
+Buyers come in turn, and each takes the bundle in stock that leaves him most surplus. At prices of 1 for tea and 2
+for cake, a buyer who values tea at 2 and cake at 4 takes cake. A buyer who wants one item pays its price if he can
+afford it, so a weighted set of such buyers can give each price any head start, and that is the perturbation.
+"""
 
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterable, Mapping
-from typing import Any, Self
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import reduce
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 
 from gftpl_mip.core.arrays import Floats, Ints
-from gftpl_mip.core.deadline import checkpoint
-from gftpl_mip.core.errors import UnsupportedError
-from gftpl_mip.core.grid import Box, Choice, rough_size
-from gftpl_mip.core.history import History
-from gftpl_mip.core.money import Prices, unit_count, whole_number
+from gftpl_mip.core.errors import InputError, UnsupportedError
+from gftpl_mip.core.money import Prices, amount, unit_count, whole_number
 from gftpl_mip.core.names import sorted_names
 from gftpl_mip.core.perturbation import Perturbation
+from gftpl_mip.core.precision import tie_slack
 from gftpl_mip.core.problem import Problem
-from gftpl_mip.problems.pricing.buyers import Buyers, checked_buyers, items_of, most_items, payments
-from gftpl_mip.problems.pricing.offers import Offers
-from gftpl_mip.problems.shared.priced import PricedProblem, PriceVector, price_vector
+from gftpl_mip.problems.shared.actions import PriceVector, price_vector, unknown_names
+from gftpl_mip.problems.shared.bundles import items_of
+from gftpl_mip.problems.shared.price_bits import PriceBits
+from gftpl_mip.problems.shared.priced import PricedProblem
+
+Buyer: TypeAlias = Mapping[str, float]
+"""What each bundle, written as "a+b", is worth to one buyer."""
+Buyers: TypeAlias = Sequence[Buyer]
+"""One round's buyers, in the order in which they come."""
 
 
-class ItemMarket(Problem[PriceVector, Buyers]):
-    """The rules of item pricing, whatever prices are allowed.
+def checked_buyers(observation: Any) -> list[dict[str, float]]:
+    """A round in its standard form. A single buyer may stand for a round."""
+    buyers = [observation] if isinstance(observation, Mapping) else observation
+    if not isinstance(buyers, list | tuple) or not all(isinstance(buyer, Mapping) for buyer in buyers):
+        raise InputError(f"The round is {observation!r:.60}. Give a list of buyers, such as [{{'a+b': 5}}].")
+    return [
+        {"+".join(items_of(bundle)): amount(value, f"The value of {bundle!r}") for bundle, value in buyer.items()}
+        for buyer in buyers
+    ]
 
-    Buyers come in order. Each takes the bundle in stock with the most surplus, if that is 0 or more; in a tie
-    the dearer, then the first listed. `supply` gives the units of an item in each round; others never run out.
+
+def most_items(buyers: Buyers) -> int:
+    """The most that one round can sell: each buyer's largest bundle."""
+    return sum(max((len(items_of(bundle)) for bundle in buyer), default=0) for buyer in buyers)
+
+
+def payments(buyers: Buyers, prices: Mapping[str, Any], supply: Mapping[str, int]) -> Iterator[Any]:
+    """What each buyer pays. Prices may be arrays that broadcast, which prices a whole table at once.
+
+    Of two bundles with equal surplus the dearer is the one of higher value, so trying them in that order,
+    and otherwise as listed, settles every tie.
     """
+    stock: dict[str, Any] = dict(supply)
+    for buyer in buyers:
+        listed = [(items_of(bundle), value) for bundle, value in sorted(buyer.items(), key=lambda one: -one[1])]
+        try:
+            costs = [sum(prices[item] for item in items) for items, _ in listed]
+        except KeyError as missing:
+            raise unknown_names(missing.args) from None
+        surpluses = [
+            _if_in_stock(value - cost, items, stock) for (items, value), cost in zip(listed, costs, strict=True)
+        ]
+        enough = reduce(np.maximum, surpluses, 0.0) - tie_slack(max(buyer.values(), default=0.0))
+        undecided: Any = np.True_
+        paid = 0.0
+        for (items, _), cost, surplus in zip(listed, costs, surpluses, strict=True):
+            takes = undecided & (surplus >= enough)
+            paid, undecided = paid + takes * cost, undecided & ~takes
+            stock |= {item: stock[item] - takes for item in stock.keys() & items}
+        yield paid
+
+
+def _if_in_stock(surplus: Any, items: tuple[str, ...], stock: Mapping[str, Any]) -> Any:
+    for item in stock.keys() & items:
+        surplus = np.where(stock[item] > 0, surplus, -np.inf)
+    return surplus
+
+
+class BuyerRules(Problem[PriceVector, Buyers]):
+    """An action is a price for each item, and an observation is one round's buyers."""
 
     supply: dict[str, int]
 
@@ -37,37 +91,6 @@ class ItemMarket(Problem[PriceVector, Buyers]):
     def payoff(self, action: PriceVector, observation: Buyers) -> float:
         return float(sum(payments(checked_buyers(observation), action, self.supply)))
 
-    def value(self, action: PriceVector, history: History[Buyers]) -> float:
-        return float(self.offers(history).revenue(price_vector(self.names, action)[None])[0])
-
-    def offers(self, history: History[Buyers]) -> Offers:
-        return Offers.of(history, self.names, self.supply)
-
-    def upper_bound(self, history: History[Buyers]) -> float:
-        offers = self.offers(history)
-        best = np.maximum.reduceat(self._most_paid(offers), offers.buyer_starts[:-1])
-        bound = float(offers.weights[offers.visit_of_buyer] @ best)
-        if len(history) > 1 and offers.items.nnz == len(offers.values):  # no item earns more than it would alone
-            bound = min(bound, float(offers.monopolies()[1].sum()))
-        return bound
-
-    def _most_paid(self, offers: Offers) -> Floats:
-        return offers.values
-
-    def _uniform_candidates(self, offers: Offers) -> Floats:
-        shares = np.unique(offers.values / np.diff(offers.items.indptr))
-        return shares[np.linspace(0, len(shares) - 1, min(200, len(shares))).astype(int)] if len(shares) else np.ones(1)
-
-    def baselines(self, history: History[Buyers]) -> dict[str, PriceVector]:
-        offers = self.offers(history)
-        candidates = self._uniform_candidates(offers)
-        revenue = offers.revenue(np.broadcast_to(candidates[:, None], (len(candidates), len(self.names))))
-        return {"one uniform price": dict.fromkeys(self.names, float(candidates[revenue.argmax()]))}
-
-    def split(self, history: History[Buyers]) -> list[tuple[Self, History[Buyers]]]:
-        parts = self.offers(history).components()
-        return [(self, history)] if parts is None else [(self.with_names(items), own) for items, own in parts]
-
     def names_in(self, observation: Buyers) -> Iterable[str]:
         return {item for buyer in checked_buyers(observation) for bundle in buyer for item in items_of(bundle)}
 
@@ -75,15 +98,8 @@ class ItemMarket(Problem[PriceVector, Buyers]):
         return checked_buyers(observation)
 
 
-class Pricing(ItemMarket, PricedProblem[Buyers]):
-    """Item prices from a list. `items_per_round`, the most that you expect a round to sell, sets the paper's scale.
-
-    >>> problem = Pricing(["a", "b"], prices=[1, 2, 3])
-    >>> problem.payoff({"a": 1, "b": 2}, [{"a": 2, "b": 3}, {"a+b": 2.5}])
-    2.0
-    """
-
-    kind = "pricing"
+class ListedPriceRules(BuyerRules, PricedProblem[Buyers]):
+    """Each price comes from a list."""
 
     def __init__(
         self, names: Iterable[str], prices: Prices, *, supply: Mapping[str, int] | None = None, items_per_round: int = 1
@@ -93,48 +109,9 @@ class Pricing(ItemMarket, PricedProblem[Buyers]):
         self._items_per_round = whole_number(items_per_round, "items_per_round")
         self.payoff_range = self._items_per_round * float(self.all_prices[-1])
 
-    def score(self, choices: Ints, history: History[Buyers]) -> Floats:
-        return self.offers(history).revenue(self.price_at(np.arange(len(self.shape)), choices))
-
-    def tabulate(self, box: Box, history: History[Buyers]) -> Floats:
-        if rough_size(box) < 500 and len(history) > 10:
-            return super().tabulate(box, history)
-        prices, table = self.spread_out(box)
-        by_shape: dict[tuple[int, ...], Floats] = {}  # most buyers touch only a few dimensions
-        for weight, buyers in history:
-            checkpoint()
-            for paid in payments(checked_buyers(buyers), prices, self.supply):
-                by_shape[np.shape(paid)] = by_shape.get(np.shape(paid), 0.0) + weight * paid
-                if len(by_shape) > 64 or np.size(paid) == table.size:
-                    table += by_shape.pop(np.shape(paid))
-        for paid in by_shape.values():
-            table += paid
-        return table.ravel()
-
-    def tabulation_seconds(self, box: Box, history: History[Buyers], rounds: int) -> float:
-        offers = self.offers(history)
-        offers_per_round = max(3.0, len(offers.values) / max(1, len(history)))
-        return rounds * offers_per_round * (1e-5 + 3e-9 * rough_size(box))
-
-    def sweep(self, choice: Choice, axis: int, history: History[Buyers]) -> Floats:
-        prices = np.tile(self.price_at(np.arange(len(choice)), np.array(choice)), (self.shape[axis], 1))
-        prices[:, axis] = self.lists[axis]
-        return self.offers(history).involving(axis).revenue(prices)
-
-    def _most_paid(self, offers: Offers) -> Floats:
-        offer, item = offers.entries
-        cell = self.cell_of(item, offers.values[offer] * (1 + 1e-12))
-        dearest = np.bincount(offer, np.where(cell >= 0, self.price_at(item, np.maximum(cell, 0)), 0.0))
-        return np.minimum(offers.values, dearest)
-
-    def _uniform_candidates(self, offers: Offers) -> Floats:
-        return self.all_prices
-
-    def willingness(self, history: History[Buyers]) -> tuple[Ints, Floats, Floats]:
-        """A bundle's value is shared equally among its items."""
-        offers = self.offers(history)
-        offer, item = offers.entries
-        return item, (offers.values / np.diff(offers.items.indptr))[offer], offers.offer_weights[offer]
+    def perturbation(self) -> Perturbation[PriceVector, Buyers]:
+        """The bits of each price's place in its list. Rounds of the kind that `lone_bids` makes pay for them."""
+        return PriceBits(self)
 
     def lone_bids(self, axes: Ints, bids: Floats) -> list[Buyers]:
         return [[{self.names[axis]: bid}] for axis, bid in zip(axes.tolist(), bids.tolist(), strict=True)]
@@ -142,9 +119,9 @@ class Pricing(ItemMarket, PricedProblem[Buyers]):
     def range_in(self, observation: Buyers) -> float:
         return most_items(observation) * float(self.all_prices[-1])
 
-    def opening_with(self, observation: Buyers) -> Pricing:
+    def opening_with(self, observation: Buyers) -> Self:
         names, most = self.names_in(observation), max(1, most_items(observation))
-        return Pricing(names, self._lists.to_json(), supply=self.supply, items_per_round=most)
+        return type(self)(names, self._lists.to_json(), supply=self.supply, items_per_round=most)
 
     def on_sale(self, name: str) -> bool:
         return self.supply.get(name) != 0
@@ -153,10 +130,8 @@ class Pricing(ItemMarket, PricedProblem[Buyers]):
         return super().settings() | {"supply": self.supply, "items_per_round": self._items_per_round}
 
 
-class ContinuousPricing(ItemMarket):
-    """Any item prices of 0 or more. It can be solved, but not learned: a learner needs a list."""
-
-    kind = "continuous-pricing"
+class ContinuousPriceRules(BuyerRules):
+    """Any prices of 0 or more are allowed."""
 
     def __init__(self, names: Iterable[str], *, supply: Mapping[str, int] | None = None) -> None:
         self._names = sorted_names(names)

@@ -1,1 +1,5 @@
 """Reserve prices for identical units."""
+
+from gftpl_mip.problems.reserves.scoring import Reserves
+
+__all__ = ["Reserves"]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,10 +11,8 @@ from gftpl_mip.core.history import History
 from gftpl_mip.core.precision import EPSILON
 from gftpl_mip.problems.reserves import pieces
 from gftpl_mip.problems.reserves.pieces import BEND, CHANCE, DEPTH, FLAT, PRICE, SLOPE, Lists, Rows
-from gftpl_mip.problems.shared.bids import Auction
-
-if TYPE_CHECKING:
-    from gftpl_mip.problems.reserves.rules import Reserves
+from gftpl_mip.problems.reserves.rules import ReserveRules
+from gftpl_mip.problems.shared.bids import Auction, pack
 
 _BLOCK = 8192  # auctions added up at a time, so that rounding errors stay small however long the log is
 
@@ -27,12 +25,12 @@ class Blocks(NamedTuple):
     rows: list[Rows]
 
 
-def blocks_of(problem: Reserves, history: History[Auction]) -> Blocks:
+def blocks_of(problem: ReserveRules, history: History[Auction]) -> Blocks:
     return history.memo(("blocks", problem), lambda: _laid_out(problem, history))
 
 
-def _laid_out(problem: Reserves, history: History[Auction]) -> Blocks:
-    bids, weights, shape = problem.bids(history), history.weights, np.array(problem.shape, dtype=np.int64)
+def _laid_out(problem: ReserveRules, history: History[Auction]) -> Blocks:
+    bids, weights, shape = pack(history, problem.names), history.weights, np.array(problem.shape, dtype=np.int64)
     options = np.minimum(np.arange(shape.max(initial=1)), shape[:, None] - 1)
     prices = problem.price_at(np.arange(len(shape))[:, None], options)
     size = max(_BLOCK, prices.size // 4)

@@ -8,11 +8,11 @@ from gftpl_mip.core.arrays import Floats
 from gftpl_mip.core.history import History
 from gftpl_mip.core.perturbation import Perturbation
 from gftpl_mip.core.problem import Problem
-from gftpl_mip.problems.reserves.rules import Reserves
-from gftpl_mip.problems.reserves.tables import paid_above
+from gftpl_mip.problems.reserves.scoring import Reserves
+from gftpl_mip.problems.shared.actions import PriceVector, price_vector
 from gftpl_mip.problems.shared.bids import Auction, Bids
 from gftpl_mip.problems.shared.components import grouped
-from gftpl_mip.problems.shared.priced import PriceVector, price_vector
+from gftpl_mip.problems.shared.priced import paid_above
 
 
 class RelaxedReserves(Problem[PriceVector, Auction]):

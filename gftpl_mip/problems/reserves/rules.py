@@ -1,40 +1,29 @@
-"""VCG with a reserve for each bidder or group, selling identical units (section 3.1)."""
+"""VCG with a reserve for each bidder or group, selling identical units (section 3.1).
+
+With reserves of 3 for ann and 1 for bob, bids of 5 and 2 both clear. ann wins, and pays the larger of her reserve
+and bob's bid: 3. A bid that is alone in its auction pays its reserve if it reaches it, and nothing otherwise. So a
+weighted set of lone bids can give each reserve any head start, and that is the perturbation.
+"""
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
 from gftpl_mip.core.arrays import Floats, Ints
-from gftpl_mip.core.ceiling import Ceiling
-from gftpl_mip.core.grid import Box, Choice, box_ends
-from gftpl_mip.core.history import History
 from gftpl_mip.core.money import Prices, unit_count
 from gftpl_mip.core.noise import denoised
-from gftpl_mip.problems.reserves import tables
-from gftpl_mip.problems.reserves.ascent import Mix, ascend
-from gftpl_mip.problems.reserves.relaxation import Relaxation, blocks_of
-from gftpl_mip.problems.reserves.sweep import Sweeper
-from gftpl_mip.problems.shared.bids import Auction, Bids, auction_of, bids_of, pack, unknown_names
-from gftpl_mip.problems.shared.components import component_labels, grouped
-from gftpl_mip.problems.shared.priced import PricedProblem, PriceVector, price_vector
-
-_MOST_ENTRIES = 2_000_000  # in a table of names by prices, of which each pass makes a few
+from gftpl_mip.core.perturbation import Perturbation
+from gftpl_mip.problems.shared.actions import PriceVector, unknown_names
+from gftpl_mip.problems.shared.bids import Auction, Bids, auction_of, bids_of
+from gftpl_mip.problems.shared.price_bits import PriceBits
+from gftpl_mip.problems.shared.priced import PricedProblem
 
 
-class Reserves(PricedProblem[Auction]):
-    """Bids below their reserve are dropped. The `units` highest of the rest win, and each pays the larger
-    of its reserve and the highest losing bid.
-
-    >>> problem = Reserves(["ann", "bob"], prices=[1, 2, 3])
-    >>> problem.payoff({"ann": 3, "bob": 1}, {"ann": 5, "bob": 2})
-    3.0
-    """
-
-    kind = "reserves"
+class ReserveRules(PricedProblem[Auction]):
+    """An action is a reserve for each name, and an observation is one auction's bids."""
 
     def __init__(self, names: Iterable[str], prices: Prices, *, units: int = 1) -> None:
         super().__init__(names, prices)
@@ -50,114 +39,9 @@ class Reserves(PricedProblem[Auction]):
         losing = cleared[self.units][0] if len(cleared) > self.units else 0.0
         return float(sum(max(reserve, losing) for _, reserve in cleared[: self.units]))
 
-    def value(self, action: PriceVector, history: History[Auction]) -> float:
-        return self._revenue(price_vector(self.names, action), history)
-
-    def score(self, choices: Ints, history: History[Auction]) -> Floats:
-        reserves = self.price_at(np.arange(len(self.shape)), choices)
-        if len(choices) <= len(history):
-            return np.array([self._revenue(row, history) for row in reserves])
-        by_name, total = dict(zip(self.names, reserves.T, strict=True)), np.zeros(len(choices))
-        for weight, auction in history:
-            total += weight * tables.revenue(auction, by_name, self.units)
-        return total
-
-    def _revenue(self, reserves: Floats, history: History[Auction]) -> float:
-        bids = self.bids(history)
-        cleared = bids.where(bids.amounts >= reserves[bids.axes])
-        losing = cleared.at_rank(self.units)
-        winners = cleared.where(cleared.ranks < self.units)
-        paid = np.maximum(reserves[winners.axes], losing[winners.auctions])
-        return float(history.weights[winners.auctions] @ paid)
-
-    def bids(self, history: History[Auction]) -> Bids:
-        return pack(history, self.names)
-
-    def tabulate(self, box: Box, history: History[Auction]) -> Floats:
-        return tables.tabulate(self, box, history)
-
-    def tabulation_seconds(self, box: Box, history: History[Auction], rounds: int) -> float:
-        return tables.seconds(self, box, rounds)
-
-    def sweep(self, choice: Choice, axis: int, history: History[Auction]) -> Floats:
-        sweeper = history.memo(("sweeper", self.names), lambda: Sweeper(self.bids(history), history.weights))
-        reserves = self.price_at(np.arange(len(choice)), np.array(choice, dtype=np.int64))
-        return sweeper.sweep(reserves, axis, self.lists[axis], self.units)
-
-    def upper_bound(self, history: History[Auction]) -> float:
-        if len(history) == 1:
-            ((weight, auction),) = history
-            pairs = bids_of(auction)
-            losing = pairs[self.units][0] if len(pairs) > self.units else 0.0
-            reached = [self._highest_price(name, bid) for bid, name in pairs]
-            return weight * sum(max(losing, price) for price in sorted(reached)[-self.units :])
-        return self._decomposed_bound(self.bids(history), history.weights)
-
-    @property
-    def relaxable(self) -> bool:
-        """Whether passes over the log give a bound. A subclass may have changed the rules, so it has none."""
-        return type(self) is Reserves and 0 < len(self.shape) * max(self.shape, default=0) <= _MOST_ENTRIES
-
-    def ceiling(
-        self, history: History[Auction], *, passes: int = 30, target: float = -math.inf, start: Ceiling | None = None
-    ) -> Ceiling:
-        if not self.relaxable:
-            return super().ceiling(history)
-        relaxation = Relaxation(blocks_of(self, history), *box_ends(self.box))
-        earlier = None if start is None else start.state
-        fits = isinstance(earlier, Mix) and earlier.at_most.shape == relaxation.inside.shape
-        mix = earlier.softened(1.0, 0.02) if earlier and fits else Mix.spread(relaxation)
-        return ascend(relaxation, mix, passes, lambda bound, _: bound <= target)
-
-    def _highest_price(self, name: str, bid: float) -> float:
-        prices = self.lists[self.axis_of[name]]
-        return float(prices[prices.searchsorted(bid, "right") - 1]) if bid >= prices[0] else 0.0
-
-    def _decomposed_bound(self, bids: Bids, weights: Floats) -> float:
-        """No winner pays more than the first losing bid, unless he is a top bidder who pays his reserve.
-
-        Each reserve is chosen alone for what it adds to that (Roughgarden and Wang).
-        """
-        extra = sum(float(gain.max()) for gain in self.gains_over_losing_bid(bids, weights).values())
-        return float(weights @ bids.at_rank(self.units)) * self.units + extra
-
-    def gains_over_losing_bid(self, bids: Bids, weights: Floats) -> dict[int, Floats]:
-        """For each axis that ever has a top bid: what each price would add to the first losing bid."""
-        top = bids.where(bids.ranks < self.units)
-        losing, weight = bids.at_rank(self.units)[top.auctions], weights[top.auctions]
-        return {
-            axis: tables.paid_above(self.lists[axis], losing[own], top.amounts[own], weight[own])
-            for axis, own in grouped(top.axes).items()
-        }
-
-    def baselines(self, history: History[Auction]) -> dict[str, PriceVector]:
-        bids = self.bids(history)
-        as_one = Bids(("",), bids.starts, np.zeros_like(bids.axes), bids.amounts)
-        values = Sweeper(as_one, history.weights).sweep(np.zeros(1), 0, self.all_prices, self.units)
-        return {
-            "no reserve": dict.fromkeys(self.names, 0.0),
-            "one uniform reserve": dict.fromkeys(self.names, float(self.all_prices[values.argmax()])),
-        }
-
-    def split(self, history: History[Auction]) -> list[tuple[Self, History[Auction]]]:
-        bids, weights = self.bids(history), history.weights
-        contested = np.diff(bids.starts) > 0
-        leaders = bids.axes[bids.starts[:-1][contested]]
-        labels = component_labels(len(self.names), np.repeat(leaders, np.diff(bids.starts)[contested]), bids.axes)
-        if not labels.any():
-            return [(self, history)]
-        members, auctions = grouped(labels), np.flatnonzero(contested)
-        parts = []
-        for label, own in grouped(labels[leaders]).items():
-            part = self.with_names(self.names[axis] for axis in members[label].tolist())
-            taken = bids.take(auctions[own])
-            renamed = Bids(part.names, taken.starts, members[label].searchsorted(taken.axes), taken.amounts)
-            parts.append((part, History(renamed, weights[auctions[own]])))
-        return parts
-
-    def willingness(self, history: History[Auction]) -> tuple[Ints, Floats, Floats]:
-        bids = self.bids(history)
-        return bids.axes, bids.amounts, history.weights[bids.auctions]
+    def perturbation(self) -> Perturbation[PriceVector, Auction]:
+        """The bits of each price's place in its list. Rounds of the kind that `lone_bids` makes pay for them."""
+        return PriceBits(self)
 
     def lone_bids(self, axes: Ints, bids: Floats) -> Bids:
         return Bids(self.names, np.arange(len(axes) + 1), axes, bids)

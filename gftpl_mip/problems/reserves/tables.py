@@ -3,31 +3,30 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats, add_on_ranges
+from gftpl_mip.core.arrays import Floats
 from gftpl_mip.core.deadline import checkpoint
 from gftpl_mip.core.grid import Box, rough_size
 from gftpl_mip.core.history import History
 from gftpl_mip.problems.reserves.point_masses import Corners
+from gftpl_mip.problems.reserves.rules import ReserveRules
 from gftpl_mip.problems.reserves.stretches import Stretches
-from gftpl_mip.problems.shared.bids import Auction, Bids, bids_of, unknown_names
-
-if TYPE_CHECKING:
-    from gftpl_mip.problems.reserves.rules import Reserves
+from gftpl_mip.problems.shared.actions import unknown_names
+from gftpl_mip.problems.shared.bids import Auction, Bids, bids_of, pack
 
 _BIDS_AT_ONCE = 100_000
 
 
-def tabulate(problem: Reserves, box: Box, history: History[Auction]) -> Floats:
+def tabulate(problem: ReserveRules, box: Box, history: History[Auction]) -> Floats:
     if problem.units == 1 and _corner_seconds(box, len(history)) < _broadcast_seconds(box, len(history)):
-        return _by_corners(problem, box, problem.bids(history), history.weights)
+        return _by_corners(problem, box, pack(history, problem.names), history.weights)
     return _by_broadcasting(problem, box, history)
 
 
-def seconds(problem: Reserves, box: Box, rounds: int) -> float:
+def seconds(problem: ReserveRules, box: Box, rounds: int) -> float:
     plain = _broadcast_seconds(box, rounds)
     return min(plain, _corner_seconds(box, rounds)) if problem.units == 1 else 3 * plain
 
@@ -40,20 +39,7 @@ def _corner_seconds(box: Box, rounds: int) -> float:
     return 1e-3 + 2e-6 * rounds * len(box) + 3e-9 * rough_size(box) * len(box)
 
 
-def paid_above(prices: Floats, floors: Floats, bids: Floats, weights: Floats) -> Floats:
-    """For each price, the sum of weight × (price - floor) over the entries with floor < price ≤ bid."""
-    first = prices.searchsorted(floors, "right")
-    last = np.maximum(first, prices.searchsorted(bids, "right"))
-
-    def within(amounts: Floats) -> Floats:
-        changes = np.zeros(len(prices) + 1)
-        add_on_ranges(changes, first, last, amounts)
-        return np.cumsum(changes)[:-1]
-
-    return within(weights) * prices - within(weights * floors)
-
-
-def _by_broadcasting(problem: Reserves, box: Box, history: History[Auction]) -> Floats:
+def _by_broadcasting(problem: ReserveRules, box: Box, history: History[Auction]) -> Floats:
     """One auction at a time, with each reserve along a dimension of its own."""
     reserves, table = problem.spread_out(box)
     lone: dict[str, Floats] = {}
@@ -102,7 +88,7 @@ def _many_units(bids: list[tuple[float, Floats]], units: int) -> Any:
     return sum(np.maximum(reserve, losing) * won for (_, reserve), won in zip(bids, wins, strict=True))
 
 
-def _by_corners(problem: Reserves, box: Box, bids: Bids, weights: Floats) -> Floats:
+def _by_corners(problem: ReserveRules, box: Box, bids: Bids, weights: Floats) -> Floats:
     """The whole history at once, in time that adds the log's size to the table's."""
     corners = Corners(box)
     step = max(1, _BIDS_AT_ONCE * len(bids) // max(1, len(bids.axes)))

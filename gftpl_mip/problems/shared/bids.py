@@ -13,8 +13,8 @@ from gftpl_mip.core.arrays import Bools, Floats, Ints, expand_ranges, offsets
 from gftpl_mip.core.errors import InputError
 from gftpl_mip.core.history import History, Packed, Part
 from gftpl_mip.core.money import amount
-from gftpl_mip.core.names import listing
 from gftpl_mip.core.noise import all_denoised, denoised
+from gftpl_mip.problems.shared.actions import unknown_names
 
 Auction: TypeAlias = Mapping[str, float | Sequence[float]]
 """Each bidder's bid. A group of bidders who share a reserve has a list, one bid a member."""
@@ -164,7 +164,3 @@ def _from_mappings(auctions: Iterable[Auction]) -> Bids:
         np.array(axes, dtype=np.int64),
         np.array([bid for pairs in listed for bid, _ in pairs], dtype=float),
     )
-
-
-def unknown_names(names: Iterable[str]) -> InputError:
-    return InputError(f"The bids name {listing(names)}, unknown to this problem. Add them to its names.")

@@ -4,38 +4,17 @@ from __future__ import annotations
 
 import copy
 from abc import abstractmethod
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, Self, TypeAlias
+from collections.abc import Iterable, Sequence
+from typing import Any, Self
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats, Ints, expand_ranges, offsets
-from gftpl_mip.core.errors import InputError
+from gftpl_mip.core.arrays import Floats, Ints, add_on_ranges, offsets
 from gftpl_mip.core.grid import Box, Choice, GridProblem
 from gftpl_mip.core.history import History, Observation, Packed
-from gftpl_mip.core.money import PriceLists, Prices, amount
-from gftpl_mip.core.names import listing, sorted_names
-from gftpl_mip.core.perturbation import Perturbation
-
-PriceVector: TypeAlias = dict[str, float]
-
-
-def entries_for(names: Sequence[str], action: object) -> list[Any]:
-    """An action's entry for each name, in order. The action must have those keys and no others."""
-    if not isinstance(action, Mapping):
-        raise InputError(f"The action is a {type(action).__name__}. Give a dict with an entry for {listing(names)}.")
-    if missing := [name for name in names if name not in action]:
-        raise InputError(f"The action has no entry for {listing(missing)}. Add one for every name in the log.")
-    if len(action) > len(names):
-        unknown = sorted(set(action) - set(names), key=str)
-        raise InputError(f"The action names {listing(unknown)}, unknown here. Use only {listing(names)}.")
-    return [action[name] for name in names]
-
-
-def price_vector(names: Sequence[str], action: object) -> Floats:
-    """An action's prices in the order of `names`, on a list or not."""
-    entries = zip(names, entries_for(names, action), strict=True)
-    return np.array([amount(price, f"The price for {name!r}") for name, price in entries])
+from gftpl_mip.core.money import PriceLists, Prices
+from gftpl_mip.core.names import sorted_names
+from gftpl_mip.problems.shared.actions import PriceVector, price_vector
 
 
 class PricedProblem(GridProblem[PriceVector, Observation]):
@@ -139,56 +118,18 @@ class PricedProblem(GridProblem[PriceVector, Observation]):
     def completed(self, action: PriceVector) -> PriceVector:
         return self.default_action() | action
 
-    def perturbation(self) -> Perturbation[PriceVector, Observation]:
-        return PriceBits(self)
-
     def settings(self) -> dict[str, Any]:
         return {"names": list(self._names), "prices": self._lists.to_json()}
 
 
-class PriceBits(Perturbation[PriceVector, Observation]):
-    """The matrix of sections 3.1 and 3.2: each price's position in its list, written in bits."""
+def paid_above(prices: Floats, floors: Floats, bids: Floats, weights: Floats) -> Floats:
+    """For each price, the sum of weight × (price - floor) over the entries with floor < price ≤ bid."""
+    first = prices.searchsorted(floors, "right")
+    last = np.maximum(first, prices.searchsorted(bids, "right"))
 
-    signed = True
+    def within(amounts: Floats) -> Floats:
+        changes = np.zeros(len(prices) + 1)
+        add_on_ranges(changes, first, last, amounts)
+        return np.cumsum(changes)[:-1]
 
-    def __init__(self, problem: PricedProblem[Observation]) -> None:
-        self._problem = problem
-        bits = {count: _gray_code(count) for count in set(problem.shape)}
-        self._bits = [
-            bits[count] if problem.on_sale(name) else bits[count][:, :0]
-            for name, count in zip(problem.names, problem.shape, strict=True)
-        ]
-        self._first = offsets(np.array([own.shape[1] for own in self._bits], dtype=np.int64))
-        self.columns = int(self._first[-1])
-        self.owners = [name for name, own in zip(problem.names, self._bits, strict=True) for _ in range(own.shape[1])]
-
-    def row(self, action: PriceVector) -> Floats:
-        choice = self._problem.encode(action)
-        return np.concatenate([[], *(own[at] for own, at in zip(self._bits, choice, strict=True))])
-
-    def synthetic_history(self, weights: Floats) -> History[Observation]:
-        problem = self._problem
-        bonuses = (
-            own @ weights[first : first + own.shape[1]] for own, first in zip(self._bits, self._first, strict=False)
-        )
-        bid_weights = np.concatenate([[], *map(lone_bid_weights, problem.lists, bonuses)])
-        axes, options = expand_ranges(np.zeros(len(problem.shape), np.int64), np.array(problem.shape, np.int64))
-        used = bid_weights > 0
-        return History(problem.lone_bids(axes[used], problem.price_at(axes[used], options[used])), bid_weights[used])
-
-
-def _gray_code(count: int) -> Floats:
-    """The bits of 0 … count - 1, one number a row, in the order in which neighbours differ in one bit."""
-    codes = np.arange(count) ^ (np.arange(count) >> 1)
-    return ((codes[:, None] >> np.arange((count - 1).bit_length())) & 1).astype(float)
-
-
-def lone_bid_weights(prices: Floats, bonus: Floats) -> Floats:
-    """Weights for a lone bid at each price such that price k earns `bonus[k]` plus a constant.
-
-    Price k is paid by the bids from k up, so their weights must sum to (bonus[k] + constant) / prices[k].
-    The constant is the smallest that makes those sums fall with k and end at 0 or more.
-    """
-    falling = (bonus[1:] * prices[:-1] - bonus[:-1] * prices[1:]) / np.diff(prices)
-    sums = (bonus + np.max(falling, initial=-bonus[-1])) / prices
-    return np.asarray(np.maximum(0.0, sums - np.append(sums[1:], 0.0)))
+    return within(weights) * prices - within(weights * floors)

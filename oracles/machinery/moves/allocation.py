@@ -6,8 +6,9 @@ from gftpl_mip.core.arrays import Ints
 from gftpl_mip.core.deadline import Deadline
 from gftpl_mip.core.history import History
 from gftpl_mip.oracles.machinery.moves import LEAST_GAIN, climb, shake, starts
+from gftpl_mip.problems.allocation import Allocation
 from gftpl_mip.problems.allocation.curves import Curves
-from gftpl_mip.problems.allocation.rules import Allocation, Demands, Shares
+from gftpl_mip.problems.allocation.rules import Demands, Shares
 
 _MOST_PAIRS = 300_000
 

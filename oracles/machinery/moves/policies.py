@@ -7,7 +7,8 @@ import numpy as np
 from gftpl_mip.core.deadline import Deadline
 from gftpl_mip.core.history import History
 from gftpl_mip.oracles.machinery.moves import climb, starts
-from gftpl_mip.problems.policies.rules import FeaturePolicies, Policy
+from gftpl_mip.problems.policies import FeaturePolicies
+from gftpl_mip.problems.policies.rules import Policy
 
 
 @starts.register(FeaturePolicies)

@@ -3,9 +3,9 @@
 from gftpl_mip.core.deadline import Deadline
 from gftpl_mip.core.history import History
 from gftpl_mip.oracles.machinery.moves import starts
-from gftpl_mip.problems.pricing.buyers import Buyers
-from gftpl_mip.problems.pricing.rules import Pricing
-from gftpl_mip.problems.shared.priced import PriceVector
+from gftpl_mip.problems.pricing import Pricing
+from gftpl_mip.problems.pricing.rules import Buyers
+from gftpl_mip.problems.shared.actions import PriceVector
 
 
 @starts.register(Pricing)

@@ -9,8 +9,9 @@ from gftpl_mip.core.catalogue import first_best
 from gftpl_mip.core.history import History
 from gftpl_mip.core.limits import MAX_STATES, require_at_most
 from gftpl_mip.oracles.machinery.recursions import Recursion, recursion_for
+from gftpl_mip.problems.allocation import Allocation
 from gftpl_mip.problems.allocation.curves import Curves
-from gftpl_mip.problems.allocation.rules import Allocation, Demands, Shares
+from gftpl_mip.problems.allocation.rules import Demands, Shares
 
 
 @recursion_for.register(Allocation)

@@ -9,8 +9,8 @@ from gftpl_mip.core.catalogue import first_best
 from gftpl_mip.core.history import History
 from gftpl_mip.core.limits import MAX_STATES
 from gftpl_mip.oracles.machinery.recursions import Recursion, recursion_for
-from gftpl_mip.problems.levels.profiles import Thresholds
-from gftpl_mip.problems.levels.rules import Levels
+from gftpl_mip.problems.levels import Levels
+from gftpl_mip.problems.levels.rules import Thresholds
 from gftpl_mip.problems.levels.slots import histogram, slots, state_count, takings
 from gftpl_mip.problems.shared.bids import Auction
 

@@ -12,7 +12,8 @@ from gftpl_mip.core.grid import choice_at, rough_size
 from gftpl_mip.core.history import History
 from gftpl_mip.core.limits import MAX_TABLE
 from gftpl_mip.oracles.machinery.recursions import Recursion, recursion_for
-from gftpl_mip.problems.policies.rules import FeaturePolicies, Policy
+from gftpl_mip.problems.policies import FeaturePolicies
+from gftpl_mip.problems.policies.rules import Policy
 from gftpl_mip.problems.shared.components import grouped
 
 

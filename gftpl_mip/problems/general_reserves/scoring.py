@@ -1,0 +1,86 @@
+"""The rules of reserves in an environment, scored on whole histories and many actions at once."""
+
+from __future__ import annotations
+
+from typing import Any, Self
+
+import numpy as np
+
+from gftpl_mip.core.arrays import Floats, Ints
+from gftpl_mip.core.grid import Box, rough_size
+from gftpl_mip.core.history import History
+from gftpl_mip.problems.general_reserves.rules import Contest, GeneralReserveRules, NamedBids, auction_from
+from gftpl_mip.problems.shared.actions import PriceVector, price_vector, unknown_names
+from gftpl_mip.problems.shared.components import component_labels, grouped
+
+
+class GeneralReserves(GeneralReserveRules):
+    """Bids below their reserve are dropped, the servable set of most welfare wins, and each winner pays the
+    larger of his reserve and his VCG price.
+
+    >>> both_or_c = {"type": "sets", "sets": [["a", "b"], ["c"]]}
+    >>> problem = GeneralReserves(["a", "b", "c"], [1, 2], environment=both_or_c)
+    >>> problem.payoff({"a": 1, "b": 1, "c": 1}, {"a": 4, "b": 2, "c": 5})
+    4.0
+    """
+
+    kind = "general-reserves"
+
+    def value(self, action: PriceVector, history: History[NamedBids]) -> float:
+        return float(self._revenue(price_vector(self.names, action)[None], history)[0])
+
+    def score(self, choices: Ints, history: History[NamedBids]) -> Floats:
+        return self._revenue(self.price_at(np.arange(len(self.shape)), choices), history)
+
+    def _revenue(self, reserves: Floats, history: History[NamedBids]) -> Floats:
+        total = np.zeros(len(reserves))
+        for weight, contest, axes in self.contests(history):
+            total += weight * contest.revenue(reserves[:, axes])
+        return total
+
+    def tabulation_seconds(self, box: Box, history: History[NamedBids], rounds: int) -> float:
+        return rounds * (1e-3 + rough_size(box) * 1e-7)
+
+    def contests(self, history: History[NamedBids]) -> list[tuple[float, Contest, Ints]]:
+        """The history's distinct contests, each with its weight and its bidders' axes."""
+
+        def build() -> list[tuple[float, Contest, Ints]]:
+            found: dict[Any, tuple[float, Contest]] = {}
+            for weight, observation in history:
+                for contest in self._contests_in(observation):
+                    found[contest.entries] = (weight + found.get(contest.entries, (0.0,))[0], contest)
+            if unknown := {group for _, one in found.values() for group in one.groups} - self.axis_of.keys():
+                raise unknown_names(unknown)
+            return [(w, one, np.array([self.axis_of[group] for group in one.groups])) for w, one in found.values()]
+
+        return history.memo(("contests", self.environment, self.names), build)
+
+    def upper_bound(self, history: History[NamedBids]) -> float:
+        """No winner pays more than he bids."""
+        return sum(
+            w * sum(one.bids[at] for at in one.vcg((1 << len(axes)) - 1)) for w, one, axes in self.contests(history)
+        )
+
+    def baselines(self, history: History[NamedBids]) -> dict[str, PriceVector]:
+        revenue = self._revenue(np.repeat(self.all_prices[:, None], len(self.names), axis=1), history)
+        uniform = float(self.all_prices[revenue.argmax()])
+        return {"no reserve": dict.fromkeys(self.names, 0.0), "one uniform reserve": dict.fromkeys(self.names, uniform)}
+
+    def split(self, history: History[NamedBids]) -> list[tuple[Self, History[NamedBids]]]:
+        contests = self.contests(history)
+        pairs = np.array([(axes[0], axis) for _, _, axes in contests for axis in axes], dtype=np.int64).reshape(-1, 2)
+        labels = component_labels(len(self.names), pairs[:, 0], pairs[:, 1])
+        if not labels.any():
+            return [(self, history)]
+        members, parts = grouped(labels), []
+        for label, own in grouped(labels[[axes[0] for _, _, axes in contests]]).items():
+            rounds = History([auction_from(contests[at][1].entries) for at in own], [contests[at][0] for at in own])
+            parts.append((self.with_names(self.names[axis] for axis in members[label]), rounds))
+        return parts
+
+    def willingness(self, history: History[NamedBids]) -> tuple[Ints, Floats, Floats]:
+        rows = [
+            (axis, bid, w) for w, one, axes in self.contests(history) for axis, bid in zip(axes, one.bids, strict=True)
+        ]
+        axes, bids, weights = np.array(rows, dtype=float).reshape(-1, 3).T
+        return axes.astype(np.int64), bids, weights

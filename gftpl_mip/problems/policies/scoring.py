@@ -1,0 +1,82 @@
+"""The rules of policies, scored on whole histories and many policies at once."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from gftpl_mip.core.arrays import Bools, Floats, Ints
+from gftpl_mip.core.grid import Box, Choice, rough_size
+from gftpl_mip.core.history import History
+from gftpl_mip.problems.policies.rules import SEGMENTS, Policy, PolicyRules
+from gftpl_mip.problems.shared.components import grouped
+
+
+class FeaturePolicies(PolicyRules):
+    """A policy is {"policy": "or" or "and", "features": […], "matched": prices, "otherwise": prices}.
+
+    A context maps each feature to 0 or 1. An OR of no features never matches, and an AND of none always does.
+    """
+
+    kind = "feature-policies"
+
+    def telling(self, history: History[Any]) -> Bools:
+        """By round and feature: whether using the feature would settle the round's segment."""
+
+        def build() -> Bools:
+            flags = np.array([self._flags(one[0]) for one in history.observations], dtype=np.int64)
+            return np.asarray(flags.reshape(len(history), len(self.features)) == self._telling)
+
+        return history.memo(("telling", tuple(self.features), self.policy), build)
+
+    def segments(self, used: Sequence[int], history: History[Any]) -> list[History[Any]]:
+        """The "otherwise" and the "matched" rounds when these features are used."""
+        matched = self.telling(history)[:, np.flatnonzero(used)].any(axis=1) == bool(self._telling)
+        rounds = history.memo("inner rounds", lambda: [one[1] for one in history.observations])
+        return [self._segment(history, rounds, matched == side) for side in (False, True)]
+
+    def _segment(self, history: History[Any], rounds: list[Any], chosen: Bools) -> History[Any]:
+        def build() -> History[Any]:
+            return History(itertools.compress(rounds, chosen), history.weights[chosen])
+
+        return history.memo(("segment", np.packbits(chosen).tobytes()), build) if len(self.features) <= 6 else build()
+
+    def value(self, action: Policy, history: History[Any]) -> float:
+        segments = self.segments(self._used(action), history)
+        return sum(self.base.value(action[key], rounds) for key, rounds in zip(SEGMENTS, segments, strict=True))
+
+    def score(self, choices: Ints, history: History[Any]) -> Floats:
+        used, *sides = np.split(choices, [len(self.features), len(self.features) + len(self.base.shape)], axis=1)
+        subsets, which = np.unique(used, axis=0, return_inverse=True)
+        total = np.zeros(len(choices))
+        for subset, rows in grouped(which.ravel()).items():
+            for side, rounds in zip(sides, self.segments(subsets[subset], history), strict=True):
+                distinct, back = np.unique(side[rows], axis=0, return_inverse=True)
+                total[rows] += self.base.score(distinct, rounds)[back.ravel()]
+        return total
+
+    def tabulate(self, box: Box, history: History[Any]) -> Floats:
+        used, *sides = self.by_role(box)
+        tables = []
+        for subset in itertools.product(*used):
+            otherwise, matched = map(self.base.tabulate, sides, self.segments(subset, history))
+            tables.append(np.add.outer(otherwise, matched).ravel())
+        return np.concatenate(tables)
+
+    def tabulation_seconds(self, box: Box, history: History[Any], rounds: int) -> float:
+        used, *sides = self.by_role(box)
+        inner = sum(self.base.tabulation_seconds(side, History(), rounds) for side in sides)
+        return rough_size(used) * inner + 3e-9 * rounds * rough_size(box)
+
+    def sweep(self, choice: Choice, axis: int, history: History[Any]) -> Floats:
+        if axis < len(self.features):
+            return super().sweep(choice, axis, history)
+        (used, *sides), (side, inner) = self.by_role(choice), divmod(axis - len(self.features), len(self.base.shape))
+        return self.base.sweep(sides[side], inner, self.segments(used, history)[side])
+
+    def baselines(self, history: History[Any]) -> dict[str, Policy]:
+        inner = self.base.baselines(self.without_contexts(history))
+        return {label: self.default_action() | dict.fromkeys(SEGMENTS, prices) for label, prices in inner.items()}

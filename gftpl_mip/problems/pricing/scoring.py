@@ -1,0 +1,121 @@
+"""The rules of item pricing, scored on whole histories and many prices at once."""
+
+from __future__ import annotations
+
+from typing import Self
+
+import numpy as np
+
+from gftpl_mip.core.arrays import Floats, Ints
+from gftpl_mip.core.deadline import checkpoint
+from gftpl_mip.core.grid import Box, Choice, rough_size
+from gftpl_mip.core.history import History
+from gftpl_mip.problems.pricing.offers import Offers
+from gftpl_mip.problems.pricing.rules import (
+    BuyerRules,
+    Buyers,
+    ContinuousPriceRules,
+    ListedPriceRules,
+    checked_buyers,
+    payments,
+)
+from gftpl_mip.problems.shared.actions import PriceVector, price_vector
+
+
+class ItemMarket(BuyerRules):
+    """The rules of item pricing, whatever prices are allowed.
+
+    Buyers come in order. Each takes the bundle in stock with the most surplus, if that is 0 or more; in a tie
+    the dearer, then the first listed. `supply` gives the units of an item in each round; others never run out.
+    """
+
+    def value(self, action: PriceVector, history: History[Buyers]) -> float:
+        return float(self.offers(history).revenue(price_vector(self.names, action)[None])[0])
+
+    def offers(self, history: History[Buyers]) -> Offers:
+        return Offers.of(history, self.names, self.supply)
+
+    def upper_bound(self, history: History[Buyers]) -> float:
+        offers = self.offers(history)
+        best = np.maximum.reduceat(self._most_paid(offers), offers.buyer_starts[:-1])
+        bound = float(offers.weights[offers.visit_of_buyer] @ best)
+        if len(history) > 1 and offers.items.nnz == len(offers.values):  # no item earns more than it would alone
+            bound = min(bound, float(offers.monopolies()[1].sum()))
+        return bound
+
+    def _most_paid(self, offers: Offers) -> Floats:
+        return offers.values
+
+    def _uniform_candidates(self, offers: Offers) -> Floats:
+        shares = np.unique(offers.values / np.diff(offers.items.indptr))
+        return shares[np.linspace(0, len(shares) - 1, min(200, len(shares))).astype(int)] if len(shares) else np.ones(1)
+
+    def baselines(self, history: History[Buyers]) -> dict[str, PriceVector]:
+        offers = self.offers(history)
+        candidates = self._uniform_candidates(offers)
+        revenue = offers.revenue(np.broadcast_to(candidates[:, None], (len(candidates), len(self.names))))
+        return {"one uniform price": dict.fromkeys(self.names, float(candidates[revenue.argmax()]))}
+
+    def split(self, history: History[Buyers]) -> list[tuple[Self, History[Buyers]]]:
+        parts = self.offers(history).components()
+        return [(self, history)] if parts is None else [(self.with_names(items), own) for items, own in parts]
+
+
+class Pricing(ItemMarket, ListedPriceRules):
+    """Item prices from a list. `items_per_round`, the most that you expect a round to sell, sets the paper's scale.
+
+    >>> problem = Pricing(["a", "b"], prices=[1, 2, 3])
+    >>> problem.payoff({"a": 1, "b": 2}, [{"a": 2, "b": 3}, {"a+b": 2.5}])
+    2.0
+    """
+
+    kind = "pricing"
+
+    def score(self, choices: Ints, history: History[Buyers]) -> Floats:
+        return self.offers(history).revenue(self.price_at(np.arange(len(self.shape)), choices))
+
+    def tabulate(self, box: Box, history: History[Buyers]) -> Floats:
+        if rough_size(box) < 500 and len(history) > 10:
+            return super().tabulate(box, history)
+        prices, table = self.spread_out(box)
+        by_shape: dict[tuple[int, ...], Floats] = {}  # most buyers touch only a few dimensions
+        for weight, buyers in history:
+            checkpoint()
+            for paid in payments(checked_buyers(buyers), prices, self.supply):
+                by_shape[np.shape(paid)] = by_shape.get(np.shape(paid), 0.0) + weight * paid
+                if len(by_shape) > 64 or np.size(paid) == table.size:
+                    table += by_shape.pop(np.shape(paid))
+        for paid in by_shape.values():
+            table += paid
+        return table.ravel()
+
+    def tabulation_seconds(self, box: Box, history: History[Buyers], rounds: int) -> float:
+        offers = self.offers(history)
+        offers_per_round = max(3.0, len(offers.values) / max(1, len(history)))
+        return rounds * offers_per_round * (1e-5 + 3e-9 * rough_size(box))
+
+    def sweep(self, choice: Choice, axis: int, history: History[Buyers]) -> Floats:
+        prices = np.tile(self.price_at(np.arange(len(choice)), np.array(choice)), (self.shape[axis], 1))
+        prices[:, axis] = self.lists[axis]
+        return self.offers(history).involving(axis).revenue(prices)
+
+    def _most_paid(self, offers: Offers) -> Floats:
+        offer, item = offers.entries
+        cell = self.cell_of(item, offers.values[offer] * (1 + 1e-12))
+        dearest = np.bincount(offer, np.where(cell >= 0, self.price_at(item, np.maximum(cell, 0)), 0.0))
+        return np.minimum(offers.values, dearest)
+
+    def _uniform_candidates(self, offers: Offers) -> Floats:
+        return self.all_prices
+
+    def willingness(self, history: History[Buyers]) -> tuple[Ints, Floats, Floats]:
+        """A bundle's value is shared equally among its items."""
+        offers = self.offers(history)
+        offer, item = offers.entries
+        return item, (offers.values / np.diff(offers.items.indptr))[offer], offers.offer_weights[offer]
+
+
+class ContinuousPricing(ItemMarket, ContinuousPriceRules):
+    """Any item prices of 0 or more. It can be solved, but not learned: a learner needs a list."""
+
+    kind = "continuous-pricing"
