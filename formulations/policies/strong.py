@@ -27,7 +27,7 @@ def strong(problem: FeaturePolicies, history: History[object], scope: Scope) -> 
         raise UnsupportedError("The policy MIP takes only plain reserves. Use --oracle table or local-search.")
     ladders = Ladders(builder, scope.box or problem.box, lambda axis, rung: _rung_name(problem, axis, rung))
     bids, weights = base.bids(problem.without_contexts(history)), history.weights
-    contexts, which = np.unique(problem.telling(history), axis=0, return_inverse=True)
+    contexts, which = np.unique(problem.decisive(history), axis=0, return_inverse=True)
     require_room(12.0 * len(contexts) * sum(base.shape))
     for context, rounds in grouped(which.ravel()).items():
         own = _add_context(builder, ladders, problem, contexts[context])
@@ -36,8 +36,8 @@ def strong(problem: FeaturePolicies, history: History[object], scope: Scope) -> 
     return Program.on_ladders(problem, builder.build("branch"), ladders)
 
 
-def _add_context(builder: ModelBuilder, ladders: Ladders, problem: FeaturePolicies, telling: Bools) -> Ladders:
-    unused = ladders.at_most(np.flatnonzero(telling), 0)
+def _add_context(builder: ModelBuilder, ladders: Ladders, problem: FeaturePolicies, decisive: Bools) -> Ladders:
+    unused = ladders.at_most(np.flatnonzero(decisive), 0)
     untold = builder.add_columns(lambda: ["no_used_feature_tells"], 1, kind="implied")
     builder.add_rows("one_feature_tells", [(1, untold), (-1, unused)], upper=0)
     builder.add_sparse_rows("no_feature_tells", 1, [(0, untold, 1), (0, unused, -1)], lower=1 - len(unused))

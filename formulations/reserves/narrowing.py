@@ -44,7 +44,7 @@ def _until_settled(problem: Reserves, history: History[Auction], box: Box, deadl
             continue
         auctions = auctions_of.get(axis, np.zeros(0, dtype=np.int64))
         own = bids.take(auctions)
-        first, last = _undominated(prices, _stakes(own, axis, cheapest, dearest), weights[auctions], grain)
+        first, last = _undominated(prices, _extremes(own, axis, cheapest, dearest), weights[auctions], grain)
         if last - first + 1 < len(prices):
             lowest[axis], highest[axis] = lowest[axis] + first, lowest[axis] + last
             cheapest[axis], dearest[axis] = prices[first], prices[last]
@@ -61,13 +61,13 @@ class _Case(NamedTuple):
     support: Floats
 
 
-class _Stakes(NamedTuple):
+class _Extremes(NamedTuple):
     bid: Floats
     against_raising: _Case
     against_lowering: _Case
 
 
-def _stakes(bids: Bids, axis: int, cheapest: Floats, dearest: Floats) -> _Stakes:
+def _extremes(bids: Bids, axis: int, cheapest: Floats, dearest: Floats) -> _Extremes:
     own = bids.where(bids.axes == axis)
     bid, backing = own.at_rank(0), own.at_rank(1)
     rivals = bids.where((bids.axes != axis) & (bids.amounts >= cheapest[bids.axes]))
@@ -98,21 +98,21 @@ def _stakes(bids: Bids, axis: int, cheapest: Floats, dearest: Floats) -> _Stakes
         extreme(np.maximum, most, 0.0, 0.0),
         np.maximum(0.0, extreme(np.minimum, with_bid - most, backing, np.inf)),
     )
-    return _Stakes(bid, raising, lowering)
+    return _Extremes(bid, raising, lowering)
 
 
-def _undominated(prices: Floats, stakes: _Stakes, weights: Floats, grain: Grain) -> tuple[int, int]:
+def _undominated(prices: Floats, extremes: _Extremes, weights: Floats, grain: Grain) -> tuple[int, int]:
     """The first and last price left when beaten ones are trimmed from the low end and then the high."""
-    reach = prices.searchsorted(stakes.bid, "right")
+    reach = prices.searchsorted(extremes.bid, "right")
     higher = np.triu(np.ones((len(prices), len(prices)), dtype=bool), 1)
-    losses = [case.fallback + case.support for case in (stakes.against_raising, stakes.against_lowering)]
+    losses = [case.fallback + case.support for case in (extremes.against_raising, extremes.against_lowering)]
     error = summing_error(
-        float(weights @ np.maximum.reduce([np.minimum(stakes.bid, prices[-1]), *losses])), len(weights)
+        float(weights @ np.maximum.reduce([np.minimum(extremes.bid, prices[-1]), *losses])), len(weights)
     )
     needed = error if grain.hides(2 * error) else -error  # a tie drops a price only if it surely is one
-    beaten_by_higher = (higher & (_rise(prices, reach, weights, stakes.against_raising) >= needed)).any(axis=1)
+    beaten_by_higher = (higher & (_rise(prices, reach, weights, extremes.against_raising) >= needed)).any(axis=1)
     first = int(beaten_by_higher.argmin())
-    beats_higher = higher & (-_rise(prices, reach, weights, stakes.against_lowering) >= needed)
+    beats_higher = higher & (-_rise(prices, reach, weights, extremes.against_lowering) >= needed)
     return first, int(np.flatnonzero(~beats_higher[first:].any(axis=0))[-1])
 
 

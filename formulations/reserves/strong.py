@@ -50,14 +50,14 @@ def add_revenue(builder: ModelBuilder, at_most: AtMost, stretches: Stretches, *,
 
 
 class _Terms(NamedTuple):
-    """Contested stretches, with equal ones merged. A seat is one bid above one term."""
+    """Contested stretches, with equal ones merged. A bid here is one of those above one term."""
 
     mass: Floats
-    term_of_seat: Ints
+    term_of_bid: Ints
     clears: Ints
-    """The column that says that the seat's bid clears."""
+    """The column that says that the bid clears."""
     low: tuple[Ints, Ints, Floats]
-    """(seat, column, share): the share of the term's mass on which the seat's reserve is at most x."""
+    """(bid, column, share): the share of the term's mass on which the bid's reserve is at most x."""
     integral: bool
 
     def columns(self, builder: ModelBuilder, name: str, count: int, upper: float = 1.0) -> Ints:
@@ -69,33 +69,33 @@ def _add_uncontested(
 ) -> None:
     """With a unit for every bid, each one that clears pays more than x unless its reserve is at most x."""
     builder.add_objective(at_most(members.axis[chosen], members.cell[chosen]), stretches.mass[members.stretch[chosen]])
-    member, rung, length = stretches.overlaps(members, chosen & ~members.backed)
+    member, rung, length = stretches.overlaps(members, chosen & ~members.has_second_bid)
     builder.add_objective(at_most(members.axis[member], rung), -length * stretches.weight[members.stretch[member]])
 
 
 def _merge(at_most: AtMost, stretches: Stretches, members: Members, chosen: Bools, integral: bool) -> _Terms:
     """Stretches whose bids clear on the same rungs become one term, with the average of their lows."""
     sure = members.cell == box_ends(stretches.box)[1][members.axis]
-    can_pay_less = chosen & ~members.backed
+    can_pay_less = chosen & ~members.has_second_bid
     if stretches.units == 1:  # beside a bid that always clears, no other is ever alone
         can_pay_less &= np.bincount(members.stretch[sure], minlength=len(stretches.low))[members.stretch] == sure
-    code = (members.axis * max(stretches.problem.shape, default=0) + members.cell) * 2 + members.backed
+    code = (members.axis * max(stretches.problem.shape, default=0) + members.cell) * 2 + members.has_second_bid
     apart = stretches.problem.all_prices.searchsorted(stretches.low, "right") * integral
-    seat_of, term_of_seat = _seats(members.stretch, code, chosen, apart)
-    example = np.zeros(len(term_of_seat), dtype=np.int64)
-    example[seat_of[chosen]] = np.flatnonzero(chosen)
-    seat_mass = add_up(seat_of[chosen], stretches.mass[members.stretch[chosen]], len(example))
+    bid_of, term_of_bid = _merged_bids(members.stretch, code, chosen, apart)
+    example = np.zeros(len(term_of_bid), dtype=np.int64)
+    example[bid_of[chosen]] = np.flatnonzero(chosen)
+    bid_mass = add_up(bid_of[chosen], stretches.mass[members.stretch[chosen]], len(example))
     member, rung, length = stretches.overlaps(members, can_pay_less)
     checkpoint()
-    share = length * stretches.weight[members.stretch[member]] / seat_mass[seat_of[member]]
-    low = (seat_of[member], at_most(members.axis[member], rung), share)
-    mass = seat_mass[np.diff(term_of_seat, prepend=-1) > 0]
-    return _Terms(mass, term_of_seat, at_most(members.axis[example], members.cell[example]), low, integral)
+    share = length * stretches.weight[members.stretch[member]] / bid_mass[bid_of[member]]
+    low = (bid_of[member], at_most(members.axis[member], rung), share)
+    mass = bid_mass[np.diff(term_of_bid, prepend=-1) > 0]
+    return _Terms(mass, term_of_bid, at_most(members.axis[example], members.cell[example]), low, integral)
 
 
-def _seats(stretch: Ints, code: Ints, chosen: Bools, apart: Ints) -> tuple[Ints, Ints]:
-    """Each chosen member's seat, and each seat's term. Stretches with the same codes share a term."""
-    seat_of, sizes = np.full(len(stretch), -1), np.zeros(0, dtype=np.int64)
+def _merged_bids(stretch: Ints, code: Ints, chosen: Bools, apart: Ints) -> tuple[Ints, Ints]:
+    """Each chosen member's merged bid, and each bid's term. Stretches with the same codes share a term."""
+    bid_of, sizes = np.full(len(stretch), -1), np.zeros(0, dtype=np.int64)
     which = np.flatnonzero(chosen)
     for size, places in grouped(np.bincount(stretch[which])[stretch[which]]).items():
         checkpoint()
@@ -104,37 +104,37 @@ def _seats(stretch: Ints, code: Ints, chosen: Bools, apart: Ints) -> tuple[Ints,
         distinct, term = np.unique(
             np.column_stack([code[rows], apart[stretch[rows[:, 0]]]]), axis=0, return_inverse=True
         )
-        seat_of[rows] = sizes.sum() + term.reshape(-1, 1) * size + np.arange(size)
+        bid_of[rows] = sizes.sum() + term.reshape(-1, 1) * size + np.arange(size)
         sizes = np.append(sizes, np.full(len(distinct), size))
-    return seat_of, np.repeat(np.arange(len(sizes)), sizes)
+    return bid_of, np.repeat(np.arange(len(sizes)), sizes)
 
 
 def _add_one_unit(builder: ModelBuilder, terms: _Terms) -> None:
     """exceeds ≤ 1, and exceeds ≤ (bids that clear) - (this bid's reserve is at most x) for each bid."""
-    count, (seat, low, share) = len(terms.mass), terms.low
-    sizes = np.bincount(terms.term_of_seat, minlength=count)
+    count, (bid, low, share) = len(terms.mass), terms.low
+    sizes = np.bincount(terms.term_of_bid, minlength=count)
     first = offsets(sizes)[:-1]
-    has_row = np.bincount(seat, minlength=len(terms.clears)) > 0
-    never_low = np.bincount(terms.term_of_seat[has_row], minlength=count) == 0
-    certain = never_low & (np.bincount(terms.term_of_seat[terms.clears == ONE], minlength=count) > 0)
+    has_row = np.bincount(bid, minlength=len(terms.clears)) > 0
+    never_low = np.bincount(terms.term_of_bid[has_row], minlength=count) == 0
+    certain = never_low & (np.bincount(terms.term_of_bid[terms.clears == ONE], minlength=count) > 0)
     has_row[first[never_low & ~certain]] = True
     exceeds = np.full(count, ONE)
     exceeds[~certain] = terms.columns(builder, "revenue_exceeds", int((~certain).sum()))
     builder.add_objective(exceeds, terms.mass)
-    term = terms.term_of_seat[has_row]
+    term = terms.term_of_bid[has_row]
     require_room(sizes[term].sum())
     row, others = expand_ranges(first[term], sizes[term])
     entries = [
         (np.arange(len(term)), exceeds[term], 1.0),
         (row, terms.clears[others], -1.0),
-        (offsets(has_row)[seat], low, share),
+        (offsets(has_row)[bid], low, share),
     ]
     builder.add_sparse_rows("two_clear_or_reserve_is_high", len(term), entries, upper=0, lazy=sizes[term] > _SHALLOW)
 
 
 def _add_many_units(builder: ModelBuilder, terms: _Terms, units: int) -> None:
     """All units pay more than x if more bids than units clear; otherwise those with a reserve above x do."""
-    count, term, (seat, low, share) = len(terms.mass), terms.term_of_seat, terms.low
+    count, term, (bid, low, share) = len(terms.mass), terms.term_of_bid, terms.low
     crowded, each = terms.columns(builder, "more_clear_than_units", count), np.arange(count)
     counted = terms.columns(builder, "counts_towards_crowd", len(term))
     high = terms.columns(builder, "reserves_above", count, upper=units)
@@ -144,5 +144,5 @@ def _add_many_units(builder: ModelBuilder, terms: _Terms, units: int) -> None:
     builder.add_sparse_rows("crowd_is_large", count, [(each, crowded, units + 1), (term, counted, -1)], upper=0)
     builder.add_rows("one_case_or_other", [(1, high), (units, crowded)], upper=units)
     uncleared = [(each, high, 1.0), (term, terms.clears, -1.0)]
-    builder.add_sparse_rows("high_reserves", count, [*uncleared, (term[seat], low, share)], upper=0)
+    builder.add_sparse_rows("high_reserves", count, [*uncleared, (term[bid], low, share)], upper=0)
     builder.add_sparse_rows("outside_the_crowd", count, [*uncleared, (term, counted, 1.0)], upper=0)

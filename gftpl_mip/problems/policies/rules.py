@@ -35,15 +35,17 @@ class PolicyRules(Contextual, GridProblem[Policy, Any]):
         if isinstance(features, str) or not features or len(set(features)) < len(features):
             raise InputError(f"The features are {features!r}. Give a list of different names.")
         self.features, self.policy = list(features), policy
-        self._telling = int(policy == "or")  # the value that decides the matter on its own
+        self._decisive_value = int(policy == "or")  # the value that decides the matter on its own
         told = np.vstack([np.zeros(len(features)), np.eye(len(features))]).astype(int)
-        separator = [dict(zip(features, row, strict=True)) for row in (told if self._telling else 1 - told).tolist()]
+        separator = [
+            dict(zip(features, row, strict=True)) for row in (told if self._decisive_value else 1 - told).tolist()
+        ]
         Contextual.__init__(self, base, self.respond, separator)
         self.shape = (2,) * len(features) + base.shape * 2
 
     def respond(self, action: Policy, context: Any) -> Any:
         flags = dict(zip(self.features, self._flags(context), strict=True))
-        matched = (any if self._telling else all)(flags[feature] for feature in action["features"])
+        matched = (any if self._decisive_value else all)(flags[feature] for feature in action["features"])
         return dict(action[SEGMENTS[matched]])
 
     def _flags(self, context: Any) -> list[int]:

@@ -23,18 +23,18 @@ class FeaturePolicies(PolicyRules):
 
     kind = "feature-policies"
 
-    def telling(self, history: History[Any]) -> Bools:
+    def decisive(self, history: History[Any]) -> Bools:
         """By round and feature: whether using the feature would settle the round's segment."""
 
         def build() -> Bools:
             flags = np.array([self._flags(one[0]) for one in history.observations], dtype=np.int64)
-            return np.asarray(flags.reshape(len(history), len(self.features)) == self._telling)
+            return np.asarray(flags.reshape(len(history), len(self.features)) == self._decisive_value)
 
-        return history.memo(("telling", tuple(self.features), self.policy), build)
+        return history.memo(("decisive", tuple(self.features), self.policy), build)
 
     def segments(self, used: Sequence[int], history: History[Any]) -> list[History[Any]]:
         """The "otherwise" and the "matched" rounds when these features are used."""
-        matched = self.telling(history)[:, np.flatnonzero(used)].any(axis=1) == bool(self._telling)
+        matched = self.decisive(history)[:, np.flatnonzero(used)].any(axis=1) == bool(self._decisive_value)
         rounds = history.memo("inner rounds", lambda: [one[1] for one in history.observations])
         return [self._segment(history, rounds, matched == side) for side in (False, True)]
 

@@ -12,7 +12,7 @@ from gftpl_mip.core.grid import Box, box_ends, box_size
 from gftpl_mip.problems.reserves.stretches import Stretches
 
 
-class Corners:
+class PointMasses:
     def __init__(self, box: Box) -> None:
         self._lowest, self._highest = box_ends(box)
         self._widths = self._highest - self._lowest + 1
@@ -29,7 +29,9 @@ class Corners:
         self._masses[0] += stretches.constant + stretches.mass.sum()
         np.subtract.at(self._masses, all_fail[sure_count == 0], stretches.mass[sure_count == 0])
 
-        member, rung, length = stretches.overlaps(members, ~members.backed & (sure_count[members.stretch] == sure))
+        member, rung, length = stretches.overlaps(
+            members, ~members.has_second_bid & (sure_count[members.stretch] == sure)
+        )
         others_fail = (all_fail[members.stretch] - fails_from)[member]
         mass, open_above = stretches.weight[members.stretch[member]] * length, rung < highest[member]
         np.subtract.at(self._masses, others_fail, mass)

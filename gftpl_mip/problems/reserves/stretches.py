@@ -25,7 +25,7 @@ class Members(NamedTuple):
     axis: Ints
     cell: Ints
     """The highest option in the box at which the bid clears."""
-    backed: Bools
+    has_second_bid: Bools
     """One unit only: the same name has a second bid above the stretch, so it never pays less."""
 
 
@@ -97,8 +97,8 @@ class Stretches:
     def members(self) -> Members:
         stretch, rows = expand_ranges(self.last_row - self.sizes + 1, self.sizes)
         stretch, rows = stretch[self.second_row[rows] >= 0], rows[self.second_row[rows] >= 0]
-        backed = self.second_row[rows] <= self.last_row[stretch]
-        return Members(stretch, self.bids.axes[rows], self.cells[rows], backed)
+        has_second_bid = self.second_row[rows] <= self.last_row[stretch]
+        return Members(stretch, self.bids.axes[rows], self.cells[rows], has_second_bid)
 
     def overlaps(self, members: Members, chosen: Bools) -> Overlaps:
         """For the chosen members. The weighted sum of their rungs is the length on which reserve ≤ x."""

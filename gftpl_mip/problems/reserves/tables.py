@@ -11,7 +11,7 @@ from gftpl_mip.core.arrays import Floats
 from gftpl_mip.core.deadline import checkpoint
 from gftpl_mip.core.grid import Box, rough_size
 from gftpl_mip.core.history import History
-from gftpl_mip.problems.reserves.point_masses import Corners
+from gftpl_mip.problems.reserves.point_masses import PointMasses
 from gftpl_mip.problems.reserves.rules import ReserveRules
 from gftpl_mip.problems.reserves.stretches import Stretches
 from gftpl_mip.problems.shared.actions import unknown_names
@@ -21,21 +21,21 @@ _BIDS_AT_ONCE = 100_000
 
 
 def tabulate(problem: ReserveRules, box: Box, history: History[Auction]) -> Floats:
-    if problem.units == 1 and _corner_seconds(box, len(history)) < _broadcast_seconds(box, len(history)):
-        return _by_corners(problem, box, pack(history, problem.names), history.weights)
+    if problem.units == 1 and _point_mass_seconds(box, len(history)) < _broadcast_seconds(box, len(history)):
+        return _by_point_masses(problem, box, pack(history, problem.names), history.weights)
     return _by_broadcasting(problem, box, history)
 
 
 def seconds(problem: ReserveRules, box: Box, rounds: int) -> float:
     plain = _broadcast_seconds(box, rounds)
-    return min(plain, _corner_seconds(box, rounds)) if problem.units == 1 else 3 * plain
+    return min(plain, _point_mass_seconds(box, rounds)) if problem.units == 1 else 3 * plain
 
 
 def _broadcast_seconds(box: Box, rounds: int) -> float:
     return rounds * (5e-5 + 3e-9 * rough_size(box))
 
 
-def _corner_seconds(box: Box, rounds: int) -> float:
+def _point_mass_seconds(box: Box, rounds: int) -> float:
     return 1e-3 + 2e-6 * rounds * len(box) + 3e-9 * rough_size(box) * len(box)
 
 
@@ -88,12 +88,12 @@ def _many_units(bids: list[tuple[float, Floats]], units: int) -> Any:
     return sum(np.maximum(reserve, losing) * won for (_, reserve), won in zip(bids, wins, strict=True))
 
 
-def _by_corners(problem: ReserveRules, box: Box, bids: Bids, weights: Floats) -> Floats:
+def _by_point_masses(problem: ReserveRules, box: Box, bids: Bids, weights: Floats) -> Floats:
     """The whole history at once, in time that adds the log's size to the table's."""
-    corners = Corners(box)
+    masses = PointMasses(box)
     step = max(1, _BIDS_AT_ONCE * len(bids) // max(1, len(bids.axes)))
     for first in range(0, len(bids), step):
         checkpoint()
         auctions = np.arange(first, min(first + step, len(bids)))
-        corners.add(Stretches.of(problem, box, 1, bids.take(auctions), weights[auctions]))
-    return corners.table()
+        masses.add(Stretches.of(problem, box, 1, bids.take(auctions), weights[auctions]))
+    return masses.table()

@@ -35,7 +35,7 @@ class BySegments(Recursion):
         problem, rounds = self._problem, list(self._problem.without_contexts(history))
         subsets = np.array(list(itertools.product((0, 1), repeat=len(problem.features))))
         tables = np.zeros((len(subsets), 2, math.prod(problem.base.shape)))
-        contexts, which = np.unique(problem.telling(history), axis=0, return_inverse=True)
+        contexts, which = np.unique(problem.decisive(history), axis=0, return_inverse=True)
         for context, own in grouped(which.ravel()).items():
             matched = (subsets @ contexts[context] > 0) == (problem.policy == "or")
             part = History([rounds[at][1] for at in own], [rounds[at][0] for at in own])
