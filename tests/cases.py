@@ -34,7 +34,7 @@ def _crowd(rng, rounds):
     return g.Reserves(names, [0.3, 0.5]), auctions
 
 
-def _environment(rng, rounds):
+def _general_reserves(rng, rounds):
     names = numbered("b", 4, "")
     spec = [
         {"type": "sets", "sets": [some_of(rng, names, 0.5) for _ in range(2)] + [[name] for name in names]},
@@ -102,7 +102,7 @@ _MAKERS = {
     "three-units": lambda rng, rounds: _reserves(rng, rounds, 3, 4),
     "groups": _groups,
     "crowd": _crowd,
-    "environment": _environment,
+    "general-reserves": _general_reserves,
     "policies": _policies,
     "unit-demand": _pricing,
     "single-minded": lambda rng, rounds: _pricing(rng, rounds, 0.5, 1),

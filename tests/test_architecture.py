@@ -3,6 +3,7 @@ import shutil
 import subprocess
 import sys
 import zipfile
+from graphlib import TopologicalSorter
 
 import pytest
 
@@ -48,6 +49,46 @@ def test_imports_go_one_way_and_solver_packages_load_lazily_in_one_folder():
             }, path
         checked = imports(tree.body) if place[:2] == ["oracles", "solvers"] else used
         assert not SOLVER_PACKAGES & {name[0] for name in checked}, path
+
+
+def module_name(path):
+    parts = path.relative_to(ROOT).with_suffix("").parts
+    return ".".join(("gftpl_mip", *(one for one in parts if one not in ("gftpl_mip", "__init__"))))
+
+
+def import_graph():
+    """Which of our modules each one imports, inside a function or only for its types included."""
+    paths = {module_name(path): path for path in SOURCES}
+
+    def module_of(name):
+        return ".".join(name) if ".".join(name) in paths else ".".join(name[:-1])
+
+    return {
+        module: {module_of(name) for name in imports(ast.walk(ast.parse(path.read_text())))}
+        & paths.keys() - {"gftpl_mip"}
+        for module, path in paths.items()
+    }
+
+
+def test_there_are_no_import_circles():
+    graph = import_graph()
+    assert set(TopologicalSorter(graph).static_order()) == set(graph)
+
+
+def test_each_problem_has_a_folder_whose_rules_need_no_fast_scoring():
+    graph = import_graph()
+    problems, formulations = (
+        {path.parent.name for path in (ROOT / layer).glob("*/__init__.py")} - {"shared"}
+        for layer in ("gftpl_mip/problems", "formulations")
+    )
+    assert problems == formulations
+    for problem in problems:
+        assert {
+            one for one in graph[f"gftpl_mip.problems.{problem}.rules"] if one.endswith((".scoring", problem))
+        } == set()
+    for module, used in graph.items():
+        if ".shared" in module:
+            assert not problems & {part for one in used for part in one.split(".")}, module
 
 
 def test_help_loads_nothing_heavy():

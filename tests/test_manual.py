@@ -15,7 +15,7 @@ import pytest
 from nbclient import NotebookClient
 
 from tests.conftest import ROOT
-from tests.test_architecture import SOURCES
+from tests.test_architecture import SOURCES, module_name
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 NOTEBOOKS = sorted((ROOT / "examples").glob("*.ipynb"))
@@ -62,8 +62,7 @@ def test_links_and_named_files_exist(page):
 
 
 def test_docstring_examples():
-    parts = [path.relative_to(ROOT).with_suffix("").parts for path in SOURCES if ">>>" in path.read_text()]
-    modules = [".".join(("gftpl_mip", *(one for one in own if one not in ("gftpl_mip", "__init__")))) for own in parts]
+    modules = [module_name(path) for path in SOURCES if ">>>" in path.read_text()]
     results = [doctest.testmod(importlib.import_module(module)) for module in modules]
     assert all(result.attempted and not result.failed for result in results)
 

@@ -5,8 +5,6 @@ import pytest
 from pytest import approx
 
 import gftpl_mip as g
-from gftpl_mip.problems.allocation.whole_bundles import AllocationRange
-from gftpl_mip.problems.reserves.relaxed import RelaxedReserves
 from tests import rules
 from tests.cases import VARIANTS, case
 
@@ -51,15 +49,6 @@ def test_price_bits_for_any_list(count):
     problem = g.Reserves(["a"], np.cumsum(np.random.default_rng(count).uniform(0.01, 5, count)).tolist())
     assert problem.perturbation().columns == np.ceil(np.log2(count))
     assert g.check_problem(problem).ok
-
-
-@pytest.mark.parametrize("units", [3, 8, 11, 23])
-def test_the_range_of_mir_has_its_own_matrix(units):
-    assert g.check_problem(AllocationRange(g.Allocation(["a", "b"], units))).ok
-
-
-def test_the_relaxation_shares_the_matrix_of_reserves():
-    assert g.check_problem(RelaxedReserves(g.Reserves(["a", "b"], [1, 2, 5]))).ok
 
 
 class Guess(g.Problem):

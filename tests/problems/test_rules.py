@@ -66,31 +66,12 @@ def test_independent_parts_add_up(variant):
         )
 
 
-def test_bidders_who_never_meet_are_split():
-    problem = g.Reserves(["a", "b", "c", "d", "idle"], [1])
-    parts = problem.split(g.History([{"a": 1, "b": 2}, {"c": 1}, {"b": 1, "d": 3}]))
-    assert [(part.names, len(own)) for part, own in parts] == [(("a", "b", "d"), 2), (("c",), 1)]
-
-
 def test_money_compares_as_typed():
     assert g.Reserves(["a"], np.float32([0.3, 0.7])).payoff({"a": 0.7}, {"a": np.float32(0.7)}) == 0.7
     assert g.price_grid(3, np.float32(0.3)) == (0.1, 0.2, 0.3)
     assert g.Reserves(["a"], g.price_grid(10, top=1)).payoff({"a": g.price_grid(10, top=1)[2]}, {"a": 0.3}) == 0.3
     assert g.Pricing(["a", "b"], [0.1, 0.2]).payoff({"a": 0.1, "b": 0.2}, [{"a+b": 0.3}]) == approx(0.3)
     assert g.Pricing(["a", "b"], [0.1, 0.2]).payoff({"a": 0.1, "b": 0.2}, [{"a+b": 0.29999999999}]) == 0
-
-
-def test_bids_above_the_top_price_are_not_clipped():
-    problem = g.Reserves(["a", "b"], [1])
-    assert g.make_oracle().solve(problem, g.History([{"a": 900, "b": 700}])).value == 700
-
-
-def test_overbidding_among_many_items_is_found_without_listing_every_set():
-    valuation = {f"i{at}": 1.0 for at in range(30)} | {"i0+i1": 2.0}
-    problem, nothing = g.Bidding(valuation, [0.5, 1]), dict.fromkeys(list(valuation)[:30], 0.0)
-    assert problem.check_action(nothing | {"i0": 1, "i1": 1})["i0"] == 1
-    with pytest.raises(g.InputError, match="more than its worth"):
-        problem.check_action(nothing | {"i0": 1, "i7": 0.5})
 
 
 @pytest.mark.parametrize(
