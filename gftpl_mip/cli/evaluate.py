@@ -26,17 +26,18 @@ def evaluate(
     from gftpl_mip.core.names import listing
     from gftpl_mip.files.described import reading_of
     from gftpl_mip.files.documents import read_action
+    from gftpl_mip.problems.policies.rules import is_policy
 
     place, chosen = read_action(action, reading.encoding)
-    first, is_policy = next(iter(chosen.values()), None), isinstance(chosen.get("matched"), dict)
+    first = next(iter(chosen.values()), None)
     if name == "levels" and reading.levels is None and isinstance(first, list):
         reading = replace(reading, levels=len(first))
-    if is_policy and reading.features is None:
+    if is_policy(chosen) and reading.features is None:
         raise InputError(f"{place} holds a policy. Give the --features that it was found with.")
-    if is_policy and reading.policy is None:
+    if is_policy(chosen) and reading.policy is None:
         reading = replace(reading, policy=str(chosen.get("policy")))
     problem, history = reading.read(name, files)
-    absent = sorted(set(chosen["matched"] if is_policy else chosen) - set(problem.names))
+    absent = sorted(set(problem.names_of(chosen)) - set(problem.names))
     try:
         value = problem.with_names([*problem.names, *absent]).value(chosen, history)
     except InputError as error:

@@ -113,4 +113,4 @@ class Replay:
             return terminal.show_json(result)
         terminal.show_facts(wording.learn_facts(result))
         print("\nUse next:")
-        return terminal.show_grid(wording.action_grid(self.learner.problem.kind, result["next_action"]))
+        return terminal.show_grid(wording.action_grid(self.learner.problem, result["next_action"]))

@@ -51,7 +51,7 @@ def solve(
     if as_json:
         terminal.show_json(result)
     else:
-        terminal.show_grid(wording.action_grid(problem.kind, found.action))
+        terminal.show_grid(wording.action_grid(problem, found.action))
         print()
         terminal.show_facts(wording.solve_facts(result))
     if report:

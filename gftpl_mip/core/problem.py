@@ -22,6 +22,8 @@ class Problem(ABC, Generic[Action, Observation]):
 
     kind: ClassVar[str] = ""
     """The name under which a built-in problem is saved."""
+    headings: ClassVar[tuple[str, str]] = ("name", "choice")
+    """What a name and its entry in an action are called."""
     payoff_range: float = 1.0
     """The paper's R: the most by which two actions' payoffs differ in one round. It tunes, and proves nothing."""
 
@@ -109,6 +111,10 @@ class Problem(ABC, Generic[Action, Observation]):
         """The names that an action must cover to be paid for `observation`."""
         return ()
 
+    def names_of(self, action: Any) -> Iterable[str]:
+        """The names that an action, not yet checked, speaks of."""
+        return list(action)
+
     def with_names(self, names: Iterable[str]) -> Self:
         """The same problem for other names."""
         return self
@@ -126,6 +132,14 @@ class Problem(ABC, Generic[Action, Observation]):
     def completed(self, action: Action) -> Action:
         """An action made for fewer names, with harmless entries for the others."""
         return action
+
+    def columns_of(self, action: Any) -> dict[str, dict[str, Any]]:
+        """An action for a table: under each heading, an entry for every name."""
+        return {self.headings[1]: action}
+
+    def numbers_in(self, action: Any) -> Iterator[tuple[str, float]]:
+        """Every number in an action, with a label. For a grid problem they come in the order of its last axes."""
+        return iter(action.items())
 
     def settings(self) -> dict[str, Any]:
         """JSON values such that `type(self)(**settings)` is this problem again."""

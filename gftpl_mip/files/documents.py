@@ -7,6 +7,7 @@ from typing import Any
 from gftpl_mip.core.errors import InputError
 from gftpl_mip.files.numbers import readings
 from gftpl_mip.files.source import decode, load, tidy
+from gftpl_mip.problems.policies.rules import is_policy
 
 
 def read_json(source: Any, encoding: str | None = None) -> tuple[str, dict[str, Any]]:
@@ -44,10 +45,8 @@ def read_action(source: Any, encoding: str | None = None) -> tuple[str, dict[str
     if document.get("format") == "gftpl-state":
         raise InputError(f"{name} is a saved state, not an action. Give the --json output of learn or solve.")
     saved = next((document[key] for key in ("action", "next_action") if isinstance(document.get(key), dict)), document)
-    is_policy = isinstance(saved.get("matched"), dict)
-    return name, {
-        key: value if is_policy and key in ("policy", "features") else _numbers(value) for key, value in saved.items()
-    }
+    words = ("policy", "features") if is_policy(saved) else ()
+    return name, {key: value if key in words else _numbers(value) for key, value in saved.items()}
 
 
 def _numbers(value: Any) -> Any:

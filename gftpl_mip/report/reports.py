@@ -35,7 +35,7 @@ def solve_report(path: Path, title: str, result: dict[str, Any], problem: AnyPro
         Page(title, f"{answer} {result['holdout']['verdict']}" if result["holdout"] else answer),
         history[: result["rounds"]],
     )
-    page.table(wording.action_grid(problem.kind, result["action"]))
+    page.table(wording.action_grid(problem, result["action"]))
     page.facts(wording.solve_facts(result))
     marks = series.checkpoints(len(history))
     actions = {**problem.baselines(fitted), "this answer": result["action"]}
@@ -63,7 +63,7 @@ def learn_report(
         f"{answer} The best fixed action found in hindsight earns {money(result['hindsight']['value'])}. "
         "Use this next:",
     )
-    page.table(wording.action_grid(problem.kind, result["next_action"]))
+    page.table(wording.action_grid(problem, result["next_action"]))
     page.facts(wording.learn_facts(result))
     with figures.styled():
         if played:
@@ -89,7 +89,7 @@ def _add_play(page: Page, problem: AnyProblem, best: Any, history: History[Any],
         figures.over_time(rounds, regrets, "regret in this run"),
     )
     marks = series.checkpoints(len(played) - 1, 1000)
-    shown = [dict(islice(series.entries(problem.completed(played[mark].action)), 10)) for mark in marks]
+    shown = [dict(islice(problem.numbers_in(problem.completed(played[mark].action)), 10)) for mark in marks]
     paths = {label: [one[label] for one in shown] for label in shown[0]}
     page.figure(
         "Prices over time",

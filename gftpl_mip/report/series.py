@@ -11,7 +11,6 @@ from gftpl_mip.core.grid import GridProblem
 from gftpl_mip.core.history import History
 from gftpl_mip.core.problem import AnyProblem
 from gftpl_mip.problems.policies import FeaturePolicies
-from gftpl_mip.problems.policies.rules import SEGMENTS
 from gftpl_mip.problems.shared.priced import PricedProblem
 
 MOST_SHOWN = 12
@@ -25,19 +24,6 @@ def running_value(problem: AnyProblem, action: Any, history: History[Any], marks
     return np.cumsum([0.0, *(problem.value(action, history[first:last]) for first, last in pairwise(marks))])
 
 
-def entries(action: dict[str, Any]) -> Iterator[tuple[str, float]]:
-    """Every number in an action, with a label. For a grid problem they come in the order of its last axes."""
-    if isinstance(action.get("matched"), dict):
-        yield from ((f"{name}, {side}", price) for side in SEGMENTS for name, price in action[side].items())
-        return
-    for name, entry in action.items():
-        yield from (
-            [(f"{name}, level {at}", one) for at, one in enumerate(entry)]
-            if isinstance(entry, list)
-            else [(name, entry)]
-        )
-
-
 def revenue_curves(
     problem: AnyProblem, action: dict[str, Any], history: History[Any]
 ) -> dict[str, tuple[Floats, Floats, float]]:
@@ -46,7 +32,7 @@ def revenue_curves(
         return dict(islice(_by_trial(problem, action, history), MOST_SHOWN))
     choice, value, curves = problem.encode(action), problem.value(action, history), {}
     first = len(problem.features) if isinstance(problem, FeaturePolicies) else 0
-    for axis, (label, chosen) in enumerate(islice(entries(action), MOST_SHOWN), first):
+    for axis, (label, chosen) in enumerate(islice(problem.numbers_in(action), MOST_SHOWN), first):
         values, options = problem.sweep(choice, axis, history), _options(problem, axis - first)
         allowed = np.isfinite(values)
         curves[label] = (options[: len(values)][allowed], (values - values[choice[axis]] + value)[allowed], chosen)

@@ -1,6 +1,9 @@
 """Results in words and figures, the same on the terminal and on the page."""
 
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+if TYPE_CHECKING:
+    from gftpl_mip.core.problem import AnyProblem
 
 
 class Grid(NamedTuple):
@@ -47,22 +50,13 @@ def price_list(prices: list[float] | dict[str, Any]) -> str:
     return ", ".join(shown if len(shown) <= 26 else [*shown[:3], "…", f"{shown[-1]} ({len(shown)} prices)"])
 
 
-def action_grid(kind: str, action: dict[str, Any]) -> Grid:
-    if isinstance(action.get("matched"), dict):
-        rule = f" {action['policy']} ".join(action["features"]) or ("never" if action["policy"] == "or" else "always")
-        rows = [[name, money(price), money(action["otherwise"][name])] for name, price in action["matched"].items()]
-        return Grid(["name", f"if {rule}", "otherwise"], rows)
-    headings = {
-        "pricing": ["item", "price"],
-        "levels": ["bidder", "thresholds"],
-        "allocation": ["bidder", "units"],
-        "bidding": ["item", "bid"],
-        "reserves": ["name", "reserve"],
-    }
-    rows = [
-        [name, "  ".join(map(money, entry if isinstance(entry, list) else [entry]))] for name, entry in action.items()
-    ]
-    return Grid(headings.get(kind.rpartition("-")[2], ["name", "choice"]), rows)
+def action_grid(problem: "AnyProblem", action: dict[str, Any]) -> Grid:
+    def cell(entry: float | list[float]) -> str:
+        return "  ".join(map(money, entry if isinstance(entry, list) else [entry]))
+
+    columns = problem.columns_of(action)
+    rows = [[name, *(cell(column[name]) for column in columns.values())] for name in next(iter(columns.values()))]
+    return Grid([problem.headings[0], *columns], rows)
 
 
 def baseline_facts(value: float, baselines: dict[str, float], whose: str) -> list[tuple[str, str]]:

@@ -46,6 +46,7 @@ def pieces_of(demand: Mapping[str, Sequence[Sequence[float]]], step: Steps) -> I
 class AllocationRules(GridProblem[Shares, Demands]):
     """An action is each bidder's number of units, and an observation is what units are worth to each."""
 
+    headings = ("bidder", "units")
     laddered = False
 
     def __init__(

@@ -33,6 +33,8 @@ Asking: TypeAlias = Mapping[str, float]
 class BiddingRules(GridProblem[PriceVector, Asking]):
     """An action is a bid for each item, and an observation is the price to beat for each item on sale."""
 
+    headings = ("item", "bid")
+
     def __init__(self, valuation: Mapping[str, float], prices: Sequence[float], *, names: Iterable[str] = ()) -> None:
         self._listed, self._lists = dict(valuation), PriceLists(list(prices), with_zero=True)
         self._names = sorted_names([*names, *(item for bundle in valuation for item in items_of(bundle))])

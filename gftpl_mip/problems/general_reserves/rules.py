@@ -72,6 +72,8 @@ class Contest:
 class GeneralReserveRules(PricedProblem[NamedBids]):
     """An action is a reserve for each name, and an observation is one auction's bids."""
 
+    headings = ("name", "reserve")
+
     def __init__(self, names: Iterable[str], prices: Prices, *, environment: Mapping[str, Any]) -> None:
         super().__init__(names, prices)
         self._spec, self.environment = environment, environment_from(environment)

@@ -31,6 +31,8 @@ Thresholds: TypeAlias = dict[str, list[float]]
 class LevelRules(GridProblem[Thresholds, Auction]):
     """An action is a list of thresholds for each bidder. Axis `bidder * levels + level` holds one of them."""
 
+    headings = ("bidder", "thresholds")
+
     def __init__(
         self, names: Iterable[str], prices: Sequence[float], *, levels: int = 2, distinct: bool = False
     ) -> None:
@@ -111,6 +113,9 @@ class LevelRules(GridProblem[Thresholds, Auction]):
 
     def check_observation(self, observation: Any) -> dict[str, float]:
         return {name: bid for bid, name in reversed(bids_of(observation))}
+
+    def numbers_in(self, action: Thresholds) -> Iterator[tuple[str, float]]:
+        return ((f"{name}, level {at}", one) for name, own in action.items() for at, one in enumerate(own))
 
     def settings(self) -> dict[str, Any]:
         return {

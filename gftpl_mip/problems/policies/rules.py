@@ -24,6 +24,11 @@ Policy: TypeAlias = dict[str, Any]
 SEGMENTS = ("otherwise", "matched")
 
 
+def is_policy(action: object) -> bool:
+    """Whether an action whose problem is not yet known has a policy's form: no other action holds price vectors."""
+    return isinstance(action, Mapping) and any(isinstance(entry, Mapping) for entry in action.values())
+
+
 class PolicyRules(Contextual, GridProblem[Policy, Any]):
     """The axes are the features, then the "otherwise" prices, then the "matched" ones."""
 
@@ -90,9 +95,9 @@ class PolicyRules(Contextual, GridProblem[Policy, Any]):
         return action | {key: self.base.without(action[key], names) for key in SEGMENTS}
 
     def _is_policy(self, played: Any) -> bool:
-        if is_policy := isinstance(played, dict) and any(isinstance(entry, dict) for entry in played.values()):
+        if is_policy(played):
             self._used(played)
-        return is_policy
+        return is_policy(played)
 
     def perturbation(self) -> Perturbation[Policy, Any]:
         matrix = super().perturbation()
@@ -106,12 +111,22 @@ class PolicyRules(Contextual, GridProblem[Policy, Any]):
     def names_in(self, observation: Any) -> Iterable[str]:
         return self.base.names_in(observation[1])
 
+    def names_of(self, action: Any) -> Iterable[str]:
+        return [name for side in SEGMENTS if isinstance(action.get(side), Mapping) for name in action[side]]
+
     def with_names(self, names: Iterable[str]) -> Self:
         return type(self)(self.base.with_names(names), self.features, self.policy)
 
     def check_observation(self, observation: Any) -> Any:
         context, inner = super().check_observation(observation)
         return [dict(zip(self.features, self._flags(context), strict=True)), inner]
+
+    def columns_of(self, action: Policy) -> dict[str, dict[str, Any]]:
+        rule = f" {self.policy} ".join(action["features"]) or ("never" if self.policy == "or" else "always")
+        return {f"if {rule}": action["matched"], "otherwise": action["otherwise"]}
+
+    def numbers_in(self, action: Policy) -> Iterator[tuple[str, float]]:
+        return ((f"{name}, {side}", price) for side in SEGMENTS for name, price in action[side].items())
 
     def settings(self) -> dict[str, Any]:
         return {"base": self.base, "features": self.features, "policy": self.policy}

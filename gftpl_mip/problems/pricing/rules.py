@@ -83,6 +83,7 @@ def _if_in_stock(surplus: Any, items: tuple[str, ...], stock: Mapping[str, Any])
 class BuyerRules(Problem[PriceVector, Buyers]):
     """An action is a price for each item, and an observation is one round's buyers."""
 
+    headings = ("item", "price")
     supply: dict[str, int]
 
     def _set_supply(self, supply: Mapping[str, int] | None) -> None:

@@ -25,6 +25,8 @@ from gftpl_mip.problems.shared.priced import PricedProblem
 class ReserveRules(PricedProblem[Auction]):
     """An action is a reserve for each name, and an observation is one auction's bids."""
 
+    headings = ("name", "reserve")
+
     def __init__(self, names: Iterable[str], prices: Prices, *, units: int = 1) -> None:
         super().__init__(names, prices)
         self.units = unit_count(units, "The number of units (--units)")
