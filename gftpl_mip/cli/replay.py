@@ -111,6 +111,6 @@ class Replay:
     def show(self, result: dict[str, Any], as_json: bool) -> None:
         if as_json:
             return terminal.show_json(result)
-        terminal.show_facts(wording.learn_facts(result))
+        terminal.show_facts(wording.learn_facts(self.learner.problem, result))
         print("\nUse next:")
         return terminal.show_grid(wording.action_grid(self.learner.problem, result["next_action"]))

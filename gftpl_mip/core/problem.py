@@ -24,6 +24,8 @@ class Problem(ABC, Generic[Action, Observation]):
     """The name under which a built-in problem is saved."""
     headings: ClassVar[tuple[str, str]] = ("name", "choice")
     """What a name and its entry in an action are called."""
+    fitted_baselines: tuple[str, ...] = ()
+    """The labels of those baselines that are chosen with hindsight."""
     payoff_range: float = 1.0
     """The paper's R: the most by which two actions' payoffs differ in one round. It tunes, and proves nothing."""
 

@@ -64,7 +64,7 @@ def learn_report(
         "Use this next:",
     )
     page.table(wording.action_grid(problem, result["next_action"]))
-    page.facts(wording.learn_facts(result))
+    page.facts(wording.learn_facts(problem, result))
     with figures.styled():
         if played:
             _add_play(page, problem, result["hindsight"]["action"], history, played)

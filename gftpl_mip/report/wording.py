@@ -86,7 +86,7 @@ def solve_facts(result: dict[str, Any]) -> list[tuple[str, str]]:
     return facts
 
 
-def learn_facts(result: dict[str, Any]) -> list[tuple[str, str]]:
+def learn_facts(problem: "AnyProblem", result: dict[str, Any]) -> list[tuple[str, str]]:
     hindsight, (low, high) = result["hindsight"], result["regret_range"]
     regret = (
         money(low)
@@ -97,7 +97,8 @@ def learn_facts(result: dict[str, Any]) -> list[tuple[str, str]]:
     )
     facts = [("earned online", f"{money(result['payoff'])} in {result['rounds']:,} rounds")]
     labelled = {
-        f"{label}, in hindsight" if "uniform" in label else label: one for label, one in result["baselines"].items()
+        f"{label}, in hindsight" if label in problem.fitted_baselines else label: one
+        for label, one in result["baselines"].items()
     }
     facts += baseline_facts(result["payoff"], labelled, "the learner:")
     facts += [

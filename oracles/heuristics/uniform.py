@@ -22,8 +22,7 @@ class Uniform(Heuristic):
         return super().search(shared, history, tolerance)
 
     def propose(self, problem: PricedProblem[Any] | ContinuousPricing, history: History[Any]) -> PriceVector:
-        (prices,) = (action for label, action in problem.baselines(history).items() if "uniform" in label)
-        return prices
+        return dict.fromkeys(problem.names, problem.common_price(history))
 
 
 ORACLE = Uniform

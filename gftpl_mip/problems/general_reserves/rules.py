@@ -24,7 +24,7 @@ from gftpl_mip.problems.general_reserves.environments import Environment, enviro
 from gftpl_mip.problems.shared.actions import PriceVector, price_vector, unknown_names
 from gftpl_mip.problems.shared.components import grouped
 from gftpl_mip.problems.shared.price_bits import PriceBits
-from gftpl_mip.problems.shared.priced import PricedProblem
+from gftpl_mip.problems.shared.priced import ReserveProblem
 
 NamedBids: TypeAlias = Mapping[str, Any]
 """Each bidder's bid; or {"bid": …, "group": …} for a bidder who has his group's reserve."""
@@ -69,10 +69,8 @@ class Contest:
         return total
 
 
-class GeneralReserveRules(PricedProblem[NamedBids]):
+class GeneralReserveRules(ReserveProblem[NamedBids]):
     """An action is a reserve for each name, and an observation is one auction's bids."""
-
-    headings = ("name", "reserve")
 
     def __init__(self, names: Iterable[str], prices: Prices, *, environment: Mapping[str, Any]) -> None:
         super().__init__(names, prices)

@@ -61,10 +61,9 @@ class GeneralReserves(GeneralReserveRules):
             w * sum(one.bids[at] for at in one.vcg((1 << len(axes)) - 1)) for w, one, axes in self.contests(history)
         )
 
-    def baselines(self, history: History[NamedBids]) -> dict[str, PriceVector]:
+    def common_price(self, history: History[NamedBids]) -> float:
         revenue = self._revenue(np.repeat(self.all_prices[:, None], len(self.names), axis=1), history)
-        uniform = float(self.all_prices[revenue.argmax()])
-        return {"no reserve": dict.fromkeys(self.names, 0.0), "one uniform reserve": dict.fromkeys(self.names, uniform)}
+        return float(self.all_prices[revenue.argmax()])
 
     def split(self, history: History[NamedBids]) -> list[tuple[Self, History[NamedBids]]]:
         contests = self.contests(history)

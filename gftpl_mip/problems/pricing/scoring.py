@@ -29,6 +29,8 @@ class ItemMarket(BuyerRules):
     the dearer, then the first listed. `supply` gives the units of an item in each round; others never run out.
     """
 
+    fitted_baselines = ("one uniform price",)
+
     def value(self, action: PriceVector, history: History[Buyers]) -> float:
         return float(self.offers(history).revenue(price_vector(self.names, action)[None])[0])
 
@@ -50,11 +52,14 @@ class ItemMarket(BuyerRules):
         shares = np.unique(offers.values / np.diff(offers.items.indptr))
         return shares[np.linspace(0, len(shares) - 1, min(200, len(shares))).astype(int)] if len(shares) else np.ones(1)
 
-    def baselines(self, history: History[Buyers]) -> dict[str, PriceVector]:
+    def common_price(self, history: History[Buyers]) -> float:
         offers = self.offers(history)
         candidates = self._uniform_candidates(offers)
         revenue = offers.revenue(np.broadcast_to(candidates[:, None], (len(candidates), len(self.names))))
-        return {"one uniform price": dict.fromkeys(self.names, float(candidates[revenue.argmax()]))}
+        return float(candidates[revenue.argmax()])
+
+    def baselines(self, history: History[Buyers]) -> dict[str, PriceVector]:
+        return {"one uniform price": dict.fromkeys(self.names, self.common_price(history))}
 
     def split(self, history: History[Buyers]) -> list[tuple[Self, History[Buyers]]]:
         parts = self.offers(history).components()

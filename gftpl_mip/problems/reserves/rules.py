@@ -19,13 +19,11 @@ from gftpl_mip.core.perturbation import Perturbation
 from gftpl_mip.problems.shared.actions import PriceVector, unknown_names
 from gftpl_mip.problems.shared.bids import Auction, Bids, auction_of, bids_of
 from gftpl_mip.problems.shared.price_bits import PriceBits
-from gftpl_mip.problems.shared.priced import PricedProblem
+from gftpl_mip.problems.shared.priced import ReserveProblem
 
 
-class ReserveRules(PricedProblem[Auction]):
+class ReserveRules(ReserveProblem[Auction]):
     """An action is a reserve for each name, and an observation is one auction's bids."""
-
-    headings = ("name", "reserve")
 
     def __init__(self, names: Iterable[str], prices: Prices, *, units: int = 1) -> None:
         super().__init__(names, prices)

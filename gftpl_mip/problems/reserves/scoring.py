@@ -115,14 +115,11 @@ class Reserves(ReserveRules):
             for axis, own in grouped(top.axes).items()
         }
 
-    def baselines(self, history: History[Auction]) -> dict[str, PriceVector]:
+    def common_price(self, history: History[Auction]) -> float:
         bids = self.bids(history)
         as_one = Bids(("",), bids.starts, np.zeros_like(bids.axes), bids.amounts)
         values = Sweeper(as_one, history.weights).sweep(np.zeros(1), 0, self.all_prices, self.units)
-        return {
-            "no reserve": dict.fromkeys(self.names, 0.0),
-            "one uniform reserve": dict.fromkeys(self.names, float(self.all_prices[values.argmax()])),
-        }
+        return float(self.all_prices[values.argmax()])
 
     def split(self, history: History[Auction]) -> list[tuple[Self, History[Auction]]]:
         bids, weights = self.bids(history), history.weights

@@ -29,7 +29,7 @@ class Contextual(Problem[Any, Any]):
         contexts: Iterable[Any],
         policies: Iterable[Any] | None = None,
     ) -> None:
-        self.base, self.payoff_range = base, base.payoff_range
+        self.base, self.payoff_range, self.fitted_baselines = base, base.payoff_range, base.fitted_baselines
         self._respond, self._contexts = respond, list(contexts)
         self._policies = None if policies is None else list(policies)
 

@@ -43,6 +43,10 @@ class PricedProblem(GridProblem[PriceVector, Observation]):
     def willingness(self, history: History[Observation]) -> tuple[Ints, Floats, Floats]:
         """Every amount that someone would pay at some axis, as axes, amounts and weights."""
 
+    @abstractmethod
+    def common_price(self, history: History[Observation]) -> float:
+        """The price, from any name's list, that earns most if every name gets it."""
+
     def on_sale(self, name: str) -> bool:
         """False if no round can pay this price, which then needs no perturbing."""
         return True
@@ -133,3 +137,14 @@ def paid_above(prices: Floats, floors: Floats, bids: Floats, weights: Floats) ->
         return np.cumsum(changes)[:-1]
 
     return within(weights) * prices - within(weights * floors)
+
+
+class ReserveProblem(PricedProblem[Observation]):
+    """A priced problem whose prices are reserves, so that setting none is a baseline too."""
+
+    headings = ("name", "reserve")
+    fitted_baselines = ("one uniform reserve",)
+
+    def baselines(self, history: History[Observation]) -> dict[str, PriceVector]:
+        uniform = dict.fromkeys(self.names, self.common_price(history))
+        return {"no reserve": dict.fromkeys(self.names, 0.0), "one uniform reserve": uniform}
