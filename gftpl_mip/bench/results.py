@@ -8,7 +8,14 @@ from typing import Any
 
 from gftpl_mip.core.errors import InputError
 
-VERSION = 1
+VERSION = 2
+
+
+def _migrated(row: dict[str, Any]) -> dict[str, Any]:
+    """Version 1 said that a solver was missing only in the words of the error."""
+    if row["version"] == 1:
+        return row | {"solver_missing": "is not installed" in (row["error"] or "")}
+    return row
 
 
 class Results:
@@ -26,12 +33,12 @@ class Results:
         self._torn = bool(saved) and not saved.endswith(b"\n")
         for line in saved.splitlines():
             with suppress(ValueError, KeyError, TypeError):  # a line cut short by a kill is run again
-                row = json.loads(line)
+                row = _migrated(json.loads(line))
                 self.rows[row["key"]] = row
 
     def is_finished(self, key: str) -> bool:
         """A run that lacked its solver is tried again, since the solver may have been installed since."""
-        return key in self.rows and "is not installed" not in (self.rows[key]["error"] or "")
+        return key in self.rows and not self.rows[key]["solver_missing"]
 
     def add(self, row: dict[str, Any]) -> None:
         try:

@@ -17,7 +17,7 @@ import numpy as np
 from gftpl_mip import __version__
 from gftpl_mip.bench.tasks import Contestant, Task
 from gftpl_mip.core.discovery import import_all
-from gftpl_mip.core.errors import InputError
+from gftpl_mip.core.errors import InputError, MissingSolverError
 from gftpl_mip.core.oracle import BaseOracle
 from gftpl_mip.core.worker import Worker, WorkerDiedError
 from gftpl_mip.online.ftpl import GeneralizedFTPL
@@ -47,6 +47,7 @@ def execute(task: Task) -> dict[str, Any]:
         "mode": task.mode,
         "seed": task.seed,
         "time_limit": task.time_limit,
+        "solver_missing": False,
     } | dict.fromkeys(("value", "bound", "negligible", "seconds", "solver_calls", "error"))
     worker = Worker()
     try:
@@ -64,7 +65,7 @@ def execute(task: Task) -> dict[str, Any]:
     except WorkerDiedError as error:
         row["error"] = f"crashed: {error}"
     except Exception as error:  # the contestant's own, passed on by the worker
-        row["error"] = str(error)
+        row |= {"error": str(error), "solver_missing": isinstance(error, MissingSolverError)}
     finally:
         worker.close()
     return row | {"machine": machine(), "versions": versions()}

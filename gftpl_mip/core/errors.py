@@ -23,6 +23,10 @@ class SolverError(GftplError, RuntimeError):
     """A solver or a plugged-in oracle failed."""
 
 
+class MissingSolverError(SolverError):
+    """A solver is not installed."""
+
+
 class GftplWarning(UserWarning):
     """Something that the user should know, though the work goes on."""
 

@@ -13,7 +13,7 @@ from dataclasses import replace
 from typing import Any, cast
 
 from gftpl_mip.core.arrays import Floats
-from gftpl_mip.core.errors import SolverError, warn
+from gftpl_mip.core.errors import MissingSolverError, SolverError, warn
 from gftpl_mip.core.worker import Worker, WorkerDiedError
 from gftpl_mip.formulations.shared.model import Model
 from gftpl_mip.oracles.solvers._protocol import Backend, SolverOptions, SolverResult
@@ -69,7 +69,7 @@ class Isolated:
         for message in reply.warnings:
             warn(message)
         if isinstance(reply.error, ImportError):
-            raise SolverError(f"The solver {self.name} is not installed. Get it with: {self.install}")
+            raise MissingSolverError(f"The solver {self.name} is not installed. Get it with: {self.install}")
         if reply.error is not None:
             raise reply.error
         return reply.value

@@ -45,7 +45,7 @@ def solve_with(
         result = mathopt.solve(handed, mathopt.SolverType[solver_type], params=parameters, model_params=hints)
     except (AttributeError, ValueError, RuntimeError) as error:  # MathOpt hides the real text in __context__
         text = str(error.__context__ or error).splitlines()[0][:300]
-        if options.native and "param" in text.lower():
+        if options.native and not accepts(solver_type, parameters):
             raise InputError(f"The solver rejects a --solver-option ({text}). Check its manual.") from None
         raise SolverError(f"OR-Tools failed ({text}). Try another --solver.") from None
     reason = result.termination.reason.name
@@ -61,6 +61,17 @@ def solve_with(
         bound=result.termination.objective_bounds.dual_bound,
         nodes=result.solve_stats.node_count,
     )
+
+
+def accepts(solver_type: str, parameters: Any) -> bool:
+    """Whether the solver takes these parameters, tried on an empty model."""
+    from ortools.math_opt.python import mathopt
+
+    try:
+        mathopt.solve(mathopt.Model(), mathopt.SolverType[solver_type], params=parameters)
+    except (AttributeError, ValueError, RuntimeError):
+        return False
+    return True
 
 
 def _proto(model: Model) -> Any:

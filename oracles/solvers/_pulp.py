@@ -22,7 +22,6 @@ from gftpl_mip.oracles.solvers._protocol import Backend, SolverOptions, SolverRe
 _EXACT_BY_DEFAULT = ("GLPK_CMD", "PYGLPK")
 _NOT_FOR_MIPS = ("CPSAT", "GLOP")
 _HARMLESS = {"path", "logPath", "msg"}
-_SIZE_ERRORS = ("size-limited", "1016", "size limits", "too many rows", "community")
 
 
 def to_pulp(model: Model, start: Floats | None) -> tuple[Any, list[Any]]:
@@ -134,9 +133,9 @@ class PulpSolver(Backend):
             with scratch_folder(solver):
                 outcome = problem.solve(solver)
         except Exception as error:
-            if any(sign in str(error).lower() for sign in _SIZE_ERRORS):
-                raise self.over_licence(model) from None
-            raise SolverError(f"The solver {self.name} failed: {error}. Try another --solver.") from None
+            raise SolverError(
+                f"The solver {self.name} failed: {error}. Check its licence, or try another --solver."
+            ) from None
         status = int(getattr(outcome, "status", outcome))  # PuLP 4 returns an object, PuLP 3 a number
         in_time = options.time_limit is None or time.monotonic() - began < 0.8 * options.time_limit
         exact = "gapRel" in arguments or solver.name in _EXACT_BY_DEFAULT

@@ -1,10 +1,11 @@
 """SCIP, through OR-Tools."""
 
+from contextlib import suppress
 from typing import Any
 
 from gftpl_mip.core.arrays import Floats
 from gftpl_mip.formulations.shared.model import Model
-from gftpl_mip.oracles.solvers._mathopt import common_parameters, ortools_version, solve_with
+from gftpl_mip.oracles.solvers._mathopt import accepts, common_parameters, ortools_version, solve_with
 from gftpl_mip.oracles.solvers._protocol import Backend, SolverOptions, SolverResult, typed
 
 _NO_CUTS = {"separating/maxrounds": 0, "separating/maxroundsroot": 0}
@@ -80,12 +81,10 @@ def _accepts(key: str, value: Any) -> bool:
     from ortools.math_opt.python import mathopt
 
     parameters = mathopt.SolveParameters()
-    try:
+    with suppress(ValueError):  # a number too large for its table
         _table_for(parameters.gscip, value)[key] = value
-        mathopt.solve(mathopt.Model(), mathopt.SolverType.GSCIP, params=parameters)
-    except (AttributeError, ValueError, RuntimeError):
-        return False
-    return True
+        return accepts("GSCIP", parameters)
+    return False
 
 
 SOLVER = Scip

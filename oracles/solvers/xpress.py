@@ -9,6 +9,8 @@ from gftpl_mip.core.deadline import Deadline
 from gftpl_mip.formulations.shared.model import SENSE_LETTERS, Model
 from gftpl_mip.oracles.solvers._protocol import Backend, SolverOptions, SolverResult, known, typed, unbounded
 
+_SIZE_LIMIT = 120
+
 
 class Xpress(Backend):
     name = "xpress"
@@ -32,8 +34,8 @@ class Xpress(Backend):
                 handed.addMipSol(values, columns)
             self._configure(handed, options.until(deadline))
             _, found = handed.optimize()
-        except (xpress.SolverError, xpress.ModelError) as error:
-            if "too many rows and columns" in str(error):
+        except (xpress.SolverError, xpress.ModelError):
+            if handed.attributes.errorcode == _SIZE_LIMIT:
                 raise self.over_licence(model) from None
             raise
         if found == xpress.SolStatus.INFEASIBLE:

@@ -10,6 +10,7 @@ import pytest
 from pytest import approx
 
 import gftpl_mip as g
+from gftpl_mip.bench.results import Results
 from tests.conftest import GFTPL, needs, wait_until
 
 PLUG_INS = """
@@ -147,3 +148,12 @@ def test_check_oracle_catches_ignored_weights_crashes_and_ratios():
     assert (unweighted.counterexample.history.weights != 1).any()
     assert "ZeroDivisionError" in str(g.check_oracle(lambda problem, history: 1 / 0, cases=3))
     assert g.check_oracle(g.make_oracle("roughgarden-wang"), ratio=0.5)
+
+
+def test_rows_of_version_1_are_kept_unless_their_solver_was_missing(tmp_path):
+    errors = {"done": None, "crashed": "crashed: exit status 3", "missing": "The solver x is not installed. Get it"}
+    rows = [{"version": 1, "key": key, "error": error} for key, error in errors.items()]
+    (tmp_path / "rows.jsonl").write_text("".join(f"{json.dumps(row)}\n" for row in rows))
+    results = Results(tmp_path)
+    results.add({"key": "new", "error": "a plug-in says that something is not installed", "solver_missing": False})
+    assert [key for key in (*errors, "new") if Results(tmp_path).is_finished(key)] == ["done", "crashed", "new"]
