@@ -141,7 +141,7 @@ class Problem(ABC, Generic[Action, Observation]):
 
     def numbers_in(self, action: Any) -> Iterator[tuple[str, float]]:
         """Every number in an action, with a label. For a grid problem they come in the order of its last axes."""
-        return iter(action.items())
+        yield from action.items()
 
     def settings(self) -> dict[str, Any]:
         """JSON values such that `type(self)(**settings)` is this problem again."""

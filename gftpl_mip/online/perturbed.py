@@ -1,0 +1,173 @@
+"""What a perturbed leader keeps track of: its options, its draw, its scale and its proofs."""
+
+import math
+from dataclasses import asdict
+from typing import Any, Literal
+
+from gftpl_mip.core.arrays import Floats
+from gftpl_mip.core.errors import InputError
+from gftpl_mip.core.money import amount, whole_number
+from gftpl_mip.core.oracle import OracleLike, as_oracle
+from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.core.solution import Solution
+from gftpl_mip.online.bounds import Tuning, tuning_for
+from gftpl_mip.online.draw import Draw
+from gftpl_mip.online.leader import Leader
+from gftpl_mip.online.learner import Learner
+from gftpl_mip.online.ledger import Ledger, summing_error
+from gftpl_mip.online.scale import Scale, ScaleRule
+
+
+class PerturbedLearner(Learner):
+    """`ftpl.py` has the algorithm. This class holds its options and parts, and keeps them in step."""
+
+    def __init__(
+        self,
+        problem: AnyProblem,
+        oracle: OracleLike,
+        *,
+        seed: int | None = None,
+        scale: Literal["auto", "theory"] | float = "auto",
+        horizon: int | None = None,
+        tolerance: float = 0.0,
+        batch: int = 1,
+        signed: bool | None = None,
+        redraw: bool = False,
+    ) -> None:
+        super().__init__(problem, seed)
+        self._given_oracle = as_oracle(oracle)
+        self._oracle = self._given_oracle.for_learning()
+        self._rule: ScaleRule = scale if scale in ("auto", "theory") else amount(scale, "The scale (--scale)")
+        self._horizon = None if horizon is None else whole_number(horizon, "The horizon (--horizon)")
+        self._tolerance = amount(tolerance, "The tolerance (--tolerance)")
+        self._batch = whole_number(batch, "The batch (--batch)")
+        self._signed, self._redraw = signed, redraw
+        if scale == "theory" and horizon is None:
+            raise InputError("The paper's scale depends on the number of rounds. Give --horizon.")
+        if redraw and scale == "auto":
+            raise InputError("A fresh draw each round needs a set scale. Give --scale theory, or a number.")
+        self._scale = Scale.first(problem.money_unit) if scale == "auto" else Scale(0.0)
+        self._draw = Draw(self.seed, signed if scale == "auto" else bool(signed))
+        self._leader, self._ledger = Leader(), Ledger()
+        self._head_start: tuple[object, float] = (None, 0.0)
+        self._adopt(problem)
+        self._scale.involve(self._draw.columns_of(problem.names))
+
+    @property
+    def scale(self) -> float:
+        return self._scale.width
+
+    @property
+    def weights(self) -> Floats:
+        """The present draw: one weight for each column of the translation matrix."""
+        return self._draw.weights
+
+    @property
+    def solver_calls(self) -> int:
+        return self._ledger.solver_calls
+
+    @property
+    def ratio(self) -> float:
+        """The share of the best fixed action's payoff that the guarantee and the certificate refer to."""
+        return self._oracle.ratio
+
+    @property
+    def unproven_rounds(self) -> int:
+        """How often the action played was not proven within the tolerance. Any such voids the guarantee."""
+        return self._ledger.unproven_rounds + self._overruled
+
+    @property
+    def certificate(self) -> float | None:
+        """A proven bound on `ratio` × best fixed payoff - payoff so far, if the oracle's answers give one."""
+        self._choose()
+        return None if self._ledger.blind else self._proven_regret()
+
+    def _proven_regret(self) -> float | None:
+        best = self._ledger.best_value_bound(self._target, self.history)
+        if best == math.inf:
+            if (bound := self._bound_afresh()) is None:
+                return None
+            best = bound
+        return best - self.payoff + summing_error(self.rounds, abs(best) + abs(self.payoff))
+
+    def _bound_afresh(self) -> float | None:
+        """From a copy of the oracle, so that looking at the certificate changes nothing that is played."""
+        oracle = self._given_oracle.for_learning()
+        return oracle.solve(oracle.surrogate(self.problem), self.history, tolerance=self._tolerance).bound
+
+    def settings(self) -> dict[str, Any]:
+        options = {"horizon": self._horizon, "tolerance": self._tolerance, "batch": self._batch}
+        return {"seed": self.seed, "scale": self._rule, **options, "signed": self._signed, "redraw": self._redraw}
+
+    def _ready_the_draw(self) -> bool:
+        """Draw whatever weights are missing. Return whether the synthetic history is still the same."""
+        before = self._draw.synthetic
+        if self._rule != "auto":
+            self._scale.width = self._tuning(self._horizon or 1).scale if self._rule == "theory" else self._rule
+        (self._draw.afresh if self._redraw else self._draw.fit)(self._scale.width)
+        return self._draw.synthetic is before
+
+    def _switching_loss(self, found: Solution[Any], same_draw: bool) -> float:
+        """How far the old leader has fallen behind the new one. A change of the head starts does not count."""
+        leader = self._leader
+        value, leader.value = leader.value, None
+        if value is None:
+            return 0.0
+        if same_draw:
+            return found.value - value
+        successor = self.problem.completed(self.problem.without(found.action, leader.newcomers))
+        return leader.loss_against(successor, self._target, self.history)
+
+    def _learn(self, action: Any, observation: Any, earned: float) -> None:
+        self._leader.action = action
+        if self._leader.value is not None:
+            self._leader.value += earned if self._target is self.problem else self._target.payoff(action, observation)
+        self._scale.involve(self._draw.columns_of(self.problem.names_in(observation)))
+
+    def _bonus(self, action: Any) -> float:
+        """What the perturbation adds to the action's value."""
+        return self._target.value(action, self._draw.synthetic)
+
+    def _follow(self, found: Solution[Any]) -> None:
+        ledger, synthetic = self._ledger, self._draw.synthetic
+        if self._head_start[0] is not synthetic:
+            lead = self._draw.matrix.lead(self.weights, found.action) if self._draw.matrix else 0.0
+            self._head_start = synthetic, self._bonus(found.action) - lead
+        reshaped = ledger.best_at_most is None
+        ledger.enter(found, self._head_start[1], self.rounds, len(synthetic))
+        ledger.unproven_rounds += not found.within(self._tolerance)
+        self._leader = Leader(found.action, self.rounds, found.value)
+        if reshaped and ledger.best_at_most is not None:
+            ledger.inherited = ledger.best_at_most - self.payoff
+
+    def _tuning(self, horizon: int) -> Tuning:
+        assert self._draw.matrix is not None
+        return tuning_for(self._draw.matrix, self._payoff_range, horizon, self._tolerance, self._batch)
+
+    def _papers_bound(self) -> float:
+        return self._tuning(max(1, self.rounds)).regret
+
+    def _adopt(self, problem: AnyProblem) -> None:
+        target = self._oracle.surrogate(problem)
+        self._draw.adopt(None if self._rule == 0 else target.perturbation())
+        self._target = target
+
+    def _grow(self, problem: AnyProblem) -> None:
+        newcomers = [name for name in problem.names if name not in self._known]
+        self._adopt(problem)
+        super()._grow(problem)
+        self._leader.newcomers += newcomers
+        if not (newcomers and self._draw.matrix and self._draw.matrix.owners is not None):
+            self._ledger.best_at_most = None  # the new actions may be worth more on the old rounds too
+
+    def _memory(self) -> dict[str, Any]:
+        parts = {"scale": asdict(self._scale), "leader": asdict(self._leader), "ledger": asdict(self._ledger)}
+        return super()._memory() | parts | {"draw": self._draw.memory()}
+
+    def _recall(self, memory: dict[str, Any], observations: list[Any]) -> None:
+        super()._recall(memory, observations)
+        columns = self._scale.columns
+        self._scale, self._ledger = Scale(**memory["scale"]), Ledger(**memory["ledger"])
+        self._scale.columns = self._scale.columns or columns
+        self._leader = Leader(**memory["leader"])
+        self._draw.recall(memory["draw"])
