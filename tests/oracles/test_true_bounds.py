@@ -55,6 +55,7 @@ def test_a_solver_alone_claims_nothing_false(variant, solver):
             assert_true_claims(found, problem, history, exact_best(problem, history))
 
 
+@pytest.mark.filterwarnings("ignore::gftpl_mip.GftplWarning")
 @pytest.mark.parametrize("style", ["mixed", "billions", "cents"])
 def test_continuous_prices_claim_nothing_false(style):
     for seed in range(1, 4):
@@ -104,6 +105,12 @@ def test_huge_bids_do_not_hide_tiny_ones(oracle, huge):
     history = g.History([{"a": huge, "b": huge}] * 500 + [{"a": 0.0002}] * 40)
     found = g.make_oracle(oracle).solve(g.Reserves("ab", [0.0001, 0.0002]), history)
     assert (found.action["a"], found.status) == (0.0002, "optimal")
+
+
+def test_a_huge_bid_short_of_a_huger_price_leaves_no_rounding_behind():
+    problem, history = g.Reserves("a", [0.0001, 0.0002, 1e10]), g.History([{"a": 9999999999.9}] * 1000)
+    assert problem.tabulate(problem.box, history) == pytest.approx([0.1, 0.2, 0], abs=1e-12)
+    assert g.study_formulation(problem, history).relaxation == pytest.approx(0.2, abs=1e-12)
 
 
 def test_a_huge_value_buys_no_slack_for_small_ones():

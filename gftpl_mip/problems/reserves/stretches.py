@@ -68,8 +68,11 @@ class Stretches:
         settled = bids.count_before(sure) + sure > units
         is_last = np.append(bids.auctions[1:] != bids.auctions[:-1], True)[: len(cells)]
         low, weight = np.where(is_last, 0.0, np.roll(bids.amounts, -1)), weights[bids.auctions]
-        # With no losing bid above x, nobody pays more than the top price. A huge bid then adds no huge term.
-        high = np.where(bids.ranks < units, np.minimum(bids.amounts, problem.all_prices[-1]), bids.amounts)
+        # With no losing bid above x, nobody pays more than the dearest price that a top bid clears. A huge bid
+        # then adds no huge terms, whose rounding would be left behind when they cancel.
+        is_top, dearest = bids.ranks < units, np.zeros(len(weights))
+        np.maximum.at(dearest, bids.auctions[is_top], problem.price_at(bids.axes[is_top], cells[is_top]))
+        high = np.where(is_top, np.minimum(bids.amounts, dearest[bids.auctions]), bids.amounts)
         rows = np.flatnonzero(~settled & (high > low) & (weight > 0))
         constant = units * float(weight[settled] @ bids.amounts[settled])
         second = _second_rows(bids) if units == 1 else np.full(len(cells), len(cells))
