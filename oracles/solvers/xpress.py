@@ -15,7 +15,7 @@ _SIZE_LIMIT = 120
 class Xpress(Backend):
     name = "xpress"
     note = "the free edition takes 5,000 columns and rows together"
-    install = 'pip install "xpress>=9.8"'
+    install = 'pip install "xpress>=9.9"'
 
     def version(self) -> str:
         import xpress
