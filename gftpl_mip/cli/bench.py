@@ -12,7 +12,7 @@ from gftpl_mip.cli.groups import flag
 from gftpl_mip.cli.oracle_options import ORACLES, SOLVERS, AsJson, MipOptions, Report, Seed
 from gftpl_mip.cli.problem_options import ProblemOptions
 from gftpl_mip.core.errors import InputError
-from gftpl_mip.report import wording
+from gftpl_mip.report import league_table
 
 if TYPE_CHECKING:
     from gftpl_mip.bench.tasks import Contestant, Instance, Task
@@ -140,20 +140,20 @@ def _present(
     rows: list[dict[str, Any]], lines: list[dict[str, Any]], output: Path, as_json: bool, report: Path | None
 ) -> None:
     from gftpl_mip.files.output import write_csv
-    from gftpl_mip.report import figures
-    from gftpl_mip.report.reports import bench_report
+    from gftpl_mip.report import bench_figures, figures
+    from gftpl_mip.report.bench_page import bench_report
 
     write_csv(output / "rows.csv", _COLUMNS, ([row[key] for key in _COLUMNS] for row in rows))
     with figures.styled():
-        figures.save_png(figures.quality_against_time(rows), output / "quality-against-time.png")
-        figures.save_png(figures.performance_profile(rows), output / "performance-profile.png")
+        figures.save_png(bench_figures.quality_against_time(rows), output / "quality-against-time.png")
+        figures.save_png(bench_figures.performance_profile(rows), output / "performance-profile.png")
     if report:
         bench_report(report, rows, lines)
     if as_json:
         shown = [{key: row[key] for key in (*_COLUMNS, "versions")} for row in rows]
         return terminal.show_json({"rows": shown, "league": lines})
-    terminal.show_grid(wording.league_grid(lines), most=None)
-    if (failures := wording.failure_grid(rows)).rows:
+    terminal.show_grid(league_table.league_grid(lines), most=None)
+    if (failures := league_table.failure_grid(rows)).rows:
         print()
         terminal.show_grid(failures)
-    return print(terminal.printable(f"\n{wording.LEAGUE_KEY}\nRows and plots are in {output}."))
+    return print(terminal.printable(f"\n{league_table.LEAGUE_KEY}\nRows and plots are in {output}."))

@@ -4,17 +4,14 @@ import io
 import math
 import re
 import warnings
-from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import matplotlib
-import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, NullFormatter
 
 from gftpl_mip.core.arrays import Floats
 
@@ -30,7 +27,6 @@ _STYLE: dict[Any, Any] = {
     "legend.frameon": False,
     "figure.constrained_layout.use": True,
 }
-_MARKERS = "os^Dv<>PX*hp"
 
 
 @contextmanager
@@ -57,7 +53,7 @@ def short(label: str) -> str:
     return label if len(label) <= 32 else f"{label[:31]}…"
 
 
-def _legend(axes: Axes, labels: Sequence[str]) -> None:
+def legend(axes: Axes, labels: Sequence[str]) -> None:
     axes.legend(
         axes.get_lines()[: len(labels)], [short(label) for label in labels], loc="upper left", bbox_to_anchor=(1, 1)
     )
@@ -71,7 +67,7 @@ def over_time(
     for values in series.values():
         axes.plot(rounds, values, drawstyle="steps-post" if steps else "default", linewidth=1.4)
     axes.set(xlabel="round", ylabel=label)
-    _legend(axes, list(series))
+    legend(axes, list(series))
     return figure
 
 
@@ -85,49 +81,4 @@ def revenue_curves(curves: Mapping[str, tuple[Floats, Floats, float]]) -> Figure
         axes.axvline(chosen, color="C1", linewidth=1)
         axes.set(title=short(name), ylabel="total value" if (at - 1) % across == 0 else None)
         axes.ticklabel_format(useOffset=False)
-    return figure
-
-
-def _by_oracle(rows: list[dict[str, Any]]) -> dict[str, list[dict[str, Any]]]:
-    found: dict[str, list[dict[str, Any]]] = defaultdict(list)
-    for row in rows:
-        found[row["oracle"]] += [row] if row["mode"] == "offline" else []
-    return found
-
-
-def _log_axes(xlabel: str, ylabel: str) -> tuple[Figure, Axes]:
-    figure = Figure(figsize=(8.5, 3.8))
-    axes = figure.subplots()
-    axes.set(xscale="log", xlabel=xlabel, ylabel=ylabel)
-    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-    axes.xaxis.set_minor_formatter(NullFormatter())
-    return figure, axes
-
-
-def quality_against_time(rows: list[dict[str, Any]]) -> Figure:
-    figure, axes = _log_axes("seconds", "gap to the best proven bound, %")
-    for at, own in enumerate(_by_oracle(rows).values()):
-        points = np.array([(row["seconds"], 100 * row["gap"]) for row in own if row["gap"] is not None]).reshape(-1, 2)
-        axes.plot(*points.T, linestyle="none", marker=_MARKERS[at % len(_MARKERS)], alpha=0.8)
-    axes.set_xlim(None if any(row["gap"] is not None for row in rows) else (0.01, 1))
-    _legend(axes, list(_by_oracle(rows)))
-    return figure
-
-
-def performance_profile(rows: list[dict[str, Any]]) -> Figure:
-    """Dolan and Moré's profile, where a run succeeds if it comes within 0.1% of the best value found."""
-    figure, axes = _log_axes("time, as a multiple of the quickest success", "share of runs within 0.1% of the best")
-    runs = [row for own in _by_oracle(rows).values() for row in own if row["value"] is not None]
-    best: dict[str, float] = defaultdict(float)
-    for row in runs:
-        best[row["instance_key"]] = max(best[row["instance_key"]], row["value"])
-    good = [row for row in runs if row["value"] >= 0.999 * best[row["instance_key"]]]
-    quickest = {key: min(row["seconds"] for row in good if row["instance_key"] == key) for key in best}
-    widest = 2 * max((row["seconds"] / quickest[row["instance_key"]] for row in good), default=1)
-    for at, (oracle, own) in enumerate(_by_oracle(rows).items()):
-        ratios = sorted(row["seconds"] / quickest[row["instance_key"]] for row in good if row["oracle"] == oracle)
-        shares = np.array([0, *range(1, len(ratios) + 1), len(ratios)]) / max(1, len(own))
-        axes.plot([1, *ratios, widest], shares, drawstyle="steps-post", linestyle="-" if at < 10 else "--")
-    axes.set(xlim=(1, widest), ylim=(-0.03, 1.03))
-    _legend(axes, list(_by_oracle(rows)))
     return figure

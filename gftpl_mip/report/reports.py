@@ -1,4 +1,4 @@
-"""The pages for `solve`, `learn` and `bench`: the answer first, then the evidence."""
+"""The pages for `solve` and `learn`: the answer first, then the evidence."""
 
 from itertools import islice
 from pathlib import Path
@@ -105,30 +105,3 @@ def _add_curves(page: Page, problem: AnyProblem, action: Any, history: History[A
             "The line marks the one chosen; a flat top means that it matters little."
         )
         page.figure("Revenue curves", note, figures.revenue_curves(curves))
-
-
-def bench_report(path: Path, rows: list[dict[str, Any]], lines: list[dict[str, Any]]) -> None:
-    winners: dict[str, str] = {}
-    for line in (one for one in lines if one["value"] is not None):
-        winners.setdefault(line["problem"], line["oracle"])
-    ranking = "; ".join(f"{oracle} on {problem}" for problem, oracle in winners.items())
-    page = Page("Oracle benchmark", f"Best value soonest: {ranking}." if winners else "Every run failed.")
-    page.section("League table", wording.LEAGUE_KEY)
-    page.table(wording.league_grid(lines))
-    if (failures := wording.failure_grid(rows)).rows:
-        page.section("Failed runs")
-        page.table(failures)
-    with figures.styled():
-        page.figure(
-            "Quality against time",
-            "One point for each offline run. Low and left is best.",
-            figures.quality_against_time(rows),
-        )
-        page.figure(
-            "Performance profile",
-            "For each oracle, over the instances that it applies to. High and left is best.",
-            figures.performance_profile(rows),
-        )
-    page.section("Machines")
-    page.facts(sorted({(row["machine"], ", ".join(map(" ".join, row["versions"].items()))) for row in rows}))
-    page.save(path)

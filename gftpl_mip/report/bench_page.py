@@ -1,0 +1,34 @@
+"""The page for `bench`."""
+
+from pathlib import Path
+from typing import Any
+
+from gftpl_mip.report import bench_figures, figures, league_table
+from gftpl_mip.report.page import Page
+
+
+def bench_report(path: Path, rows: list[dict[str, Any]], lines: list[dict[str, Any]]) -> None:
+    winners: dict[str, str] = {}
+    for line in (one for one in lines if one["value"] is not None):
+        winners.setdefault(line["problem"], line["oracle"])
+    ranking = "; ".join(f"{oracle} on {problem}" for problem, oracle in winners.items())
+    page = Page("Oracle benchmark", f"Best value soonest: {ranking}." if winners else "Every run failed.")
+    page.section("League table", league_table.LEAGUE_KEY)
+    page.table(league_table.league_grid(lines))
+    if (failures := league_table.failure_grid(rows)).rows:
+        page.section("Failed runs")
+        page.table(failures)
+    with figures.styled():
+        page.figure(
+            "Quality against time",
+            "One point for each offline run. Low and left is best.",
+            bench_figures.quality_against_time(rows),
+        )
+        page.figure(
+            "Performance profile",
+            "For each oracle, over the instances that it applies to. High and left is best.",
+            bench_figures.performance_profile(rows),
+        )
+    page.section("Machines")
+    page.facts(sorted({(row["machine"], ", ".join(map(" ".join, row["versions"].items()))) for row in rows}))
+    page.save(path)
