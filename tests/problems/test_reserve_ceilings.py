@@ -7,7 +7,7 @@ import pytest
 
 import gftpl_mip as g
 from gftpl_mip.core.compiled import Kernel
-from gftpl_mip.problems.reserves import reserve_relaxation
+from gftpl_mip.problems.reserves import relaxation as relaxation_module
 from gftpl_mip.problems.reserves.ascent import Mix, ascend
 from gftpl_mip.problems.reserves.kernels import revenues, sweep_all
 from gftpl_mip.problems.reserves.relaxation import Relaxation, blocks_of
@@ -60,7 +60,7 @@ def test_the_relaxation_is_exact_at_whole_choices(variant):
 
 @pytest.mark.parametrize("units", [1, 2])
 def test_deep_auctions_and_many_blocks_keep_the_bound_true(units, monkeypatch):
-    monkeypatch.setattr(reserve_relaxation, "_BLOCK", 1)
+    monkeypatch.setattr(relaxation_module, "_BLOCK", 1)
     rng, names = np.random.default_rng(0), [f"b{at}" for at in range(15)]
     problem = g.Reserves(names, [0.1, 0.7], units=units)
     history = g.History([{name: round(rng.uniform(0.1, 0.75), 2) for name in names} for _ in range(20)])
