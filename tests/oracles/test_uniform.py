@@ -19,7 +19,7 @@ ROUNDS = [{"a": 9}, {"b": 7}, {"c": 5}]
 )
 def test_one_price_for_names_with_lists_of_their_own(problem, rounds):
     found = g.make_oracle("uniform").solve(problem, g.History(rounds))
-    assert (found.action, found.value, found.bound) == ({"a": 5, "b": 5, "c": 5}, 15, 21)
+    assert (found.action, found.value, found.bound) == ({"a": 5, "b": 5, "c": 5}, 15, pytest.approx(21))
 
 
 def test_every_command_takes_one_price_among_the_observed(gftpl, write, tmp_path):

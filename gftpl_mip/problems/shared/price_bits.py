@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from gftpl_mip.core.arrays import Floats, expand_ranges, offsets
+from gftpl_mip.core.errors import InputError
 from gftpl_mip.core.history import History, Observation
 from gftpl_mip.core.perturbation import Perturbation
 from gftpl_mip.problems.shared.actions import PriceVector
@@ -30,6 +31,12 @@ class PriceBits(Perturbation[PriceVector, Observation]):
     def row(self, action: PriceVector) -> Floats:
         choice = self._problem.encode(action)
         return np.concatenate([[], *(own[at] for own, at in zip(self._bits, choice, strict=True))])
+
+    def lead(self, weights: Floats, action: PriceVector) -> float:
+        try:
+            return super().lead(weights, action)
+        except InputError:  # a uniform price may be off a name's list, where it earns no more bonus than a listed one
+            return float(np.abs(weights).sum())
 
     def synthetic_history(self, weights: Floats) -> History[Observation]:
         problem = self._problem
