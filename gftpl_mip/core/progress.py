@@ -16,8 +16,9 @@ from functools import cached_property
 from typing import Any
 
 from gftpl_mip.core.history import History
+from gftpl_mip.core.precision import rounding, summing_error
 from gftpl_mip.core.problem import AnyProblem
-from gftpl_mip.core.solution import ROUNDING, Solution
+from gftpl_mip.core.solution import Solution
 
 _watched: ContextVar[Mapping[tuple[int, int], Progress] | None] = ContextVar("watched solves", default=None)
 
@@ -45,9 +46,9 @@ class Progress:
     @property
     def bound(self) -> float:
         """The least proven bound, the cheap one included. Infinite if there is none."""
-        of_parts = sum(part.bound for part in self._parts) if self._parts else math.inf
         value = self.value
-        unbeaten = (one for one in (self._bound, of_parts, self._cheap_bound) if one >= value - ROUNDING * abs(value))
+        bounds = self._bound, self._bound_of_parts, self._cheap_bound
+        unbeaten = (one for one in bounds if one >= value - rounding(value))
         return max(value, min(unbeaten, default=math.inf))
 
     @property
@@ -74,11 +75,16 @@ class Progress:
 
     @cached_property
     def _cheap_bound(self) -> float:
-        return self.problem.upper_bound(self.history)
+        total = self.problem.upper_bound(self.history)
+        return total + summing_error(total, len(self.history))
 
     @property
     def _value_of_parts(self) -> float:
-        return sum(part.value for part in self._parts) if self._parts else -math.inf
+        return math.fsum(part.value for part in self._parts) if self._parts else -math.inf
+
+    @property
+    def _bound_of_parts(self) -> float:
+        return math.fsum(part.bound for part in self._parts) if self._parts else math.inf
 
     def _take(self, action: Any, value: float | None, bound: float) -> None:
         before = self._found, self._bound

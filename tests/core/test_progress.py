@@ -19,7 +19,7 @@ def test_only_improvements_to_the_watched_solve_are_heard():
     heard = []
     report(PROBLEM, LOG, BEST)
     with watching(PROBLEM, LOG) as progress:
-        progress.listeners.append(lambda now: heard.append((now.value, now.bound)))
+        progress.listeners.append(lambda now: heard.append((now.value, round(now.bound, 9))))
         assert (progress.action, best_known(PROBLEM, LOG)) == (PROBLEM.default_action(), None)
         report(PROBLEM, LOG[:2], BEST, bound=6)
         report(PROBLEM, LOG, FAIR)
@@ -36,14 +36,14 @@ def test_parts_add_up_and_begin_from_the_best_known():
         with watching_parts(PROBLEM, LOG, parts):
             assert best_known(pair, their_log) == {"ann": 3, "bob": 1}
             report(lone, own_log, {"cy": 2.0}, 4.0, 4.0)
-    assert (progress.action, progress.value, progress.bound) == (FAIR | {"cy": 2}, 11, 13)
+    assert (progress.action, progress.value, progress.bound) == (FAIR | {"cy": 2}, 11, pytest.approx(13))
     assert "value 11, bound 13, gap 15" in status_line(progress)
 
 
 def test_a_solve_is_no_worse_than_its_start():
     lazy = as_oracle(lambda problem, history: problem.default_action())
     found = lazy.solve(PROBLEM, LOG, start=Solution(action=FAIR, value=1e9))
-    assert (found.action, found.value, found.bound) == (FAIR, 9, 13)
+    assert (found.action, found.value, found.bound) == (FAIR, 9, pytest.approx(13))
     assert make_oracle("auto").solve(PROBLEM, LOG, start=found).action == BEST
     with pytest.raises(InputError):
         lazy.solve(PROBLEM, LOG, start=Solution(action={"ann": 7}, value=0))
