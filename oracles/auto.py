@@ -22,7 +22,8 @@ from gftpl_mip.oracles.table import TableOracle
 
 DEFAULT_SECONDS, DEFAULT_SECONDS_ONLINE = 60.0, 5.0
 _INSTANT_SECONDS, _QUICK_SECONDS, _SURE_SECONDS = 0.005, 0.2, 10.0
-_MOST_ROUNDS_TO_NARROW = 200_000
+_SECONDS_TO_BRANCH = 1.0
+_MOST_ROUNDS_TO_NARROW, _MOST_ROUNDS_BESIDE_BRANCHING = 200_000, 3000
 
 
 class AutoOracle(BaseOracle):
@@ -53,14 +54,18 @@ class AutoOracle(BaseOracle):
     ) -> Solution[Any]:
         for_tables = deadline.share(0.8)  # if one takes longer than estimated, local search gets the rest
         affordable = _SURE_SECONDS if for_tables.remaining is None else min(_SURE_SECONDS, for_tables.remaining)
+        if branches := self._mip.branches(problem, history):
+            affordable = min(affordable, _SECONDS_TO_BRANCH)
+        narrows = len(history) <= (_MOST_ROUNDS_BESIDE_BRANCHING if branches else _MOST_ROUNDS_TO_NARROW)
+        seconds = max(affordable, _INSTANT_SECONDS)
         found = (
             without_solver(problem, history, _INSTANT_SECONDS)
-            or for_tables.attempt(_narrowed_table, problem, history, max(affordable, _INSTANT_SECONDS), deadline)
+            or (for_tables.attempt(_narrowed_table, problem, history, seconds, deadline) if narrows else None)
             or for_tables.attempt(without_solver, problem, history, affordable)
             or _lone_price(problem, history, deadline)
         )
         try:
-            return found or self._mip.solve_part(problem, history, deadline, tolerance)
+            return found or self._mip.solve_part(problem, history, deadline, tolerance, always=False)
         except (TooLargeError, UnsupportedError):
             warn("No exact oracle can take this instance, so local search was used.")
         except SolverError as error:
@@ -72,7 +77,7 @@ class AutoOracle(BaseOracle):
 def _narrowed_table(
     problem: AnyProblem, history: History[Any], seconds: float, deadline: Deadline
 ) -> Solution[Any] | None:
-    if not (isinstance(problem, GridProblem) and problem.laddered) or len(history) > _MOST_ROUNDS_TO_NARROW:
+    if not (isinstance(problem, GridProblem) and problem.laddered):
         return None
     box = narrow(problem, history, problem.box, deadline.share(0.5))
     if box == problem.box or table_seconds(problem, box, history, len(history)) > seconds:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from gftpl_mip.core.deadline import Deadline, checked_time_limit
-from gftpl_mip.core.errors import InputError, SolverError, warn
+from gftpl_mip.core.errors import InputError, SolverError, TooLargeError, warn
 from gftpl_mip.core.grid import AnyGridProblem, Box, GridProblem, box_ends
 from gftpl_mip.core.history import History
 from gftpl_mip.core.money import amount, whole_number
@@ -17,8 +17,9 @@ from gftpl_mip.core.oracle import BaseOracle
 from gftpl_mip.core.problem import AnyProblem
 from gftpl_mip.core.solution import Solution
 from gftpl_mip.formulations.shared.narrowing import narrow
-from gftpl_mip.formulations.shared.program import Program, Scope, find_formulation
+from gftpl_mip.formulations.shared.program import DEFAULT, Program, Scope, find_formulation
 from gftpl_mip.oracles.heuristics.local_search import best_climb
+from gftpl_mip.oracles.machinery.branching.handover import branch, worth_branching
 from gftpl_mip.oracles.machinery.effort import table_seconds
 from gftpl_mip.oracles.machinery.parts import solve_in_parts
 from gftpl_mip.oracles.machinery.program_solver import Attempt, solve_program
@@ -28,6 +29,7 @@ from gftpl_mip.oracles.machinery.without_solver import without_solver
 from gftpl_mip.oracles.solvers import DEFAULT_SOLVER, Solver, SolverOptions, needs_integers, ready_solver
 
 _MANY_AXES = 200
+_SECONDS_TO_GUESS = 0.05  # before branching, which soon finds better actions itself
 _SECONDS_TO_SETTLE = 5.0  # for `table` or `dp`, where a solver has too few digits for a proof
 
 
@@ -88,33 +90,72 @@ class MipOracle(BaseOracle):
         found = solve_in_parts(problem, history, Deadline(self._time_limit), allowed, self.solve_part)
         return replace(found, oracle=self.name, solver=self._solver.name)
 
+    def branches(self, problem: AnyProblem, history: History[Any]) -> bool:
+        """Whether the prices are first narrowed by branch and bound. Another formulation is solved as it stands."""
+        return self._formulation in (None, DEFAULT) and worth_branching(problem, history)
+
     def solve_part(
-        self, problem: AnyProblem, history: History[Any], deadline: Deadline, tolerance: float
+        self, problem: AnyProblem, history: History[Any], deadline: Deadline, tolerance: float, *, always: bool = True
     ) -> Solution[Any]:
-        """One model, with no further splitting."""
-        build, attempt = find_formulation(problem, self._formulation), Attempt(problem, history)
+        """One model, with no further splitting. Unless `always`, the solver is spared where branching does better."""
+        find_formulation(problem, self._formulation)
+        attempt = Attempt(problem, history, elsewhere=-math.inf)
         if deadline.passed:
             guess = self._first_guess(problem, history, Deadline(0.01))
             return replace(scored(problem, history, guess), oracle=self.name)
-        scope = Scope(integral=needs_integers(self._solver), few_digits=True)
+        if self.branches(problem, history):
+            found = self._after_branching(attempt, deadline, tolerance, always)
+        else:
+            found = self._in_one_model(attempt, deadline, tolerance)
+        if self._last is not None:
+            self._last |= found.action
+        solver = self._solver.name if attempt.solver_calls or always else None
+        return replace(found, solver=solver, solver_calls=attempt.solver_calls)
+
+    def _in_one_model(self, attempt: Attempt, deadline: Deadline, tolerance: float) -> Solution[Any]:
+        problem, history, box = attempt.problem, attempt.history, None
         if isinstance(problem, GridProblem) and problem.laddered:
-            scope = replace(scope, box=narrow(problem, history, problem.box, deadline.share(0.2)))
-        program = deadline.share(0.7).attempt(build, problem, history, scope)
+            box = narrow(problem, history, problem.box, deadline.share(0.2))
+        program = self._program(attempt, box, deadline.share(0.7))
         if program is None:  # a model so slow to build would not be solved in the rest of the time
             return replace(scored(problem, history, self._first_guess(problem, history, deadline)), oracle=self.name)
         for_guessing = deadline.share(0.25)
-        if scope.box and len(scope.box) > _MANY_AXES:  # a full climb would then take longer than a small model's solve
+        if box and len(box) > _MANY_AXES:  # a full climb would then take longer than a small model's solve
             for_guessing = for_guessing.within(0.1 + 1e-5 * program.model.matrix.nnz)
         attempt.offer(self._first_guess(problem, history, for_guessing))
         options = replace(self._options, absolute_gap=max(tolerance, self._gap * attempt.value))
-        self._solve(attempt, program, options, deadline, start=_within(problem, attempt.action, scope))
+        self._solve(attempt, program, options, deadline, start=_within(problem, attempt.action, box))
         found = scored(problem, history, attempt.action, attempt.bound, attempt.noise)
         if self._short_of_digits(found, program, options.absolute_gap):
             settled = deadline.attempt(without_solver, problem, history, _seconds_to_settle(deadline))
             found = settled or found
-        if self._last is not None:
-            self._last |= found.action
-        return replace(found, oracle=self.name, solver=self._solver.name, solver_calls=attempt.solver_calls)
+        return replace(found, oracle=self.name)
+
+    def _after_branching(self, attempt: Attempt, deadline: Deadline, tolerance: float, always: bool) -> Solution[Any]:
+        problem, history = attempt.problem, attempt.history
+        attempt.offer(self._first_guess(problem, history, deadline.share(0.2).within(_SECONDS_TO_GUESS)))
+
+        def allowed(value: float) -> float:
+            return max(tolerance, self._options.absolute_gap, self._gap * value)
+
+        def solve_box(inside: Attempt, box: Box) -> None:
+            options = replace(self._options, absolute_gap=allowed(inside.value))
+            try:
+                if program := self._program(inside, box, deadline.share(0.7)):
+                    self._solve(inside, program, options, deadline, start=inside.action)
+            except (SolverError, TooLargeError) as error:
+                if always and isinstance(error, SolverError):
+                    raise
+                warn(f"{error} Branch and bound went on without the solver.")
+
+        branch(attempt, deadline, allowed, solve_box, always=always)
+        found = scored(problem, history, attempt.action, attempt.bound, attempt.noise)
+        return replace(found, oracle=self.name if attempt.solver_calls else "branch-and-bound")
+
+    def _program(self, attempt: Attempt, box: Box | None, deadline: Deadline) -> Program | None:
+        scope = Scope(box=box, integral=needs_integers(self._solver), few_digits=True)
+        build = find_formulation(attempt.problem, self._formulation)
+        return deadline.attempt(build, attempt.problem, attempt.history, scope)
 
     def _solve(
         self, attempt: Attempt, program: Program, options: SolverOptions, deadline: Deadline, **where: Any
@@ -134,8 +175,7 @@ class MipOracle(BaseOracle):
 
     def outside(self, problem: AnyGridProblem, history: History[Any], inside: Box, hint: Any, slack: float) -> Outside:
         deadline, attempt = Deadline(self._time_limit), Attempt(problem, history)
-        scope = Scope(integral=needs_integers(self._solver), few_digits=True)
-        program = deadline.attempt(find_formulation(problem, self._formulation), problem, history, scope)
+        program = self._program(attempt, None, deadline)
         if program is not None and not program.fits_solvers and _table_is_quick(problem, history, deadline):
             return best_outside(problem, problem.box, problem.tabulate(problem.box, history), inside)
         if hint is not None:
@@ -159,8 +199,8 @@ def _table_is_quick(problem: AnyGridProblem, history: History[Any], deadline: De
     return table_seconds(problem, problem.box, history, len(history)) <= _seconds_to_settle(deadline)
 
 
-def _within(problem: AnyProblem, action: Any, scope: Scope) -> Any:
+def _within(problem: AnyProblem, action: Any, box: Box | None) -> Any:
     """The nearest action that the model holds."""
-    if scope.box is None or not isinstance(problem, GridProblem):
+    if box is None or not isinstance(problem, GridProblem):
         return action
-    return problem.decode(np.clip(problem.encode(action), *box_ends(scope.box)).tolist())
+    return problem.decode(np.clip(problem.encode(action), *box_ends(box)).tolist())

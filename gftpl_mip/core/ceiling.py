@@ -39,6 +39,12 @@ class Ceiling:
         total = math.fsum([self.constant, *best.tolist()])
         return total + self.error + 2 * EPSILON * abs(total)
 
+    def option_bounds(self) -> Floats:
+        """For each axis and option, a bound on the choices that take it."""
+        bound, shortfall = self.bound, self.table.max(axis=1, keepdims=True) - self.table
+        bounds: Floats = bound + 2 * EPSILON * abs(bound) - shortfall * (1 - 4 * EPSILON)
+        return bounds
+
     def __add__(self, other: Ceiling) -> Ceiling:
         both = self.table.size and other.table.size
         table = self.table + other.table if both else self.table if self.table.size else other.table

@@ -33,6 +33,8 @@ class Attempt:
     noise: float = 0.0
     """As for a `Solution`."""
     solver_calls: int = 0
+    elsewhere: float = math.inf
+    """A bound on the actions that the solver's model leaves out."""
 
     def offer(self, action: Any) -> None:
         value = self.problem.value(action, self.history)
@@ -63,6 +65,7 @@ class Attempt:
         if bound < self.bound:
             closed = self.action is not None and self.grain.closes(self.value, bound)
             self.bound, self.noise = (self.value, 0.0) if closed else (bound, precision.above)
+            report(self.problem, self.history, bound=max(self.bound, self.elsewhere))
 
 
 def solve_program(

@@ -15,6 +15,7 @@ import numpy as np
 from gftpl_mip.core.arrays import Floats, Ints
 from gftpl_mip.core.ceiling import Ceiling
 from gftpl_mip.core.compiled import Kernel
+from gftpl_mip.core.deadline import checkpoint
 from gftpl_mip.core.precision import EPSILON
 from gftpl_mip.problems.reserves.relaxation import Relaxation
 
@@ -41,7 +42,7 @@ class Mix(NamedTuple):
         at_most = np.clip(2 * options / (relaxation.highest - relaxation.lowest + 1)[:, None], 0, 1)
         return cls(at_most, np.zeros_like(at_most), _SOFTEST)
 
-    def softened(self, factor: float, least: float) -> Mix:
+    def softened(self, factor: float = 1.0, least: float = 0.0) -> Mix:
         """For a relaxation that has changed, so that the first steps can go far enough."""
         softness = min(_SOFTEST, max(least, factor * self.softness))
         return Mix(self.at_most, self.stiffness * (self.softness / softness), softness)
@@ -53,6 +54,7 @@ def ascend(relaxation: Relaxation, start: Mix, passes: int, enough: Callable[[fl
     `enough(bound, reached)` may end it sooner. `reached` is the relaxation's best value so far, which no bound from
     it will go much below.
     """
+    checkpoint()  # compiling the kernels so far may have taken the time
     climb = _Climb(relaxation, start)
     constant, table, error, size = 0.0, np.zeros(start.at_most.shape), 0.0, 0.0
     best, bound, reached = Ceiling(math.inf, table), math.inf, -math.inf

@@ -4,6 +4,7 @@ import numpy as np
 
 from gftpl_mip.core.arrays import Floats, Ints
 from gftpl_mip.core.compiled import Kernel
+from gftpl_mip.core.deadline import checkpoint
 from gftpl_mip.problems.reserves.pieces import FLAT, SLOPE, Lists, Rows
 from gftpl_mip.problems.reserves.relaxation import Blocks, table_of
 from gftpl_mip.problems.shared.bids import Bids
@@ -22,6 +23,7 @@ def sweep_all(log: Blocks, choice: Ints) -> Floats:
     prices = log.lists.prices
     sums = np.zeros((len(prices), prices.shape[1] + 1, 2))
     for rows in log.rows:
+        checkpoint()
         _add_sweeps.for_steps(4 * len(rows.axes))(rows, log.lists, log.units, choice, sums)
     return table_of(sums, prices)
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gftpl_mip.core.arrays import Floats, Ints
+from gftpl_mip.core.deadline import checkpoint
 from gftpl_mip.core.history import History
 from gftpl_mip.core.precision import EPSILON
 from gftpl_mip.problems.reserves import pieces
@@ -82,6 +83,7 @@ class Relaxation:
         self.bids = sum(len(rows.axes) for rows in self._contested) - self.auctions
 
     def _keep_contested(self, rows: Rows) -> Rows:
+        checkpoint()
         auctions, sums = len(rows.weights), np.zeros_like(self._sums)
         room = min(len(rows.axes), auctions * (self.units + DEPTH)) + auctions
         kept = Rows(
@@ -101,6 +103,15 @@ class Relaxation:
         return Rows(
             kept.starts[: count + 1], kept.weights[:count], kept.axes[:end], kept.amounts[:end], kept.levels[:end]
         )
+
+    def bids_by_rung(self) -> Floats:
+        """For each axis and option, how many bids in doubt clear there and no higher."""
+        counts = np.zeros(self.inside.shape)
+        for rows in self._contested:
+            is_bid = np.ones(len(rows.axes), dtype=bool)
+            is_bid[rows.starts[1:] - 1] = False
+            np.add.at(counts, (rows.axes[is_bid], rows.levels[is_bid] - 1), 1)
+        return counts
 
     def tangent(self, at_most: Floats, softness: float) -> Tangent:
         """One pass, at the mix with these ladders."""

@@ -13,6 +13,7 @@ from gftpl_mip.core.grid import Box, Choice, box_ends
 from gftpl_mip.core.history import History
 from gftpl_mip.problems.reserves import tables
 from gftpl_mip.problems.reserves.ascent import Mix, ascend
+from gftpl_mip.problems.reserves.kernels import revenues
 from gftpl_mip.problems.reserves.relaxation import Relaxation, blocks_of
 from gftpl_mip.problems.reserves.rules import ReserveRules
 from gftpl_mip.problems.reserves.sweep import Sweeper
@@ -21,6 +22,7 @@ from gftpl_mip.problems.shared.bids import Auction, Bids, bids_of, pack
 from gftpl_mip.problems.shared.components import component_labels, grouped
 from gftpl_mip.problems.shared.priced import paid_above
 
+_BIDS_TO_COMPILE = 3_000_000  # numpy scores fewer before numba has loaded
 _MOST_ENTRIES = 2_000_000  # in a table of names by prices, of which each pass makes a few
 
 
@@ -49,6 +51,8 @@ class Reserves(ReserveRules):
 
     def _revenue(self, reserves: Floats, history: History[Auction]) -> float:
         bids = self.bids(history)
+        if len(bids.axes) >= _BIDS_TO_COMPILE:
+            return float((history.weights * revenues(bids, reserves, self.units)).sum())
         cleared = bids.where(bids.amounts >= reserves[bids.axes])
         losing = cleared.at_rank(self.units)
         winners = cleared.where(cleared.ranks < self.units)
@@ -91,7 +95,7 @@ class Reserves(ReserveRules):
         relaxation = Relaxation(blocks_of(self, history), *box_ends(self.box))
         earlier = None if start is None else start.state
         fits = isinstance(earlier, Mix) and earlier.at_most.shape == relaxation.inside.shape
-        mix = earlier.softened(1.0, 0.02) if earlier and fits else Mix.spread(relaxation)
+        mix = earlier.softened(least=0.02) if earlier and fits else Mix.spread(relaxation)
         return ascend(relaxation, mix, passes, lambda bound, _: bound <= target)
 
     def _highest_price(self, name: str, bid: float) -> float:

@@ -1,0 +1,184 @@
+"""Branch and bound for reserves, alone and before a solver."""
+
+import subprocess
+import sys
+from functools import cache
+
+import numpy as np
+import pytest
+
+import gftpl_mip as g
+from gftpl_mip.core.deadline import Deadline
+from gftpl_mip.core.progress import watching
+from gftpl_mip.oracles.machinery.branching import handover
+from gftpl_mip.oracles.machinery.branching import tree as trees
+from gftpl_mip.oracles.machinery.branching.tree import Tree
+from gftpl_mip.oracles.machinery.moves.reserves import climb_together
+from gftpl_mip.oracles.machinery.program_solver import Attempt
+from gftpl_mip.oracles.machinery.verdict import scored
+from gftpl_mip.oracles.solvers import find_solver
+from tests import cases, rules
+
+
+def planted(problem, history, allowed=0.0):
+    """A tree that starts from the default action, so that it must find the best one itself."""
+    attempt = Attempt(problem, history)
+    attempt.offer(problem.default_action())
+    return attempt, Tree(problem, attempt, lambda _: allowed)
+
+
+def branched(problem, history, allowed=0.0):
+    attempt, tree = planted(problem, history, allowed)
+    tree.grow(Deadline())
+    return scored(problem, history, attempt.action, attempt.bound, attempt.noise)
+
+
+@cache
+def market(seed):
+    """Large enough to need branching, with the best value from a full table. The seed sets the kind of log."""
+    rng, names = np.random.default_rng(seed), list("abcde")
+    digits, most_bids = (1, 2, 17)[seed % 3], (1, 1, 1, 3)[seed % 4]
+
+    def bids():
+        return np.round(rng.lognormal(-1, 0.5, rng.integers(1, most_bids + 1)), digits).tolist()
+
+    auctions = [{name: bids() for name in names if rng.random() < 0.8} for _ in range(80)]
+    own_lists = {name: sorted(set(np.round(rng.uniform(0.05, 0.9, 7), 2).tolist())) for name in names}
+    problem = g.Reserves(
+        names, own_lists if seed % 5 == 4 else g.price_grid(7, 0.7), units=(1, 2, 1, 1, 3, 1, 1)[seed % 7]
+    )
+    history = g.History(auctions, rng.random(80) if seed % 2 else None)
+    return problem, history, problem.tabulate(problem.box, history).max()
+
+
+@pytest.mark.parametrize("variant", ["reserves", "two-units", "three-units", "groups", "crowd"])
+def test_it_proves_what_the_rules_give(variant):
+    for seed in range(4 if variant == "crowd" else 12):
+        problem, history = cases.case(variant, seed)
+        found = branched(problem, history)
+        assert rules.value(problem, found.action, history) == pytest.approx(cases.optimum(variant, seed), rel=1e-12)
+        assert found.status == "optimal"
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_every_bound_on_the_way_is_true_and_the_last_is_a_proof(seed):
+    problem, history, best = market(seed)
+    attempt, tree = planted(problem, history)
+    while not tree.finished:
+        tree.grow(Deadline(), until=lambda: True)
+        assert attempt.bound >= best * (1 - 1e-14)
+    found = scored(problem, history, attempt.action, attempt.bound, attempt.noise)
+    assert (found.value, found.status) == (pytest.approx(best, rel=1e-7), "optimal")
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_tolerance_stops_it_sooner_with_a_true_bound(seed):
+    problem, history, best = market(seed)
+    found = branched(problem, history, allowed=0.2)
+    assert best * (1 - 1e-14) <= found.bound <= found.value + 0.2
+
+
+@pytest.mark.parametrize("size", [1e-9, 1e12])
+def test_the_unit_of_money_does_not_matter(size):
+    problem, history, best = market(2)
+    scaled = g.Reserves(problem.names, (problem.all_prices * size).tolist())
+    log = g.History([cases.with_amounts(auction, lambda bid: bid * size) for auction in history.observations])
+    found = branched(scaled, log)
+    assert found.value == pytest.approx(best * size) and best * size * (1 - 1e-14) <= found.bound
+    assert found.gap < 1e-9
+
+
+def test_huge_bids_do_not_hide_the_small_ones():
+    problem, history, _ = market(0)
+    plain = branched(problem, history)
+    found = branched(problem, history + g.History([{"a": 1e12, "b": 1e12}, {"c": 1e15}], [1, 0]))
+    assert problem.value(found.action, history) == pytest.approx(plain.value)
+
+
+def test_threads_and_lack_of_memory_do_not_change_the_answer(monkeypatch):
+    problem, history, _ = market(2)
+    alone = branched(problem, history)
+    monkeypatch.setattr(trees, "_AUCTIONS_FOR_THREADS", 0)
+    monkeypatch.setattr(trees, "usable_cores", lambda: 3)
+    assert branched(problem, history) == alone
+    monkeypatch.setattr(trees, "_BYTES_FOR_STARTS", 0)
+    assert branched(problem, history).value == alone.value
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_no_one_name_can_improve_on_the_compiled_climb(seed):
+    problem, history, _ = market(seed)
+    choice, value = climb_together(problem, history, np.array(problem.shape) - 1, Deadline())
+    assert value == pytest.approx(problem.value(problem.decode(choice), history))
+    for axis, option in enumerate(choice):
+        values = problem.sweep(tuple(choice), axis, history)
+        assert values.max() == pytest.approx(values[option])
+
+
+class Recording:
+    name = "recording"
+
+    def __init__(self, fails=False):
+        self.rows, self._fails = [], fails
+
+    def solve(self, model, options, start):
+        self.rows.append(model.matrix.shape[0])
+        if self._fails:
+            raise RuntimeError("no licence")
+        return find_solver("scip").solve(model, options, start)
+
+
+@pytest.mark.parametrize("seed", [0, 1, 3, 4])
+@pytest.mark.parametrize("gap", [0, 0.01])
+def test_the_solver_finishes_what_branching_has_narrowed(seed, gap, monkeypatch):
+    monkeypatch.setattr(handover, "_WORTH_LOADING", 0)
+    monkeypatch.setattr(handover, "_SMALL", 120)
+    problem, history, best = market(seed)
+    with watching(problem, history) as progress:
+        bounds = []
+        progress.listeners.append(lambda now: bounds.append(now.bound))
+        found = g.MipOracle(Recording(), gap=gap).solve(problem, history)
+    assert found.solver_calls and found.gap <= gap
+    assert min(*bounds, found.bound) >= best * (1 - 1e-14)
+
+
+def test_models_stay_small_on_a_long_log_and_auto_needs_none():
+    problem, history = g.generate(bidders=8, rounds=3200, grid=12)
+    solver = Recording()
+    by_mip = g.MipOracle(solver).solve(problem, history)
+    assert by_mip.status == "optimal" and max(solver.rows) < 1000
+    by_auto = g.make_oracle().solve(problem, history)
+    assert (by_auto.value, by_auto.status, by_auto.solver) == (by_mip.value, "optimal", None)
+    assert by_auto.oracle == "branch-and-bound"
+
+
+def test_a_box_around_the_best_proves_nothing_about_the_rest(monkeypatch):
+    problem, history, best = market(2)
+    grow = Tree.grow
+    monkeypatch.setattr(
+        Tree, "grow", lambda tree, deadline, until=None: tree.visited or grow(tree, deadline, lambda: True)
+    )
+    for name, bids in (("_WORTH_LOADING", 0), ("_SMALL", 20)):
+        monkeypatch.setattr(handover, name, bids)
+    found = g.MipOracle().solve(problem, history)
+    assert found.solver_calls and found.status == "feasible" and found.bound > best
+
+
+def test_a_failing_solver_is_an_error_only_if_it_was_asked_for(monkeypatch):
+    problem, history, best = market(2)
+    for name in ("_WORTH_LOADING", "_BOXES_FOR_EACH_BID"):
+        monkeypatch.setattr(handover, name, 0)
+    oracle = g.MipOracle(Recording(fails=True))
+    with pytest.raises(g.SolverError, match="no licence"):
+        oracle.solve(problem, history)
+    with pytest.warns(g.GftplWarning, match="no licence"):
+        found = oracle.solve_part(problem, history, Deadline(), 0.0, always=False)
+    assert (found.value, found.status) == (pytest.approx(best), "optimal")
+
+
+def test_a_small_solve_does_not_load_numba():
+    code = (
+        "import sys, gftpl_mip as g; g.make_oracle().solve(*g.generate(bidders=5, rounds=500)); "
+        "g.make_oracle().solve(*g.generate(bidders=12, rounds=20)); print('numba' in sys.modules)"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"
