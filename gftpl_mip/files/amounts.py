@@ -12,11 +12,10 @@ import pyarrow.compute as pc
 from gftpl_mip.core.arrays import Floats, Ints
 from gftpl_mip.core.errors import InputError, warn
 from gftpl_mip.core.money import MAX_AMOUNT
-from gftpl_mip.files.column import SPREADSHEET_ERROR, UNCALCULATED, Column, bools, says_no_amount
+from gftpl_mip.files.column import SPREADSHEET_ERROR, UNCALCULATED, Coded, Column, plain_numbers, says_no_amount
 from gftpl_mip.files.numbers import Readings, readings
 from gftpl_mip.files.table import RECALCULATE, Table
 
-_PLAIN = r"^([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?$"
 _POINT_SEPARATORS = (",", " ")
 """Between these, 1.234 is taken to have a decimal point."""
 _MOST_LISTED = 50
@@ -42,22 +41,26 @@ class AmountReader:
 
     def read(self, at: int, noun: str) -> Floats:
         table, column = self._table, self._table.columns[at]
-        values = column.stored_numbers().copy()
-        written, texts = np.flatnonzero(np.isnan(values)), column.written()
-        edges = np.searchsorted(table.origin_of[written], np.arange(len(table.origins) + 1)).tolist()
+        values = np.empty(len(table))
+        edges = np.searchsorted(table.origin_of, np.arange(len(table.origins) + 1, dtype=np.int32)).tolist()
         for origin, first, last in zip(table.origins, edges, edges[1:], strict=False):
-            rows, cells = written[first:last], texts[first:last]
+            part, own = column.slice(first, last), values[first:last]
+            written: Any = slice(None)
+            if part.numbers is not None:
+                own[:], written = part.numbers, np.isnan(part.numbers)
             has_point = self._decimal == "." or (self._decimal is None and origin.separator in _POINT_SEPARATORS)
-            plain = _plain_numbers(cells) if has_point else None
-            values[rows] = self._read_written(column, rows, noun, origin.separator) if plain is None else plain
+            if not has_point or (numbers := plain_numbers(part.written())) is None:
+                rows = np.arange(first, last)[written]
+                numbers = self._read_written(column, rows, Column(part.written()).coded(), noun, origin.separator)
+            own[written] = numbers
         for cause, wrong in (("is negative", values < 0), ("is too large", values > MAX_AMOUNT)):
             if wrong.any():
                 self._faults.append(Fault(np.flatnonzero(wrong), noun, column, cause))
-        return values + 0.0
+        values += 0.0  # -0 becomes 0
+        return values
 
-    def _read_written(self, column: Column, rows: Ints, noun: str, separator: str) -> Floats:
-        """One file's cells, each distinct text once."""
-        coded = column.take(rows).coded()
+    def _read_written(self, column: Column, rows: Ints, coded: Coded, noun: str, separator: str) -> Floats:
+        """One file's written cells, each distinct text once."""
         read = [readings(text) for text in coded.texts]
         missing = says_no_amount(pa.array(coded.texts, pa.string()))
         mark = self._decimal or self._decimal_mark(read, separator)
@@ -113,16 +116,6 @@ class AmountReader:
                 shown = "" if cell == UNCALCULATED else f" {cell!r:.40}"
                 under = "" if whose is None else f" under {whose.cell(row)!r}"
                 yield row, f"the {fault.noun}{shown}{under} {fault.cause}"
-
-
-def _plain_numbers(cells: Any) -> Floats | None:
-    """The quick way, for cells that are all bare digits with a point, or give no amount."""
-    plain = pc.match_substring_regex(cells, _PLAIN)
-    if not bools(plain).all():
-        if not says_no_amount(cells.filter(pc.invert(plain))).all():
-            return None
-        cells = pc.if_else(plain, cells, None)
-    return np.asarray(pc.cast(cells, pa.float64()).to_numpy(zero_copy_only=False))
 
 
 def _first_currency(read: list[Readings]) -> str:

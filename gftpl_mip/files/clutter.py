@@ -27,8 +27,8 @@ def without_clutter(table: Table) -> Table:
         kept[row] = not _is_comment(cell) if cell else not table.spaced
     if table.spaced:
         kept[_repeated_headers(table)] = False
-        kept[_notes(table, np.flatnonzero(kept & alone), np.flatnonzero(kept & ~alone))] = False
-    if kept.sum() > 1 and _is_total(table, last := int(np.flatnonzero(kept)[-1])):
+        kept[_notes(table, np.flatnonzero(kept & alone), kept & ~alone)] = False
+    if kept.sum() > 1 and _is_total(table, last := len(kept) - 1 - int(kept[::-1].argmax())):
         warn(f"{table.place(last)}: left out as a row of totals. Rename it if it is a real one.")
         kept[last] = False
         if table.headings[-1] == first.cell(last):
@@ -46,20 +46,18 @@ def without_empty_rows(table: Table) -> Table:
 
 def _empty_from(table: Table, first: int) -> Bools:
     """The rows that are empty in column `first` and all after it."""
-    rows = np.arange(len(table))
+    empty = np.ones(len(table), dtype=bool)
     for column in table.columns[first:][::-1]:
-        rows = rows[(column if len(rows) == len(table) else column.take(rows)).empty()]
-    empty = np.zeros(len(table), dtype=bool)
-    empty[rows] = True
+        empty[empty] = (column if empty.all() else column.where(empty)).empty()
     return empty
 
 
-def _notes(table: Table, lone: Ints, full: Ints) -> list[int]:
+def _notes(table: Table, lone: Ints, full: Bools) -> list[int]:
     """Words alone in a row would pass for a round without bids. Unlike every id, they have spaces or lack digits."""
-    if len(lone) == 0 or len(full) == 0:
+    if len(lone) == 0 or not full.any():
         return []
     first = table.columns[0]
-    ids = pc.utf8_trim_whitespace(first.text.take(full))
+    ids = pc.utf8_trim_whitespace(first.text.filter(full))
     most_spaces = pc.max(pc.count_substring(ids, " ")).as_py()
     have_digits = pc.all(pc.match_substring_regex(ids, "[0-9]")).as_py()
     notes = []

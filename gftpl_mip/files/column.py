@@ -110,6 +110,12 @@ class Column(NamedTuple):
     def take(self, rows: Ints) -> Column:
         return Column(self.text.take(rows), None if self.numbers is None else self.numbers[rows])
 
+    def where(self, kept: Bools) -> Column:
+        return Column(self.text.filter(kept), None if self.numbers is None else self.numbers[kept])
+
+    def slice(self, first: int, last: int) -> Column:
+        return Column(self.text[first:last], None if self.numbers is None else self.numbers[first:last])
+
     def cell(self, row: int) -> str:
         return tidy(self.text[row].as_py())
 
@@ -147,11 +153,26 @@ class Shown(NamedTuple):
 
 
 def says_no_amount(texts: Any) -> Bools:
-    return bools(pc.is_in(pc.ascii_lower(pc.utf8_trim_whitespace(texts)), pa.array(_NO_AMOUNT)))
+    missing = ~bools(pc.and_(pc.greater_equal(texts, "0"), pc.less(texts, ":")))  # those that start with no digit
+    words = pc.ascii_lower(pc.utf8_trim_whitespace(texts.filter(missing)))
+    missing[missing] = bools(pc.is_in(words, pa.array(_NO_AMOUNT)))
+    return missing
+
+
+def plain_numbers(texts: Any) -> Floats | None:
+    """The quick way, if each cell is a finite number as a program writes it, or gives no amount. Those become NaN."""
+    try:
+        for cells in (texts[:1000], texts):  # a cast is slow to fail, so a few are tried first
+            missing = says_no_amount(cells)
+            numbers = pc.cast(pc.if_else(missing, None, cells) if missing.any() else cells, pa.float64())
+    except pa.ArrowInvalid:
+        return None
+    are_finite = pc.all(pc.is_finite(numbers), min_count=0).as_py()
+    return np.asarray(numbers.to_numpy(zero_copy_only=False)) if are_finite else None
 
 
 def bools(array: Any) -> Bools:
-    return np.array(array.to_numpy(zero_copy_only=False), dtype=bool)
+    return np.asarray(array.to_numpy(zero_copy_only=False), dtype=bool)
 
 
 def cell_text(cell: Any) -> str:

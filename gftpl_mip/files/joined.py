@@ -36,7 +36,7 @@ def joined(tables: Sequence[Table], keys: set[str]) -> Table:
         columns,
         np.concatenate([table.rows for table in tables]),
         origins,
-        np.repeat(np.arange(len(tables)), [len(table) for table in tables]),
+        np.repeat(np.arange(len(tables), dtype=np.int32), [len(table) for table in tables]),
         index=tuple(dict.fromkeys(heading for table in tables for heading in table.index)),
         pivot=all(table.pivot for table in tables),
         spaced=any(table.spaced for table in tables),

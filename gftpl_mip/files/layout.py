@@ -102,7 +102,7 @@ class Layout:
         table, ids, has_amount = self.all_rows(role)
         if len(table.origins) > 1:
             _advise_on_shared_ids(table, ids, role)
-        return Coded(ids.texts, ids.codes[has_amount])
+        return ids if has_amount.all() else Coded(ids.texts, ids.codes[has_amount])
 
     def all_rows(self, role: str) -> tuple[Table, Coded, Bools]:
         """The table with its skipped rows that name a round, each row's round, and whether the row has an amount."""

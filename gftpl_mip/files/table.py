@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from gftpl_mip.core.arrays import Bools, Ints
 from gftpl_mip.core.errors import InputError
@@ -43,7 +44,7 @@ class Table:
     rows: Ints
     """Each row's number in its file."""
     origins: list[Origin]
-    origin_of: Ints
+    origin_of: NDArray[np.int32]
     """Each row's position in `origins`. It never falls."""
     index: tuple[str, ...] = ()
     """The headings of the columns that label the rows, such as a DataFrame's index."""
@@ -56,7 +57,7 @@ class Table:
 
     @classmethod
     def of(cls, name: str, headings: Sequence[str], columns: list[Column], rows: Ints, separator: str = ",") -> Table:
-        origin_of = np.zeros(len(rows), dtype=np.int64)
+        origin_of = np.zeros(len(rows), dtype=np.int32)
         return cls(name, [tidy(one) for one in headings], columns, rows, [Origin(name, separator)], origin_of)
 
     def __len__(self) -> int:
@@ -108,7 +109,10 @@ class Table:
         return replace(self, columns=columns, rows=self.rows[rows], origin_of=self.origin_of[rows])
 
     def where(self, kept: Bools) -> Table:
-        return self if kept.all() else self.take(np.flatnonzero(kept))
+        if kept.all():
+            return self
+        columns = [one.where(kept) for one in self.columns]
+        return replace(self, columns=columns, rows=self.rows[kept], origin_of=self.origin_of[kept])
 
     def with_columns(self, added: dict[str, Column]) -> Table:
         return replace(self, headings=[*self.headings, *added], columns=[*self.columns, *added.values()])
@@ -120,27 +124,28 @@ class Table:
 
     def coded(self, columns: Sequence[int], allowed: Sequence[str] = ()) -> Coded:
         """Several columns make one name, with slashes between. Spreadsheet errors are refused unless `allowed`."""
-        parts = [self._sound(column, allowed) for column in columns]
-        return parts[0] if len(parts) == 1 else reduce(Coded.beside, map(_escaped, parts))
+        return _as_one([self._sound(column, allowed) for column in columns])
 
     def _sound(self, column: int, allowed: Sequence[str]) -> Coded:
         coded, heading = self.columns[column].coded(), self.headings[column]
+        every_text = "\n".join(coded.texts)  # far quicker to search than a million texts in turn
+        if not any(sign in every_text for sign in (UNCALCULATED, "#", "Err:")):
+            return coded
         for code, text in enumerate(coded.texts):
-            if text[:1] in "=#E" and text not in allowed:
-                if text == UNCALCULATED:
-                    raise self.error(coded.first_row(code), f"{heading!r} was never calculated. {RECALCULATE}")
-                if re.match(SPREADSHEET_ERROR, text):
-                    raise self.error(coded.first_row(code), f"{heading!r} is the spreadsheet error {text}. Mend it.")
+            if text == UNCALCULATED:
+                raise self.error(coded.first_row(code), f"{heading!r} was never calculated. {RECALCULATE}")
+            if text not in allowed and re.match(SPREADSHEET_ERROR, text):
+                raise self.error(coded.first_row(code), f"{heading!r} is the spreadsheet error {text}. Mend it.")
         return coded
 
     def names(self, columns: Sequence[int]) -> Coded:
         """As `coded`, where no cell may be empty."""
-        for column in columns:
-            if (empty := self.columns[column].empty()).any():
-                raise self.error(
-                    int(empty.argmax()), f"{self.headings[column]!r} is empty. Fill it in, or remove the row."
-                )
-        return self.coded(columns)
+        parts = [self._sound(column, ()) for column in columns]
+        for column, part in zip(columns, parts, strict=True):
+            if "" in part.texts:
+                row = part.first_row(part.texts.index(""))
+                raise self.error(row, f"{self.headings[column]!r} is empty. Fill it in, or remove the row.")
+        return _as_one(parts)
 
     def flags(self, column: int) -> Ints:
         coded = self.coded([column])
@@ -155,6 +160,10 @@ class Table:
         """The rows in which each of the columns holds one of the texts."""
         cells = (pc.utf8_trim_whitespace(self.columns[column].text) for column in columns)
         return reduce(np.logical_and, (bools(pc.is_in(one, Column.of_texts(texts).text)) for one in cells))
+
+
+def _as_one(parts: list[Coded]) -> Coded:
+    return parts[0] if len(parts) == 1 else reduce(Coded.beside, map(_escaped, parts))
 
 
 def _escaped(part: Coded) -> Coded:

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from gftpl_mip.core.errors import InputError, warn
 from gftpl_mip.core.limits import MAX_ROWS, require_at_most
 from gftpl_mip.core.names import listing
-from gftpl_mip.files.column import SPREADSHEET_ERROR, UNCALCULATED, Column
+from gftpl_mip.files.column import SPREADSHEET_ERROR, UNCALCULATED, Column, plain_numbers
 from gftpl_mip.files.id_columns import is_id, may_be_id
 from gftpl_mip.files.numbers import is_number
 from gftpl_mip.files.table import Table
@@ -108,10 +108,8 @@ def unpivoted(table: Table, block: Sequence[int], shape: Wide, *, numbered: bool
     filled = np.column_stack([~table.columns[at].no_amount() for at in block])
     filled[~filled.any(axis=1), 0] = True
     row, column = np.nonzero(filled)
-    added = {
-        shape.across: Column.of_texts(names).take(column),
-        shape.cells: Column.stacked([table.columns[at] for at in block]).take(column * len(table) + row),
-    }
+    cells = Column.stacked([table.columns[at] for at in block]).take(column * len(table) + row)
+    added = {shape.across: Column.of_texts(names).take(column), shape.cells: cells}
     if numbered:
         added[shape.keys[-1]] = Column(pc.cast(pa.array(row + 1), pa.string()))
     others = [at for at, heading in enumerate(table.headings) if at not in block and heading not in added]
@@ -120,6 +118,8 @@ def unpivoted(table: Table, block: Sequence[int], shape: Wide, *, numbered: bool
 
 def _holds_text(column: Column) -> bool:
     """Whether it is a column of words. A few words among numbers are faults, to be refused with their rows."""
+    if plain_numbers(column.written()) is not None:
+        return False
     filled = ~column.no_amount()
     written = column.text.filter(filled & np.isnan(column.stored_numbers()))
     unclear = written.filter(pc.invert(pc.match_substring_regex(written, rf"^[0-9]*[.,]?[0-9]+$|{SPREADSHEET_ERROR}")))

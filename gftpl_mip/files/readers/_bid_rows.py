@@ -44,13 +44,12 @@ class BidRows(NamedTuple):
 
     def packed(self, owners: Coded) -> Bids:
         """The bids under the names of `owners`: bidders, or their groups."""
-        codes = owners.codes[self.counting]
+        rows = self.counting if len(self.counting) < len(self.amounts) else slice(None)  # a slice copies nothing
+        codes = owners.codes[rows]
         names = sorted_names(owners.texts[code] for code in np.flatnonzero(np.bincount(codes)).tolist())
         axis_of = {name: axis for axis, name in enumerate(names)}
         axes = np.array([axis_of.get(text, -1) for text in owners.texts], dtype=np.int64)[codes]
-        return Bids.from_rows(
-            names, len(self.auctions.texts), self.auctions.codes[self.counting], axes, self.amounts[self.counting]
-        )
+        return Bids.from_rows(names, len(self.auctions.texts), self.auctions.codes[rows], axes, self.amounts[rows])
 
 
 def advise_on_seldom(name: str, bids: Bids, noun: str, remedy: str) -> None:

@@ -71,5 +71,8 @@ def advise_on_names(layout: Layout, names: Sequence[str]) -> None:
 
 
 def advise_on_totals(layout: Layout, names: Sequence[str]) -> None:
+    every_name = " ".join(names).lower()  # far quicker to search than a million names in turn
+    if "total" not in every_name and "sum" not in every_name:
+        return
     if totals := [name for name in names if name[-5:].lower() == "total" or name.lower() == "sum"]:
         warn(f"{layout.table.name}: {listing(totals)} is read as a name like any other. Remove it if it is a sum.")
