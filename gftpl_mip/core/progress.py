@@ -92,8 +92,9 @@ class Progress:
             value = self.problem.value(action, self.history) if value is None else value
             if self._found is None or value > self._found[0]:
                 self._found = value, action
-        self._bound = min(self._bound, bound)
-        if self._found is not before[0] or self._bound < before[1]:
+        beaten = self._found is not None and self._bound < self._found[0] - rounding(self._found[0])
+        self._bound = bound if beaten else min(self._bound, bound)
+        if self._found is not before[0] or self._bound != before[1]:
             self._announce()
 
     def _announce(self, _: object = None) -> None:
@@ -150,6 +151,10 @@ def report(
 
 def report_solution(problem: AnyProblem, history: History[Any], found: Solution[Any]) -> None:
     report(problem, history, found.action, found.value, math.inf if found.bound is None else found.bound)
+
+
+def is_watched(problem: AnyProblem, history: History[Any]) -> bool:
+    return _progress_of(problem, history) is not None
 
 
 def best_known(problem: AnyProblem, history: History[Any]) -> Any:

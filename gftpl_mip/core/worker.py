@@ -15,13 +15,17 @@ import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import IO, Any, NamedTuple
+from typing import IO, Any, NamedTuple, TypeAlias
 
 from gftpl_mip.core.errors import GftplError, GftplWarning
 
 _SERVE = "import sys; sys.path[:] = sys.argv[2:]; from gftpl_mip.core.worker import serve; serve(sys.argv[1])"
 _MOST_SECONDS_TO_START = 120.0
 _open: dict["Worker", int] = {}  # and the process that each belongs to
+_outgoing: list[IO[bytes]] = []  # in a worker, the pipe to its parent
+_writing = threading.Lock()
+
+Hear: TypeAlias = Callable[[list[Any]], None]
 
 
 class WorkerDiedError(Exception):
@@ -32,6 +36,10 @@ class Reply(NamedTuple):
     value: Any
     error: Exception | None
     warnings: list[str]
+
+
+class _Note(NamedTuple):
+    content: Any
 
 
 class Worker:
@@ -49,7 +57,7 @@ class Worker:
                 env=os.environ | dict.fromkeys(("TMPDIR", "TMP", "TEMP"), self._folder),
                 start_new_session=True,
             )
-        self._replies: queue.SimpleQueue[Reply | None] = queue.SimpleQueue()
+        self._replies: queue.SimpleQueue[Reply | _Note | None] = queue.SimpleQueue()
         self._unanswered, self._warmed, _open[self] = 0, False, os.getpid()
         threading.Thread(target=_relay, args=(self._process.stdout, self._replies), daemon=True).start()
 
@@ -72,10 +80,13 @@ class Worker:
             pickle.dump(request, self._process.stdin)
             self._process.stdin.flush()
 
-    def call(self, function: Callable[..., Any], *arguments: Any, timeout: float | None = None) -> Reply:
+    def call(
+        self, function: Callable[..., Any], *arguments: Any, timeout: float | None = None, hear: Hear | None = None
+    ) -> Reply:
         """Call and wait. A time-out, a crash or Ctrl-C closes the worker.
 
         The time counts from when the process has started and finished its warm-up, however slow the machine.
+        `hear` is given what the function has passed to `tell`, in any pause before it returns.
         """
         try:
             self.warm_up(os.getpid)
@@ -83,19 +94,27 @@ class Worker:
             while self._unanswered:
                 self._receive(None if timeout is None else loaded_by)
             self.send(function, *arguments)
-            return self._receive(None if timeout is None else time.monotonic() + timeout)
+            return self._receive(None if timeout is None else time.monotonic() + timeout, hear)
         except BaseException:
             self.close()
             raise
 
-    def _receive(self, deadline: float | None) -> Reply:
-        while deadline is None or time.monotonic() < deadline:
-            with suppress(queue.Empty):  # short waits, so that Ctrl-C is noticed on every platform
-                reply = self._replies.get(timeout=0.1)
-                if reply is None:
-                    raise WorkerDiedError(self._last_words())
+    def _receive(self, deadline: float | None, hear: Hear | None = None) -> Reply:
+        notes: list[Any] = []
+        while deadline is None or time.monotonic() < deadline or not self._replies.empty():
+            try:
+                reply = self._replies.get(timeout=0.1)  # short waits, so that Ctrl-C is noticed on every platform
+            except queue.Empty:
+                if notes and hear:
+                    hear(notes)
+                notes = []
+                continue
+            if reply is None:
+                raise WorkerDiedError(self._last_words())
+            if isinstance(reply, Reply):
                 self._unanswered -= 1
                 return reply
+            notes.append(reply.content)
         raise TimeoutError
 
     def _last_words(self) -> str:
@@ -145,14 +164,25 @@ def serve(folder: str) -> None:
         shutil.rmtree(folder, ignore_errors=True)
         _kill_group(os.getpid())
 
-    incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    incoming = os.fdopen(os.dup(0), "rb")
+    _outgoing.append(os.fdopen(os.dup(1), "wb"))
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
     requests: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
     threading.Thread(target=_relay, args=(incoming, requests, vanish), daemon=True).start()
     while (request := requests.get()) is not None:
-        pickle.dump(_answer(request), outgoing)
-        outgoing.flush()
+        _write(_answer(request))
+
+
+def tell(content: Any) -> None:
+    """From a function that a worker is running: let the caller hear of this before the function returns."""
+    _write(_Note(content))
+
+
+def _write(message: Reply | _Note) -> None:
+    with _writing:
+        pickle.dump(message, _outgoing[0])
+        _outgoing[0].flush()
 
 
 def _answer(request: bytes) -> Reply:

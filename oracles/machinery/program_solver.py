@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -13,11 +13,11 @@ from gftpl_mip.core.errors import warn
 from gftpl_mip.core.grid import Box
 from gftpl_mip.core.history import History
 from gftpl_mip.core.problem import AnyProblem
-from gftpl_mip.core.progress import report
+from gftpl_mip.core.progress import is_watched, report
 from gftpl_mip.formulations.shared.model import Model
 from gftpl_mip.formulations.shared.program import Program
 from gftpl_mip.oracles.machinery.solver_precision import precision_of
-from gftpl_mip.oracles.solvers import Solver, SolverOptions, solve_model
+from gftpl_mip.oracles.solvers import Solver, SolverOptions, SolverResult, solve_model
 from gftpl_mip.problems.grain import Grain, grain_of
 
 
@@ -92,7 +92,8 @@ def solve_program(
             return
         held_back = np.pad(held_back, (0, len(model.lazy) - len(held_back)))  # added rows come last
         held_back = _still_slack(model, held_back, values, 1)
-        limited = replace(options, time_limit=deadline.remaining)
+        listener = partial(_report_interim, attempt, program) if is_watched(attempt.problem, attempt.history) else None
+        limited = replace(options, time_limit=deadline.remaining, listener=listener)
         result = solve_model(solver, model.only_rows(~held_back), limited, values)
         attempt.solver_calls += 1
         if result.values is not None:
@@ -109,6 +110,15 @@ def solve_program(
             program = tighter
         else:
             return
+
+
+def _report_interim(attempt: Attempt, program: Program, result: SolverResult) -> None:
+    """What a solver has on the way goes only to those who watch, so that watching does not steer the search."""
+    if result.values is not None:
+        report(attempt.problem, attempt.history, program.decode(result.values))
+    if result.bound is not None and result.bound >= attempt.value and program.fits_solvers and not program.drops_found:
+        raised = result.bound + precision_of(program, attempt.value).below
+        report(attempt.problem, attempt.history, bound=max(raised, attempt.elsewhere))
 
 
 def _still_slack(model: Model, held_back: Bools, values: Floats | None, room: float) -> Bools:

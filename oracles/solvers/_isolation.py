@@ -10,11 +10,12 @@ import threading
 from collections.abc import Callable
 from contextlib import chdir, nullcontext
 from dataclasses import replace
+from functools import partial
 from typing import Any, cast
 
 from gftpl_mip.core.arrays import Floats
 from gftpl_mip.core.errors import MissingSolverError, SolverError, warn
-from gftpl_mip.core.worker import Worker, WorkerDiedError
+from gftpl_mip.core.worker import Hear, Worker, WorkerDiedError, tell
 from gftpl_mip.formulations.shared.model import Model
 from gftpl_mip.oracles.solvers._protocol import Backend, SolverOptions, SolverResult
 
@@ -42,8 +43,10 @@ class Isolated:
         nameless = replace(model, column_names=list, row_names=list)
         patience = None if options.time_limit is None else 1.1 * options.time_limit + _GRACE_SECONDS
         folder = os.getcwd() if options.native else None  # an option may name a file
+        hear = options.listener and partial(_pass_on, options.listener)
+        arguments = nameless, replace(options, listener=options.listener and tell), start
         try:
-            return cast(SolverResult, self.call(patience, _in, folder, self._backend.solve, nameless, options, start))
+            return cast(SolverResult, self.call(patience, _in, folder, self._backend.solve, *arguments, hear=hear))
         except TimeoutError:
             warn(
                 f"The solver {self.name} overran its time limit and was stopped, so its work is lost. "
@@ -56,12 +59,12 @@ class Isolated:
         pool[:] = [worker for worker in pool if worker.alive]
         return pool
 
-    def call(self, patience: float | None, function: Any, *arguments: Any) -> Any:
+    def call(self, patience: float | None, function: Any, *arguments: Any, hear: Hear | None = None) -> Any:
         with _lock:
             worker = self._pool().pop() if self._pool() else Worker()
         try:
             worker.warm_up(self._backend.version)
-            reply = worker.call(function, *arguments, timeout=patience)
+            reply = worker.call(function, *arguments, timeout=patience, hear=hear)
         except WorkerDiedError as error:
             raise SolverError(f"The solver {self.name} crashed ({error}). Try another --solver.") from None
         with _lock:
@@ -73,6 +76,12 @@ class Isolated:
         if reply.error is not None:
             raise reply.error
         return reply.value
+
+
+def _pass_on(listener: Callable[[SolverResult], None], results: list[SolverResult]) -> None:
+    """Only the latest, since scoring a point can take a while. The very last point may prove infeasible."""
+    for result in [one for one in results[:-1] if one.values is not None][-2:] + results[-1:]:
+        listener(result)
 
 
 def _in(folder: str | None, function: Callable[..., Any], *arguments: Any) -> Any:

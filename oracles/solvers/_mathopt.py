@@ -11,6 +11,8 @@ from gftpl_mip.core.errors import InputError, SolverError
 from gftpl_mip.formulations.shared.model import Model
 from gftpl_mip.oracles.solvers._protocol import SolverOptions, SolverResult, known, unbounded
 
+_SECONDS_BETWEEN_BOUNDS = 0.5
+
 
 def ortools_version() -> str:
     import ortools
@@ -42,7 +44,8 @@ def solve_with(
     if (left := deadline.remaining) is not None:
         parameters.time_limit = timedelta(seconds=min(left, 1e9))
     try:
-        result = mathopt.solve(handed, mathopt.SolverType[solver_type], params=parameters, model_params=hints)
+        kind, listening = mathopt.SolverType[solver_type], _listening(solver_type, variables, options)
+        result = mathopt.solve(handed, kind, params=parameters, model_params=hints, **listening)
     except (AttributeError, ValueError, RuntimeError) as error:  # MathOpt hides the real text in __context__
         text = str(error.__context__ or error).splitlines()[0][:300]
         if options.native and not accepts(solver_type, parameters):
@@ -61,6 +64,31 @@ def solve_with(
         bound=result.termination.objective_bounds.dual_bound,
         nodes=result.solve_stats.node_count,
     )
+
+
+def _listening(solver_type: str, variables: list[Any], options: SolverOptions) -> dict[str, Any]:
+    """The arguments that make MathOpt tell the listener of each point, and SCIP of its bound between points."""
+    from ortools.math_opt.python import mathopt
+
+    if (listener := options.listener) is None:
+        return {}
+    quiet = Deadline(_SECONDS_BETWEEN_BOUNDS)
+
+    def heard(event: Any) -> Any:
+        nonlocal quiet
+        found = event.event == mathopt.Event.MIP_SOLUTION
+        if found or quiet.passed:
+            values = np.array([event.solution.get(one, 0.0) for one in variables]) if found else None
+            bound = event.mip_stats.dual_bound if event.mip_stats.HasField("dual_bound") else None
+            listener(SolverResult(status="stopped", values=values, bound=bound))
+            quiet = Deadline(_SECONDS_BETWEEN_BOUNDS)
+        return mathopt.CallbackResult()
+
+    wanted = mathopt.CallbackRegistration(events={mathopt.Event.MIP_SOLUTION})
+    if solver_type == "GSCIP":
+        wanted.events.add(mathopt.Event.MIP_NODE)
+        wanted.mip_node_filter = mathopt.VariableFilter(filtered_items=[])
+    return {"callback_reg": wanted, "cb": heard}
 
 
 def accepts(solver_type: str, parameters: Any) -> bool:

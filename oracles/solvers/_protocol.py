@@ -1,7 +1,7 @@
 """What a solver back end is given, and what it returns."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Literal, Protocol
@@ -24,6 +24,8 @@ class SolverOptions:
     seed: int = 0
     native: Mapping[str, str] = field(default_factory=dict)
     """Parameters under the solver's own names. They override everything else."""
+    listener: "Callable[[SolverResult], None] | None" = None
+    """If given, a solver may call this with each better point or bound that it has on the way."""
 
     def until(self, deadline: Deadline) -> "SolverOptions":
         """These options with the time that is left, say after handing over the model."""

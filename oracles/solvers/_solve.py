@@ -27,11 +27,17 @@ def solve_model(solver: Solver, model: Model, options: SolverOptions, start: Flo
     if _has_impossible_row(model):
         return SolverResult(status="infeasible")
     if len(model.objective) == 0:
-        _ask(solver, _one_binary(), options, None)  # a missing solver or a wrong option must not go unnoticed
+        _ask(solver, _one_binary(), replace(options, listener=None), None)  # to notice a missing solver or wrong option
         return SolverResult(status="optimal", values=np.zeros(0), bound=model.constant, nodes=0)
     unit = (float(np.abs(model.objective).max()) or 1.0) / _LARGEST_COEFFICIENT
     scaled = replace(model, objective=model.objective / unit, constant=0.0)
-    result = _ask(solver, scaled, replace(options, absolute_gap=options.absolute_gap / unit), start)
+    listener = options.listener
+    rescaled = listener and (lambda result: listener(_checked(result, model, unit)))
+    options = replace(options, absolute_gap=options.absolute_gap / unit, listener=rescaled)
+    return _checked(_ask(solver, scaled, options, start), model, unit)
+
+
+def _checked(result: SolverResult, model: Model, unit: float) -> SolverResult:
     bound = result.bound if result.bound is not None and math.isfinite(result.bound) else None
     result = replace(result, bound=None if bound is None else float(bound) * unit + model.constant)
     if result.status == "infeasible":

@@ -1,6 +1,7 @@
 """Gurobi, through gurobipy."""
 
-from functools import cache
+from collections.abc import Callable
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -37,7 +38,7 @@ class Gurobi(Backend):
                 columns.Start = np.where(np.isnan(start), GRB.UNDEFINED, start)
             self._configure(handed, options.until(deadline))
             try:
-                handed.optimize()
+                handed.optimize(options.listener and partial(_tell, options.listener, columns))
             except gurobipy.GurobiError as error:
                 if error.errno == GRB.Error.SIZE_LIMIT_EXCEEDED:
                     raise self.over_licence(model) from None
@@ -67,6 +68,14 @@ class Gurobi(Backend):
                 handed.setParam(key, kind(typed(value)))
             except Exception:  # the class of the error differs between releases
                 raise self.bad_option(key, value) from None
+
+
+def _tell(listener: Callable[[SolverResult], None], columns: Any, handed: Any, where: int) -> None:
+    from gurobipy import GRB
+
+    if where == GRB.Callback.MIPSOL:
+        values, bound = np.array(handed.cbGetSolution(columns)), handed.cbGet(GRB.Callback.MIPSOL_OBJBND)
+        listener(SolverResult(status="stopped", values=values, bound=bound if abs(bound) < GRB.INFINITY else None))
 
 
 @cache

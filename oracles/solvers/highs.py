@@ -1,5 +1,7 @@
 """HiGHS, through highspy."""
 
+from typing import Any
+
 import numpy as np
 
 from gftpl_mip.core.arrays import Floats
@@ -54,6 +56,8 @@ class Highs(Backend):
         columns, values = known(start)
         if columns:
             highs.setSolution(len(columns), np.array(columns, dtype=np.int32), np.array(values))
+        if listener := options.listener:
+            highs.cbMipImprovingSolution.subscribe(lambda event: listener(_on_the_way(event.data_out)))
         if highs.run() == highspy.HighsStatus.kError:
             raise SolverError("HiGHS could not solve the model. Try another --solver.")
         status, info = highs.getModelStatus().name, highs.getInfo()
@@ -68,6 +72,10 @@ class Highs(Backend):
             bound=-info.mip_dual_bound if model.integer.any() else relaxed_bound,
             nodes=max(0, info.mip_node_count),
         )
+
+
+def _on_the_way(found: Any) -> SolverResult:
+    return SolverResult(status="stopped", values=np.array(found.mip_solution), bound=-found.mip_dual_bound)
 
 
 SOLVER = Highs

@@ -54,7 +54,8 @@ def test_a_start_that_is_close_enough_needs_no_search_unless_its_own_action_beat
     log = History([{"ann": 3, "bob": 2}, {"ann": 2, "bob": 3}, {"ann": 2}, {"ann": 1, "bob": 1}])
     for bound, searched in ((7.25, False), (3.0, True)):
         start = Solution(action={"ann": 2, "bob": 3}, value=7, bound=bound)
-        assert bool(MipOracle().solve(problem, log, start=start, tolerance=0.5).solver_calls) == searched
+        found = MipOracle().solve(problem, log, start=start, tolerance=0.5)
+        assert bool(found.solver_calls) == searched and found.within(0.5)
 
 
 @pytest.mark.parametrize("kind", ["reserves", "pricing", "allocation", "levels"])
