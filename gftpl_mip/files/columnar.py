@@ -3,7 +3,6 @@
 import io
 import re
 import warnings
-from typing import Any
 
 import pyarrow as pa
 
@@ -26,9 +25,14 @@ def from_parquet(content: Content, keys: set[str]) -> Table:
         unpacked = sum(file.metadata.row_group(at).total_byte_size for at in range(file.num_row_groups))
         _require_within_limits(content.name, file.metadata.num_rows, unpacked)
         table = file.read()
+    except pa.ArrowNotImplementedError as error:
+        raise InputError(
+            f"{content.name}: the Parquet file has a column that Arrow cannot read ({error}). "
+            "Export it again with plain types, such as Int64 for Int128."
+        ) from None
     except (pa.ArrowException, OSError):
         raise _damaged(content, "Parquet") from None
-    return _with_its_index(content.name, table, keys)
+    return from_arrow(content.name, table, keys)
 
 
 def from_feather(content: Content, keys: set[str]) -> Table:
@@ -40,7 +44,7 @@ def from_feather(content: Content, keys: set[str]) -> Table:
             _require_within_limits(content.name, rows := rows + len(batch), size := size + batch.nbytes)
     except (pa.ArrowException, OSError):
         raise _damaged(content, "Feather") from None
-    return _with_its_index(content.name, pa.Table.from_batches(batches, file.schema), keys)
+    return from_arrow(content.name, pa.Table.from_batches(batches, file.schema), keys)
 
 
 def from_stata(content: Content, keys: set[str]) -> Table:
@@ -55,17 +59,6 @@ def from_stata(content: Content, keys: set[str]) -> Table:
             continue
         return from_pandas(content.name, frame, keys)
     raise _damaged(content, "Stata")
-
-
-def _with_its_index(name: str, table: Any, keys: set[str]) -> Table:
-    """pandas notes in the file which columns were its index, and whether they had several levels."""
-    saved = table.schema.pandas_metadata or {}
-    index = [one["name"] if isinstance(one, dict) else one for one in saved.get("index_columns", ())]
-    levels = saved.get("column_indexes", ())
-    has_named_index = any(one is not None and not str(one).startswith("__index_level_") for one in index)
-    if has_named_index or len(levels) > 1 or any(level["name"] is not None for level in levels):
-        return from_pandas(name, table.to_pandas(integer_object_nulls=True), keys)
-    return from_arrow(name, table)
 
 
 def _require_within_limits(name: str, rows: int, size: int) -> None:

@@ -56,14 +56,15 @@ def _separator(start: str, keys: set[str]) -> str:
     """The one that gives the best header. Spaces are the last resort, since titles and cells hold them too."""
     if declared := re.match(r'"?sep=(.)', start):
         return declared[1]
-    fits = {one: find_header(_head(start, one), keys)[0] for one in ",;\t|"}
-    best = max(fits, key=fits.__getitem__)
+    headers = {one: find_header(_head(start, one), keys) for one in ",;\t|"}
+    best = max(headers, key=lambda one: headers[one][0])
+    (matched, filled), at = headers[best]
     spaced = _head(start, " ")
-    spaced_fit, at = find_header(spaced, keys)
-    widths = [len(row) for row in spaced[at:] if row]
-    heads_rows = len(widths) > 1 and widths[1] - widths[0] in (0, 1)
-    is_better = fits[best][1] < 2 <= spaced_fit[1] or (fits[best][0] == 0 < spaced_fit[0] and heads_rows)
-    return " " if is_better else best
+    (spaced_matched, spaced_filled), spaced_at = find_header(spaced, keys)
+    widths = [len(row) for row in spaced[spaced_at:] if row]
+    heads_rows = len(widths) > 1 and abs(widths[1] - widths[0]) <= 1
+    finds_more = spaced_matched > matched and (matched == 0 or (best == "\t" and at == spaced_at))
+    return " " if filled < 2 <= spaced_filled or (finds_more and heads_rows) else best
 
 
 def _rows(name: str, text: str, separator: str) -> list[list[str]]:
@@ -83,8 +84,10 @@ def _spaced_rows(name: str, text: str, keys: set[str]) -> list[list[str]]:
     rows = list(_records(name, _unpadded(text), " ", strict=True))
     at = find_header(rows[:HEAD], keys)[1]
     body = [(number, row) for number, row in enumerate(rows[at + 1 :], at + 2) if row and row[0][:1] != "#"]
+    if body and rows[at][0] == "#" and len(rows[at]) > len(body[0][1]):  # numpy writes its header as a comment
+        del rows[at][0]
     labels = {row[0] for _, row in body if len(row) == len(rows[at]) + 1}
-    if len(labels) == len(body) and text.startswith((" ", '"')):
+    if body and len(labels) == len(body) and text.startswith((" ", '"')):
         rows[at].insert(0, "")
     for number, row in body:
         if len(row) != len(rows[at]):
@@ -136,8 +139,9 @@ def _advise_on_swallowed_rows(table: Table, separator: str) -> None:
         if b"\n" not in (column.text.buffers()[2] or pa.py_buffer(b"")).to_pybytes():
             continue
         for row in np.flatnonzero(bools(pc.match_substring(column.text, "\n"))).tolist():
-            lines = [line.split(separator) for line in column.cell(row).split("\n")[1:] if line]
-            if lines and _look_like_rows(lines, [one.cell(row) for one in table.columns], at):
+            first, *others = (line.split(separator) for line in column.text[row].as_py().split("\n"))
+            lines = [cells for cells in others if cells != [""]]
+            if lines and _look_like_rows(first, lines, [one.cell(row) for one in table.columns], at):
                 warn(
                     f"{table.place(row)}: the quoted {table.headings[at]!r} runs on over {len(lines):,} line(s) that "
                     "look like rows, and they are read as its text. If they are rows, remove the quotation marks."
@@ -145,10 +149,9 @@ def _advise_on_swallowed_rows(table: Table, separator: str) -> None:
                 return
 
 
-def _look_like_rows(lines: list[list[str]], own_row: list[str], at: int) -> bool:
-    """The last line ends in column `at`, where the second quote stood. Numbers are where the cell's row has them."""
-    *full, last = lines
+def _look_like_rows(first: list[str], others: list[list[str]], own_row: list[str], at: int) -> bool:
+    """Of the lines in a cell of column `at`, the first ends a row, the last starts one, and the rest are whole."""
+    *between, last = others
+    are_long_enough = len(first) >= len(own_row) - at and all(len(cells) >= len(own_row) for cells in between)
     has_same_numbers = list(map(is_number, last[:at])) == list(map(is_number, own_row[:at]))
-    return (
-        len(last) > at and has_same_numbers and all(len(cells) >= len(own_row) for cells in full) and bool(at or full)
-    )
+    return are_long_enough and len(last) > at and has_same_numbers

@@ -32,12 +32,13 @@ def from_frame(frame: Any, keys: set[str], amount: str) -> Table:
     if hasattr(type(frame), "iloc"):
         return from_pandas("the DataFrame", frame, keys)
     try:
-        return from_arrow("the table", pa.table(frame))
+        table = pa.table(frame)
     except _CANNOT_CONVERT:
         if not hasattr(frame, "get_columns"):
             kind = type(frame).__name__
             raise InputError(f"Cannot read a {kind}. Convert it to a pandas DataFrame or an Arrow table.") from None
-    return numbered("the table", frame.columns, [_polars_column(series) for series in frame.get_columns()])
+        return numbered("the table", frame.columns, [_polars_column(series) for series in frame.get_columns()])
+    return from_arrow("the table", table, keys)
 
 
 def _computed(frame: Any) -> Any:
@@ -62,8 +63,19 @@ def numbered(name: str, headings: Sequence[str], columns: list[Column]) -> Table
     return Table.of(name, headings, columns, np.arange(1, count + 1))
 
 
-def from_arrow(name: str, table: Any) -> Table:
+def _has_named_axis(table: Any) -> bool:
+    """pandas notes in an Arrow table which columns were its index, and what its columns' levels were called."""
+    saved = table.schema.pandas_metadata or {}
+    index = [one["name"] if isinstance(one, dict) else one for one in saved.get("index_columns", ())]
+    levels = saved.get("column_indexes", ())
+    has_named_index = any(one is not None and not str(one).startswith("__index_level_") for one in index)
+    return has_named_index or len(levels) > 1 or any(level["name"] is not None for level in levels)
+
+
+def from_arrow(name: str, table: Any, keys: set[str]) -> Table:
     require_at_most(len(table), MAX_ROWS, f"rows in {name}", TOO_MUCH)
+    if _has_named_axis(table):
+        return from_pandas(name, table.to_pandas(integer_object_nulls=True), keys)
     kept = [at for at, heading in enumerate(table.column_names) if not heading.startswith("__index_level_")]
     return numbered(name, [table.column_names[at] for at in kept], [Column.of_arrow(table.column(at)) for at in kept])
 

@@ -15,7 +15,7 @@ from gftpl_mip.files.column import Coded, cell_text
 from gftpl_mip.files.instalments import refuse_absent
 from gftpl_mip.files.sheets import Expected, FileOptions, is_in_memory, read_table
 from gftpl_mip.files.table import Table
-from gftpl_mip.files.wide import Block, Wide, are_distinct, unpivoted
+from gftpl_mip.files.wide import Block, Wide, are_distinct, is_matrix, unpivoted
 
 Heading: TypeAlias = str | int | Sequence[str | int] | None
 """A column's label. An id may span several: "period,group", or a list."""
@@ -45,11 +45,10 @@ class Layout:
         self.numbered = False
         """The rounds have no ids of their own, only their row's number."""
         self.is_wide = False
-        is_matrix = isinstance(source, np.ndarray) and source.ndim == 2 and source.dtype.kind in "iuf"
         headings = [heading for role, own in self._named.items() for heading in own or [role]]
         expected = Expected(set(named), [*(shape.extra if shape else ()), *headings], headings[-1])
-        table = read_table(shape.table_of(source) if shape and is_matrix else source, expected, options)
-        self.table, told = without_empty_rows(table), bool(wide or is_matrix)
+        table = read_table(shape.upright(source) if shape else source, expected, options)
+        self.table, told = without_empty_rows(table), bool(wide or is_matrix(source))
         if shape and (told or (wide is None and not self._is_long(shape))):
             self._unpivot_if_wide(shape, table, told=told, source=source)
         self._whole, self._has_amount = self.table, np.ones(len(self.table), dtype=bool)
@@ -100,6 +99,9 @@ class Layout:
     def rounds(self, role: str) -> Coded:
         """Every round's id, even if none of its rows has an amount, and the round of each row that has."""
         table, ids, has_amount = self.all_rows(role)
+        if "NA" in ids.texts:
+            place = table.place(ids.first_row(ids.texts.index("NA")))
+            warn(f"{place}: all rows with the {role} 'NA' count as one {role}. Fill in their ids if they are missing.")
         if len(table.origins) > 1:
             _advise_on_shared_ids(table, ids, role)
         return ids if has_amount.all() else Coded(ids.texts, ids.codes[has_amount])
@@ -108,7 +110,7 @@ class Layout:
         """The table with its skipped rows that name a round, each row's round, and whether the row has an amount."""
         table, has_amount, columns = self._whole, self._has_amount, self.columns(role)
         if not has_amount.all():
-            listed = has_amount | ~reduce(np.logical_or, (table.columns[at].empty() for at in columns))
+            listed = has_amount | ~reduce(np.logical_or, (table.columns[at].no_amount() for at in columns))
             table, has_amount = table.where(listed), has_amount[listed]
         return table, table.names(columns), has_amount
 
@@ -132,12 +134,15 @@ class Layout:
         """In a pivot, a column that the user has named may have been a level of the headings."""
         roles = (shape.cells, shape.across)
         if self.table.pivot:
-            return any(self.table.find((self._named[role] or [role])[0]) is not None for role in roles)
+            found = (self.table.find((self._named[role] or [role])[0]) for role in roles)
+            return any(at is not None and self.table.headings[at] not in self.table.index for at in found)
         return any(map(self.has, roles))
 
     def _unpivot_if_wide(self, shape: Wide, with_empty_rows: Table, *, told: bool, source: Any) -> None:
         table, key, in_memory = self.table, shape.keys[-1], is_in_memory(source)
-        block = Block.of(table, [at for role in shape.keys if self.has(role) for at in self.columns(role)], shape)
+        keys = [at for role in shape.keys if self.has(role) for at in self.columns(role)]
+        others = [at for role in self._named if role not in shape.roles for at in self.columns(role)]
+        block = Block.of(table, keys, others, shape)
         if not (told or block.looks_wide(table, has_key=self.has(key), in_memory=in_memory)):
             return
         if block.index_levels and not self.has(key) and are_distinct(table, [*block.keys, *block.index_levels]):

@@ -59,7 +59,7 @@ def from_objects(name: str, document: Any, keys: set[str]) -> Table:
     if isinstance(schema := document.get("schema"), Mapping) and _is_records(document.get("data")):
         return replace(_from_records(name, document["data"]), index=tuple(schema.get("primaryKey", ())))
     if values and all(isinstance(one, Mapping) for one in values):
-        if _has_a_heading(values[0], keys) and not _has_a_heading(document, keys):
+        if _look_like_headings(values[0], keys) > _look_like_headings(document, keys):
             return _from_records(name, values)
         rows = dict.fromkeys(row for column in values for row in column)
         values = [[column.get(row) for row in rows] for column in values]
@@ -68,8 +68,10 @@ def from_objects(name: str, document: Any, keys: set[str]) -> Table:
     return _from_records(name, [document])
 
 
-def _has_a_heading(mapping: Mapping[Any, Any], keys: set[str]) -> bool:
-    return any(heading_key(cell_text(key)) in keys for key in mapping)
+def _look_like_headings(mapping: Mapping[Any, Any], keys: set[str]) -> tuple[bool, bool]:
+    """The keys do if one is an expected heading, and less surely if they are not all numbers."""
+    texts = list(map(cell_text, mapping))
+    return any(heading_key(text) in keys for text in texts), not all(text.isdecimal() for text in texts)
 
 
 def _is_list(value: Any) -> bool:

@@ -18,10 +18,17 @@ HEAD = 60
 
 def find_header(rows: Sequence[Sequence[Any]], keys: set[str]) -> tuple[tuple[int, int], int]:
     """How much the best row looks like a header, and which row that is."""
-    texts = [[cell_text(cell).strip() for cell in row] for row in rows]
-    fits = [(len(keys.intersection(map(heading_key, row))), sum(map(bool, row))) for row in texts]
-    fits = [(matched * (filled > 1), filled if not matched else 2) for matched, filled in fits]
+    fits = [_fit([cell_text(cell).strip() for cell in row], keys) for row in rows]
     return (max(fits), fits.index(max(fits))) if fits else ((0, 0), 0)
+
+
+def _fit(cells: list[str], keys: set[str]) -> tuple[int, int]:
+    """The expected headings among the cells, and then how full the row is. A comment loses a tie."""
+    filled = sum(map(bool, cells))
+    if filled > 1 and (matched := len(keys.intersection(map(heading_key, cells)))):
+        return matched, 2 if cells[0].startswith("#") else 3
+    heads_row_labels = len(cells) > 2 and not cells[0] and all(cells[1:])  # pandas and R leave that heading empty
+    return 0, filled + heads_row_labels
 
 
 def has_pivot_header(rows: Sequence[Sequence[Any]]) -> bool:

@@ -92,9 +92,11 @@ def _read(name: str, source: Any) -> bytes:
 def _read_stream(name: str, stream: IO[Any]) -> bytes:
     chunks: list[bytes] = []
     size = 0
-    while chunk := stream.read(1 << 24):
+    while isinstance(chunk := stream.read(1 << 24), str | bytes) and chunk:
         chunks.append(codecs.BOM_UTF8 * (not chunks) + chunk.encode() if isinstance(chunk, str) else chunk)
         require_at_most(size := size + len(chunk), MAX_BYTES, f"or more bytes in {name}", TOO_MUCH)
+    if not isinstance(chunk, str | bytes):
+        raise InputError(f"Cannot read a {type(stream).__name__}. Give a path, a DataFrame or a numpy array.")
     return b"".join(chunks)
 
 

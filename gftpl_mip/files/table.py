@@ -23,8 +23,8 @@ RECALCULATE = "Open the workbook in a spreadsheet program and save it, so that i
 
 
 def heading_key(heading: str) -> str:
-    """Letter case, spaces and a unit in brackets make no difference to a heading."""
-    return re.sub(r"[\s_-]+|\s*[(\[].*[)\]]$", "", tidy(heading).casefold())
+    """Letter case, spaces, a unit in brackets and numpy's `# ` in front make no difference to a heading."""
+    return re.sub(r"^# |[\s_-]+|\s*[(\[].*[)\]]$", "", tidy(heading).casefold())
 
 
 class Origin(NamedTuple):

@@ -14,7 +14,7 @@ from gftpl_mip.core.names import listing
 from gftpl_mip.files.column import SPREADSHEET_ERROR, UNCALCULATED, Column, plain_numbers
 from gftpl_mip.files.id_columns import is_id, may_be_id
 from gftpl_mip.files.numbers import is_number
-from gftpl_mip.files.table import Table
+from gftpl_mip.files.table import Table, heading_key
 
 
 @dataclass(frozen=True)
@@ -40,9 +40,19 @@ class Wide:
     def roles(self) -> list[str]:
         return [*self.keys, self.across, self.cells]
 
-    def table_of(self, array: Any) -> Any:
-        cells = np.ma.filled(array.astype(float), np.nan) if np.ma.is_masked(array) else np.asarray(array)
-        return pa.table({f"{self.prefix}{at + 1}": cells[:, at] for at in range(array.shape[1])})
+    def upright(self, source: Any) -> Any:
+        """An array with headings, and a pivot with its names in the columns if they were in the index."""
+        if is_matrix(source):
+            cells = np.ma.filled(source.astype(float), np.nan) if np.ma.is_masked(source) else np.asarray(source)
+            return pa.table({f"{self.prefix}{at + 1}": cells[:, at] for at in range(source.shape[1])})
+        if hasattr(type(source), "T") and hasattr(type(source), "columns") and source.columns.name is not None:
+            down, along = (heading_key(str(axis.name)).removesuffix("s") for axis in source.axes)
+            return source.T if down == self.noun != along else source
+        return source
+
+
+def is_matrix(source: Any) -> bool:
+    return isinstance(source, np.ndarray) and source.ndim == 2 and source.dtype.kind in "iuf"
 
 
 class Block(NamedTuple):
@@ -56,10 +66,11 @@ class Block(NamedTuple):
     texts: list[int]
 
     @classmethod
-    def of(cls, table: Table, keys: list[int], shape: Wide) -> "Block":
-        block, taken = cls(keys, [], [], [], []), [*keys, *map(table.find, shape.extra)]
+    def of(cls, table: Table, keys: list[int], others: list[int], shape: Wide) -> "Block":
+        """`others` are columns with another role, such as the group."""
+        block, taken = cls(keys, [], [], [], []), [*keys, *others, *map(table.find, shape.extra)]
         for at, heading in enumerate(table.headings):
-            if not heading or at in taken:
+            if not heading or at in taken or (heading in table.index and heading in (shape.across, shape.cells)):
                 continue
             if heading in table.index:
                 block.index_levels.append(at)

@@ -89,7 +89,8 @@ def noted(log, notes, padding):
 def test_stray_quotes_do_the_same_in_a_file_of_any_size(log, padding):
     with pytest.raises(g.InputError, match=f"row {padding + 2}: a quotation mark"):
         log.read(noted(log, ['"big', "", '"small'], padding))
-    assert f"row {padding + 2}: the quoted 'notes' runs on" in log.heard(noted(log, ['"big', "", '12"'], padding))[1]
+    for notes in (['"big', "", '12"'], ['"', '"', ""]):
+        assert f"row {padding + 2}: the quoted 'notes' runs on" in log.heard(noted(log, notes, padding))[1]
     history, said = log.heard(noted(log, ['12" wide', '"two\nlines, ""quoted"""', '7" tall'], padding))
     assert len(history) == 2 and history.observations[1] == log.rounds[1] and "quoted" not in said
 
@@ -167,6 +168,18 @@ def test_a_bidder_column_without_names_counts_as_missing(log, blank):
         history, said = log.heard(source)
         assert [sorted(one) for one in history.observations] == [["1#1", "1#2"], ["2#1"]]
         assert "has no name in it, so each row is a bidder" in said
+
+
+@each_of(RESERVES, LEVELS, ALLOCATION)
+def test_one_of_several_files_without_names(log):
+    history, said = log.heard([log.frame([[1, "a", 1], [1, "", 1]]), log.frame([[2, "", 1], [2, "", 2]])])
+    assert [sorted(one) for one in history.observations] == [["(unknown)", "a"], ["2#1", "2#2"]]
+    assert "has no name in it" in said
+
+
+def test_na_as_an_id():
+    assert RESERVES.read(RESERVES.frame([*ROWS, ["NA"] * 3])) == RESERVES.rounds
+    assert "'NA' count as one auction" in RESERVES.heard(RESERVES.frame([["NA", "a", 1]]))[1]
 
 
 def test_nameless_bidders_in_groups_and_nameless_buyers_in_rounds():

@@ -6,6 +6,7 @@ from decimal import Decimal
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 
 import gftpl_mip as g
@@ -19,6 +20,7 @@ PIVOTS = {
     "lot": PIVOT,
     "respondent": PIVOT.rename_axis(index="respondent", columns=None),
     "any name": PIVOT.rename_axis(index="Versteigerung"),
+    "named as the amounts": PIVOT.rename_axis(index="value"),
     "two levels": TWO_LEVELS,
     "two levels, reset": TWO_LEVELS.reset_index(),
     "names under regions": LONG.pivot(index="lot", columns=["region", "who"], values="amount"),
@@ -28,9 +30,10 @@ PIVOTS = {
 @every_wide_reader
 @pytest.mark.parametrize("form", PIVOTS)
 def test_an_index_labels_rows_and_holds_no_amounts(log, form):
-    for source in (PIVOTS[form], io.BytesIO(PIVOTS[form].to_parquet())):
+    for source in (PIVOTS[form], pa.table(PIVOTS[form]), io.BytesIO(PIVOTS[form].to_parquet())):
         history, said = log.heard(source, wide=True)
-        assert (list(history.observations), history.labels) == (log.rounds, ["1", "2"])
+        assert list(history.observations) == log.rounds
+        assert history.labels == (None if PIVOTS[form].index.name == log.headings[2] else ["1", "2"])
     history, said = log.heard(PIVOTS[form])
     assert list(history.observations) == log.rounds and "each of 'a', 'b' is read as one" in said
 
@@ -40,6 +43,18 @@ def test_a_pivot_of_two_levels_saved_as_text_or_a_workbook(log, tmp_path):
     TWO_LEVELS.to_csv(tmp_path / "log.csv")
     TWO_LEVELS.to_excel(tmp_path / "log.xlsx")
     assert log.read(tmp_path / "log.csv") == log.read(tmp_path / "log.xlsx") == log.rounds
+
+
+@every_wide_reader
+def test_a_pivot_with_the_names_in_its_index(log):
+    assert log.read(PIVOT.rename_axis(columns=log.headings[1]).T) == log.rounds
+
+
+@every_wide_reader
+def test_a_pivot_saved_with_an_unnamed_index(log):
+    plain = PIVOT.rename_axis(index=None)
+    for text in (plain.to_csv(), plain.to_json(), plain.to_json(orient="index")):
+        assert log.read(io.StringIO(text), wide=True) == log.rounds
 
 
 def test_a_pivot_of_several_measures_needs_to_know_which():
@@ -172,6 +187,11 @@ def test_dask(log):
 def test_whatever_else_is_an_input_error(source):
     with pytest.raises(g.InputError):
         g.read_reserves(source)
+
+
+def test_chunks_of_a_csv_are_an_input_error():
+    with pytest.raises(g.InputError, match="Cannot read a TextFileReader"):
+        g.read_reserves(pd.read_csv(io.StringIO(RESERVES.csv()), chunksize=1))
 
 
 def test_a_row_of_an_array_without_bids_is_a_round():

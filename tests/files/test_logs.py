@@ -31,6 +31,10 @@ def test_a_wide_table_with_an_id_of_two_columns(log):
     assert log.read(io.StringIO(text), **log.keyed("period,group")) == log.rounds
 
 
+def test_the_group_of_a_wide_row_is_no_bidder():
+    assert RESERVES.read(io.StringIO("auction,tier,a,b\n1,7,2,3\n"), group_column="tier") == [{"7": [3, 2]}]
+
+
 def test_a_group_may_span_columns():
     frame = RESERVES.frame().assign(region=["n", "n", ""], tier=["x", "y", ""])
     assert RESERVES.read(frame, group_column="region,tier") == [{"n/x": 1.234, "n/y": 2.5}, {"(unknown)": 2.125}]

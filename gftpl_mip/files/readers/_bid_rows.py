@@ -10,7 +10,7 @@ from gftpl_mip.core.errors import warn
 from gftpl_mip.core.names import listing, sorted_names
 from gftpl_mip.files.column import Coded
 from gftpl_mip.files.layout import Layout
-from gftpl_mip.files.readers._names import advise_on_totals, has_names, names_or_unknown
+from gftpl_mip.files.readers._names import advise_on_totals, bidder_names, has_names
 from gftpl_mip.files.wide import Wide
 from gftpl_mip.problems.shared.bids import Bids
 
@@ -35,7 +35,7 @@ class BidRows(NamedTuple):
         advise_on_totals(layout, auctions.texts)
         if not has_names(layout, "bidder"):
             return cls(auctions, None, amounts, np.arange(len(amounts)))
-        bidders = names_or_unknown(layout, "bidder")
+        bidders = bidder_names(layout, auctions)
         keys = auctions.codes * len(bidders.texts) + bidders.codes
         if (np.diff(np.sort(keys, kind="stable")) > 0).all():
             return cls(auctions, bidders, amounts, np.arange(len(amounts)))

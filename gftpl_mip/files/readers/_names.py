@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from gftpl_mip.core.arrays import Bools
 from gftpl_mip.core.errors import warn
 from gftpl_mip.core.names import listing
 from gftpl_mip.files.column import Coded
@@ -13,6 +14,7 @@ from gftpl_mip.files.layout import Layout
 
 UNKNOWN = "(unknown)"
 NO_NAME = ("", "NA", "N/A", "#N/A")
+_NO_NAMES = "the column of {0}s has no name in it, so each row is a {0} of its own."
 
 
 def has_names(layout: Layout, role: str) -> bool:
@@ -22,13 +24,29 @@ def has_names(layout: Layout, role: str) -> bool:
     table, columns = layout.table, layout.columns(role)
     first_row = table.take(np.arange(min(1, len(table))))
     if len(table) and all(part.holds_only(columns, NO_NAME).all() for part in (first_row, table)):
-        warn(f"{table.name}: the column of {role}s has no name in it, so each row is a {role} of its own.")
+        warn(f"{table.name}: {_NO_NAMES.format(role)}")
         return False
     return True
 
 
-def names_or_unknown(layout: Layout, role: str, blanks: Sequence[str] = NO_NAME) -> Coded:
-    table, columns = layout.table, layout.columns(role)
+def bidder_names(layout: Layout, rounds: Coded) -> Coded:
+    """Among several files, one whose column has no name in it has a bidder in each row, as it would alone."""
+    table = layout.table
+    if len(table.origins) == 1:
+        return names_or_unknown(layout, "bidder")
+    named_files = np.unique(table.origin_of[~table.holds_only(layout.columns("bidder"), NO_NAME)])
+    if not (alone := ~np.isin(table.origin_of, named_files)).any():
+        return names_or_unknown(layout, "bidder")
+    warn(f"{table.origins[table.origin_of[alone.argmax()]].name}: {_NO_NAMES.format('bidder')}")
+    named = names_or_unknown(layout, "bidder", rows=~alone)
+    own = _by_place(Coded(rounds.texts, rounds.codes[alone]))
+    codes = np.empty(len(table), dtype=np.int64)
+    codes[~alone], codes[alone] = named.codes, len(named.texts) + own.codes
+    return Coded.merging([*named.texts, *own.texts], codes)
+
+
+def names_or_unknown(layout: Layout, role: str, blanks: Sequence[str] = NO_NAME, rows: Bools | None = None) -> Coded:
+    table, columns = layout.table if rows is None else layout.table.where(rows), layout.columns(role)
     coded = table.coded(columns, NO_NAME)
     if len(columns) > 1:
         blanks = [coded.texts[code] for code in np.unique(coded.codes[table.holds_only(columns, blanks)]).tolist()]
@@ -51,8 +69,12 @@ def advise_on_no_bidders(layout: Layout) -> None:
 
 
 def one_for_each_row(layout: Layout, rounds: Coded) -> Coded:
-    """Names for rows that are bidders of their own: the round's id and the row's place in it."""
     advise_on_no_bidders(layout)
+    return _by_place(rounds)
+
+
+def _by_place(rounds: Coded) -> Coded:
+    """Names for rows that are bidders of their own: the round's id and the row's place in it."""
     seen: Counter[int] = Counter()
     names = []
     for code in rounds.codes.tolist():

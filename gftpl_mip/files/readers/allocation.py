@@ -15,7 +15,7 @@ from gftpl_mip.core.noise import all_denoised
 from gftpl_mip.core.quantities import Steps
 from gftpl_mip.files.column import Coded
 from gftpl_mip.files.layout import Heading, Layout
-from gftpl_mip.files.readers._names import has_names, names_or_unknown, one_for_each_row
+from gftpl_mip.files.readers._names import bidder_names, has_names, one_for_each_row
 from gftpl_mip.files.sheets import FileOptions
 from gftpl_mip.problems.allocation import Allocation
 from gftpl_mip.problems.allocation.rules import Demands
@@ -44,7 +44,7 @@ def read_allocation(
     quantities = all_denoised(quantities)
     step = _step_for(layout, quantities, amount(units, "The number of units (--units)"))
     rounds = layout.rounds("round") if layout.has("round") else Coded(["row"], np.zeros(len(worth), dtype=np.int64))
-    bidders = names_or_unknown(layout, "bidder") if has_names(layout, "bidder") else one_for_each_row(layout, rounds)
+    bidders = bidder_names(layout, rounds) if has_names(layout, "bidder") else one_for_each_row(layout, rounds)
     demands: list[dict[str, Any]] = [{} for _ in rounds.texts]
     for at, bidder, quantity, money in zip(
         rounds.codes.tolist(), bidders.each(), quantities.tolist(), worth.tolist(), strict=True
