@@ -36,6 +36,18 @@ class Part(NamedTuple, Generic[Observation]):
     def observations(self) -> Iterator[Observation]:
         return map(self.source.__getitem__, range(self.start, self.stop))
 
+    def extends(self, earlier: Part[Observation]) -> bool:
+        """Whether this is the earlier window, perhaps with more at its end."""
+        same = earlier.source is self.source and earlier.weights is self.weights
+        return same and earlier.start == self.start and earlier.stop <= self.stop
+
+
+class Growing(list[Observation]):
+    """A log's observations. Arrays made from the first so many may be kept in `memo`, and extended later."""
+
+    def __init__(self) -> None:
+        self.memo: dict[Hashable, Any] = {}
+
 
 class History(Generic[Observation]):
     """Observations, each with a non-negative weight. It never changes; slices and sums share its data.
@@ -121,8 +133,7 @@ class History(Generic[Observation]):
         added, removed = [], list(earlier.parts)
         for part in self.parts:
             for at, old in enumerate(removed):
-                same = old.source is part.source and old.weights is part.weights
-                if same and old.start == part.start and old.stop <= part.stop:
+                if part.extends(old):
                     added.append(Part(part.source, part.weights, old.stop, part.stop))
                     del removed[at]
                     break
@@ -160,7 +171,7 @@ class Log(Generic[Observation]):
     """A history in the making. A snapshot costs the same however long the log is."""
 
     def __init__(self) -> None:
-        self._observations: list[Observation] = []
+        self._observations: Growing[Observation] = Growing()
         self._weights: list[float] = []
 
     def __len__(self) -> int:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 
 from gftpl_mip.core.errors import InputError
 from gftpl_mip.core.limits import MAX_NAMES, require_at_most
@@ -9,9 +10,10 @@ from gftpl_mip.core.limits import MAX_NAMES, require_at_most
 _DIGITS = re.compile(r"([0-9]+)")
 
 
-def natural_key(name: str) -> tuple[list[str | int], str]:
+@lru_cache(maxsize=1 << 16)
+def natural_key(name: str) -> tuple[tuple[str | int, ...], str]:
     """A sort key that puts b2 before b10."""
-    return [int(piece) if at % 2 else piece for at, piece in enumerate(_DIGITS.split(name))], name
+    return tuple(int(piece) if at % 2 else piece for at, piece in enumerate(_DIGITS.split(name))), name
 
 
 def sorted_names(names: Iterable[str]) -> tuple[str, ...]:

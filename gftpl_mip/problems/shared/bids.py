@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from operator import itemgetter
 from typing import TypeAlias
 
 import numpy as np
 
 from gftpl_mip.core.arrays import Bools, Floats, Ints, expand_ranges, offsets
 from gftpl_mip.core.errors import InputError
-from gftpl_mip.core.history import History, Packed, Part
+from gftpl_mip.core.history import Growing, History, Packed, Part
 from gftpl_mip.core.money import amount
 from gftpl_mip.core.noise import all_denoised, denoised
 from gftpl_mip.problems.shared.actions import unknown_names
@@ -20,19 +21,22 @@ Auction: TypeAlias = Mapping[str, float | Sequence[float]]
 """Each bidder's bid. A group of bidders who share a reserve has a list, one bid a member."""
 
 
+_MANY = 50  # auctions, from which on it pays to look for their arrays
+
+
 def bids_of(auction: Auction) -> list[tuple[float, str]]:
     """An auction's (bid, name) pairs, highest first."""
     if not isinstance(auction, Mapping):
         raise InputError(f"The auction is {auction!r:.60}. Give a mapping from names to bids.")
     pairs = []
     for name, entry in auction.items():
-        for bid in entry if isinstance(entry, list | tuple | np.ndarray) else (entry,):
-            pairs.append((denoised(bid) if type(bid) is float and 0 <= bid < 1e99 else _checked(bid, name), name))
-    return sorted(pairs, key=lambda pair: -pair[0])
-
-
-def _checked(bid: object, name: str) -> float:
-    return amount(bid, f"The bid of {name!r}")
+        if type(entry) is float and 0 <= entry < 1e99:
+            pairs.append((denoised(entry), name))
+        else:
+            own = entry if isinstance(entry, list | tuple | np.ndarray) else (entry,)
+            pairs += [(amount(bid, f"The bid of {name!r}"), name) for bid in own]
+    pairs.sort(key=itemgetter(0), reverse=True)
+    return pairs
 
 
 def auction_of(pairs: Iterable[tuple[float, str]]) -> dict[str, float | list[float]]:
@@ -101,6 +105,13 @@ class Bids(Packed[Auction]):
         _, rows = expand_ranges(self.starts[auctions], sizes)
         return Bids(self.names, offsets(sizes), self.axes[rows], self.amounts[rows])
 
+    def window(self, first: int, stop: int) -> Bids:
+        """A run of the auctions, which shares their arrays."""
+        if stop - first == len(self):
+            return self
+        rows = slice(self.starts[first], self.starts[stop])
+        return Bids(self.names, self.starts[first : stop + 1] - rows.start, self.axes[rows], self.amounts[rows])
+
     def by_name(self) -> tuple[Ints, Bools]:
         """The rows by auction and then name, and whether each after the first repeats the name before it."""
         keys = self.auctions * len(self.names) + self.axes
@@ -127,23 +138,26 @@ def pack(history: History[Auction], names: tuple[str, ...]) -> Bids:
     def build() -> Bids:
         axis_of = {name: axis for axis, name in enumerate(names)}
         parts = [_pack_part(part, names, axis_of) for part in history.parts]
-        if len(parts) == 1:
-            return parts[0]
-        nothing = np.zeros(0, dtype=np.int64)
-        return Bids(
-            names,
-            offsets(np.concatenate([nothing, *(np.diff(part.starts) for part in parts)])),
-            np.concatenate([nothing, *(part.axes for part in parts)]),
-            np.concatenate([np.zeros(0), *(part.amounts for part in parts)]),
-        )
+        return parts[0] if len(parts) == 1 else _joined(names, parts)
 
     return history.memo(("bids", names), build)
 
 
+def _joined(names: tuple[str, ...], parts: Sequence[Bids]) -> Bids:
+    nothing = np.zeros(0, dtype=np.int64)
+    return Bids(
+        names,
+        offsets(np.concatenate([nothing, *(np.diff(part.starts) for part in parts)])),
+        np.concatenate([nothing, *(part.axes for part in parts)]),
+        np.concatenate([np.zeros(0), *(part.amounts for part in parts)]),
+    )
+
+
 def _pack_part(part: Part[Auction], names: tuple[str, ...], axis_of: dict[str, int]) -> Bids:
     if isinstance(part.source, Bids):
-        whole = part.stop - part.start == len(part.source)
-        bids = part.source if whole else part.source.take(np.arange(part.start, part.stop))
+        bids = part.source.window(part.start, part.stop)
+    elif isinstance(part.source, Growing) and part.stop - part.start > _MANY:
+        bids = _kept_with(part.source, part.stop).window(part.start, part.stop)
     else:
         bids = _from_mappings(part.observations())
     if bids.names == names:
@@ -154,9 +168,18 @@ def _pack_part(part: Part[Auction], names: tuple[str, ...], axis_of: dict[str, i
     return Bids(names, bids.starts, axes, bids.amounts)
 
 
-def _from_mappings(auctions: Iterable[Auction]) -> Bids:
+def _kept_with(log: Growing[Auction], stop: int) -> Bids:
+    """At least the first so many auctions of a learner's log. Each is packed only once."""
+    known: Bids = log.memo.get("bids") or _from_mappings(())
+    if len(known) < stop:
+        more = _from_mappings(log[len(known) : stop], known.names)
+        known = log.memo["bids"] = _joined(more.names, [known, more])
+    return known
+
+
+def _from_mappings(auctions: Iterable[Auction], first_names: Sequence[str] = ()) -> Bids:
     listed = [bids_of(auction) for auction in auctions]
-    met: dict[str, int] = {}
+    met = {name: axis for axis, name in enumerate(first_names)}
     axes = [met.setdefault(name, len(met)) for pairs in listed for _, name in pairs]
     return Bids(
         tuple(met),

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats, expand_ranges, offsets
+from gftpl_mip.core.arrays import Floats, offsets
 from gftpl_mip.core.errors import InputError
 from gftpl_mip.core.history import History, Observation
 from gftpl_mip.core.perturbation import Perturbation
 from gftpl_mip.problems.shared.actions import PriceVector
+from gftpl_mip.problems.shared.components import grouped
+from gftpl_mip.problems.shared.lone_bids import lone_bids_paying
 from gftpl_mip.problems.shared.priced import PricedProblem
 
 
@@ -40,27 +42,15 @@ class PriceBits(Perturbation[PriceVector, Observation]):
 
     def synthetic_history(self, weights: Floats) -> History[Observation]:
         problem = self._problem
-        bonuses = (
-            own @ weights[first : first + own.shape[1]] for own, first in zip(self._bits, self._first, strict=False)
-        )
-        bid_weights = np.concatenate([[], *map(lone_bid_weights, problem.lists, bonuses)])
-        axes, options = expand_ranges(np.zeros(len(problem.shape), np.int64), np.array(problem.shape, np.int64))
-        used = bid_weights > 0
-        return History(problem.lone_bids(axes[used], problem.price_at(axes[used], options[used])), bid_weights[used])
+        bonuses, first_price = np.zeros(sum(problem.shape)), offsets(np.array(problem.shape, dtype=np.int64))
+        for count, axes in grouped(np.where(np.diff(self._first) > 0, problem.shape, 1)).items():
+            bits = _gray_code(count)
+            own_weights = weights[self._first[axes, None] + np.arange(bits.shape[1])]
+            bonuses[first_price[axes, None] + np.arange(count)] = own_weights @ bits.T
+        return lone_bids_paying(problem, bonuses)
 
 
 def _gray_code(count: int) -> Floats:
     """The bits of 0 … count - 1, one number a row, in the order in which neighbours differ in one bit."""
     codes = np.arange(count) ^ (np.arange(count) >> 1)
     return ((codes[:, None] >> np.arange((count - 1).bit_length())) & 1).astype(float)
-
-
-def lone_bid_weights(prices: Floats, bonus: Floats) -> Floats:
-    """Weights for a lone bid at each price such that price k earns `bonus[k]` plus a constant.
-
-    Price k is paid by the bids from k up, so their weights must sum to (bonus[k] + constant) / prices[k].
-    The constant is the smallest that makes those sums fall with k and end at 0 or more.
-    """
-    falling = (bonus[1:] * prices[:-1] - bonus[:-1] * prices[1:]) / np.diff(prices)
-    sums = (bonus + np.max(falling, initial=-bonus[-1])) / prices
-    return np.asarray(np.maximum(0.0, sums - np.append(sums[1:], 0.0)))
