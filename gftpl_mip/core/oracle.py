@@ -69,6 +69,16 @@ class BaseOracle(ABC):
         """This oracle, set up to be asked again and again about a growing history."""
         return self
 
+    def stand_in(self, problem: AnyProblem) -> BaseOracle | None:
+        """A far quicker oracle that proves nothing, for a learner that can prove its regret in another way."""
+        return None
+
+    def resume_from(self, action: Any) -> None:  # noqa: B027
+        """For a local search inside a learner: the action at which it stood."""
+
+    def look_around(self, *actions: Any) -> None:  # noqa: B027
+        """For a local search inside a learner: in the next solve, try these actions and the usual first guesses."""
+
     def surrogate(self, problem: AnyProblem) -> AnyProblem:
         """The relaxation or restriction of `problem` that an approximate oracle solves exactly."""
         return problem

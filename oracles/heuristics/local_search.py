@@ -11,7 +11,9 @@ from gftpl_mip.core.history import History
 from gftpl_mip.core.oracle import BaseOracle
 from gftpl_mip.core.problem import AnyProblem
 from gftpl_mip.core.progress import best_known, report
+from gftpl_mip.core.solution import Solution
 from gftpl_mip.oracles.machinery.heuristic import Heuristic
+from gftpl_mip.oracles.machinery.local_leader import LocalLeader, has_tally
 from gftpl_mip.oracles.machinery.moves import climb, shake, starts
 
 _MOST_RESTARTS, _WORK, _LONG = 20, 300_000, 50_000
@@ -26,11 +28,25 @@ class LocalSearch(Heuristic):
     def __init__(self, *, seed: int = 0, time_limit: float | None = None) -> None:
         self._seed, self._time_limit = seed, checked_time_limit(time_limit)
         self._last: dict[str, Any] | None = None
+        self._leader: LocalLeader | None = None
 
     def for_learning(self) -> BaseOracle:
         own = copy.copy(self)
-        own._last = {}
+        own._last, own._leader = {}, LocalLeader(self._time_limit)
         return own
+
+    def resume_from(self, action: Any) -> None:
+        if self._leader:
+            self._leader.resume_from(action)
+
+    def look_around(self, *actions: Any) -> None:
+        if self._leader:
+            self._leader.look_around(*actions)
+
+    def search(self, problem: AnyProblem, history: History[Any], tolerance: float) -> Solution[Any]:
+        if self._leader and has_tally(problem):
+            return self._leader.search(problem, history, tolerance)
+        return super().search(problem, history, tolerance)
 
     def propose(self, problem: AnyProblem, history: History[Any]) -> Any:
         rng = np.random.default_rng([self._seed, len(history)])

@@ -40,7 +40,7 @@ class Offers:
     @classmethod
     def of(cls, history: History[Buyers], names: tuple[str, ...], supply: Mapping[str, int]) -> Offers:
         key = ("offers", names, tuple(supply.items()))
-        return history.memo(key, lambda: cls._pack(list(_visits(history, supply)), names, supply))
+        return history.memo(key, lambda: cls._pack(list(visits_of(history, supply)), names, supply))
 
     @classmethod
     def _pack(cls, visits: list[tuple[float, Buyers]], names: tuple[str, ...], supply: Mapping[str, int]) -> Offers:
@@ -217,7 +217,7 @@ def _starts(runs: Sequence[Any]) -> Ints:
     return offsets(np.array([len(run) for run in runs], dtype=np.int64))
 
 
-def _visits(history: History[Buyers], supply: Mapping[str, int]) -> Iterator[tuple[float, Buyers]]:
+def visits_of(history: History[Buyers], supply: Mapping[str, int]) -> Iterator[tuple[float, Buyers]]:
     absent = {item for item, count in supply.items() if count == 0}
     for weight, observation in history:
         listed = checked_buyers(observation)

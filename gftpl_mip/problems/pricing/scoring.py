@@ -19,7 +19,9 @@ from gftpl_mip.problems.pricing.rules import (
     checked_buyers,
     payments,
 )
+from gftpl_mip.problems.pricing.tally import PricingTally
 from gftpl_mip.problems.shared.actions import PriceVector, price_vector
+from gftpl_mip.problems.shared.tally import PriceBoard, Tally
 
 
 class ItemMarket(BuyerRules):
@@ -112,6 +114,10 @@ class Pricing(ItemMarket, ListedPriceRules):
 
     def _uniform_candidates(self, offers: Offers) -> Floats:
         return self.all_prices
+
+    def tally(self, board: PriceBoard) -> Tally | None:
+        """A subclass may have changed the rules, so it has none."""
+        return PricingTally(board, self) if type(self) is Pricing else None
 
     def willingness(self, history: History[Buyers]) -> tuple[Ints, Floats, Floats]:
         """A bundle's value is shared equally among its items."""

@@ -17,10 +17,12 @@ from gftpl_mip.problems.reserves.kernels import revenues
 from gftpl_mip.problems.reserves.relaxation import Relaxation, blocks_of
 from gftpl_mip.problems.reserves.rules import ReserveRules
 from gftpl_mip.problems.reserves.sweep import Sweeper
+from gftpl_mip.problems.reserves.tally import ReserveTally
 from gftpl_mip.problems.shared.actions import PriceVector, price_vector
 from gftpl_mip.problems.shared.bids import Auction, Bids, bids_of, pack
 from gftpl_mip.problems.shared.components import component_labels, grouped
 from gftpl_mip.problems.shared.priced import paid_above
+from gftpl_mip.problems.shared.tally import PriceBoard, Tally
 
 _BIDS_TO_COMPILE = 3_000_000  # numpy scores fewer before numba has loaded
 _MOST_ENTRIES = 2_000_000  # in a table of names by prices, of which each pass makes a few
@@ -140,6 +142,10 @@ class Reserves(ReserveRules):
             renamed = Bids(part.names, taken.starts, members[label].searchsorted(taken.axes), taken.amounts)
             parts.append((part, History(renamed, weights[auctions[own]])))
         return parts
+
+    def tally(self, board: PriceBoard) -> Tally | None:
+        """A subclass may have changed the rules, so it has none."""
+        return ReserveTally(board, self) if type(self) is Reserves else None
 
     def willingness(self, history: History[Auction]) -> tuple[Ints, Floats, Floats]:
         bids = self.bids(history)

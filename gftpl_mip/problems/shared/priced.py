@@ -15,6 +15,7 @@ from gftpl_mip.core.history import History, Observation, Packed
 from gftpl_mip.core.money import PriceLists, Prices
 from gftpl_mip.core.names import sorted_names
 from gftpl_mip.problems.shared.actions import PriceVector, price_vector
+from gftpl_mip.problems.shared.tally import PriceBoard, Tally
 
 
 class PricedProblem(GridProblem[PriceVector, Observation]):
@@ -46,6 +47,14 @@ class PricedProblem(GridProblem[PriceVector, Observation]):
     @abstractmethod
     def common_price(self, history: History[Observation]) -> float:
         """The price, from any name's list, that earns most if every name gets it."""
+
+    def tally(self, board: PriceBoard) -> Tally | None:
+        """An empty running tally on this board, if the problem has one."""
+        return None
+
+    def shares_rules_with(self, other: PricedProblem[Any]) -> bool:
+        """Whether the two differ only in their names, as `with_names` leaves them."""
+        return self._lists is other._lists
 
     def on_sale(self, name: str) -> bool:
         """False if no round can pay this price, which then needs no perturbing."""

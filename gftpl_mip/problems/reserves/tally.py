@@ -1,0 +1,103 @@
+"""The running tally of reserves. An entry is a bid, and an auction's bids are stored highest first."""
+
+from collections.abc import Callable
+from functools import partial
+
+from gftpl_mip.core.arrays import Floats, Ints
+from gftpl_mip.core.compiled import Kernel
+from gftpl_mip.core.history import History
+from gftpl_mip.problems.reserves.rules import ReserveRules
+from gftpl_mip.problems.shared.bids import Auction, bids_of, pack
+from gftpl_mip.problems.shared.tally import PriceBoard, PriceRows, Rounds, Tally
+
+_FEW = 8  # auctions, which are stored sooner one by one than as arrays
+_MOST_UNITS = 2**40
+
+
+class ReserveTally(Tally):
+    def __init__(self, board: PriceBoard, problem: ReserveRules) -> None:
+        super().__init__(board)
+        self._units = min(problem.units, _MOST_UNITS)
+
+    def store(self, history: History[Auction]) -> None:
+        number_of = self.board.number_of
+        if len(history) > _FEW:
+            bids = pack(history, tuple(number_of))
+            self._extend(bids.starts, history.weights, bids.axes, bids.amounts)
+            return
+        for weight, auction in history:
+            pairs = bids_of(auction)
+            self._append(weight, [number_of[name] for _, name in pairs], [bid for bid, _ in pairs])
+
+    def _kernel(self, steps: int) -> Callable[..., float]:
+        return partial(_add_gains.for_steps(steps), self._units)
+
+
+@Kernel
+def _add_gains(
+    units: int, log: Rounds, auctions: Ints, rows: PriceRows, moved: int, sign: float, gains: Floats, squares: Floats
+) -> float:
+    """Replay each auction at every reserve of each name that bids at least as much as the first loser.
+
+    With bids of 9 and 4 that both clear, the first name gains 3 at a reserve of 7, and loses 4 - r at one above 9,
+    where r is the second name's reserve.
+    """
+    (starts, weights, names, amounts, _), (first, listed, reserves), value = log, rows, 0.0
+    for auction in auctions:
+        top, stop, weight = starts[auction], starts[auction + 1], weights[auction]
+        if moved >= 0 and _is_outbid(units, names, amounts, reserves, top, stop, moved):
+            continue
+        now, cleared = _revenue(units, names, amounts, reserves, top, stop), 0
+        value += weight * now
+        for row in range(top, stop):
+            if cleared > units:
+                break
+            name, reserve = names[row], reserves[names[row]]
+            cleared += amounts[row] >= reserve
+            if _bid_before(names, top, row):
+                continue
+            gain, shut_out = 0.0, False
+            for at in range(first[name], first[name + 1]):
+                if not shut_out:  # above the name's top bid, all reserves earn the same
+                    reserves[name], shut_out = listed[at], listed[at] > amounts[row]
+                    gain = _revenue(units, names, amounts, reserves, top, stop) - now
+                gains[at] += sign * weight * gain
+                if len(squares):
+                    squares[at] += weight * gain * gain
+            reserves[name] = reserve
+    return value
+
+
+@Kernel
+def _revenue(units: int, names: Ints, amounts: Floats, reserves: Floats, top: int, stop: int) -> float:
+    row, winners, losing, revenue = top, 0, 0.0, 0.0
+    while row < stop:
+        if amounts[row] >= reserves[names[row]]:
+            if winners == units:
+                losing = amounts[row]
+                break
+            winners += 1
+        row += 1
+    for winner in range(top, row):
+        if amounts[winner] >= reserves[names[winner]]:
+            revenue += max(reserves[names[winner]], losing)
+    return revenue
+
+
+@Kernel
+def _is_outbid(units: int, names: Ints, amounts: Floats, reserves: Floats, top: int, stop: int, name: int) -> bool:
+    """Whether so many others clear above this name that it stays irrelevant even if any one of them is shut out."""
+    others = 0
+    for row in range(top, stop):
+        if names[row] == name or others > units + 1:
+            break
+        others += amounts[row] >= reserves[names[row]] and not _bid_before(names, top, row)
+    return others > units + 1
+
+
+@Kernel
+def _bid_before(names: Ints, top: int, row: int) -> bool:
+    earlier = top
+    while names[earlier] != names[row]:
+        earlier += 1
+    return earlier < row
