@@ -32,11 +32,12 @@ def demo(
         )
     run.start(problem, history)
     run.play(list(history.observations), None)
-    result = run.result()
-    run.show(result, as_json)
+    result = run.conclude(as_json)
     if report:
         from gftpl_mip.report.reports import learn_report
 
         learn_report(report, "reserves learned from a made-up log", result, problem, history, run.played)
+    if run.interrupted:
+        raise KeyboardInterrupt
     if not as_json:
         print("\nWith your own log (columns auction,bidder,bid): gftpl learn reserves bids.csv --report report.html")

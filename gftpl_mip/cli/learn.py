@@ -26,8 +26,7 @@ def learn(
         run = replay.Replay(choosing, learning, keep_rounds=report is not None)
         run.play_file(name, files, reading)
         reading.announce_prices(run.learner.problem, as_json)
-        result = run.result()
-    run.show(result, as_json)
+    result = run.conclude(as_json)
     if report:
         from gftpl_mip.report.reports import learn_report
 
@@ -39,3 +38,5 @@ def learn(
             run.learner.history,
             run.played,
         )
+    if run.interrupted:
+        raise KeyboardInterrupt

@@ -3,16 +3,18 @@
 import json
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from typing import Any
 
 from gftpl_mip.cli import resume, terminal
 from gftpl_mip.cli.learn_options import LearnOptions
+from gftpl_mip.cli.live import solve_live
 from gftpl_mip.cli.oracle_options import OracleOptions
 from gftpl_mip.cli.problem_options import ProblemOptions, log_name, prices_of
-from gftpl_mip.core.errors import warn
+from gftpl_mip.core.errors import InputError, warn
 from gftpl_mip.core.history import History
 from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.core.solution import Solution
 from gftpl_mip.files.described import reading_of
 from gftpl_mip.files.instalments import in_instalments
 from gftpl_mip.files.output import write_csv
@@ -20,9 +22,13 @@ from gftpl_mip.files.state import locked, save_learner
 from gftpl_mip.online.ftpl import GeneralizedFTPL
 from gftpl_mip.online.guarantee import guarantee
 from gftpl_mip.online.learner import Learner
+from gftpl_mip.online.ledger import regret_at_most
 from gftpl_mip.online.runner import Round, play
+from gftpl_mip.oracles.machinery.effort import exact_seconds
 from gftpl_mip.oracles.machinery.registry import make_oracle
 from gftpl_mip.report import wording
+
+_LONG_SECONDS = 5.0
 
 
 class Replay:
@@ -34,6 +40,8 @@ class Replay:
         self._keep_rounds = keep_rounds or options.trace is not None
         self._reading: dict[str, str] = {}
         self.played: list[Round] = []
+        self.interrupted = False
+        """Ctrl-C cut the solve in hindsight short."""
 
     def play_file(self, name: str, files: list[str], reading: ProblemOptions) -> None:
         state = self._options.state
@@ -78,12 +86,50 @@ class Replay:
             total += payoff
             yield earlier + at + 1, payoff, text, total, labels[at] if labels else ""
 
-    def result(self) -> dict[str, Any]:
+    def conclude(self, as_json: bool) -> dict[str, Any]:
+        """Say what to play next, then solve for the best in hindsight, which may take a while, and sum up."""
+        problem, history = self.learner.problem, self.learner.history
+        if not as_json:
+            print("Use next:")
+            terminal.show_grid(wording.action_grid(problem, self.learner.act()))
+            print(flush=True)
+        elif min(exact_seconds(problem, history, len(history))) > _LONG_SECONDS:
+            terminal.note(f"note: use next: {json.dumps(self.learner.act(), ensure_ascii=False)}")
+        with terminal.quiet_stdout():
+            oracle = self._oracle if self._exact else make_oracle(time_limit=self._choosing.time_limit)
+            best, self.interrupted = solve_live(oracle, problem, history, self._known_in_hindsight())
+            result = self._result(best)
+        if as_json:
+            terminal.show_json(result)
+        else:
+            terminal.show_facts(wording.learn_facts(problem, result))
+        return result
+
+    @property
+    def _exact(self) -> bool:
+        return self._choosing.oracle_name in ("auto", "mip", "table", "dp")
+
+    def _known_in_hindsight(self) -> Solution[Any]:
+        """The learner's next action, with the bound that its certificate rests on."""
+        learner = self.learner
+        action, bound = learner.problem.default_action(), None
+        with suppress(InputError):  # the uniform oracle may have left the names' own lists
+            action = learner.problem.check_action(learner.problem.completed(learner.act()))
+        if isinstance(learner, GeneralizedFTPL) and learner.ratio == 1:
+            bound = learner._ledger.best_value_bound(learner.problem, learner.history)
+        return Solution(action=action, value=learner.problem.value(action, learner.history), bound=bound)
+
+    def _certificate(self, best: Solution[Any]) -> float | None:
+        """The lower of the learner's own and the one that follows from the bound in hindsight."""
+        learner = self.learner
+        ratio, own = (learner.ratio, learner.certificate) if isinstance(learner, GeneralizedFTPL) else (1.0, None)
+        late = None if best.bound is None else regret_at_most(ratio * best.bound, learner.payoff, learner.rounds)
+        return min((one for one in (own, late) if one is not None), default=None)
+
+    def _result(self, best: Solution[Any]) -> dict[str, Any]:
         learner, problem, history = self.learner, self.learner.problem, self.learner.history
-        exact = self._choosing.oracle_name in ("auto", "mip", "table", "dp")
-        best = (self._oracle if exact else make_oracle(time_limit=self._choosing.time_limit)).solve(problem, history)
-        leader = learner if isinstance(learner, GeneralizedFTPL) else None
-        holds, why = guarantee(learner, exact_oracle=exact)
+        leader, certificate = learner if isinstance(learner, GeneralizedFTPL) else None, self._certificate(best)
+        holds, why = guarantee(learner, certificate, exact_oracle=self._exact)
         if leader and leader.unproven_rounds:
             warn(f"The guarantee is {why}.")
         return {
@@ -93,7 +139,7 @@ class Replay:
             "regret": best.value - learner.payoff,
             "regret_range": [best.value - learner.payoff, None if best.bound is None else best.bound - learner.payoff],
             "half_regret": best.value / 2 - learner.payoff if leader and leader.ratio < 1 else None,
-            "certificate": leader.certificate if leader else None,
+            "certificate": certificate,
             "guarantee": holds,
             "guarantee_note": why,
             "next_action": learner.act(),
@@ -107,10 +153,3 @@ class Replay:
             },
             **self._reading,
         }
-
-    def show(self, result: dict[str, Any], as_json: bool) -> None:
-        if as_json:
-            return terminal.show_json(result)
-        terminal.show_facts(wording.learn_facts(self.learner.problem, result))
-        print("\nUse next:")
-        return terminal.show_grid(wording.action_grid(self.learner.problem, result["next_action"]))

@@ -26,7 +26,13 @@ def _in_parts(old: _Content) -> _Content:
     counts = {key: old[key] for key in ("unproven_rounds", "solver_calls")}
     return {
         "scale": {"width": old["scale"], "switching_losses": max(0.0, old["switching_losses"])},
-        "leader": {"action": old["leader"], "named_at": old["asked_at"], "value": value},
+        "leader": {
+            "action": old["leader"],
+            "named_at": old["asked_at"],
+            "value": value,
+            "proven": not old["unproven_rounds"],
+        },
+        "on_demand": {},
         "draw": draw | {"owners": None},
         "ledger": {"best_at_most": None, "blind": old["gap"] is None, **counts},
     }

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from gftpl_mip.core.oracle import BaseOracle
 from gftpl_mip.core.solution import Solution
 from gftpl_mip.online.perturbed import PerturbedLearner
 
@@ -29,16 +30,17 @@ class GeneralizedFTPL(PerturbedLearner):
 
     def _choose(self) -> Any:
         if not self._leader.stands(self.rounds, self._batch):
+            oracle = self._choose_oracle()
             same_draw = self._ready_the_draw()  # the paper's α, drawn once
-            found = self._ask()
+            found = self._ask(oracle)
             if self._rule == "auto" and self._scale.doubles_after(self._switching_loss(found, same_draw)):
                 self._draw.afresh(self._scale.width)
-                found = self._ask()
-            self._follow(found)
+                found = self._ask(oracle)
+            self._follow(found, oracle)
         return self._leader.action
 
-    def _ask(self) -> Solution[Any]:
+    def _ask(self, oracle: BaseOracle) -> Solution[Any]:
         """The best action on the real rounds and the synthetic ones, which pay each action α · Γ."""
-        found = self._oracle.solve(self._target, self._draw.synthetic + self.history, tolerance=self._tolerance)
+        found = oracle.solve(self._target, self._draw.synthetic + self.history, tolerance=self._tolerance)
         self._ledger.solver_calls += found.solver_calls
         return found

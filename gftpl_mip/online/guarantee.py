@@ -11,21 +11,24 @@ class Guarantee(NamedTuple):
     note: str
 
 
-def guarantee(learner: Learner, *, exact_oracle: bool) -> Guarantee:
+def guarantee(learner: Learner, certificate: float | None, *, exact_oracle: bool) -> Guarantee:
     settings = learner.settings()
     if fault := _fault(learner, exact_oracle):
         return Guarantee(False, f"off: {fault}")
     if not isinstance(learner, GeneralizedFTPL):
         return Guarantee(True, "on: expected regret grows as the square root of the rounds")
     on = "on, for ½-regret" if learner.ratio < 1 else "on"
-    if learner._ledger.inherited > learner._papers_bound():
-        if (learner.certificate or 0.0) > learner._papers_bound():
-            return Guarantee(False, "off: the proven regret passed the paper's bound when the actions changed")
-        return Guarantee(True, f"{on}: this run's regret is proven to be within the paper's bound")
+    inherited, bound = learner._ledger.inherited, learner._papers_bound()
+    if inherited is None or inherited > bound:
+        if certificate is None or certificate > bound:
+            return Guarantee(False, "off: the regret could not be proven to stay within the paper's bound")
+        how = "local search led, and " * (inherited is None)
+        return Guarantee(True, f"{on}: {how}this run's regret is proven to be within the paper's bound")
     leader = "the leader of a half-approximation" if learner.ratio < 1 else "the leader"
     near = f"within {settings['tolerance']:g} of " if settings["tolerance"] else ""
     when = " when its batch began" if settings["batch"] > 1 else ""
-    return Guarantee(True, f"{on}: every action was proven to be {near}{leader}{when}")
+    since = " since the change-over from local search" * learner._on_demand.changed_over
+    return Guarantee(True, f"{on}: every action{since} was proven to be {near}{leader}{when}")
 
 
 def _fault(learner: Learner, exact_oracle: bool) -> str | None:

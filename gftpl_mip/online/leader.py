@@ -16,6 +16,7 @@ class Leader:
     """On the perturbed history, up to the present round. None once its switching loss is booked."""
     newcomers: list[str] = field(default_factory=list)
     """The names that have joined since."""
+    proven: bool = True
 
     def stands(self, rounds: int, batch: int) -> bool:
         """Whether it is still the action to play after so many rounds."""

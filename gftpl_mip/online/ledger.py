@@ -7,7 +7,6 @@ from typing import Any
 
 from gftpl_mip.core.history import History
 from gftpl_mip.core.problem import AnyProblem
-from gftpl_mip.core.solution import Solution
 
 
 @dataclass
@@ -19,17 +18,21 @@ class Ledger:
     bounded_rounds: int = 0
     blind: bool = False
     """The oracle's last answer came with no bound."""
-    inherited: float = 0.0
-    """The proven regret in the round from which the argument for exact leaders runs."""
+    inherited: float | None = 0.0
+    """The proven regret in the round from which the argument for exact leaders runs. None if it does not."""
     unproven_rounds: int = 0
     solver_calls: int = 0
 
-    def enter(self, found: Solution[Any], least_head_start: float, rounds: int, terms: int) -> None:
-        """Take the oracle's bound on the perturbed history, of which every action owes so much to synthetic rounds."""
-        self.blind = found.bound is None
-        if found.bound is not None and found.bound < math.inf:
-            rounding = summing_error(rounds + terms, abs(found.bound) + abs(least_head_start))
-            self.best_at_most, self.bounded_rounds = found.bound - least_head_start + rounding, rounds
+    def enter(self, bound: float, least_head_start: float, rounds: int, terms: int) -> None:
+        """Take a bound on the perturbed history, whose `terms` synthetic rounds pay every action at least so much."""
+        rounding = summing_error(rounds + terms, abs(bound) + abs(least_head_start))
+        self.tighten(bound - least_head_start + rounding, rounds)
+
+    def tighten(self, bound: float, rounds: int) -> float:
+        """Take a bound on so many rounds, unless a lower one is known. Return the one that stands."""
+        if self.best_at_most is None or self.bounded_rounds != rounds or bound < self.best_at_most:
+            self.best_at_most, self.bounded_rounds = (bound, rounds) if bound < math.inf else (None, 0)
+        return math.inf if self.best_at_most is None else self.best_at_most
 
     def best_value_bound(self, problem: AnyProblem, history: History[Any]) -> float:
         """The bound carried to the end of `history` by the problem's ceiling on the rounds since; else infinite."""
@@ -37,6 +40,11 @@ class Ledger:
             return math.inf
         since = history[self.bounded_rounds :]
         return self.best_at_most + (problem.upper_bound(since) if since else 0.0)
+
+
+def regret_at_most(best: float, payoff: float, rounds: int) -> float:
+    """From a bound on the best action's value, with an allowance for the rounding of both totals."""
+    return best - payoff + summing_error(rounds, abs(best) + abs(payoff))
 
 
 def summing_error(terms: int, size: float) -> float:

@@ -1,21 +1,25 @@
 """What a perturbed leader keeps track of: its options, its draw, its scale and its proofs."""
 
 import math
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any, Literal
 
 from gftpl_mip.core.arrays import Floats
 from gftpl_mip.core.errors import InputError
 from gftpl_mip.core.money import amount, whole_number
-from gftpl_mip.core.oracle import OracleLike, as_oracle
+from gftpl_mip.core.oracle import BaseOracle, OracleLike, as_oracle
 from gftpl_mip.core.problem import AnyProblem
 from gftpl_mip.core.solution import Solution
 from gftpl_mip.online.bounds import Tuning, tuning_for
 from gftpl_mip.online.draw import Draw
 from gftpl_mip.online.leader import Leader
 from gftpl_mip.online.learner import Learner
-from gftpl_mip.online.ledger import Ledger, summing_error
+from gftpl_mip.online.ledger import Ledger, regret_at_most
+from gftpl_mip.online.on_demand import ProofOnDemand, Run
+from gftpl_mip.online.reviews import last_review
 from gftpl_mip.online.scale import Scale, ScaleRule
+
+_STALE = 1.05  # a second opinion is renewed once the history has grown by this factor
 
 
 class PerturbedLearner(Learner):
@@ -49,6 +53,7 @@ class PerturbedLearner(Learner):
         self._scale = Scale.first(problem.money_unit) if scale == "auto" else Scale(0.0)
         self._draw = Draw(self.seed, signed if scale == "auto" else bool(signed))
         self._leader, self._ledger = Leader(), Ledger()
+        self._on_demand = ProofOnDemand()
         self._head_start: tuple[object, float] = (None, 0.0)
         self._adopt(problem)
         self._scale.involve(self._draw.columns_of(problem.names))
@@ -83,17 +88,24 @@ class PerturbedLearner(Learner):
         return None if self._ledger.blind else self._proven_regret()
 
     def _proven_regret(self) -> float | None:
-        best = self._ledger.best_value_bound(self._target, self.history)
-        if best == math.inf:
-            if (bound := self._bound_afresh()) is None:
-                return None
-            best = bound
-        return best - self.payoff + summing_error(self.rounds, abs(best) + abs(self.payoff))
+        known = self._ledger.best_value_bound(self._target, self.history)
+        best = min(known, self._second_opinion(urgent=known == math.inf))
+        return None if best == math.inf else regret_at_most(best, self.payoff, self.rounds)
 
-    def _bound_afresh(self) -> float | None:
-        """From a copy of the oracle, so that looking at the certificate changes nothing that is played."""
+    def _second_opinion(self, *, urgent: bool) -> float:
+        """A bound from work of its own, so that looking at the certificate changes nothing that is played."""
+        audit, proven = self._audit, self._leader.proven
+        if proven and not urgent:
+            return math.inf
+        if audit.best_at_most is None or self.rounds > _STALE * audit.bounded_rounds:
+            audit.tighten(self._bound_afresh() if proven else self._target.ceiling(self.history).bound, self.rounds)
+        best = audit.best_value_bound(self._target, self.history)
+        return self._bound_afresh() if best == math.inf and urgent else best
+
+    def _bound_afresh(self) -> float:
         oracle = self._given_oracle.for_learning()
-        return oracle.solve(oracle.surrogate(self.problem), self.history, tolerance=self._tolerance).bound
+        bound = oracle.solve(oracle.surrogate(self.problem), self.history, tolerance=self._tolerance).bound
+        return math.inf if bound is None else bound
 
     def settings(self) -> dict[str, Any]:
         options = {"horizon": self._horizon, "tolerance": self._tolerance, "batch": self._batch}
@@ -128,17 +140,42 @@ class PerturbedLearner(Learner):
         """What the perturbation adds to the action's value."""
         return self._target.value(action, self._draw.synthetic)
 
-    def _follow(self, found: Solution[Any]) -> None:
-        ledger, synthetic = self._ledger, self._draw.synthetic
-        if self._head_start[0] is not synthetic:
-            lead = self._draw.matrix.lead(self.weights, found.action) if self._draw.matrix else 0.0
-            self._head_start = synthetic, self._bonus(found.action) - lead
-        reshaped = ledger.best_at_most is None
-        ledger.enter(found, self._head_start[1], self.rounds, len(synthetic))
-        ledger.unproven_rounds += not found.within(self._tolerance)
-        self._leader = Leader(found.action, self.rounds, found.value)
-        if reshaped and ledger.best_at_most is not None:
+    def _choose_oracle(self) -> BaseOracle:
+        """The stand-in names the leader for as long as the regret is proven in another way."""
+        on_demand, stand_in = self._on_demand, self._stand_in
+        if last_review(self.rounds) > self._leader.named_at:
+            (stand_in or self._oracle).look_around()
+        if stand_in and not on_demand.changed_over and self.rounds >= max(1, on_demand.review_at):
+            run = Run(self._target, self.history, self.payoff, self._payoff_range, self._papers_bound())
+            on_demand.review(run, self._ledger, self._given_oracle.for_learning(), stand_in)
+            if on_demand.changed_over:  # the argument for exact leaders starts from a scale and a draw of its own
+                self._scale = replace(Scale.first(self.problem.money_unit), columns=self._scale.columns)
+                self._leader.value = None
+                self._draw.afresh(self._scale.width)
+        return stand_in if stand_in and not on_demand.changed_over else self._oracle
+
+    def _follow(self, found: Solution[Any], oracle: BaseOracle) -> None:
+        ledger, proven, reshaped = self._ledger, found.within(self._tolerance), self._ledger.best_at_most is None
+        ledger.blind = found.bound is None
+        if found.bound is not None and found.bound < math.inf:
+            ledger.enter(found.bound, self._least_head_start(found.action), self.rounds, len(self._draw.synthetic))
+        if self._stand_in and not proven:
+            ledger.inherited = None
+            if oracle is not self._stand_in:
+                self._on_demand.give_up(self.rounds)
+                self._stand_in.resume_from(found.action)
+        elif not proven:
+            ledger.unproven_rounds += 1
+        elif reshaped and ledger.best_at_most is not None:
             ledger.inherited = ledger.best_at_most - self.payoff
+        self._leader = Leader(found.action, self.rounds, found.value, proven=proven)
+
+    def _least_head_start(self, action: Any) -> float:
+        """What the synthetic rounds pay every action, worked out from any one action."""
+        if self._head_start[0] is not self._draw.synthetic:
+            lead = self._draw.matrix.lead(self.weights, action) if self._draw.matrix else 0.0
+            self._head_start = self._draw.synthetic, self._bonus(action) - lead
+        return self._head_start[1]
 
     def _tuning(self, horizon: int) -> Tuning:
         assert self._draw.matrix is not None
@@ -150,7 +187,10 @@ class PerturbedLearner(Learner):
     def _adopt(self, problem: AnyProblem) -> None:
         target = self._oracle.surrogate(problem)
         self._draw.adopt(None if self._rule == 0 else target.perturbation())
-        self._target = target
+        self._target, self._audit = target, Ledger(None)
+        self._stand_in = self._oracle.stand_in(target) if self._rule == "auto" else None
+        if self._stand_in and self._leader.named_at >= 0 and self._leader.proven:
+            self._stand_in.resume_from(self._leader.action)
 
     def _grow(self, problem: AnyProblem) -> None:
         newcomers = [name for name in problem.names if name not in self._known]
@@ -162,7 +202,7 @@ class PerturbedLearner(Learner):
 
     def _memory(self) -> dict[str, Any]:
         parts = {"scale": asdict(self._scale), "leader": asdict(self._leader), "ledger": asdict(self._ledger)}
-        return super()._memory() | parts | {"draw": self._draw.memory()}
+        return super()._memory() | parts | {"draw": self._draw.memory(), "on_demand": asdict(self._on_demand)}
 
     def _recall(self, memory: dict[str, Any], observations: list[Any]) -> None:
         super()._recall(memory, observations)
@@ -171,3 +211,6 @@ class PerturbedLearner(Learner):
         self._scale.columns = self._scale.columns or columns
         self._leader = Leader(**memory["leader"])
         self._draw.recall(memory["draw"])
+        self._on_demand = ProofOnDemand(**memory["on_demand"])
+        if self._leader.named_at >= 0:
+            (self._stand_in or self._oracle).resume_from(self._leader.action)

@@ -8,6 +8,7 @@ from gftpl_mip.core.arrays import Floats
 from gftpl_mip.core.errors import UnsupportedError
 from gftpl_mip.core.history import History
 from gftpl_mip.core.limits import MAX_LISTED, require_at_most
+from gftpl_mip.core.oracle import BaseOracle
 from gftpl_mip.core.problem import AnyProblem
 from gftpl_mip.core.running import RunningSum
 from gftpl_mip.core.solution import Solution
@@ -34,12 +35,12 @@ class ExplicitFTPL(GeneralizedFTPL):
     def _values(self, rounds: History[Any]) -> Floats:
         return np.array([self._target.value(one, rounds) for one in self._actions])
 
-    def _ask(self) -> Solution[Any]:
+    def _ask(self, oracle: BaseOracle) -> Solution[Any]:
         perturbed = self._totals.of(self.history) + self.matrix @ self.weights
         best = int(perturbed.argmax())
         return Solution(action=self._actions[best], value=float(perturbed[best]), bound=float(perturbed[best]))
 
-    def _bound_afresh(self) -> float | None:
+    def _bound_afresh(self) -> float:
         return float(self._values(self.history).max())
 
     def _bonus(self, action: Any) -> float:

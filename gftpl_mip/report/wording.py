@@ -1,5 +1,6 @@
 """Results in words and figures, the same on the terminal and on the page."""
 
+from decimal import ROUND_CEILING, Context
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 if TYPE_CHECKING:
@@ -20,6 +21,15 @@ def money(amount: float | None) -> str:
 
 def rough(amount: float | None) -> str:
     return money(None if amount is None else float(f"{amount:.4g}"))
+
+
+def rough_up(amount: float) -> str:
+    """An upper bound to four digits, which is still one.
+
+    >>> rough_up(7.123400001), rough_up(-0.000123456), rough_up(1234567.8)
+    ('7.124', '-0.0001234', '1,235,000')
+    """
+    return money(float(Context(prec=4, rounding=ROUND_CEILING).create_decimal(repr(float(amount)))))
 
 
 def share(fraction: float | None) -> str:
@@ -108,7 +118,7 @@ def learn_facts(problem: "AnyProblem", result: dict[str, Any]) -> list[tuple[str
     measure = "regret" if result["half_regret"] is None else "½-regret"
     facts += [(measure, money(result["half_regret"]))] if result["half_regret"] is not None else []
     facts += (
-        [("certificate", f"{measure} is at most {money(result['certificate'])}")]
+        [("certificate", f"{measure} is at most {rough_up(result['certificate'])}")]
         if result["certificate"] is not None
         else []
     )

@@ -11,6 +11,7 @@ from gftpl_mip.core.solution import Solution
 from gftpl_mip.oracles.dp import DynamicProgram
 from gftpl_mip.oracles.heuristics.local_search import LocalSearch
 from gftpl_mip.oracles.machinery.effort import exact_seconds
+from gftpl_mip.oracles.machinery.local_leader import has_tally
 from gftpl_mip.oracles.machinery.parts import joined
 from gftpl_mip.oracles.mip import MipOracle
 from gftpl_mip.oracles.table import TableOracle
@@ -37,6 +38,11 @@ class AutoOnline(BaseOracle):
         self._problem: AnyProblem | None = None
         self._parts: list[_Part] | None = None
         self._resume_at = 0
+
+    def stand_in(self, problem: AnyProblem) -> BaseOracle | None:
+        """Local search, where it has a running tally and no table is quick enough for every round."""
+        wanted = self._mip_options["shortlist"] and has_tally(problem)
+        return self._fallback if wanted and self._without_solver(problem, History()) is None else None
 
     def search(self, problem: AnyProblem, history: History[Any], tolerance: float) -> Solution[Any]:
         if is_new := problem is not self._problem:

@@ -1,0 +1,95 @@
+"""`auto` plays local leaders while the regret is proven small, and changes over when it is not."""
+
+import pytest
+from pytest import approx
+
+import gftpl_mip as g
+from gftpl_mip.core.solution import Solution
+from gftpl_mip.online.guarantee import guarantee
+from gftpl_mip.oracles.machinery import auto_online
+
+
+@pytest.fixture
+def no_tables(monkeypatch):
+    """Small problems are then treated as large ones are."""
+    monkeypatch.setattr(auto_online, "_TABLE_SECONDS", 0.0)
+
+
+def trap(rounds):
+    """With b at 1, raising a loses the sale to b; with a at 1, raising b does. Raising both triples the revenue.
+
+    The lone buyers of c keep a common price from finding the way out.
+    """
+    problem = g.Pricing(["a", "b", "c"], [1, 3])
+    return problem, [
+        [{"a": 3.5, "b": 3.5}, {"a": 1, "b": 1.5} if at % 8 == 0 else {}, *[{"c": 1}] * 3] for at in range(rounds)
+    ]
+
+
+def stuck_at_the_lowest_prices(learner, rounds):
+    """A first round with a buyer for each item at 1 puts local search there, whatever the draw."""
+    list(g.play(learner, [[{"a": 1}, {"b": 1}] * 4, *([one for one in buyers if one] for buyers in rounds)]))
+    return g.make_oracle("table").solve(learner.problem, learner.history).value - learner.payoff
+
+
+def test_a_trap_for_local_search_brings_the_change_over(no_tables):
+    problem, rounds = trap(1200)
+    trapped, learner = (g.GeneralizedFTPL(problem, g.make_oracle(name), seed=1) for name in ("local-search", "auto"))
+    assert stuck_at_the_lowest_prices(trapped, rounds) > 1800
+    assert stuck_at_the_lowest_prices(learner, rounds) <= learner.certificate < 300
+    assert learner.act() == {"a": 3, "b": 3, "c": 1} and learner.unproven_rounds == 0
+    holds, note = guarantee(learner, learner.certificate, exact_oracle=True)
+    assert holds and "since the change-over" in note
+
+
+def test_the_guarantee_goes_when_nothing_can_be_proven_any_more(no_tables, monkeypatch):
+    def out_of_time(self, problem, history, tolerance):
+        action = problem.default_action()
+        return Solution(action=action, value=problem.value(action, history), bound=problem.upper_bound(history))
+
+    monkeypatch.setattr(auto_online.AutoOnline, "search", out_of_time)
+    problem = g.Pricing(["a", "b"], [1, 3])
+    monkeypatch.setattr("gftpl_mip.oracles.machinery.local_leader.LocalLeader.look_around", lambda *_: None)
+    learner = g.GeneralizedFTPL(problem, g.make_oracle(), seed=1)
+    assert (
+        stuck_at_the_lowest_prices(
+            learner, [[{"a": 3.5, "b": 3.5}, {"a": 1}, {"b": 1}][: 1 + 2 * (at % 8 == 0)] for at in range(9000)]
+        )
+        <= learner.certificate
+    )
+    assert learner.unproven_rounds > 0 and not guarantee(learner, learner.certificate, exact_oracle=True).holds
+
+
+@pytest.mark.parametrize("problem", ["reserves --bidders 9", "pricing --items 9"])
+def test_an_ordinary_log_needs_no_solver_and_goes_on_from_its_state(problem, gftpl, tmp_path):
+    name, _, *flags = gftpl(f"generate {problem} --grid 8 -o log.csv --rounds 70 --json").json["arguments"]
+    header, *rows = (tmp_path / "log.csv").read_text().splitlines(keepends=True)
+    (tmp_path / "part.csv").write_text(header + "".join(row for row in rows if int(row.split(",")[0]) <= 30))
+    whole = gftpl(f"learn {name} log.csv --json --time-limit 0.05", *flags)
+    assert (whole.json["guarantee"], whole.json["solver_calls"]) == (True, 0)
+    assert "local search led" in whole.json["guarantee_note"] and "use next" in whole.err
+    assert whole.json["regret"] <= whole.json["certificate"] <= whole.json["regret_range"][1] + 1e-9
+    for file in ("part.csv", "log.csv"):
+        parts = gftpl(f"learn {name} {file} --state state.json --json --time-limit 0.05", *flags).json
+    assert (parts["payoff"], parts["next_action"]) == (approx(whole.json["payoff"]), whole.json["next_action"])
+
+
+@pytest.mark.parametrize(
+    ("oracle", "options"),
+    [({"name": "mip"}, {}), ({"shortlist": False}, {}), ({}, {"scale": "theory", "horizon": 5}), ({}, {"scale": 0})],
+)
+def test_these_still_prove_every_action(oracle, options, no_tables):
+    problem, history = g.generate("reserves", 5, bidders=3, grid=4)
+    learner = g.GeneralizedFTPL(problem, g.make_oracle(**oracle), seed=1, **options)
+    assert all(learner._leader.proven for _ in g.play(learner, history))
+
+
+def test_the_state_is_saved_and_the_next_action_shown_before_the_solve_in_hindsight(gftpl, tmp_path, monkeypatch):
+    def interrupted(self, problem, history, tolerance):
+        assert g.load_learner(tmp_path / "state.json").rounds == 20
+        raise KeyboardInterrupt
+
+    gftpl("generate reserves --bidders 9 -o log.csv --rounds 20")
+    monkeypatch.setattr("gftpl_mip.oracles.auto.AutoOracle.search", interrupted)
+    ran = gftpl("learn reserves log.csv --grid 8 --max-price 1 --state state.json")
+    assert ran.status == 130 and ran.out.startswith("Use next:") and "best in hindsight" in ran.out
