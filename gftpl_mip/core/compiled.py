@@ -6,6 +6,7 @@ renewed when the kernel's file changes, so a kernel may call only the kernels of
 """
 
 import os
+import sys
 import threading
 from collections.abc import Callable
 from functools import update_wrapper
@@ -45,7 +46,8 @@ class Kernel(Generic[_Arguments, _Result]):
     def for_steps(self, steps: int) -> Callable[_Arguments, _Result]:
         """The form to call for about so many turns of its loops. Many small calls add up to a large one."""
         self._steps += steps
-        return self.compiled if self._steps >= STEPS_WORTH_COMPILING or self._dispatchers else self._function
+        enough = STEPS_WORTH_COMPILING // 10 if "numba" in sys.modules else STEPS_WORTH_COMPILING
+        return self.compiled if self._steps >= enough or self._dispatchers else self._function
 
     def compiled(self, *arguments: _Arguments.args, **named: _Arguments.kwargs) -> _Result:
         try:
