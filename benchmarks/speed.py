@@ -3,17 +3,11 @@
 import tempfile
 import time
 from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
 from pathlib import Path
 from statistics import fmean, median
 
-import numpy as np
-import pyarrow as pa
-import pyarrow.csv
-
 import gftpl_mip as g
-from benchmarks.common import gftpl, parser, print_table
+from benchmarks.common import gftpl, large_log, parser, print_table
 from gftpl_mip.formulations.shared.program import Scope, find_formulation
 from gftpl_mip.oracles.machinery.study import Study
 
@@ -82,21 +76,6 @@ def _gap(study: Study) -> str:
     return f"gap {1 - study.value / study.bound:.1%}" if study.value and study.bound else "no answer with a bound"
 
 
-def ten_bidders(data: Path) -> Rows:
-    for name in ("10x300", "10x1000"):
-        found = gftpl(
-            "solve reserves", data / f"synthetic/reserves-{name}.csv", "--grid 32 --max-price 1 --json"
-        ).result
-        proof = "proven" if found["status"] == "optimal" else f"gap {found['gap']:.2%}"
-        problem, history = g.read_reserves(data / f"synthetic/reserves-{name}.csv", prices=g.price_grid(32, 1))
-        plain = g.study_formulation(problem, history, time_limit=found["seconds"])
-        yield (
-            f"`solve`, {name.replace('x', ' × ')}, 32 prices",
-            f"{found['value']:.5f}, {proof} in {found['seconds']:.1f} s",
-            f"SCIP's defaults in that time: {_gap(plain)}",
-        )
-
-
 def levels(_: Path) -> Rows:
     problem, history = g.generate("levels", 300, bidders=4, levels=3, grid=6)
     path, recursion = (g.make_oracle(name).solve(problem, history) for name in ("mip", "dp"))
@@ -124,22 +103,11 @@ def allocating(data: Path) -> Rows:
     yield "`mir`, 20 bidders, 10¹⁴ units", f"{times[1]:.3f} s", f"10⁴ units: {times[0]:.3f} s"
 
 
-def _write_large_log(path: Path, auctions: int, bidders: int = 20) -> None:
-    """The generated market's bids, drawn all at once."""
-    rng = np.random.default_rng(0)
-    logs = rng.uniform(-1.8, -1, bidders) + rng.uniform(0.3, 0.7, bidders) * rng.normal(size=(auctions, bidders))
-    bids = np.minimum(1, np.exp(logs + rng.normal(0, 0.3, (auctions, 1)))).round(4)
-    auction, bidder = np.nonzero(rng.random(bids.shape) < 0.7)
-    names = pa.array([f"b{at + 1}" for at in range(bidders)]).take(bidder)
-    pyarrow.csv.write_csv(pa.table({"auction": auction, "bidder": names, "bid": bids[auction, bidder]}), path)
-
-
 def large_logs(_: Path) -> Rows:
     runs = []
     with tempfile.TemporaryDirectory() as folder:
         for auctions in (100_000, 1_000_000):
-            with ProcessPoolExecutor(1, get_context("spawn")) as apart:  # a child's peak memory starts at its parent's
-                apart.submit(_write_large_log, file := Path(folder, "log.csv"), auctions).result()
+            file = large_log(Path(folder), auctions)
             runs.append(gftpl("solve reserves", file, "--grid 32 --max-price 1 --oracle local-search --json"))
     small, large = runs
     yield (
@@ -158,7 +126,7 @@ def commands(_: Path) -> Rows:
 
 def main() -> None:
     arguments = parser(__doc__).parse_args()
-    parts = (learning, long_run, solving, ten_bidders, levels, allocating, large_logs, commands)
+    parts = (learning, long_run, solving, levels, allocating, large_logs, commands)
     chosen = (part for part in parts if arguments.only in part.__name__)
     print_table(["work", "measured", "baseline"], (row for part in chosen for row in part(arguments.data)))
 
