@@ -13,9 +13,9 @@ from typing import Any
 from gftpl_mip.core.deadline import checked_time_limit
 from gftpl_mip.core.discovery import module_names
 from gftpl_mip.core.errors import GftplError, InputError
-from gftpl_mip.core.grid import GridProblem
 from gftpl_mip.core.oracle import BaseOracle, FunctionOracle
-from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.core.problem import AnyProblem, Problem
+from gftpl_mip.formulations.shared.program import formulations_of
 from gftpl_mip.oracles.auto import AutoOracle
 from gftpl_mip.oracles.dp import DynamicProgram
 from gftpl_mip.oracles.machinery.recursions import recursion_for
@@ -33,6 +33,13 @@ _EXACT: dict[str, Callable[..., BaseOracle]] = {
 
 def oracle_names() -> list[str]:
     return [*_EXACT, *(module.replace("_", "-") for module in module_names(_HEURISTICS))]
+
+
+def is_built_in(oracle: object) -> bool:
+    """Whether this name or object is one of ours. A subclass is not, and nor is a wrapper of a user's code."""
+    if isinstance(oracle, str):
+        return oracle in oracle_names()
+    return any(type(oracle) is _constructor(name) for name in oracle_names())
 
 
 def make_oracle(name: str = "auto", **options: Any) -> BaseOracle:
@@ -58,9 +65,13 @@ def unused_options(name: str, options: dict[str, Any]) -> set[str]:
 
 def applies(name: str, problem: AnyProblem) -> bool:
     """Whether a built-in oracle serves this kind of problem at all."""
+    if name == "mip":
+        return bool(formulations_of(problem))
     if name == "dp":
         return recursion_for(problem) is not None
-    return isinstance(problem, GridProblem if name == "table" else getattr(_constructor(name), "serves", object))
+    if name == "table":
+        return type(problem).actions is not Problem.actions
+    return isinstance(problem, getattr(_constructor(name), "serves", object))
 
 
 def _constructor(name: str) -> Callable[..., BaseOracle]:
