@@ -1,12 +1,14 @@
 """The public names. Each is a promise: see docs/api.md."""
 
 from gftpl_mip.bench.check_oracle import check_oracle
+from gftpl_mip.bench.compare import compare
 from gftpl_mip.core.errors import GftplError, GftplWarning, InputError, SolverError
 from gftpl_mip.core.history import History
 from gftpl_mip.core.money import price_grid
 from gftpl_mip.core.oracle import FunctionOracle, Oracle
 from gftpl_mip.core.perturbation import Datasets
 from gftpl_mip.core.problem import Problem
+from gftpl_mip.core.progress import report_action
 from gftpl_mip.core.solution import Solution
 from gftpl_mip.files.readers.allocation import read_allocation
 from gftpl_mip.files.readers.bidding import read_bidding
@@ -71,6 +73,7 @@ __all__ = [
     "bounds",
     "check_oracle",
     "check_problem",
+    "compare",
     "generate",
     "load_learner",
     "make_oracle",
@@ -82,6 +85,7 @@ __all__ = [
     "read_levels",
     "read_pricing",
     "read_reserves",
+    "report_action",
     "save_learner",
     "solve_pulp",
     "study_formulation",

@@ -20,7 +20,7 @@ BELOW = {
     "online": {"core"},
     "markets": {"core", "problems", "online"},
     "files": {"core", "problems", "online", "oracles"},
-    "bench": {"core", "online", "oracles", "markets"},
+    "bench": {"core", "online", "oracles", "markets", "files", "report"},
     "report": {"core", "problems", "online", "files"},
 }
 SOLVER_PACKAGES = {"ortools", "pulp", "highspy", "gurobipy", "cplex", "xpress"}

@@ -12,20 +12,37 @@ VERSION = 2
 
 
 def _migrated(row: dict[str, Any]) -> dict[str, Any]:
-    """Version 1 said that a solver was missing only in the words of the error."""
+    """Version 1 kept no action, timed only the last value, and said in words that a solver was missing."""
     if row["version"] == 1:
-        return row | {"solver_missing": "is not installed" in (row["error"] or "")}
-    return row
+        row = row | {"solver_missing": "is not installed" in (row["error"] or "")}
+    is_offline = row.get("mode") == "offline"
+    last = [] if row.get("value") is None else [[row["seconds"], row["value"]]]
+    return {"negligible": None, "action": None, "stopped": False, "trace": last if is_offline else None} | row
+
+
+def storable(action: Any) -> Any:
+    """An action as JSON values. A user's own problem may have actions that JSON cannot hold, and they are None."""
+    try:
+        return json.loads(json.dumps(action, default=lambda array: array.tolist(), allow_nan=False))
+    except (AttributeError, TypeError, ValueError):
+        return None
 
 
 class Results:
-    def __init__(self, folder: Path) -> None:
-        self.path = folder / "rows.jsonl"
+    """With no folder, the rows are only kept in memory."""
+
+    def __init__(self, folder: Path | None) -> None:
         self.rows: dict[str, dict[str, Any]] = {}
+        self._path = None if folder is None else folder / "rows.jsonl"
+        if self._path is not None:
+            self._load(self._path)
+
+    def _load(self, path: Path) -> None:
+        folder = path.parent
         try:
             folder.mkdir(parents=True, exist_ok=True)
-            self.path.touch()
-            saved = self.path.read_bytes()
+            path.touch()
+            saved = path.read_bytes()
         except OSError as error:
             raise InputError(
                 f"{folder}: cannot hold the results ({error.strerror}). Give another --output folder."
@@ -41,11 +58,16 @@ class Results:
         return key in self.rows and not self.rows[key]["solver_missing"]
 
     def add(self, row: dict[str, Any]) -> None:
+        if self._path is not None:
+            self._append(self._path, {"version": VERSION, **row, "action": storable(row.get("action"))})
+        self.rows[row["key"]] = row
+
+    def _append(self, path: Path, row: dict[str, Any]) -> None:
         try:
-            with self.path.open("a", encoding="utf-8") as stream:
-                stream.write("\n" * self._torn + json.dumps({"version": VERSION, **row}) + "\n")
+            with path.open("a", encoding="utf-8") as stream:
+                stream.write("\n" * self._torn + json.dumps(row) + "\n")
                 stream.flush()
                 os.fsync(stream.fileno())
         except OSError as error:
-            raise InputError(f"{self.path}: cannot be written ({error.strerror}). Free space, and run again.") from None
-        self.rows[row["key"]], self._torn = row, False
+            raise InputError(f"{path}: cannot be written ({error.strerror}). Free space, and run again.") from None
+        self._torn = False

@@ -1,74 +1,82 @@
-"""One run, in a process of its own. The harness times it and scores what it returns."""
+"""The harness's side of a run. It keeps the clock, and scores every action on its own copy of the instance."""
 
 import math
 import os
+import pickle
 import platform
-import random
-import tempfile
+import threading
 import time
 from contextlib import suppress
 from functools import cache
 from importlib.metadata import PackageNotFoundError, version
-from pathlib import Path
-from typing import Any, NamedTuple
-
-import numpy as np
+from typing import Any
 
 from gftpl_mip import __version__
-from gftpl_mip.bench.tasks import Contestant, Task
-from gftpl_mip.core.discovery import import_all
+from gftpl_mip.bench import contest
+from gftpl_mip.bench.tasks import Task
 from gftpl_mip.core.errors import InputError, MissingSolverError
-from gftpl_mip.core.oracle import BaseOracle
 from gftpl_mip.core.worker import Worker, WorkerDiedError
-from gftpl_mip.online.ftpl import GeneralizedFTPL
-from gftpl_mip.online.runner import play
-from gftpl_mip.oracles.machinery.registry import make_oracle, unused_options
-from gftpl_mip.oracles.solvers import DEFAULT_SOLVER, find_solver
 
 _GRACE_SECONDS, _START_SECONDS = 3.0, 60.0
-_prepared: list[tuple[Task, BaseOracle]] = []
-
-
-class _Outcome(NamedTuple):
-    actions: list[Any]
-    bound: float | None
-    solver_calls: int
-    negligible: float = 0.0
+_scoring = threading.Lock()  # runs share their instance, whose problem may keep work between calls
 
 
 def execute(task: Task) -> dict[str, Any]:
     """The task's row. Whatever the contestant does costs this row alone, which then says why."""
-    row = {
+    row: dict[str, Any] = {
         "key": task.key,
         "instance_key": task.instance.key,
-        "problem": task.instance.problem.kind,
+        "problem": task.instance.kind,
         "instance": task.instance.label,
         "oracle": task.contestant.label,
         "mode": task.mode,
         "seed": task.seed,
         "time_limit": task.time_limit,
         "solver_missing": False,
-    } | dict.fromkeys(("value", "bound", "negligible", "seconds", "solver_calls", "error"))
-    worker = Worker()
+        "stopped": False,
+        "trace": [] if task.mode == "offline" else None,
+    } | dict.fromkeys(("value", "bound", "negligible", "seconds", "solver_calls", "action", "error"))
     try:
-        _called(worker, _START_SECONDS, _prepare, task)
-        started = time.perf_counter()
-        outcome = _called(worker, 1.1 * task.time_limit + _GRACE_SECONDS, _compete)
-        row |= {"seconds": time.perf_counter() - started, "solver_calls": outcome.solver_calls}
-        row |= {
-            "value": _score(task, outcome.actions),
-            "bound": None if ":" in task.contestant.oracle else outcome.bound,
-            "negligible": 0.0 if ":" in task.contestant.oracle else outcome.negligible,
-        }
+        row |= _figures(task)
     except TimeoutError:
         row["error"] = f"timed out: no answer within the time limit of {task.time_limit:g} s"
     except WorkerDiedError as error:
         row["error"] = f"crashed: {error}"
     except Exception as error:  # the contestant's own, passed on by the worker
         row |= {"error": str(error), "solver_missing": isinstance(error, MissingSolverError)}
+    return row | {"machine": machine(), "versions": versions()}
+
+
+def _figures(task: Task) -> dict[str, Any]:
+    outcome, seconds, reports = _watched(task)
+    with _scoring:
+        if outcome is None:
+            return _when_stopped(task, reports)
+        actions = [_checked(task, action) for action in pickle.loads(outcome.actions)]
+        figures: dict[str, Any] = {"seconds": seconds, "solver_calls": outcome.solver_calls, "negligible": 0.0}
+        if task.contestant.built_in:
+            figures |= {"bound": outcome.bound, "negligible": outcome.negligible}
+        problem, history = task.instance.problem, task.instance.history
+        if task.mode == "online":
+            rounds = zip(actions, history, strict=True)
+            return figures | {"value": math.fsum(weight * problem.payoff(one, seen) for one, (weight, seen) in rounds)}
+        trace, _ = _improvements(task, [*reports, (seconds, actions[0])])
+        return figures | {"value": _value(task, actions[0]), "action": actions[0], "trace": trace}
+
+
+def _watched(task: Task) -> tuple[contest.Outcome | None, float, list[tuple[float, Any]]]:
+    """The outcome, or None if time ran out; the seconds taken; and each reported action with its time of arrival."""
+    arrivals: list[tuple[float, bytes]] = []
+    worker, outcome = Worker(lambda action: arrivals.append((time.perf_counter(), action))), None
+    try:
+        _called(worker, _START_SECONDS, contest.prepare, task)
+        started = time.perf_counter()
+        with suppress(TimeoutError):
+            outcome = _called(worker, 1.1 * task.time_limit + _GRACE_SECONDS, contest.compete)
+        seconds = time.perf_counter() - started
     finally:
         worker.close()
-    return row | {"machine": machine(), "versions": versions()}
+    return outcome, seconds, [(arrived - started, pickle.loads(action)) for arrived, action in arrivals]
 
 
 def _called(worker: Worker, seconds: float, function: Any, *arguments: Any) -> Any:
@@ -78,52 +86,41 @@ def _called(worker: Worker, seconds: float, function: Any, *arguments: Any) -> A
     return reply.value
 
 
-def _score(task: Task, actions: list[Any]) -> float:
-    problem, history = task.instance.problem, task.instance.history
-    built_in = ":" not in task.contestant.oracle  # these check their own, and `uniform` may leave a name's list
+def _when_stopped(task: Task, reports: list[tuple[float, Any]]) -> dict[str, Any]:
+    """A run that never returned has the best action that it reported in time."""
+    trace, action = _improvements(task, [one for one in reports if one[0] <= task.time_limit])
+    if not trace:
+        raise TimeoutError
+    return {"stopped": True, "seconds": task.time_limit, "value": trace[-1][1], "action": action, "trace": trace}
+
+
+def _improvements(task: Task, reports: list[tuple[float, Any]]) -> tuple[list[list[float]], Any]:
+    """[seconds, value] for each allowed action that beats all before it, and the last such action."""
+    trace: list[list[float]] = []
+    best = None
+    for seconds, reported in reports:
+        with suppress(InputError):
+            value = _value(task, action := _checked(task, reported))
+            if not trace or value > trace[-1][1]:
+                trace.append([seconds, value])
+                best = action
+    return trace, best
+
+
+def _checked(task: Task, action: Any) -> Any:
+    if task.contestant.built_in:  # these check their own, and `uniform` may leave a name's list
+        return action
     try:
-        checked = actions if built_in else [problem.check_action(action) for action in actions]
+        return task.instance.problem.check_action(action)
     except InputError as error:
         raise InputError(f"returned an infeasible action. {error}") from None
-    if task.mode == "offline":
-        return problem.value(checked[0], history)
-    return math.fsum(problem.payoff(*pair) for pair in zip(checked, history.observations, strict=True))
 
 
-def _prepare(task: Task) -> None:
-    """Load everything first, so that no contestant is timed on its imports."""
-    random.seed(task.seed)
-    np.random.seed(task.seed % 2**32)
-    contestant = task.contestant
-    options = {"seed": task.seed, "time_limit": task.time_limit, **contestant.options}
-    oracle = make_oracle(_reachable(contestant), **options)
-    if not unused_options(contestant.oracle, {"solver": None}):
-        find_solver(options.get("solver", DEFAULT_SOLVER)).version()
-        import_all("gftpl_mip.formulations")
-    _prepared.append((task, oracle))
-
-
-def _reachable(contestant: Contestant) -> str:
-    """The plug-in where the user keeps it if it is there, so that it finds its neighbours; else the copy."""
-    if contestant.source is None:
-        return contestant.oracle
-    place, _, attribute = contestant.oracle.rpartition(":")
-    with suppress(OSError):
-        if Path(place).read_bytes() == contestant.source:
-            return contestant.oracle
-    copy = Path(tempfile.mkdtemp(), "plug_in.py")
-    copy.write_bytes(contestant.source)
-    return f"{copy}:{attribute}"
-
-
-def _compete() -> _Outcome:
-    task, oracle = _prepared.pop()
-    problem, history = task.instance.problem, task.instance.history
-    if task.mode == "offline":
-        found = oracle.solve(problem, history)
-        return _Outcome([found.action], found.bound, found.solver_calls, found.negligible)
-    learner = GeneralizedFTPL(problem, oracle, seed=task.seed)
-    return _Outcome([one.action for one in play(learner, history)], None, learner.solver_calls)
+def _value(task: Task, action: Any) -> float:
+    value = float(task.instance.problem.value(action, task.instance.history))
+    if not math.isfinite(value):
+        raise InputError(f"returned an action whose value is {value}. Give the problem finite payoffs.")
+    return value
 
 
 @cache

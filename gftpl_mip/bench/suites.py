@@ -2,8 +2,9 @@
 
 from typing import Any
 
-from gftpl_mip.bench.tasks import Instance
 from gftpl_mip.core.errors import InputError
+from gftpl_mip.core.history import History
+from gftpl_mip.core.problem import AnyProblem
 from gftpl_mip.markets import generate, market_type
 
 _SUITES: dict[str, list[tuple[str, int, str, dict[str, Any]]]] = {
@@ -27,7 +28,7 @@ _SUITES: dict[str, list[tuple[str, int, str, dict[str, Any]]]] = {
 }
 
 
-def suite(name: str, problem: str | None) -> list[Instance]:
+def suite(name: str, problem: str | None) -> dict[str, tuple[AnyProblem, History[Any]]]:
     """For one problem, or all. A problem with no entry of its own gets its market's defaults."""
     if name not in _SUITES:
         raise InputError(f"There is no suite {name!r}. Give --suite one of: {', '.join(_SUITES)}.")
@@ -35,8 +36,8 @@ def suite(name: str, problem: str | None) -> list[Instance]:
     if problem is not None:
         market_type(problem)
         entries = [entry for entry in entries if entry[0] == problem] or [(problem, 100, "iid", {})]
-    instances = []
+    instances = {}
     for kind, rounds, sequence, options in entries:
         made, history = generate(kind, rounds, kind=sequence, seed=1, **options)
-        instances.append(Instance(f"{kind}-{len(made.names)}x{rounds}-{sequence}", made, history))
+        instances[f"{kind}-{len(made.names)}x{rounds}-{sequence}"] = made, history
     return instances

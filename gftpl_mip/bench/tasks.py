@@ -1,27 +1,33 @@
-"""What a benchmark is made of. A task carries its data and its plug-in's source, so it can run anywhere."""
+"""What a benchmark is made of. A task carries its data and its plug-in's code, so it can run anywhere."""
 
 from __future__ import annotations
 
 import hashlib
-import importlib.util
 import json
-from dataclasses import dataclass, field
+import pickle
+from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
 from typing import Any, Literal
 
 from gftpl_mip import __version__
-from gftpl_mip.core.errors import InputError
+from gftpl_mip.bench.contestants import Contestant
+from gftpl_mip.bench.packing import packed
 from gftpl_mip.core.history import History
 from gftpl_mip.core.problem import AnyProblem
-from gftpl_mip.oracles.machinery.registry import applies, unused_options
 
 Mode = Literal["offline", "online"]
 
 
 def digest(*parts: Any) -> str:
-    text = json.dumps(parts, sort_keys=True, default=lambda problem: problem.settings())
+    text = json.dumps(parts, sort_keys=True, default=_settings)
     return hashlib.sha256(text.encode()).hexdigest()[:20]
+
+
+def _settings(problem: Any) -> dict[str, Any]:
+    """Only a built-in problem is sure to be all in its settings."""
+    if not type(problem).__module__.startswith("gftpl_mip.") or not getattr(problem, "kind", ""):
+        raise TypeError
+    return dict(problem.settings())
 
 
 @dataclass(frozen=True)
@@ -30,46 +36,27 @@ class Instance:
     problem: AnyProblem
     history: History[Any]
 
+    @property
+    def kind(self) -> str:
+        return self.problem.kind or type(self.problem).__name__
+
     @cached_property
     def key(self) -> str:
-        return digest(self.label, self.problem.kind, self.problem, list(self.history))
+        try:
+            return digest(self.label, self.problem.kind, self.problem, list(self.history))
+        except (TypeError, ValueError):  # it holds a user's code or objects
+            return digest(self.label, hashlib.sha256(self.packed).hexdigest())
+
+    @cached_property
+    def packed(self) -> bytes:
+        return packed((self.problem, self.history), f"The instance {self.label}")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpacked, (self.label, self.packed), {"key": self.key, "packed": self.packed}
 
 
-@dataclass(frozen=True)
-class Contestant:
-    label: str
-    oracle: str
-    options: dict[str, Any] = field(default_factory=dict)
-    source: bytes | None = None
-    """A plug-in's file, for machines that do not have it."""
-
-    @classmethod
-    def named(cls, oracle: str, options: dict[str, Any], suffix: str = "") -> Contestant:
-        own = {key: options[key] for key in options.keys() - unused_options(oracle, options)}
-        if ":" not in oracle:
-            return cls(oracle + suffix, oracle, own)
-        place, _, attribute = oracle.rpartition(":")
-        path = Path(place).expanduser() if place.endswith(".py") else _module_file(place)
-        if path is None:
-            return cls(oracle, oracle)
-        if not path.is_file():
-            raise InputError(f"{place}: no such file. Give --oracle FILE.py:NAME with the path of your file.")
-        label = f"{path.name}:{attribute}" if place.endswith(".py") else oracle
-        return cls(label, f"{path.resolve()}:{attribute}", source=path.read_bytes())
-
-    def takes(self, problem: AnyProblem) -> bool:
-        return ":" in self.oracle or applies(self.oracle, problem)
-
-
-def _module_file(module: str) -> Path | None:
-    """The file of a module that stands alone. A package must be installed wherever it is to run."""
-    if "." in module:
-        return None
-    if Path(f"{module}.py").is_file():
-        return Path(f"{module}.py")
-    spec = importlib.util.find_spec(module) if module.isidentifier() else None
-    alone = spec is not None and not spec.submodule_search_locations and (spec.origin or "").endswith(".py")
-    return Path(str(spec.origin)) if spec and alone else None
+def _unpacked(label: str, data: bytes) -> Instance:
+    return Instance(label, *pickle.loads(data))
 
 
 @dataclass(frozen=True)
@@ -82,9 +69,8 @@ class Task:
 
     @cached_property
     def key(self) -> str:
-        """Changes with anything that could change the row, a plug-in's source included."""
+        """Changes with anything that could change the row, a plug-in's code included."""
         one = self.contestant
-        source = hashlib.sha256(one.source).hexdigest() if one.source is not None else None
         return digest(
-            __version__, self.instance.key, one.label, one.options, source, self.mode, self.seed, self.time_limit
+            __version__, self.instance.key, one.label, one.options, one.edition, self.mode, self.seed, self.time_limit
         )

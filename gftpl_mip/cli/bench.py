@@ -1,7 +1,6 @@
 """`gftpl bench`"""
 
-from dataclasses import replace
-from itertools import product
+import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -10,36 +9,20 @@ from typer import Argument, Option
 from gftpl_mip.cli import terminal
 from gftpl_mip.cli.groups import flag
 from gftpl_mip.cli.oracle_options import ORACLES, SOLVERS, AsJson, MipOptions, Report, Seed
-from gftpl_mip.cli.problem_options import ProblemOptions
+from gftpl_mip.cli.problem_options import ProblemOptions, prices_of
 from gftpl_mip.core.errors import InputError
 from gftpl_mip.report import league_table
 
 if TYPE_CHECKING:
-    from gftpl_mip.bench.tasks import Contestant, Instance, Task
-
-_ONLINE_BY_DEFAULT = ("mip", "dp", "table", "local-search", "mir", "roughgarden-wang")
-_COLUMNS = (
-    "problem",
-    "instance",
-    "oracle",
-    "mode",
-    "seed",
-    "status",
-    "value",
-    "bound",
-    "best_bound",
-    "gap",
-    "regret",
-    "seconds",
-    "solver_calls",
-    "error",
-    "machine",
-)
+    from gftpl_mip.bench.plan import Pair
 
 
 def bench(
     name: Annotated[str | None, Argument(metavar="[PROBLEM]", help="Default: every problem.")] = None,
-    files: Annotated[list[str] | None, Argument(metavar="[FILE]...", help="Default: a built-in suite.")] = None,
+    files: Annotated[
+        list[str] | None,
+        Argument(metavar="[FILE]...", help="One instance a file, in folders too. Default: a built-in suite."),
+    ] = None,
     oracle: Annotated[
         list[str] | None,
         Option(metavar="NAME", help=f"Repeatable: {ORACLES}. mip always runs too. Default: all that apply."),
@@ -49,8 +32,18 @@ def bench(
     ] = None,
     suite: Annotated[str, Option(metavar="quick|hard", help="The built-in instances.")] = "quick",
     mode: Annotated[
-        str, Option(metavar="offline|online|both", help="Solve the whole log, play it inside the learner, or both.")
-    ] = "both",
+        str | None,
+        Option(
+            metavar="offline|online|both",
+            help="Solve the whole log, or play it inside the learner. Default: both, or offline with --known.",
+        ),
+    ] = None,
+    known: Annotated[
+        str | None, Option(metavar="FILE", help="The best known values to compare with: instance,value,proven.")
+    ] = None,
+    rank: Annotated[
+        str, Option(metavar="gap|integral", help="Sort the league by the final gap, or by the primal integral.")
+    ] = "gap",
     seeds: Annotated[int, Option(metavar="N", min=1, help="The number of seeds, counting up from --seed.")] = 1,
     seed: Seed = 0,
     time_limit: Annotated[float, Option(metavar="SECONDS", min=0.01, help="For each run.")] = 20.0,
@@ -58,7 +51,7 @@ def bench(
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on a Dask cluster.")] = None,
     output: Annotated[
         Path,
-        Option("--output", "-o", metavar="FOLDER", help="For rows and plots. Rows already there are not run again."),
+        Option("--output", "-o", metavar="FOLDER", help="For the results. Rows already there are not run again."),
     ] = Path("gftpl-bench"),
     as_json: AsJson = False,
     report: Report = None,
@@ -67,93 +60,75 @@ def bench(
     reading: ProblemOptions,
 ) -> None:
     """Compare oracles over instances and seeds."""
-    from gftpl_mip.bench import executors, league
-    from gftpl_mip.bench.results import Results
+    from gftpl_mip.bench import suites
+    from gftpl_mip.bench.compare import compare
     from gftpl_mip.files.output import require_writable
 
-    if mode not in ("offline", "online", "both"):
-        raise InputError(f"There is no mode {mode!r}. Give --mode offline, online or both.")
-    contestants = _contestants(_each(oracle), _each(solver), tuning.mip_options())
-    tasks = _tasks(
-        _instances(name, files, suite, reading), contestants, mode, range(seed, seed + seeds), time_limit, bool(oracle)
+    if name and files:
+        with terminal.quiet_stdout():
+            instances = _read(name, files, reading, output, [known, report])
+    else:
+        for key in reading.given():
+            raise InputError(f"{flag(key)} applies only to your own files. Give PROBLEM FILE too, or leave it out.")
+        instances = suites.suite(suite, name)
+    if report is not None and report.parent.is_dir():  # it may be in the output folder, which is yet to be made
+        require_writable(report, *reading.inputs(list(instances)) if files else ())
+    frame = compare(
+        _each(oracle),
+        instances,
+        mode=mode,
+        seeds=seeds,
+        seed=seed,
+        time_limit=time_limit,
+        solver=_each(solver),
+        known=known,
+        rank=rank,
+        jobs=jobs,
+        scheduler=scheduler,
+        output=output,
+        report=report,
+        **tuning.mip_options(),
     )
-    results = Results(output)
-    require_writable(report, *files or ())
-    waiting = [task for task in tasks if not results.is_finished(task.key)]
-    if len(waiting) < len(tasks):
-        terminal.note(f"note: skipped {len(tasks) - len(waiting):,} finished run(s) found in {results.path}.")
-    running = executors.run_on_cluster(waiting, scheduler) if scheduler else executors.run_here(waiting, jobs)
-    for row in terminal.progress(running, len(waiting), "Running"):
-        results.add(row)
-    rows = league.judged([results.rows[task.key] for task in tasks], list(results.rows.values()))
-    _present(rows, league.league(rows), output, as_json, report)
+    if skipped := frame.attrs["skipped"]:
+        terminal.note(f"note: skipped {skipped:,} finished run(s) found in {output / 'rows.jsonl'}.")
+    rows = frame.drop(columns="action").astype(object).where(frame.notna(), None).to_dict("records")
+    if as_json:
+        terminal.show_json({"rows": rows, "league": frame.attrs["league"]})
+    else:
+        _show(rows, frame.attrs["league"], output)
 
 
 def _each(listed: list[str] | None) -> list[str]:
     """An option may be repeated, or list several names with commas."""
-    return list(dict.fromkeys(one.strip() for entry in listed or () for one in entry.split(",")))
+    return [one.strip() for entry in listed or () for one in entry.split(",")]
 
 
-def _instances(name: str | None, files: list[str] | None, suite: str, reading: ProblemOptions) -> "list[Instance]":
-    from gftpl_mip.bench import suites
-    from gftpl_mip.bench.tasks import Instance
+def _read(name: str, given: list[str], reading: ProblemOptions, output: Path, others: list[Any]) -> "dict[str, Pair]":
+    """A folder may also hold the results and the command's other files, which are no instances."""
+    from gftpl_mip.files.folders import each_source
 
-    if name and files:
-        return [Instance(file, *reading.read(name, file)) for file in dict.fromkeys(files)]
-    for key in reading.given():
-        raise InputError(f"{flag(key)} applies only to your own files. Give PROBLEM FILE too, or leave it out.")
-    return suites.suite(suite, name)
+    taken = {os.path.realpath(one) for one in (*others, *reading.given().values()) if isinstance(one, str | Path)}
+    results = os.path.realpath(output)
 
+    def is_instance(file: str) -> bool:
+        path = Path(os.path.realpath(file))
+        return file in given or not (str(path) in taken or path.is_relative_to(results))
 
-def _contestants(oracles: list[str], solvers: list[str], options: dict[str, Any]) -> "list[Contestant]":
-    from gftpl_mip.bench.tasks import Contestant
-    from gftpl_mip.oracles.machinery.registry import make_oracle, oracle_names
-    from gftpl_mip.oracles.solvers import find_solver
-
-    make_oracle("mip", **options)
-    mips = [Contestant.named("mip", options | {"solver": one}, f"/{find_solver(one).name}") for one in solvers]
-    others = [one for one in oracles or ([] if solvers else oracle_names()[1:]) if one != "mip"]
-    found = [*(mips or [Contestant.named("mip", options)]), *(Contestant.named(one, options) for one in others)]
-    labels = [one.label for one in found]
-    return [one if labels.count(one.label) == 1 else replace(one, label=one.oracle) for one in found]
+    files = list(filter(is_instance, each_source(list(dict.fromkeys(given)))))
+    if not files:
+        raise InputError(f"{given[0]} holds no instance outside {output}. Give another folder, or another --output.")
+    instances = {file: reading.read(name, file) for file in files}
+    if reading.format and reading.price_choice() is None and prices_of(instances[files[0]][0]):
+        terminal.note("note: the prices are a list chosen from the data. Published values allow any: add --continuous.")
+    return instances
 
 
-def _tasks(
-    instances: "list[Instance]", contestants: "list[Contestant]", mode: str, seeds: range, limit: float, named: bool
-) -> "list[Task]":
-    from gftpl_mip.bench.tasks import Task
-
-    tasks = []
-    for instance, contestant, seed in product(instances, contestants, seeds):
-        if contestant.takes(instance.problem):
-            if mode != "online" or contestant is contestants[0]:  # regret needs the best in hindsight
-                tasks.append(Task(instance, contestant, "offline", seed, limit))
-            learns = named or mode == "online" or contestant.oracle in _ONLINE_BY_DEFAULT
-            if mode != "offline" and learns and instance.problem.kind != "continuous-pricing":
-                tasks.append(Task(instance, contestant, "online", seed, limit))
-    for label in {one.label for one in contestants} - {task.contestant.label for task in tasks} if named else ():
-        raise InputError(f"The oracle {label} applies to none of these instances. Name another problem or oracle.")
-    return tasks
-
-
-def _present(
-    rows: list[dict[str, Any]], lines: list[dict[str, Any]], output: Path, as_json: bool, report: Path | None
-) -> None:
-    from gftpl_mip.files.output import write_csv
-    from gftpl_mip.report import bench_figures, figures
-    from gftpl_mip.report.bench_page import bench_report
-
-    write_csv(output / "rows.csv", _COLUMNS, ([row[key] for key in _COLUMNS] for row in rows))
-    with figures.styled():
-        figures.save_png(bench_figures.quality_against_time(rows), output / "quality-against-time.png")
-        figures.save_png(bench_figures.performance_profile(rows), output / "performance-profile.png")
-    if report:
-        bench_report(report, rows, lines)
-    if as_json:
-        shown = [{key: row[key] for key in (*_COLUMNS, "versions")} for row in rows]
-        return terminal.show_json({"rows": shown, "league": lines})
+def _show(rows: list[dict[str, Any]], lines: list[dict[str, Any]], output: Path) -> None:
+    if (beside_known := league_table.known_grid(rows)).rows:
+        terminal.show_grid(beside_known, most=None)
+        print()
     terminal.show_grid(league_table.league_grid(lines), most=None)
     if (failures := league_table.failure_grid(rows)).rows:
         print()
         terminal.show_grid(failures)
-    return print(terminal.printable(f"\n{league_table.LEAGUE_KEY}\nRows and plots are in {output}."))
+    print(terminal.printable(f"\n{league_table.league_key(lines)}\nRows, actions, tables and plots are in {output}."))

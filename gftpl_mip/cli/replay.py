@@ -27,6 +27,7 @@ from gftpl_mip.online.runner import Round, play
 from gftpl_mip.oracles.machinery.effort import exact_seconds
 from gftpl_mip.oracles.machinery.registry import make_oracle
 from gftpl_mip.report import wording
+from gftpl_mip.report.progress_bar import with_progress_bar
 
 _LONG_SECONDS = 5.0
 
@@ -68,7 +69,7 @@ class Replay:
     def play(self, rounds: list[Any], labels: Sequence[str] | None) -> None:
         learner, started = self.learner, time.perf_counter()
         earlier, earned = learner.rounds, learner.payoff
-        for one in terminal.progress(play(learner, rounds), len(rounds), "Learning"):
+        for one in with_progress_bar(play(learner, rounds), len(rounds), "Learning"):
             if self._keep_rounds:
                 self.played.append(one)
         learner.act()

@@ -3,13 +3,12 @@
 import json
 import os
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
-from typing import Any, TypeVar
+from typing import Any
 
 from gftpl_mip.report.wording import Grid
 
-_Item = TypeVar("_Item")
 _MOST_ROWS = 60
 
 
@@ -44,16 +43,6 @@ def show_grid(grid: Grid, most: int | None = _MOST_ROWS) -> None:
     Console(width=None if sys.stdout.isatty() else 200).print(table)
     if most is not None and len(grid.rows) > most:
         print(f"… and {len(grid.rows) - most:,} more: --json lists them all")
-
-
-def progress(items: Iterable[_Item], total: int, label: str) -> Iterable[_Item]:
-    """With a bar, if standard error is a terminal."""
-    if not sys.stderr.isatty():
-        return items
-    from rich.console import Console
-    from rich.progress import track
-
-    return track(items, label, total=total, console=Console(stderr=True), transient=True)
 
 
 @contextmanager

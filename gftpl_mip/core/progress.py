@@ -7,6 +7,7 @@ a relaxation is never taken for an answer.
 
 from __future__ import annotations
 
+import copy
 import math
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -15,6 +16,7 @@ from contextvars import ContextVar
 from functools import cached_property
 from typing import Any
 
+from gftpl_mip.core.errors import InputError, SolverError
 from gftpl_mip.core.history import History
 from gftpl_mip.core.precision import rounding, summing_error
 from gftpl_mip.core.problem import AnyProblem
@@ -155,6 +157,20 @@ def report_solution(problem: AnyProblem, history: History[Any], found: Solution[
 
 def is_watched(problem: AnyProblem, history: History[Any]) -> bool:
     return _progress_of(problem, history) is not None
+
+
+def report_action(problem: AnyProblem, history: History[Any], action: Any) -> None:
+    """Tell, from inside your own oracle, of an action that it has found. Pass the problem and history it was given.
+
+    `gftpl bench` then has its value against time, and `gftpl solve` keeps the best on Ctrl-C. The action is checked,
+    copied and scored, which takes about as long as `problem.value`. Where nobody is watching, nothing is done.
+    """
+    if progress := _progress_of(problem, history):
+        try:
+            checked = problem.check_action(action)
+        except InputError as error:
+            raise SolverError(f"The oracle reported an infeasible action. {error}") from error
+        progress._take(copy.deepcopy(checked), None, math.inf)
 
 
 def best_known(problem: AnyProblem, history: History[Any]) -> Any:

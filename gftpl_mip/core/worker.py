@@ -43,9 +43,13 @@ class _Note(NamedTuple):
 
 
 class Worker:
-    """Its output goes to a file, its temporary files to a folder that goes when it does."""
+    """Its output goes to a file, its temporary files to a folder that goes when it does.
 
-    def __init__(self) -> None:
+    `on_arrival` is given each thing that a call passes to `tell`, the moment that it comes.
+    """
+
+    def __init__(self, on_arrival: Callable[[Any], None] = lambda _: None) -> None:
+        self._on_arrival = on_arrival
         self._folder = tempfile.mkdtemp(prefix="gftpl-")
         self._output = Path(self._folder, "output")
         with self._output.open("wb") as output:
@@ -114,6 +118,7 @@ class Worker:
             if isinstance(reply, Reply):
                 self._unanswered -= 1
                 return reply
+            self._on_arrival(reply.content)
             notes.append(reply.content)
         raise TimeoutError
 

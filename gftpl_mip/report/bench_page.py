@@ -13,12 +13,21 @@ def bench_report(path: Path, rows: list[dict[str, Any]], lines: list[dict[str, A
         winners.setdefault(line["problem"], line["oracle"])
     ranking = "; ".join(f"{oracle} on {problem}" for problem, oracle in winners.items())
     page = Page("Oracle benchmark", f"Best value soonest: {ranking}." if winners else "Every run failed.")
-    page.section("League table", league_table.LEAGUE_KEY)
+    page.section("League table", league_table.league_key(lines))
     page.table(league_table.league_grid(lines))
+    if (beside_known := league_table.known_grid(rows)).rows:
+        page.section("Beside the known values", "A distance within the digits given counts as 0.")
+        page.table(beside_known)
     if (failures := league_table.failure_grid(rows)).rows:
         page.section("Failed runs")
         page.table(failures)
     with figures.styled():
+        page.figure(
+            "Value against time",
+            f"The best action so far in each offline run, on up to {bench_figures.MOST_PANELS} instances. "
+            "The area under a line, in plain scales, is its primal integral.",
+            bench_figures.value_against_time(rows),
+        )
         page.figure(
             "Quality against time",
             "One point for each offline run. Low and left is best.",

@@ -48,7 +48,7 @@ def test_a_plug_in_runs_beside_the_mip_and_a_rerun_skips_what_is_done(folder, gf
     assert [line["oracle"] for line in first["league"]] == ["mip", "=mine.py:lowest"]
     saved = folder / "gftpl-bench"
     assert [row["oracle"] for row in csv.DictReader((saved / "rows.csv").open())][-1] == "'=mine.py:lowest"
-    assert len(list(saved.glob("*.png"))) == 2 and "<svg" in (folder / "bench.html").read_text()
+    assert len(list(saved.glob("*.png"))) == 3 and "<svg" in (folder / "bench.html").read_text()
 
     assert gftpl(BENCH, "--oracle =mine.py:lowest").json == first
     (saved / "rows.jsonl").write_bytes((saved / "rows.jsonl").read_bytes()[:-20])
