@@ -7,10 +7,10 @@ import pytest
 
 import gftpl_mip as g
 from gftpl_mip.core.compiled import Kernel
-from gftpl_mip.problems.reserves import relaxation as relaxation_module
+from gftpl_mip.problems.reserves import blocks
 from gftpl_mip.problems.reserves.ascent import Mix, ascend
 from gftpl_mip.problems.reserves.kernels import revenues, sweep_all
-from gftpl_mip.problems.reserves.relaxation import Relaxation, blocks_of
+from gftpl_mip.problems.reserves.relaxation import Relaxation
 from tests import cases, rules
 
 VARIANTS = ["reserves", "two-units", "three-units", "groups", "crowd"]
@@ -36,7 +36,7 @@ def test_a_ceiling_lies_above_every_choice_in_its_box_from_any_mix(variant):
         values = exact_values(problem, history, problem.box)
         whole = np.zeros(len(problem.shape), np.int64), np.array(problem.shape) - 1
         for lowest, highest in (whole, random_ends(problem, rng), random_ends(problem, rng)):
-            relaxation = Relaxation(blocks_of(problem, history), lowest, highest)
+            relaxation = Relaxation(problem.blocks(history), lowest, highest)
             ladders = np.sort(rng.random(relaxation.inside.shape) ** rng.choice([0.3, 1, 3]))
             start = Mix(ladders, np.zeros_like(ladders), float(rng.choice([0.01, 0.3, 2])))
             for passes in (1, 12):
@@ -49,9 +49,7 @@ def test_a_ceiling_lies_above_every_choice_in_its_box_from_any_mix(variant):
 def test_the_relaxation_is_exact_at_whole_choices(variant):
     for seed in range(14):
         problem, history = cases.case(variant, seed)
-        relaxation = Relaxation(
-            blocks_of(problem, history), np.zeros(len(problem.shape), int), np.array(problem.shape) - 1
-        )
+        relaxation = Relaxation(problem.blocks(history), np.zeros(len(problem.shape), int), np.array(problem.shape) - 1)
         for choice in problem.sample(4, np.random.default_rng(seed)):
             ladders = (np.arange(max(problem.shape)) >= choice[:, None]).astype(float)
             value = float(rules.value(problem, problem.decode(choice), history))
@@ -60,7 +58,7 @@ def test_the_relaxation_is_exact_at_whole_choices(variant):
 
 @pytest.mark.parametrize("units", [1, 2])
 def test_deep_auctions_and_many_blocks_keep_the_bound_true(units, monkeypatch):
-    monkeypatch.setattr(relaxation_module, "_BLOCK", 1)
+    monkeypatch.setattr(blocks, "_BLOCK", 1)
     rng, names = np.random.default_rng(0), [f"b{at}" for at in range(15)]
     problem = g.Reserves(names, [0.1, 0.7], units=units)
     history = g.History([{name: round(rng.uniform(0.1, 0.75), 2) for name in names} for _ in range(20)])
@@ -104,7 +102,7 @@ def test_the_scoring_kernels_follow_the_rules(variant):
         reserves = problem.price_at(np.arange(len(choice)), choice)
         value = float(rules.value(problem, problem.decode(choice), history))
         assert history.weights @ revenues(problem.bids(history), reserves, problem.units) == pytest.approx(value)
-        for axis, row in enumerate(sweep_all(blocks_of(problem, history), choice)):
+        for axis, row in enumerate(sweep_all(problem.blocks(history), choice)):
             box = [range(problem.shape[axis]) if at == axis else [option] for at, option in enumerate(choice)]
             values = np.array(list(exact_values(problem, history, box).values()), dtype=float)
             assert row[: len(values)] - row[choice[axis]] == pytest.approx(values - value, abs=1e-9)

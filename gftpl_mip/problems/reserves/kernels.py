@@ -5,8 +5,7 @@ import numpy as np
 from gftpl_mip.core.arrays import Floats, Ints
 from gftpl_mip.core.compiled import Kernel
 from gftpl_mip.core.deadline import checkpoint
-from gftpl_mip.problems.reserves.pieces import FLAT, SLOPE, Lists, Rows
-from gftpl_mip.problems.reserves.relaxation import Blocks, table_of
+from gftpl_mip.problems.reserves.blocks import FLAT, SLOPE, Blocks, Lists, Rows, table_of
 from gftpl_mip.problems.shared.bids import Bids
 
 
@@ -51,7 +50,7 @@ def _add_sweeps(log: Rows, lists: Lists, units: int, choice: Ints, sums: Floats)
 
     Against rivals who clear with 7 and 4, a bid of 9 earns max(price, 7) at prices up to 9. Above, the rivals pay 4.
     """
-    starts, weights, axes, _, levels = log
+    starts, weights, axes, amounts, places = log
     last_auction = np.empty(len(choice), np.int64)
     for axis in range(len(choice)):
         last_auction[axis] = -1
@@ -61,13 +60,14 @@ def _add_sweeps(log: Rows, lists: Lists, units: int, choice: Ints, sums: Floats)
             if cleared > units:
                 break
             axis, weight = axes[row], weights[auction]
-            cleared += levels[row] > choice[axis]
+            cleared += lists.levels[axis, places[row]] > choice[axis]
             if last_auction[axis] == auction:
                 continue
             last_auction[axis], upper = auction, lists.prices.shape[1]
             while upper > 0:  # at the options from `lower` up to `upper`, the same bids clear
-                lower, own_winners, losing, rivals_pay = _replay(log, lists, units, choice, first, stop, axis, upper)
-                bend = upper if own_winners == 0 else _first_above(lists.prices[axis], lower, upper, losing)
+                lower, own_winners, loser, rivals_pay = _replay(log, lists, units, choice, first, stop, axis, upper)
+                losing, losing_place = (amounts[loser], int(places[loser])) if loser < stop else (0.0, 0)
+                bend = min(upper, max(lower, int(lists.levels[axis, losing_place])))
                 sums[axis, upper, FLAT] += weight * rivals_pay
                 sums[axis, upper, SLOPE] += weight * own_winners
                 sums[axis, bend, SLOPE] -= weight * own_winners
@@ -79,12 +79,12 @@ def _add_sweeps(log: Rows, lists: Lists, units: int, choice: Ints, sums: Floats)
 @Kernel
 def _replay(
     log: Rows, lists: Lists, units: int, choice: Ints, first: int, stop: int, axis: int, upper: int
-) -> tuple[int, int, float, float]:
+) -> tuple[int, int, int, float]:
     """With `axis` at option `upper - 1`: how low it can go with no change in who wins or loses first, how many units
-    it wins, the first losing bid, and what its rivals pay."""
+    it wins, the row of the first losing bid, and what its rivals pay."""
     row, lower, winners, own_winners, losing, rivals_pay = first, 0, 0, 0, 0.0, 0.0
     while row < stop:
-        own, level = log.axes[row] == axis, int(log.levels[row])
+        own, level = log.axes[row] == axis, int(lists.levels[log.axes[row], log.places[row]])
         if level >= upper if own else level > choice[log.axes[row]]:
             if winners == units:
                 losing = log.amounts[row]
@@ -95,14 +95,6 @@ def _replay(
         row += 1
     for winner in range(first, row):
         rival = log.axes[winner]
-        if rival != axis and log.levels[winner] > choice[rival]:
+        if rival != axis and lists.levels[rival, log.places[winner]] > choice[rival]:
             rivals_pay += max(lists.prices[rival, choice[rival]], losing)
-    return lower, own_winners, losing, rivals_pay
-
-
-@Kernel
-def _first_above(prices: Floats, low: int, high: int, amount: float) -> int:
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (middle + 1, high) if prices[middle] <= amount else (low, middle)
-    return low
+    return lower, own_winners, row, rivals_pay

@@ -1,55 +1,16 @@
 """The relaxation of reserves within a box, read from the log in passes with no model in memory."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np
 
 from gftpl_mip.core.arrays import Floats, Ints
 from gftpl_mip.core.deadline import checkpoint
-from gftpl_mip.core.history import History
 from gftpl_mip.core.precision import EPSILON
 from gftpl_mip.problems.reserves import pieces
-from gftpl_mip.problems.reserves.pieces import BEND, CHANCE, DEPTH, FLAT, PRICE, SLOPE, Lists, Rows
-from gftpl_mip.problems.reserves.rules import ReserveRules
-from gftpl_mip.problems.shared.bids import Auction, pack
-
-_BLOCK = 8192  # auctions added up at a time, so that rounding errors stay small however long the log is
-
-
-class Blocks(NamedTuple):
-    """A history laid out for the kernels."""
-
-    lists: Lists
-    units: int
-    rows: list[Rows]
-
-
-def blocks_of(problem: ReserveRules, history: History[Auction]) -> Blocks:
-    return history.memo(("blocks", problem), lambda: _laid_out(problem, history))
-
-
-def _laid_out(problem: ReserveRules, history: History[Auction]) -> Blocks:
-    bids, weights, shape = pack(history, problem.names), history.weights, np.array(problem.shape, dtype=np.int64)
-    options = np.minimum(np.arange(shape.max(initial=1)), shape[:, None] - 1)
-    prices = problem.price_at(np.arange(len(shape))[:, None], options)
-    size = max(_BLOCK, prices.size // 4)
-    rows = []
-    for first in range(0, len(bids), size):
-        starts = bids.starts[first : first + size + 1]
-        axes, amounts = bids.axes[starts[0] : starts[-1]], np.ascontiguousarray(bids.amounts[starts[0] : starts[-1]])
-        levels = (problem.cell_of(axes, amounts) + 1).astype(np.uint32)
-        rows.append(Rows(starts - starts[0], weights[first : first + size], axes.astype(np.uint32), amounts, levels))
-    units = min(problem.units, int(np.diff(bids.starts).max(initial=1)))
-    return Blocks(Lists(prices, bool((prices == prices[:1]).all())), max(1, units), rows)
-
-
-def table_of(sums: Floats, prices: Floats) -> Floats:
-    """The linear function that the kernels keep by level, as an amount for each axis and option."""
-    above = sums[:, :0:-1, : SLOPE + 1].cumsum(axis=1)[:, ::-1]
-    table: Floats = above[..., FLAT] + above[..., SLOPE] * prices
-    return table
+from gftpl_mip.problems.reserves.blocks import Blocks, Rows, table_of
+from gftpl_mip.problems.reserves.contested import DEPTH, keep_contested
+from gftpl_mip.problems.reserves.pieces import BEND, CHANCE, PRICE
 
 
 class Tangent(NamedTuple):
@@ -93,7 +54,7 @@ class Relaxation:
             np.empty(room),
             np.empty(room, np.uint32),
         )
-        keep = pieces.keep_contested.for_steps(len(rows.axes))
+        keep = keep_contested.for_steps(len(rows.axes))
         count, repeats, constant, size = keep(rows, self.lists, self.units, self.lowest, self.highest, kept, sums)
         self._sums += sums
         self._constant, self._size = self._constant + constant, self._size + size
@@ -101,7 +62,7 @@ class Relaxation:
         self._most_repeats = max(self._most_repeats, repeats if self.units > 1 else 1)
         end = kept.starts[count]
         return Rows(
-            kept.starts[: count + 1], kept.weights[:count], kept.axes[:end], kept.amounts[:end], kept.levels[:end]
+            kept.starts[: count + 1], kept.weights[:count], kept.axes[:end], kept.amounts[:end], kept.places[:end]
         )
 
     def bids_by_rung(self) -> Floats:
@@ -110,7 +71,8 @@ class Relaxation:
         for rows in self._contested:
             is_bid = np.ones(len(rows.axes), dtype=bool)
             is_bid[rows.starts[1:] - 1] = False
-            np.add.at(counts, (rows.axes[is_bid], rows.levels[is_bid] - 1), 1)
+            axes = rows.axes[is_bid]
+            np.add.at(counts, (axes, self.lists.levels[axes, rows.places[is_bid]] - 1), 1)
         return counts
 
     def tangent(self, at_most: Floats, softness: float) -> Tangent:
@@ -120,12 +82,13 @@ class Relaxation:
         chances = at_most - mix[:, :-1, CHANCE]
         mix[:, 1:, PRICE] = (chances * self.lists.prices).cumsum(axis=1)
         sums, constant, size, error, lead = self._sums, self._constant, self._size, self._error, 0.0
+        most = self.units + DEPTH
         for rows in self._contested:
             own, steps = np.zeros(sums.shape), 4 * len(rows.axes)
             if self.units == 1:
-                added = pieces.add_one_unit.for_steps(steps)(rows, self.lists, mix, softness, own)
+                added = pieces.add_one_unit.for_steps(steps)(rows, self.lists, most, mix, softness, own)
             else:
-                added = pieces.add_many_units.for_steps(steps)(rows, self.lists, self.units, mix, softness, own)
+                added = pieces.add_many_units.for_steps(steps)(rows, self.lists, most, self.units, mix, softness, own)
             own_constant, own_lead, own_size, additions = added
             sums, constant, size, lead = sums + own, constant + own_constant, size + own_size, lead + own_lead
             error += EPSILON / 2 * own_size * (additions * self._most_repeats + self._roundings)

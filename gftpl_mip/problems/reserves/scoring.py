@@ -13,8 +13,9 @@ from gftpl_mip.core.grid import Box, Choice, box_ends
 from gftpl_mip.core.history import History
 from gftpl_mip.problems.reserves import tables
 from gftpl_mip.problems.reserves.ascent import Mix, ascend
+from gftpl_mip.problems.reserves.blocks import Blocks
 from gftpl_mip.problems.reserves.kernels import revenues
-from gftpl_mip.problems.reserves.relaxation import Relaxation, blocks_of
+from gftpl_mip.problems.reserves.relaxation import Relaxation
 from gftpl_mip.problems.reserves.rules import ReserveRules
 from gftpl_mip.problems.reserves.sweep import Sweeper
 from gftpl_mip.problems.reserves.tally import ReserveTally
@@ -25,6 +26,7 @@ from gftpl_mip.problems.shared.priced import paid_above
 from gftpl_mip.problems.shared.tally import PriceBoard, Tally
 
 _BIDS_TO_COMPILE = 3_000_000  # numpy scores fewer before numba has loaded
+_MOST_LEVELS = 50_000_000  # in the one table of names by the prices of all lists
 _MOST_ENTRIES = 2_000_000  # in a table of names by prices, of which each pass makes a few
 
 
@@ -87,14 +89,21 @@ class Reserves(ReserveRules):
     @property
     def relaxable(self) -> bool:
         """Whether passes over the log give a bound. A subclass may have changed the rules, so it has none."""
-        return type(self) is Reserves and 0 < len(self.shape) * max(self.shape, default=0) <= _MOST_ENTRIES
+        names, longest = len(self.shape), max(self.shape, default=0)
+        fits = 0 < names * longest <= _MOST_ENTRIES and names * len(self.all_prices) <= _MOST_LEVELS
+        return type(self) is Reserves and fits
+
+    def blocks(self, history: History[Auction]) -> Blocks:
+        return history.memo(
+            ("blocks", self), lambda: Blocks.of(self.lists, self.units, self.bids(history), history.weights)
+        )
 
     def ceiling(
         self, history: History[Auction], *, passes: int = 30, target: float = -math.inf, start: Ceiling | None = None
     ) -> Ceiling:
         if not self.relaxable:
             return super().ceiling(history)
-        relaxation = Relaxation(blocks_of(self, history), *box_ends(self.box))
+        relaxation = Relaxation(self.blocks(history), *box_ends(self.box))
         earlier = None if start is None else start.state
         fits = isinstance(earlier, Mix) and earlier.at_most.shape == relaxation.inside.shape
         mix = earlier.softened(least=0.02) if earlier and fits else Mix.spread(relaxation)

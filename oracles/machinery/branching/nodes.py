@@ -9,7 +9,8 @@ import numpy as np
 from gftpl_mip.core.arrays import Bools, Floats, Ints
 from gftpl_mip.core.ceiling import Ceiling
 from gftpl_mip.problems.reserves.ascent import Mix, ascend
-from gftpl_mip.problems.reserves.relaxation import Blocks, Relaxation
+from gftpl_mip.problems.reserves.blocks import Blocks
+from gftpl_mip.problems.reserves.relaxation import Relaxation
 
 _FIRST_PASSES, _FIRST_SLACK = 60, 0.05
 _PASSES, _SLACK = 14, 0.4  # slack: the share of its lead over the cutoff that a bound may owe to too few passes

@@ -19,7 +19,6 @@ from gftpl_mip.oracles.machinery.moves.reserves import climb_together, earned
 from gftpl_mip.oracles.machinery.program_solver import Attempt
 from gftpl_mip.problems.reserves import Reserves
 from gftpl_mip.problems.reserves.ascent import Mix
-from gftpl_mip.problems.reserves.relaxation import blocks_of
 
 _LARGEST_BATCH = 16
 _AUCTIONS_FOR_THREADS = 4000  # with fewer, a pass is over so soon that threads only wait for the interpreter
@@ -36,7 +35,7 @@ class Tree:
 
     def __init__(self, problem: Reserves, attempt: Attempt, allowed: Callable[[float], float]) -> None:
         self._problem, self._attempt, self._allowed = problem, attempt, allowed
-        self.log, self._arrivals = blocks_of(problem, attempt.history), itertools.count()
+        self.log, self._arrivals = problem.blocks(attempt.history), itertools.count()
         self._open = [(-math.inf, -1, Node(math.inf, *box_ends(problem.box)))]
         self._first_start: Mix | None = None
         self._error, self._abandoned = 0.0, False

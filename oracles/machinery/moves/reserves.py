@@ -10,7 +10,6 @@ from gftpl_mip.oracles.machinery.moves import LEAST_GAIN, climb
 from gftpl_mip.oracles.machinery.moves.grid import climb_axes
 from gftpl_mip.problems.reserves import Reserves
 from gftpl_mip.problems.reserves.kernels import revenues, sweep_all
-from gftpl_mip.problems.reserves.relaxation import blocks_of
 from gftpl_mip.problems.shared.actions import PriceVector
 from gftpl_mip.problems.shared.bids import Auction
 
@@ -39,7 +38,7 @@ def climb_together(
     value, axes = earned(problem, history, choice), np.arange(len(choice))
     missing = np.arange(max(problem.shape)) >= np.array(problem.shape)[:, None]
     while not deadline.passed:
-        if (swept := deadline.attempt(sweep_all, blocks_of(problem, history), choice)) is None:
+        if (swept := deadline.attempt(sweep_all, problem.blocks(history), choice)) is None:
             break
         values = np.where(missing, -np.inf, swept)
         best = values.argmax(axis=1)
