@@ -6,17 +6,21 @@ renewed when the kernel's file changes, so a kernel may call only the kernels of
 """
 
 import os
+import pickle
 import sys
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from functools import update_wrapper
-from typing import Any, Generic, ParamSpec, TypeVar, cast
+from typing import Any, ClassVar, Generic, ParamSpec, TypeVar, cast
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
 
 STEPS_WORTH_COMPILING = 100_000
 """Python takes about as long over this many turns of a loop as numba takes to load."""
+_CACHE_ERRORS = OSError, EOFError, pickle.UnpicklingError, AttributeError, ImportError
+"""The disk is full, a file is damaged, or it names a class of an earlier release."""
 
 
 class Kernel(Generic[_Arguments, _Result]):
@@ -33,6 +37,7 @@ class Kernel(Generic[_Arguments, _Result]):
     """
 
     _may_cache = True
+    _caching: ClassVar[list[Any]] = []
     _lock = threading.Lock()
 
     def __init__(self, function: Callable[_Arguments, _Result]) -> None:
@@ -52,9 +57,17 @@ class Kernel(Generic[_Arguments, _Result]):
     def compiled(self, *arguments: _Arguments.args, **named: _Arguments.kwargs) -> _Result:
         try:
             return cast(_Result, self._dispatcher()(*arguments, **named))
-        except OSError:  # the cache could not be read or written, and the kernel has not begun
-            Kernel._may_cache = False
+        except _CACHE_ERRORS:  # the kernel has not begun
+            Kernel._give_up_cache()
             return cast(_Result, self._dispatcher()(*arguments, **named))
+
+    @staticmethod
+    def _give_up_cache() -> None:
+        """For this process. What is kept is thrown away if possible, so that the next process starts clean."""
+        Kernel._may_cache = False
+        while Kernel._caching:
+            with suppress(*_CACHE_ERRORS):
+                Kernel._caching.pop().recompile()
 
     def _dispatcher(self) -> Any:
         if (cache := Kernel._may_cache) not in self._dispatchers:
@@ -66,6 +79,7 @@ class Kernel(Generic[_Arguments, _Result]):
                 except RuntimeError:  # neither the install nor the user's cache folder can be written to
                     dispatcher = njit(nogil=True, error_model="numpy")(self._function)
                 self._dispatchers.setdefault(cache, dispatcher)
+                Kernel._caching += [dispatcher] * cache
         return self._dispatchers[cache]
 
     @property

@@ -51,6 +51,14 @@ def test_numba_loads_only_when_the_work_adds_up_and_its_code_is_kept(tmp_path):
     assert run_kernels(tmp_path) == 2
 
 
+def test_a_damaged_cache_is_thrown_away(tmp_path):
+    run_kernels(tmp_path)
+    (index,) = tmp_path.rglob("*total*.nbi")
+    index.write_bytes(b"")
+    run_kernels(tmp_path)
+    assert index.read_bytes()
+
+
 def test_kernels_work_with_nowhere_to_keep_their_code(tmp_path):
     for blocked in ("__pycache__", "home"):  # a file in a folder's place stops even root
         (tmp_path / blocked).write_text("")
