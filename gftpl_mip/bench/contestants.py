@@ -10,11 +10,19 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from gftpl_mip.bench.packing import packed
+from gftpl_mip.core.entry_points import Offer
 from gftpl_mip.core.errors import InputError
 from gftpl_mip.core.oracle import OracleLike, as_oracle
 from gftpl_mip.core.problem import AnyProblem
-from gftpl_mip.oracles.machinery.registry import applies, is_built_in, make_oracle, oracle_names, unused_options
-from gftpl_mip.oracles.solvers import find_solver
+from gftpl_mip.oracles.machinery.registry import (
+    applies,
+    is_built_in,
+    make_oracle,
+    oracle_names,
+    oracle_offer,
+    unused_options,
+)
+from gftpl_mip.oracles.solvers import find_solver, solver_offer
 
 Entry: TypeAlias = str | OracleLike
 Entries: TypeAlias = Entry | Iterable[Entry] | Mapping[str, Entry] | None
@@ -30,12 +38,15 @@ class Contestant:
     """A plug-in's file, for machines that do not have it."""
     pickled: bytes | None = None
     """An object or function that was given in place of a name."""
+    offer: Offer | None = None
+    """The entry point of its oracle or solver."""
 
     @classmethod
     def named(cls, oracle: str, options: dict[str, Any], suffix: str = "") -> Contestant:
         own = {key: options[key] for key in options.keys() - unused_options(oracle, options)}
         if ":" not in oracle:
-            return cls(oracle + suffix, oracle, own)
+            offer = solver_offer(own["solver"]) if "solver" in own else oracle_offer(oracle)
+            return cls(oracle + suffix, oracle, own, offer=offer)
         place, _, attribute = oracle.rpartition(":")
         path = Path(place).expanduser() if place.endswith(".py") else _module_file(place)
         if path is None:
@@ -58,7 +69,7 @@ class Contestant:
     @property
     def edition(self) -> str | None:
         """What tells one state of a user's code from another."""
-        code = self.pickled or self.source
+        code = repr(self.offer).encode() if self.offer else self.pickled or self.source
         return None if code is None else hashlib.sha256(code).hexdigest()
 
     def takes(self, problem: AnyProblem) -> bool:

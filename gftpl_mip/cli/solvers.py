@@ -30,11 +30,11 @@ def _tried(name: str) -> dict[str, Any]:
     from gftpl_mip.oracles.solvers import find_solver
     from gftpl_mip.problems.allocation import Allocation
 
-    solver = find_solver(name)
-    entry: dict[str, Any] = {"name": name, "works": False, "version": None, "note": solver.note}
+    entry: dict[str, Any] = {"name": name, "works": False, "version": None}
     wants = {"a": {"values": [[3, 5]]}, "b": {"values": [[2, 3]]}, "c": {"values": [[2, 3]]}}
     try:
-        entry["version"] = solver.version()
+        solver = find_solver(name)
+        entry |= {"note": solver.note, "version": solver.version()}
         found = MipOracle(solver, time_limit=20).solve(Allocation(wants, 4), History([wants]))
         entry["works"] = found.status == "optimal" and found.value == 6
     except (GftplError, RuntimeError) as error:

@@ -1,4 +1,4 @@
-"""Finding an oracle by name, or in a user's file or module."""
+"""Finding an oracle by name: ours, another package's, or one in a user's file or module."""
 
 import hashlib
 import importlib
@@ -12,6 +12,7 @@ from typing import Any
 
 from gftpl_mip.core.deadline import checked_time_limit
 from gftpl_mip.core.discovery import module_names
+from gftpl_mip.core.entry_points import ORACLES, Offer, find_offer, offered_names
 from gftpl_mip.core.errors import GftplError, InputError
 from gftpl_mip.core.oracle import BaseOracle, FunctionOracle
 from gftpl_mip.core.problem import AnyProblem, Problem
@@ -32,6 +33,7 @@ _EXACT: dict[str, Callable[..., BaseOracle]] = {
 
 
 def oracle_names() -> list[str]:
+    """The built-in ones."""
     return [*_EXACT, *(module.replace("_", "-") for module in module_names(_HEURISTICS))]
 
 
@@ -40,6 +42,11 @@ def is_built_in(oracle: object) -> bool:
     if isinstance(oracle, str):
         return oracle in oracle_names()
     return any(type(oracle) is _constructor(name) for name in oracle_names())
+
+
+def oracle_offer(name: str) -> Offer | None:
+    """The entry point behind this name, if there is one. It cannot take the place of a built-in oracle."""
+    return None if is_built_in(name) else find_offer(ORACLES, name)
 
 
 def make_oracle(name: str = "auto", **options: Any) -> BaseOracle:
@@ -53,6 +60,8 @@ def make_oracle(name: str = "auto", **options: Any) -> BaseOracle:
     checked_time_limit(options.get("time_limit"))
     if ":" in name:
         return _plug_in(name)
+    if offer := oracle_offer(name):
+        return _installed(offer)
     return _constructor(name)(**{key: options[key] for key in options.keys() - unused_options(name, options)})
 
 
@@ -60,7 +69,9 @@ def unused_options(name: str, options: dict[str, Any]) -> set[str]:
     """Those that mean nothing to this oracle."""
     if name == "auto":
         return set()
-    return set(options) if ":" in name else options.keys() - inspect.signature(_constructor(name)).parameters.keys()
+    if ":" in name or oracle_offer(name):
+        return set(options)
+    return options.keys() - inspect.signature(_constructor(name)).parameters.keys()
 
 
 def applies(name: str, problem: AnyProblem) -> bool:
@@ -74,13 +85,29 @@ def applies(name: str, problem: AnyProblem) -> bool:
     return isinstance(problem, getattr(_constructor(name), "serves", object))
 
 
+def _installed(offer: Offer) -> BaseOracle:
+    if (oracle := _wrapped(offer.load(), offer.name)) is None:
+        raise InputError(offer.fault("is no function (problem, history), and has no method solve"))
+    return oracle
+
+
+def _wrapped(found: Any, name: str) -> BaseOracle | None:
+    """None if it is no oracle."""
+    if isinstance(found, BaseOracle):
+        return found
+    if not callable(function := getattr(found, "solve", found)):
+        return None
+    oracle = FunctionOracle(function)
+    oracle.name = name
+    return oracle
+
+
 def _constructor(name: str) -> Callable[..., BaseOracle]:
     if name.endswith(".py"):
         raise InputError(f"--oracle {name} names a file but no function. Write it as {name}:FUNCTION.")
     if name not in oracle_names():
-        raise InputError(
-            f"There is no oracle {name!r}. Give --oracle one of: {', '.join(oracle_names())}, FILE.py:NAME."
-        )
+        known = ", ".join(dict.fromkeys([*oracle_names(), *offered_names(ORACLES)]))
+        raise InputError(f"There is no oracle {name!r}. Give --oracle one of: {known}, FILE.py:NAME.")
     return _EXACT.get(name) or importlib.import_module(f"{_HEURISTICS}.{name.replace('-', '_')}").ORACLE
 
 
@@ -96,12 +123,8 @@ def _plug_in(reference: str) -> BaseOracle:
         raise InputError(
             f"Loading {reference} failed with {type(error).__name__}: {error}. Mend it or the name."
         ) from error
-    if isinstance(found, BaseOracle):
-        return found
-    if not callable(function := getattr(found, "solve", found)):
+    if (oracle := _wrapped(found, reference)) is None:
         raise InputError(f"{place} has no function {attribute!r}. Define {attribute}(problem, history) in it.")
-    oracle = FunctionOracle(function)
-    oracle.name = reference
     return oracle
 
 

@@ -1,9 +1,11 @@
-"""Solver back ends. Each file's `SOLVER` is offered under the file's name."""
+"""Solver back ends. Each file's `SOLVER` is offered under the file's name, and other packages may add more."""
 
 import importlib
 
 from gftpl_mip.core.discovery import module_names
+from gftpl_mip.core.entry_points import SOLVERS, Offer, find_offer, offered_names
 from gftpl_mip.core.errors import InputError
+from gftpl_mip.oracles.solvers._installed import Installed
 from gftpl_mip.oracles.solvers._isolation import Isolated
 from gftpl_mip.oracles.solvers._protocol import Solver, SolverOptions, SolverResult, unbounded
 from gftpl_mip.oracles.solvers._pulp import PulpSolver, available_names
@@ -21,6 +23,7 @@ __all__ = [
     "ready_solver",
     "solve_model",
     "solver_names",
+    "solver_offer",
     "unbounded",
 ]
 
@@ -28,16 +31,26 @@ DEFAULT_SOLVER = "scip"
 
 
 def solver_names() -> list[str]:
+    return list(dict.fromkeys([*_built_in_names(), *offered_names(SOLVERS)]))
+
+
+def _built_in_names() -> list[str]:
     return [module.replace("_", "-") for module in module_names(__name__)]
 
 
 def find_solver(name: str) -> Isolated:
     if name.lower().startswith("pulp:"):
         return Isolated(PulpSolver(name[len("pulp:") :]))
-    if name.lower() not in solver_names():
-        known = ", ".join(solver_names())
-        raise InputError(f"There is no solver {name!r}. Give --solver one of: {known}, pulp:NAME.")
-    return Isolated(importlib.import_module(f"{__name__}.{name.lower().replace('-', '_')}").SOLVER())
+    if name.lower() in _built_in_names():
+        return Isolated(importlib.import_module(f"{__name__}.{name.lower().replace('-', '_')}").SOLVER())
+    if offer := find_offer(SOLVERS, name):
+        return Installed(offer)
+    raise InputError(f"There is no solver {name!r}. Give --solver one of: {', '.join(solver_names())}, pulp:NAME.")
+
+
+def solver_offer(name: str) -> Offer | None:
+    """Where the solver of that name comes from, unless it is ours."""
+    return None if name.lower() in _built_in_names() else find_offer(SOLVERS, name)
 
 
 def pulp_names() -> list[str]:
