@@ -110,7 +110,8 @@ class Layout:
         """The table with its skipped rows that name a round, each row's round, and whether the row has an amount."""
         table, has_amount, columns = self._whole, self._has_amount, self.columns(role)
         if not has_amount.all():
-            listed = has_amount | ~reduce(np.logical_or, (table.columns[at].no_amount() for at in columns))
+            skipped, listed = table.only(columns).where(~has_amount), has_amount.copy()
+            listed[~has_amount] = ~reduce(np.logical_or, (column.no_amount() for column in skipped.columns))
             table, has_amount = table.where(listed), has_amount[listed]
         return table, table.names(columns), has_amount
 

@@ -57,7 +57,7 @@ def read_table(source: Any, expected: Expected, options: FileOptions) -> Table:
         tables.append(without_clutter(table))
     if not any(map(len, tables)):
         raise InputError(f"{tables[0].name}: there are no rows under the header. Give a file with at least one.")
-    return joined(_with_paths([table for table in tables if len(table)], expected.keys), expected.keys)
+    return joined(_with_paths([table for table in tables if len(table)], source, expected.keys), expected.keys)
 
 
 def _tables(source: Any, expected: Expected, options: FileOptions) -> Iterator[Table]:
@@ -110,9 +110,17 @@ def _from_file(content: Content, expected: Expected, options: FileOptions) -> Ta
     return from_text(name, text, keys)
 
 
-def _with_paths(tables: list[Table], keys: set[str]) -> list[Table]:
+def _short_name(path: str, source: Any) -> str:
+    """The path within the folder that was given, so that it stays the same as the folder fills."""
+    given = source if isinstance(source, list | tuple) else [source]
+    folders = (os.path.join(one, "") for one in given if isinstance(one, str | os.PathLike))
+    within = next((path.removeprefix(one) for one in folders if path.startswith(one)), os.path.basename(path))
+    return within.replace(os.sep, "/")
+
+
+def _with_paths(tables: list[Table], source: Any, keys: set[str]) -> list[Table]:
     """A folder such as day=3 gives a column, and so does the file's name, if `day` or `file` is asked for."""
-    names = [os.path.basename(table.name) for table in tables]
+    names = [_short_name(table.name, source) if "file" in keys else "" for table in tables]
     labelled, are_distinct = [], len(set(names)) == len(names)
     for table, name in zip(tables, names, strict=True):
         offered = {"file": name if are_distinct else table.name} | partitions(table.name)

@@ -41,7 +41,7 @@ class Table:
     name: str
     headings: list[str]
     columns: list[Column]
-    rows: Ints
+    rows: NDArray[np.int32]
     """Each row's number in its file."""
     origins: list[Origin]
     origin_of: NDArray[np.int32]
@@ -57,8 +57,8 @@ class Table:
 
     @classmethod
     def of(cls, name: str, headings: Sequence[str], columns: list[Column], rows: Ints, separator: str = ",") -> Table:
-        origin_of = np.zeros(len(rows), dtype=np.int32)
-        return cls(name, [tidy(one) for one in headings], columns, rows, [Origin(name, separator)], origin_of)
+        numbers, origin_of = rows.astype(np.int32), np.zeros(len(rows), dtype=np.int32)
+        return cls(name, [tidy(one) for one in headings], columns, numbers, [Origin(name, separator)], origin_of)
 
     def __len__(self) -> int:
         return len(self.rows)

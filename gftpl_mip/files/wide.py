@@ -118,7 +118,7 @@ def unpivoted(table: Table, block: Sequence[int], shape: Wide, *, numbered: bool
     require_at_most(len(table) * len(block), MAX_ROWS, f"cells in {table.name}", "Take a sample of its rows.")
     filled = np.column_stack([~table.columns[at].no_amount() for at in block])
     filled[~filled.any(axis=1), 0] = True
-    row, column = np.nonzero(filled)
+    row, column = np.divmod(np.flatnonzero(filled).astype(np.int32), len(block))
     cells = Column.stacked([table.columns[at] for at in block]).take(column * len(table) + row)
     added = {shape.across: Column.of_texts(names).take(column), shape.cells: cells}
     if numbered:
@@ -128,11 +128,11 @@ def unpivoted(table: Table, block: Sequence[int], shape: Wide, *, numbered: bool
 
 
 def _holds_text(column: Column) -> bool:
-    """Whether it is a column of words. A few words among numbers are faults, to be refused with their rows."""
-    if plain_numbers(column.written()) is not None:
-        return False
+    """Whether over three quarters are words. Fewer are faults, to be refused with their rows."""
     filled = ~column.no_amount()
-    written = column.text.filter(filled & np.isnan(column.stored_numbers()))
+    written = column.text.filter(filled if column.numbers is None else filled & np.isnan(column.numbers))
+    if plain_numbers(written[: len(written) // 4 + 1]) is not None:
+        return False
     unclear = written.filter(pc.invert(pc.match_substring_regex(written, rf"^[0-9]*[.,]?[0-9]+$|{SPREADSHEET_ERROR}")))
     counts = ((one["values"], one["counts"]) for one in pc.value_counts(unclear).to_pylist())
     words = sum(count for cell, count in counts if not is_number(cell) and cell != UNCALCULATED)

@@ -61,3 +61,10 @@ def test_numbered_rounds_are_known_again_with_or_without_the_empty_ones(gftpl, w
 def test_levels_may_open_with_no_bidder(options, gftpl, write):
     write("log.csv", "auction,bidder,bid\n1,a,\n2,a,2\n")
     assert gftpl(f"learn levels log.csv --prices 1,2 --json {options}").json["hindsight"]["value"] == 2
+
+
+def test_a_files_id_stays_as_its_folder_fills(gftpl, write, tmp_path):
+    for day in (1, 2):
+        (tmp_path / "logs" / f"day{day}").mkdir(parents=True)
+        write(f"logs/day{day}/bids.csv", "auction,bidder,bid\n1,a,2\n")
+        assert gftpl("learn reserves logs --auction-column file,auction --state s.json --json").json["rounds"] == day
