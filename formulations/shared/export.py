@@ -102,5 +102,6 @@ def mps_lines(model: Model, *, minimize: bool = False) -> Iterator[str]:
     yield from (f" sides {name} {side!r}" for name, side in zip(sheet.rows, sheet.right, strict=True) if side)
     yield "BOUNDS"
     for name, lower, upper in zip(sheet.columns, sheet.lower, sheet.upper, strict=True):
-        yield from (f" LO limits {name} {lower!r}", f" UP limits {name} {upper!r}")
+        yield f" LO limits {name} {lower!r}" if lower > -np.inf else f" MI limits {name}"
+        yield f" UP limits {name} {upper!r}" if upper < np.inf else f" PL limits {name}"
     yield "ENDATA"
