@@ -20,6 +20,7 @@ from gftpl_mip.formulations.shared.narrowing import narrow
 from gftpl_mip.formulations.shared.program import DEFAULT, Program, Scope, find_formulation
 from gftpl_mip.oracles.heuristics.local_search import best_climb
 from gftpl_mip.oracles.machinery.branching.handover import branch, worth_branching
+from gftpl_mip.oracles.machinery.decomposition import decomposed
 from gftpl_mip.oracles.machinery.effort import table_seconds
 from gftpl_mip.oracles.machinery.parts import solve_in_parts
 from gftpl_mip.oracles.machinery.program_solver import Attempt, solve_program
@@ -106,11 +107,16 @@ class MipOracle(BaseOracle):
         if self.branches(problem, history):
             found = self._after_branching(attempt, deadline, tolerance, always)
         else:
-            found = self._in_one_model(attempt, deadline, tolerance)
+            found = self._decomposed(attempt, deadline, tolerance) or self._in_one_model(attempt, deadline, tolerance)
         if self._last is not None:
             self._last |= found.action
         solver = self._solver.name if attempt.solver_calls or always else None
-        return replace(found, solver=solver, solver_calls=attempt.solver_calls)
+        return replace(found, solver=solver, solver_calls=attempt.solver_calls + found.solver_calls)
+
+    def _decomposed(self, attempt: Attempt, deadline: Deadline, tolerance: float) -> Solution[Any] | None:
+        """A formulation that is asked for by name is solved as it stands."""
+        learning = self._last is not None and self._shortlist
+        return None if self._formulation else decomposed(attempt, deadline.share(0.8), tolerance, learning=learning)
 
     def _in_one_model(self, attempt: Attempt, deadline: Deadline, tolerance: float) -> Solution[Any]:
         problem, history, box = attempt.problem, attempt.history, None
@@ -123,7 +129,7 @@ class MipOracle(BaseOracle):
         if box and len(box) > _MANY_AXES:  # a full climb would then take longer than a small model's solve
             for_guessing = for_guessing.within(0.1 + 1e-5 * program.model.matrix.nnz)
         attempt.offer(self._first_guess(problem, history, for_guessing))
-        options = replace(self._options, absolute_gap=max(tolerance, self._gap * attempt.value))
+        options = replace(self._options, absolute_gap=max(tolerance, self._gap * abs(attempt.value)))
         self._solve(attempt, program, options, deadline, start=_within(problem, attempt.action, box))
         found = scored(problem, history, attempt.action, attempt.bound, attempt.noise)
         if self._short_of_digits(found, program, options.absolute_gap):
@@ -180,7 +186,8 @@ class MipOracle(BaseOracle):
             return best_outside(problem, problem.box, problem.tabulate(problem.box, history), inside)
         if hint is not None:
             attempt.offer(hint)
-        allowed = max(slack, self._options.absolute_gap, self._gap * max(0.0, attempt.value))
+        size = 0.0 if attempt.action is None else abs(attempt.value)
+        allowed = max(slack, self._options.absolute_gap, self._gap * size)
         options = replace(self._options, absolute_gap=allowed)
         if program is not None:
             self._solve(attempt, program, options, deadline, start=hint, excluded=inside)

@@ -88,7 +88,7 @@ def test_each_problem_has_a_folder_whose_rules_need_no_fast_scoring():
         } == set()
     for module, used in graph.items():
         if ".shared" in module:
-            assert not problems & {part for one in used for part in one.split(".")}, module
+            assert not problems & {part for one in used for part in one.split(".")[2:3]}, module
 
 
 def test_help_loads_nothing_heavy():

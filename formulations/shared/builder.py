@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from gftpl_mip.core.arrays import Floats, Ints, add_up
+from gftpl_mip.core.arrays import Bools, Floats, Ints, add_up
 from gftpl_mip.core.deadline import checkpoint
 from gftpl_mip.core.limits import MAX_NONZEROS, require_at_most
 from gftpl_mip.formulations.shared.model import Advice, Model, Names
@@ -58,6 +58,12 @@ class ModelBuilder:
         self._column_names.append((name, count))
         self.column_count += count
         return np.arange(self.column_count - count, self.column_count)
+
+    def add_mixed_columns(self, names: Names, lower: Floats, upper: Floats, integer: Bools) -> Ints:
+        """Add columns of which some are integer and the rest continuous."""
+        columns = self.add_columns(names, len(integer), lower=lower, upper=upper)
+        self._columns[-1] = (lower, upper, np.where(integer, 2.0, 0.0))
+        return columns
 
     def add_objective(self, columns: ArrayLike, coefficients: ArrayLike) -> None:
         columns, coefficients = (part.ravel() for part in np.broadcast_arrays(columns, coefficients))

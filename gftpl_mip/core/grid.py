@@ -68,6 +68,8 @@ class GridProblem(Problem[Action, Observation]):
     """The number of options on each axis."""
     laddered = True
     """The axes are short enough to sweep, and the formulations give each one a ladder."""
+    most_boxed_axes = 40
+    """With more axes than this, hardly any has room for a second option in a shortlist."""
 
     @abstractmethod
     def decode(self, choice: Sequence[int]) -> Action:
@@ -129,6 +131,11 @@ class GridProblem(Problem[Action, Observation]):
         box = list(point(choice))
         box[axis] = range(self.shape[axis])
         return self.tabulate(tuple(box), history)
+
+    def move_losses(self, choice: Choice, history: History[Observation]) -> list[Floats]:
+        """On each axis, roughly what a move to each option would lose. A shortlist takes the cheapest moves."""
+        sweeps = (self.sweep(choice, axis, history) for axis in range(len(choice)))
+        return [values[at] - values for values, at in zip(sweeps, choice, strict=True)]
 
 
 AnyGridProblem: TypeAlias = GridProblem[Any, Any]

@@ -28,6 +28,10 @@ class Problem(ABC, Generic[Action, Observation]):
     """The labels of those baselines that are chosen with hindsight."""
     payoff_range: float = 1.0
     """The paper's R: the most by which two actions' payoffs differ in one round. It tunes, and proves nothing."""
+    minimises = False
+    """Payoffs are costs negated, and printed words speak of cost."""
+    holds_code = False
+    """It is made of the user's functions, which `settings` leaves out."""
 
     @abstractmethod
     def payoff(self, action: Action, observation: Observation) -> float:
@@ -40,6 +44,10 @@ class Problem(ABC, Generic[Action, Observation]):
     def value(self, action: Action, history: History[Observation]) -> float:
         """The weighted sum of payoffs over a history."""
         return math.fsum(weight * self.payoff(action, observation) for weight, observation in history)
+
+    def value_as_played(self, action: Action, history: History[Observation]) -> float:
+        """`value` for an action that the user has chosen. Raises `InputError` if some round rules it out."""
+        return self.value(action, history)
 
     def actions(self) -> Iterator[Action]:
         """Every allowed action, lazily."""
@@ -146,6 +154,10 @@ class Problem(ABC, Generic[Action, Observation]):
     def settings(self) -> dict[str, Any]:
         """JSON values such that `type(self)(**settings)` is this problem again."""
         return {}
+
+    def as_saved(self, settings: dict[str, Any]) -> Self:
+        """This problem, to go on from a state that holds these settings. Raises `InputError` if it cannot."""
+        return self
 
 
 AnyProblem: TypeAlias = Problem[Any, Any]

@@ -43,6 +43,8 @@ class _ExponentialWeights(Learner):
 
     def _learn(self, action: Any, observation: Any, earned: float) -> None:
         self._totals = self._totals + self._catalogue.values(self.history[-1:])[self._allowed]
+        if not (kept := np.isfinite(self._totals)).all():  # a round of a model can rule actions out
+            self._allowed, self._totals = self._allowed[kept], self._totals[kept]
 
     def _grow(self, problem: AnyProblem) -> None:
         self._list(problem)
@@ -79,8 +81,10 @@ class AdaHedge(_ExponentialWeights):
         return math.log(len(self._totals)) / self._mixing_cost if some else math.inf
 
     def _learn(self, action: Any, observation: Any, earned: float) -> None:
-        before, rate = self._totals, self._rate()
+        listed, before, rate = self._allowed, self._totals, self._rate()
         super()._learn(action, observation, earned)
+        if len(self._allowed) < len(listed):
+            before = before[np.isin(listed, self._allowed)]
         old, new = self._weights(before, rate), self._weights(self._totals, rate)
         mixed = self._totals.max() - before.max() + math.log(new.sum() / old.sum()) / rate
         self._mixing_cost += max(0.0, float(mixed - old @ (self._totals - before) / old.sum()))

@@ -16,6 +16,8 @@ from gftpl_mip.problems.bidding import Bidding
 from gftpl_mip.problems.bidding.rules import Asking
 from gftpl_mip.problems.general_reserves import GeneralReserves
 from gftpl_mip.problems.levels import Levels
+from gftpl_mip.problems.model import ModelProblem
+from gftpl_mip.problems.model.amounts import amounts_of
 from gftpl_mip.problems.policies import FeaturePolicies
 from gftpl_mip.problems.pricing import ContinuousPricing, Pricing
 from gftpl_mip.problems.reserves import Reserves
@@ -37,13 +39,17 @@ class Grain(NamedTuple):
 
 
 def grain_of(problem: AnyProblem, history: History[Any]) -> Grain:
-    amounts = _amounts(problem, history)
+    if type(problem) is ModelProblem:
+        return _grain(*amounts_of(problem, history), history)
+    return _grain(_amounts(problem, history), not isinstance(problem, ContinuousPricing), history)
+
+
+def _grain(amounts: Floats | None, on_steps: bool, history: History[Any]) -> Grain:
     if amounts is None or not amounts.any() or not (weights := history.weights).any():
         return Grain(0.0, math.inf)
     money_step, weight_step = common_step(amounts), common_step(weights)
     finest_money = money_step / 2 if money_step >= FINEST_TYPED else float(amounts[amounts > 0].min()) / 100
     finest_weight = min(1.0, max(weight_step or 1.0, 0.01), float(weights.max()))
-    on_steps = not isinstance(problem, ContinuousPricing)
     return Grain(money_step * weight_step * on_steps, finest_money * finest_weight)
 
 

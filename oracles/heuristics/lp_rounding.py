@@ -5,6 +5,7 @@ import numpy as np
 from gftpl_mip.core.deadline import Deadline
 from gftpl_mip.formulations.shared.program import Scope, find_formulation
 from gftpl_mip.oracles.machinery.heuristic import SolverHeuristic
+from gftpl_mip.oracles.machinery.moves import starts
 from gftpl_mip.oracles.machinery.program_solver import Attempt
 from gftpl_mip.oracles.solvers import SolverOptions, solve_model
 
@@ -16,6 +17,8 @@ class LpRounding(SolverHeuristic):
 
     def improve(self, attempt: Attempt, deadline: Deadline) -> None:
         attempt.offer(attempt.problem.default_action())
+        if attempt.action is None:  # a round of a model rules the default out
+            attempt.offer(starts(attempt.problem, attempt.history, deadline)[-1])
         program = deadline.attempt(find_formulation(attempt.problem), attempt.problem, attempt.history, Scope())
         if program is None:
             return

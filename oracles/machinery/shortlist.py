@@ -26,7 +26,6 @@ from gftpl_mip.oracles.machinery.moves import climb
 SHORT, LONG = 40_000, 2_000_000
 """Sizes: for scoring every round, and for scoring a batch of rounds now and then."""
 _SECONDS_TO_SCORE = 0.5  # for a shortlist, from scratch, on a thousand rounds
-_MOST_AXES = 40  # with more, hardly any axis has room for a second option
 
 
 class Outside(NamedTuple):
@@ -98,7 +97,8 @@ class Shortlist(BaseOracle):
 
     def _adopt(self, problem: AnyProblem) -> None:
         grid = problem if isinstance(problem, GridProblem) else None
-        boxed = grid and grid.laddered and len(grid.shape) <= _MOST_AXES and isinstance(self._inner, BoundsOutside)
+        has_boxes = grid and grid.laddered and len(grid.shape) <= grid.most_boxed_axes
+        boxed = has_boxes and isinstance(self._inner, BoundsOutside)
         self._problem, self._grid = problem, grid if boxed else None
         self._needless = self._only_to_batch and not (self._grid and _batches_pay(self._grid, self._size))
         self._seen, self._found, self._box, self._misses = History(), None, None, 0
@@ -182,9 +182,8 @@ def _batches_pay(problem: AnyGridProblem, size: int) -> bool:
 
 
 def _box_around(problem: AnyGridProblem, history: History[Any], centre: Choice, size: int) -> tuple[Box, Any]:
-    """Widen towards the cheapest single move left out. Return the box, and that move once it is full."""
-    losses = [problem.sweep(centre, axis, history) for axis in range(len(centre))]
-    losses = [values[at] - values for values, at in zip(losses, centre, strict=True)]
+    """Widen towards the cheapest single move left out. Return the box, and that move if it is allowed."""
+    losses = problem.move_losses(centre, history)
     box, most = list(point(centre)), min(size, rough_size(problem.box) / 2)  # the solver keeps a real part
 
     def left_out(axis: int) -> list[tuple[float, int, int]]:
@@ -199,7 +198,8 @@ def _box_around(problem: AnyGridProblem, history: History[Any], centre: Choice, 
         box[axis] = range(old.start - (option < old.start), old.stop + (option >= old.stop))
         if box_size(tuple(box)) > most or problem.tabulation_seconds(tuple(box), history, 1000) > _SECONDS_TO_SCORE:
             box[axis] = old
-            return tuple(box), problem.decode([*centre[:axis], option, *centre[axis + 1 :]])
+            moved = [*centre[:axis], option, *centre[axis + 1 :]]
+            return tuple(box), problem.decode(moved) if problem.allowed(np.array([moved]))[0] else None
         for move in left_out(axis):
             heapq.heappush(moves, move)
     return tuple(box), None

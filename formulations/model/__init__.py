@@ -1,0 +1,1 @@
+"""The MIP for a model of the user's own."""

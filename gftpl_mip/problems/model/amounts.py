@@ -1,0 +1,28 @@
+"""The amounts that a model's payoffs are made of, which say how finely two actions' values can differ."""
+
+from typing import Any
+
+import numpy as np
+
+from gftpl_mip.core.arrays import Floats
+from gftpl_mip.core.history import History
+from gftpl_mip.core.precision import FINEST_TYPED, common_step
+from gftpl_mip.problems.model.bonus import Bonus
+from gftpl_mip.problems.model.scoring import ModelProblem
+
+
+def amounts_of(problem: ModelProblem, history: History[Any]) -> tuple[Floats, bool]:
+    """The objective coefficients, and whether values differ only by whole multiples of them.
+
+    Among thousands of coefficients with no common step, one is tiny by chance. Typical ones then stand for them.
+    """
+    real = [one for weight, one in history if weight and not isinstance(one, Bonus)]
+    gains = np.abs([problem.round_of(one).gains for one in real]).reshape(-1, len(problem.names))
+    models = [recourse.linear for recourse in problem.totals(history).recourses]
+    costs = [np.abs(model.objective[model.objective != 0]) for model in models]
+    bonuses = [1.0] if len(real) < np.count_nonzero(history.weights) else []
+    amounts = np.concatenate([gains.ravel(), *costs, bonuses])
+    if common_step(amounts) >= FINEST_TYPED:
+        return amounts, all(model.integer[model.objective != 0].all() for model in models)
+    typical = [gains.max(axis=0, initial=0), *costs]
+    return np.array([np.median(own[own > 0]) for own in typical if own.any()]), False

@@ -1,0 +1,53 @@
+"""A cheap, true bound on a history of a model, from one linear program in the decisions alone."""
+
+import math
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gftpl_mip.core.arrays import Floats, add_up
+from gftpl_mip.core.deadline import Deadline
+from gftpl_mip.core.precision import summing_error
+from gftpl_mip.problems.model.bonus import Bits
+from gftpl_mip.problems.model.decisions import Decisions
+from gftpl_mip.problems.model.linear import Cut
+from gftpl_mip.problems.model.solving import relaxation
+from gftpl_mip.problems.model.totals import Totals
+
+
+class Relaxed(NamedTuple):
+    bound: float
+    values: Floats
+    """The decisions at the relaxation's optimum."""
+    reduced_gains: Floats
+    """What a unit more of each decision earns, once it has paid for the rules that it uses up."""
+
+
+def relax(decisions: Decisions, bits: Bits, totals: Totals) -> Relaxed:
+    with Deadline().enforced():  # the bound is what remains when time is up
+        above = _linear_bound(decisions, bits, totals)
+        model = replace(decisions.rules, objective=above.slope)
+        values, prices = np.where(above.slope > 0, model.upper, model.lower), np.zeros(len(model.row_lower))
+        if len(prices) and (found := relaxation(model)).status == "optimal":
+            values, prices = found.values, found.prices
+    bound = above.constant + model.cut(prices).constant
+    error = summing_error(totals.size + abs(above.constant), len(totals.recourses))
+    return Relaxed(bound + error, values, above.slope - prices @ model.matrix)
+
+
+def _linear_bound(decisions: Decisions, bits: Bits, totals: Totals) -> Cut:
+    """A decision with two values is its own digit. The other digits are taken to earn whatever they can."""
+    is_binary = bits.counts[bits.axes] == 1
+    of_binaries = add_up(bits.axes[is_binary], totals.bonuses[is_binary], len(totals.gains))
+    constants: list[Any] = [
+        totals.constant,
+        -of_binaries @ decisions.lower,
+        np.maximum(totals.bonuses[~is_binary], 0).sum(),
+    ]
+    slope = totals.gains + of_binaries
+    for recourse, weight in totals.recourses.items():
+        cut = recourse.first_cut(decisions.rules, totals.gains / totals.weight)
+        constants.append(weight * cut.constant)
+        slope = slope + weight * cut.slope
+    return Cut(math.fsum(constants), slope)

@@ -1,0 +1,157 @@
+"""A two-stage MIP, played round after round.
+
+The decisions are fixed before the round is seen. All other variables are then chosen as well as they can be, and the
+payoff is the model's objective, negated if it is a cost. Two actions differ in some binary digit of some decision,
+and a round can pay for one digit alone, so those digits are the translation matrix.
+"""
+
+from __future__ import annotations
+
+import copy
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from gftpl_mip.core.arrays import Bools, Ints
+from gftpl_mip.core.deadline import Deadline
+from gftpl_mip.core.errors import InputError
+from gftpl_mip.core.grid import Choice, GridProblem, box_size, choice_at
+from gftpl_mip.core.names import listing
+from gftpl_mip.core.perturbation import Perturbation
+from gftpl_mip.problems.model.bonus import BitBonuses, Bits, Bonus
+from gftpl_mip.problems.model.recourse import Recourse
+from gftpl_mip.problems.model.rounds import BuiltRounds, CoefficientRounds, Round, Rounds
+from gftpl_mip.problems.model.solving import good_point
+
+Plan: TypeAlias = dict[str, int]
+"""A value for each decision."""
+Build: TypeAlias = Callable[[Any], Any] | Mapping[str, Any]
+
+
+class ModelRules(GridProblem[Plan, Any]):
+    headings = ("decision", "value")
+
+    def __init__(self, build: Build, decisions: Sequence[str], example: Any = None) -> None:
+        names = _checked_names(decisions)
+        if not (callable(build) or isinstance(build, Mapping)):
+            raise InputError(f"build is a {type(build).__name__}. Give a function that returns a round's PuLP model.")
+        self._build, self.example, self.holds_code = build, copy.deepcopy(example), callable(build)
+        self._rounds: Rounds = (
+            BuiltRounds(build, names, example) if callable(build) else CoefficientRounds(build, names)
+        )
+        self.decisions, self.minimises = self._rounds.decisions, self._rounds.minimises
+        self.bits = Bits(self.decisions)
+        self.shape = tuple((self.decisions.upper - self.decisions.lower + 1).tolist())
+        self.standing: Recourse | None = None if callable(build) else self._rounds.example.recourse
+        """The recourse that every round has, where that is known. An allowed action must leave it feasible."""
+        self.payoff_range = self._spread(self._rounds.example) or 1.0
+
+    def payoff(self, action: Plan, observation: Any) -> float:
+        decided = self.decisions.values_of(action)
+        if isinstance(observation, Bonus):
+            return observation.pays(action)
+        own = self.round_of(observation)
+        later = own.recourse.value(decided) if own.recourse else 0.0
+        if not math.isfinite(later):
+            raise self.unplayable(f"The round {shown(observation)}", decided, later)
+        return math.fsum([own.constant, *(own.gains * decided).tolist(), later])
+
+    def round_of(self, observation: Any, number: int | None = None) -> Round:
+        try:
+            return self._rounds.read(observation)
+        except InputError as error:
+            place = "The round" if number is None else f"Round {number:,},"
+            raise InputError(f"{place} {shown(observation)}: {error}") from error.__cause__
+
+    def unplayable(self, place: str, decided: Ints, value: float) -> InputError:
+        """For a round whose recourse is worth -inf or inf."""
+        action = shown(dict(zip(self.names, decided.tolist(), strict=True)), 120)
+        if value > 0:
+            return InputError(f"{place} is unbounded for the action {action}. Add the missing bound or constraint.")
+        return InputError(
+            f"{place} is infeasible for the action {action}. "
+            "Add a variable that makes up the shortfall at a cost, or a rule that forbids such actions."
+        )
+
+    def perturbation(self) -> Perturbation[Plan, Any]:
+        """Recourse may be infeasible for some actions, so a learner then starts from one that the example allows."""
+        if self._rounds.example.recourse:
+            return BitBonuses(self.decisions, self.bits, self._default_choice, signed=False)
+        return BitBonuses(self.decisions, self.bits, np.zeros(len(self.shape), dtype=np.int64), signed=True)
+
+    def allowed(self, choices: Ints) -> Bools:
+        values = choices + self.decisions.lower
+        allowed = self.decisions.allowed(values)
+        if self.standing:
+            allowed[allowed] = [self.standing.value(decided) > -math.inf for decided in values[allowed]]
+        return allowed
+
+    def actions(self) -> Iterator[Plan]:
+        """By number, since `itertools.product` would first list a decision's every value."""
+        choices = (choice_at(self.box, number) for number in range(box_size(self.box)))
+        return (self.decode(choice) for choice in choices if self.allowed(np.array([choice]))[0])
+
+    def decode(self, choice: Sequence[int]) -> Plan:
+        return dict(zip(self.names, (self.decisions.lower + choice).tolist(), strict=True))
+
+    def encode(self, action: Plan) -> Choice:
+        return tuple((self.decisions.values_of(action) - self.decisions.lower).tolist())
+
+    def default_action(self) -> Plan:
+        return self.decode(self._default_choice.tolist())
+
+    @cached_property
+    def _default_choice(self) -> Ints:
+        """A good action for the example, or any allowed one if the example has none."""
+        rules, example = self.decisions.rules, self._rounds.example
+        models = [replace(rules, objective=example.gains), rules]
+        if example.recourse:
+            later = example.recourse.linear
+            objective = np.append(example.gains, later.objective[len(self.shape) :])
+            models = [replace(later, objective=objective).with_rows_of(rules), *models * (not self.standing)]
+        with Deadline().enforced():  # there is no answer at all without it, so no time limit applies
+            for point in map(good_point, models):
+                values = None if point is None else point[: len(self.shape)].astype(np.int64)
+                if values is not None and self.decisions.allowed(values[None])[0]:
+                    return np.asarray(values - self.decisions.lower)
+        raise InputError("The model is infeasible: no action obeys its constraints. Loosen them, or check the data.")
+
+    def check_observation(self, observation: Any) -> Any:
+        self.round_of(observation)
+        return copy.deepcopy(observation)
+
+    def range_in(self, observation: Any) -> float:
+        return self._spread(self.round_of(observation))
+
+    def _spread(self, own: Round) -> float:
+        return float(np.abs(own.gains) @ (np.array(self.shape) - 1)) + (own.recourse.spread if own.recourse else 0.0)
+
+    @property
+    def money_unit(self) -> float:
+        """What one decision is worth in the example. A recourse's spread would count penalties that are never paid."""
+        stakes = np.abs(self._rounds.example.gains) * (np.array(self.shape) - 1)
+        return float(stakes.mean()) or self.payoff_range / len(self.shape)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return self.decisions.names
+
+
+def _checked_names(decisions: Any) -> list[str]:
+    names = [] if isinstance(decisions, str) else list(decisions)
+    if not names or not all(isinstance(name, str) for name in names):
+        raise InputError(f"The decisions are {shown(decisions)}. Give a list of variables' names, such as ['open_0'].")
+    if len(set(names)) < len(names):
+        twice = sorted({name for name in names if names.count(name) > 1})
+        raise InputError(f"The decision {listing(twice)} is named twice. Name it once.")
+    return [str(name) for name in names]
+
+
+def shown(value: object, most: int = 60) -> str:
+    """On one short line, for a message."""
+    text = " ".join(repr(value).split())
+    return text if len(text) <= most else f"{text[: most - 1]}…"

@@ -1,0 +1,173 @@
+"""The rules of a model, scored on whole histories and many actions at once."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any, Self
+
+import numpy as np
+
+from gftpl_mip.core.arrays import Floats, Ints
+from gftpl_mip.core.errors import InputError
+from gftpl_mip.core.grid import Box, Choice, rough_size
+from gftpl_mip.core.history import History
+from gftpl_mip.core.limits import MAX_TABLE, require_at_most
+from gftpl_mip.problems.model import joined
+from gftpl_mip.problems.model.bonus import Bonus
+from gftpl_mip.problems.model.recourse import Recourse
+from gftpl_mip.problems.model.relaxed import Relaxed, relax
+from gftpl_mip.problems.model.rules import Build, ModelRules, Plan, shown
+from gftpl_mip.problems.model.saving import as_json, fingerprint
+from gftpl_mip.problems.model.tables import Tables
+from gftpl_mip.problems.model.totals import Adder, Totals
+
+_MOST_RUNGS = 2_000
+_SECONDS_A_SOLVE = 0.01
+
+
+class ModelProblem(ModelRules):
+    """Your own MIP as an online problem. An action is `{name: value}`, and a cost counts as a negative payoff.
+
+    Args:
+        build: a function from an observation to that round's model, in PuLP.
+        decisions: the bounded integer variables that are fixed before a round is seen. The others are chosen after.
+        example: any observation. It shows the rules on the decisions, and the scale of the payoffs.
+
+    >>> import pulp
+    >>> def build(demand):
+    ...     model = pulp.LpProblem("bakery", pulp.LpMaximize)
+    ...     baked, sold = model.add_variable("baked", 0, 9, "Integer"), model.add_variable("sold", 0, demand)
+    ...     model += 3 * sold - baked
+    ...     model += sold <= baked
+    ...     return model
+    >>> ModelProblem(build, decisions=["baked"], example=5).payoff({"baked": 6}, 4)
+    6.0
+    """
+
+    kind = "model"
+    most_boxed_axes = _MOST_RUNGS
+    loader: Callable[[], ModelProblem] | None = None
+    """Makes it again in another process, where its `build` could not be found by name."""
+
+    def __init__(self, build: Build, decisions: Sequence[str], example: Any = None) -> None:
+        super().__init__(build, decisions, example)
+        self.laddered = self._rounds.example.recourse is None and sum(self.shape) - len(self.shape) <= _MOST_RUNGS
+        self._adder = Adder(self)
+        self.tables = Tables(self.decisions, self.bits)
+
+    def totals(self, history: History[Any]) -> Totals:
+        return history.memo(self, lambda: self._adder.totals(history))
+
+    def value(self, action: Plan, history: History[Any]) -> float:
+        """It is -inf if some round is infeasible for the action, so that no oracle chooses it."""
+        return float(self.score(np.array([self.encode(action)]), history)[0])
+
+    def value_as_played(self, action: Plan, history: History[Any]) -> float:
+        decided = self.decisions.values_of(action)
+        for recourse in self.totals(history).recourses:
+            if recourse.value(decided) == -math.inf:
+                raise self.unplayable(self.place_of(recourse, history), decided, -math.inf)
+        return self.value(action, history)
+
+    def score(self, choices: Ints, history: History[Any]) -> Floats:
+        totals = self.totals(history)
+        values = self.linear_score(choices, totals)
+        for at, decided in enumerate(choices + self.decisions.lower if totals.recourses else ()):
+            values[at] += self._recourse_value(decided, history)
+        return values
+
+    def linear_score(self, choices: Ints, totals: Totals) -> Floats:
+        """All but the recourse."""
+        earned = (choices + self.decisions.lower) @ totals.gains + totals.constant
+        return np.asarray(earned + self.bits.of(choices) @ totals.bonuses if totals.bonuses.any() else earned)
+
+    def _recourse_value(self, decided: Ints, history: History[Any]) -> float:
+        terms = []
+        for recourse, weight in self.totals(history).recourses.items():
+            if (value := recourse.value(decided)) == math.inf:
+                raise self.unplayable(self.place_of(recourse, history), decided, value)
+            if value == -math.inf:
+                return value
+            terms.append(weight * value)
+        return math.fsum(terms)
+
+    def place_of(self, recourse: Recourse, history: History[Any]) -> str:
+        """The first round that has this recourse, for a message."""
+        rounds = ((at, part.source[at]) for part in history.parts for at in range(part.start, part.stop))
+        real = ((at, one) for at, one in rounds if not isinstance(one, Bonus))
+        return next(f"Round {at + 1:,}, {shown(one)}," for at, one in real if self.round_of(one).recourse is recourse)
+
+    def tabulate(self, box: Box, history: History[Any]) -> Floats:
+        require_at_most(rough_size(box), MAX_TABLE, "actions are too many to list", "Use --oracle mip or lns.")
+        totals = self.totals(history)
+        if totals.recourses or self.standing:
+            table = super().tabulate(box, history)
+        else:
+            table = np.where(self.tables.allowed(box), self.tables.earnings(box, totals), -np.inf)
+        if box == self.box and table.max() == -np.inf:
+            raise self.infeasibility(history)
+        return table
+
+    def tabulation_seconds(self, box: Box, history: History[Any], rounds: int) -> float:
+        recourses = len(self.totals(history).recourses)
+        if self._rounds.example.recourse or recourses:
+            unseen = 0 if self.standing else max(0, rounds - len(history))
+            return rough_size(box) * max(1, recourses + unseen) * _SECONDS_A_SOLVE
+        return rough_size(box) * (3 + len(self.decisions.rule_names) + min(rounds, 1000) / 5) * 1e-8
+
+    def feasible_action(self, history: History[Any]) -> Plan:
+        """One that every round allows. Raises `InputError` if there is none."""
+        if self.value(default := self.default_action(), history) > -math.inf:
+            return default
+        found = joined.feasible_point(self.decisions, list(self.totals(history).recourses))
+        if found is None:
+            raise self.infeasibility(history)
+        return self.decode((found - self.decisions.lower).tolist())
+
+    def infeasibility(self, history: History[Any]) -> InputError:
+        """Names the first round after which no action is left."""
+        self.default_action()  # it raises if the rules alone leave none
+        recourses = list(self.totals(history).recourses)
+        culprit = joined.first_to_leave_nothing(self.decisions, recourses)
+        return InputError(
+            f"{self.place_of(culprit, history)} is infeasible for every action that the rounds before it allow. "
+            "Add a variable that makes up the shortfall at a cost, or check the round."
+        )
+
+    def upper_bound(self, history: History[Any]) -> float:
+        """From the linear relaxation, with one cut standing for each recourse."""
+        return self.relaxed(history).bound
+
+    def relaxed(self, history: History[Any]) -> Relaxed:
+        return history.memo((self, "relaxed"), lambda: relax(self.decisions, self.bits, self.totals(history)))
+
+    def move_losses(self, choice: Choice, history: History[Any]) -> list[Floats]:
+        """By reduced costs. Where rules bind, a decision can seldom move unless another does."""
+        slopes = self.relaxed(history).reduced_gains
+        return [slope * (at - np.arange(count)) for slope, at, count in zip(slopes, choice, self.shape, strict=True)]
+
+    def baselines(self, history: History[Any]) -> dict[str, Plan]:
+        label, plan = "the example's plan" if self.holds_code else "the file's own plan", self.default_action()
+        return {label: plan} if self.value(plan, history) > -math.inf else {}
+
+    def settings(self) -> dict[str, Any]:
+        """Code is never among them. Its fingerprint is, and the example that it was taken on."""
+        if not self.holds_code:
+            return {"build": self._build, "decisions": list(self.names)}
+        taken = fingerprint(self.decisions, self._rounds.example)
+        return {"decisions": list(self.names), "example": as_json(self.example), "fingerprint": taken}
+
+    def as_saved(self, settings: dict[str, Any]) -> Self:
+        """The saved example is kept, since the scale and the draw were made for it."""
+        own, resumed = self.settings(), self
+        if self.holds_code and settings.get("example") not in (None, own["example"]):
+            resumed = type(self)(self._build, self.names, settings["example"])
+        if resumed.settings() != settings:
+            part = "model" if own["decisions"] == settings["decisions"] else "list of decisions"
+            raise InputError(f"The {part} is not the one that was saved. Give the earlier one, or start a new state.")
+        return resumed
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Without the solves that it remembers."""
+        return (self.loader, ()) if self.loader else (type(self), (self._build, self.names, self.example))

@@ -1,0 +1,71 @@
+"""Linear functions of the decisions, on every choice in a box at once."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from gftpl_mip.core.arrays import Bools, Floats, Ints
+from gftpl_mip.core.deadline import checkpoint
+from gftpl_mip.core.grid import Box, box_ends, box_size
+from gftpl_mip.core.precision import tie_slack
+from gftpl_mip.problems.model.bonus import Bits
+from gftpl_mip.problems.model.decisions import Decisions, kept_rows
+from gftpl_mip.problems.model.totals import Totals
+
+_REMEMBERED = 4
+
+
+class Tables:
+    def __init__(self, decisions: Decisions, bits: Bits) -> None:
+        self._decisions, self._bits = decisions, bits
+        self._allowed: dict[Box, Bools] = {}
+
+    def earnings(self, box: Box, totals: Totals) -> Floats:
+        """Each choice's value, recourse apart."""
+        bits, first = self._bits, box_ends(box)[0]
+        at_first = totals.constant + (first + self._decisions.lower) @ totals.gains + bits.of(first) @ totals.bonuses
+        more = []
+        for axis, options in _free(box):
+            digits = options[:, None] >> bits.places[bits.axes == axis] & 1
+            own = options * totals.gains[axis] + digits @ totals.bonuses[bits.axes == axis]
+            more.append(own - own[0])
+        return _every_sum(float(at_first), more)
+
+    def allowed(self, box: Box) -> Bools:
+        """Which choices obey the rules. Do not change the array."""
+        if box not in self._allowed:
+            if len(self._allowed) >= _REMEMBERED:
+                self._allowed.clear()
+            self._allowed[box] = self._obeying(box)
+        return self._allowed[box]
+
+    def _obeying(self, box: Box) -> Bools:
+        rules, lower, free = self._decisions.rules, self._decisions.lower, _free(box)
+        axes, held = [axis for axis, _ in free], box_ends(box)[0] + lower
+        varies = np.diff(rules.matrix[:, axes].indptr) > 0
+        allowed = np.full(box_size(box), kept_rows(rules, held[None])[0, ~varies].all())
+        held[axes] = 0
+        for row in np.flatnonzero(varies):
+            checkpoint()
+            factors = rules.matrix[[row]].toarray()[0]
+            terms = [factors[axis] * (options + lower[axis]) for axis, options in free]
+            totals = _every_sum(factors @ held, terms)
+            slack = tie_slack(_every_sum(np.abs(factors) @ np.abs(held), [np.abs(own) for own in terms]))
+            allowed &= (totals >= rules.row_lower[row] - slack) & (totals <= rules.row_upper[row] + slack)
+        return allowed
+
+
+def _free(box: Box) -> list[tuple[int, Ints]]:
+    return [(axis, np.arange(options.start, options.stop)) for axis, options in enumerate(box) if len(options) > 1]
+
+
+def _every_sum(start: float, lists: Sequence[Floats]) -> Floats:
+    """`start` plus one entry of each list, in the order of `itertools.product`.
+
+    >>> _every_sum(100, [np.array([0, 10]), np.array([1, 2])]).tolist()
+    [101.0, 102.0, 111.0, 112.0]
+    """
+    sums = np.array([start], dtype=float)
+    for own in reversed(lists):
+        sums = np.add.outer(own, sums).ravel()
+    return sums

@@ -1,0 +1,100 @@
+"""One round's model as its author wrote it, whether in PuLP or in a file."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from gftpl_mip.core.arrays import Floats, offsets
+from gftpl_mip.core.errors import InputError
+from gftpl_mip.core.names import listing
+from gftpl_mip.problems.model.linear import Linear
+
+_ENDLESS = 1e20  # solvers take a bound of this size for none
+
+
+@dataclass(frozen=True)
+class Written:
+    """`linear` and `constant` are payoffs, so a cost stands in them negated."""
+
+    names: list[str]
+    row_names: list[str]
+    linear: Linear
+    constant: float
+    minimises: bool
+
+    @classmethod
+    def of(cls, plain: dict[str, Any]) -> Written:
+        """From JSON values in the model's own sense, which docs/state.md describes."""
+        columns, rows, sign = plain["columns"], plain["rows"], -1.0 if plain["minimises"] else 1.0
+        names, integer = [one[0] for one in columns], np.array([one[4] for one in columns], dtype=bool)
+        lower, upper = _sides(columns)
+        matrix = sparse.csr_array(
+            (
+                np.array([factor for row in rows for factor in row[4]], dtype=float),
+                np.array([column for row in rows for column in row[3]], dtype=np.int64),
+                offsets(np.array([len(row[3]) for row in rows], dtype=np.int64)),
+            ),
+            shape=(len(rows), len(columns)),
+        )
+        matrix.sum_duplicates()
+        matrix.eliminate_zeros()
+        linear = Linear(
+            sign * np.array([one[3] for one in columns], dtype=float),
+            matrix,
+            *_sides(rows),
+            np.where(integer, np.ceil(lower - 1e-9) + 0.0, lower),
+            np.where(integer, np.floor(upper + 1e-9), upper),
+            integer,
+        )
+        written = cls(names, [row[0] for row in rows], linear, sign * plain["constant"], plain["minimises"])
+        written._require_sound()
+        return written
+
+    def _require_sound(self) -> None:
+        linear, entries = self.linear, self.linear.matrix.tocoo()
+        if twice := [name for name, count in Counter(self.names).items() if count > 1]:
+            raise InputError(f"Two variables are called {listing(twice)}. Give each a name of its own.")
+        faulty = ~np.isfinite(linear.objective) | np.isnan(linear.lower) | np.isnan(linear.upper)
+        faulty[entries.col[~np.isfinite(entries.data)]] = True
+        if faulty.any():
+            name = self.names[faulty.argmax()]
+            raise InputError(f"A coefficient or bound of {name!r} is not a finite number. Check the data behind it.")
+        if not math.isfinite(self.constant) or np.isnan([linear.row_lower, linear.row_upper]).any():
+            raise InputError("A constant in the model is not a finite number. Check the data behind it.")
+        if (crossed := linear.lower > linear.upper).any():
+            name = self.names[crossed.argmax()]
+            raise InputError(f"The model is infeasible: no value of {name!r} lies within its bounds. Widen them.")
+
+
+def _sides(entries: list[Any]) -> tuple[Floats, Floats]:
+    lower = np.array([-np.inf if one[1] is None else one[1] for one in entries], dtype=float)
+    upper = np.array([np.inf if one[2] is None else one[2] for one in entries], dtype=float)
+    return np.where(lower <= -_ENDLESS, -np.inf, lower), np.where(upper >= _ENDLESS, np.inf, upper)
+
+
+def from_pulp(model: Any) -> Written:
+    """A `pulp.LpProblem` of PuLP 3 or 4. It is only read, so PuLP need not be imported."""
+    if not all(hasattr(model, part) for part in ("variables", "constraints", "objective", "sense")):
+        raise InputError(f"build returned {model!r:.40}, which is no model. Return the pulp.LpProblem.")
+    if model.has_sos() if hasattr(model, "has_sos") else model.sos1 or model.sos2:
+        raise InputError("The model has special ordered sets. Write them with binary variables.")
+    variables = list(model.variables())
+    position = {one.name: at for at, one in enumerate(variables)}
+    paid = {} if model.objective is None else {one.name: factor for one, factor in model.objective.items()}
+    columns = [
+        [one.name, one.lowBound, one.upBound, paid.get(one.name, 0), one.cat != "Continuous"] for one in variables
+    ]
+    rows = []
+    for number, row in enumerate(model.constraints(), 1):
+        terms, side = list(row.items()), -row.constant
+        sides = None if row.sense < 0 else side, None if row.sense > 0 else side
+        entries = [position[one.name] for one, _ in terms], [factor for _, factor in terms]
+        rows.append([row.name or f"_C{number}", *sides, *entries])
+    constant = 0.0 if model.objective is None else float(model.objective.constant)
+    return Written.of({"minimises": int(model.sense) > 0, "constant": constant, "columns": columns, "rows": rows})

@@ -1,0 +1,115 @@
+"""Random small two-stage models, written in PuLP and, apart from that, solved by brute force in exact fractions."""
+
+import itertools
+import math
+import random
+from fractions import Fraction
+
+import pulp
+
+import gftpl_mip as g
+
+KINDS = ("objective", "recourse", "mixed", "tight")
+"""What varies between rounds: the objective alone, or the recourse too. `mixed` has a continuous variable that makes
+every action feasible, and `tight` has rounds that rule actions out."""
+
+
+def dot(factors, values):
+    return sum(factor * value for factor, value in zip(factors, values, strict=True))
+
+
+def holds(total, sense, side):
+    return total <= side if sense == "<" else total >= side if sense == ">" else total == side
+
+
+class RandomModel:
+    def __init__(self, seed, kind):
+        self.rng = rng = random.Random(f"{kind} {seed}")
+        self.kind, self.sign = kind, rng.choice([1, -1])
+        lowest = [rng.choice([0, 0, -2, -5, 3]) for _ in range(rng.randint(1, 3))]
+        widths = [0, 1, 1, 2, 5] if kind == "objective" else [0, 1, 1, 2, 3]
+        self.ranges = [range(low, low + rng.choice(widths) + 1) for low in lowest]
+        self.names = [f"x{at}" for at in range(len(lowest))]
+        self.later = [] if kind == "objective" else [range(-1, 2), range(3)]
+        self.witness = [rng.choice(own) for own in self.ranges]
+        self.rules = [self._row(self.witness) for _ in range(rng.randint(0, 2))]
+        self.rounds = [self._round() for _ in range(3)]
+        self.rounds += rng.choices(self.rounds, k=2)
+        self.history = g.History(self.rounds, rng.choices([1, 1, 2, 0.5, 0], k=5) if seed % 2 else None)
+        self.problem = g.ModelProblem(self.build, self.names, self._round())
+
+    def _row(self, point):
+        """One that holds at the point."""
+        factors, sense = [self.rng.randint(-2, 3) for _ in point], self.rng.choice("<<>>=")
+        return [factors, sense, dot(factors, point) + {"<": 1, ">": -1, "=": 0}[sense] * self.rng.randint(0, 2)]
+
+    def _round(self):
+        point = self.witness + [self.rng.choice(own) for own in self.later]
+        return {
+            "objective": [self.rng.choice([0, 0, 1, -1, 2, -3, 0.5, -0.25]) for _ in point],
+            "constant": self.rng.choice([0, 7, -40]),
+            "rows": [self._link(point) for _ in self.later],
+        }
+
+    def _link(self, point):
+        factors, sense, side = self._row(point)
+        if self.kind == "recourse":  # some choice of the later variables then meets it, whatever the decisions
+            factors[-1], sense = -20, "<"
+            side = max(dot(factors, [*one, 0, 2]) for one in itertools.product(*self.ranges)) + self.rng.randint(0, 42)
+        elif not factors[-1]:
+            factors[-1], side = 1, side + point[-1]
+        return [factors, sense, side]
+
+    def build(self, observation):
+        model = pulp.LpProblem("random", pulp.LpMaximize if self.sign > 0 else pulp.LpMinimize)
+        names, ranges = [*self.names, "y0", "y1"], self.ranges + self.later
+        own = [model.add_variable(name, one[0], one[-1], "Integer") for name, one in zip(names, ranges, strict=False)]
+        miss = model.add_variable("miss", 0) if self.kind == "mixed" else 0
+        objective = pulp.lpSum(factor * one for factor, one in zip(observation["objective"], own, strict=True))
+        model += objective + observation["constant"] - self.sign * 1.5 * miss
+        for one in own[: len(self.names)]:
+            model += one >= one.lowBound  # PuLP 3 would drop a variable that appears nowhere
+        for rows, give in ((self.rules, 0), (observation["rows"], 2 * miss)):
+            for factors, sense, side in rows:
+                total = pulp.lpSum(factor * one for factor, one in zip(factors, own, strict=False))
+                if sense != ">":
+                    model += total - give <= side
+                if sense != "<":
+                    model += total + give >= side
+        return model
+
+    def actions(self):
+        for point in itertools.product(*self.ranges):
+            if all(holds(dot(factors, point), sense, side) for factors, sense, side in self.rules):
+                yield dict(zip(self.names, point, strict=True))
+
+    def payoff(self, action, observation):
+        best = -math.inf
+        for later in itertools.product(*self.later):
+            point = [*(action[name] for name in self.names), *later]
+            totals = [(dot(factors, point), sense, side) for factors, sense, side in observation["rows"]]
+            missed = max(
+                (abs(total - side) for total, sense, side in totals if not holds(total, sense, side)), default=0
+            )
+            if not missed or self.kind == "mixed":
+                earned = self.sign * (dot(map(Fraction, observation["objective"]), point) + observation["constant"])
+                best = max(best, earned - Fraction(3, 4) * missed)
+        return best
+
+    def value(self, action, history):
+        paid = (
+            one.pays(action) if isinstance(one, g.Bonus) else self.payoff(action, one) for one in history.observations
+        )
+        return float(sum(weight * one for weight, one in zip(history.weights.tolist(), paid, strict=True) if weight))
+
+    def best(self, history):
+        return max(self.value(action, history) for action in self.actions())
+
+
+def bakery(demand, *, most=9, price=3):
+    """Bake before the demand is known, and sell after."""
+    model = pulp.LpProblem("bakery", pulp.LpMaximize)
+    baked, sold = model.add_variable("baked", 0, most, "Integer"), model.add_variable("sold", 0, demand)
+    model += price * sold - baked
+    model += sold <= baked
+    return model

@@ -1,0 +1,130 @@
+import numpy as np
+import pulp
+import pytest
+
+import gftpl_mip as g
+from gftpl_mip.oracles.machinery import decomposition
+from tests.conftest import SOLVERS
+from tests.models import KINDS, RandomModel, bakery
+
+
+def perturbed(case, seed):
+    matrix = case.problem.perturbation()
+    return matrix.synthetic_history(np.random.default_rng(seed).normal(size=matrix.columns)) + case.history
+
+
+def assert_best(case, history, found):
+    assert found.value == pytest.approx(case.best(history), abs=1e-9) == case.value(found.action, history)
+    assert found.status == "optimal"
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_exact_oracles_equal_brute_force(kind, monkeypatch, seeds=range(4)):
+    """Local search is switched off, or it would find every optimum before the method that is tested."""
+    monkeypatch.setattr(decomposition, "_SMALL_MODEL", 0)
+    monkeypatch.setattr(g.MipOracle, "_first_guess", lambda _, problem, rounds, __: problem.feasible_action(rounds))
+    for seed in seeds:
+        for oracle in (g.MipOracle(formulation="strong"), g.MipOracle(), g.make_oracle("table")):
+            case = RandomModel(seed, kind)  # afresh, so that no oracle lives on another's solves
+            for history in (case.history, perturbed(case, seed)):
+                assert_best(case, history, oracle.solve(case.problem, history))
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_every_solver_finds_the_optimum_of_the_joined_model(solver, seeds=(5,)):
+    for seed in seeds:
+        for kind in ("objective", "tight") if solver == "cp-sat" else ("objective", "tight", "mixed"):
+            history = perturbed(case := RandomModel(seed, kind), seed)
+            found = g.MipOracle(solver, formulation="strong").solve(case.problem, history)
+            assert_best(case, history, found)
+            assert found.solver_calls == 1
+
+
+@pytest.mark.parametrize("name", ["local-search", "lns", "lp-rounding", "greedy"])
+def test_heuristics_give_allowed_actions_and_true_bounds(name, seeds=(11,)):
+    for case in (RandomModel(seed, kind) for seed in seeds for kind in KINDS):
+        found = g.make_oracle(name).solve(case.problem, case.history)
+        assert found.action in list(case.actions())
+        assert -np.inf < found.value == pytest.approx(case.value(found.action, case.history))
+        assert found.bound >= case.best(case.history) - 1e-9
+
+
+@pytest.mark.parametrize("kind", KINDS[:3])
+@pytest.mark.parametrize("oracle", ["auto", "mip"])
+def test_a_learner_plays_the_perturbed_leader_and_certifies_its_regret(kind, oracle, seeds=(1, 2)):
+    for seed in seeds:
+        case = RandomModel(seed, kind)
+        learner = g.GeneralizedFTPL(case.problem, g.make_oracle(oracle), seed=seed)
+        for observation in case.rounds * 2:
+            action = learner.act()
+            seen = case.problem.perturbation().synthetic_history(learner.weights) + learner.history
+            assert case.value(action, seen) == pytest.approx(case.best(seen), abs=1e-6)
+            assert learner.observe(observation) == pytest.approx(case.payoff(action, observation))
+            assert learner.certificate >= case.best(learner.history) - learner.payoff
+        assert learner.unproven_rounds == 0
+
+
+def test_the_model_grows_only_with_distinct_recourse():
+    def columns(problem, rounds):
+        return g.study_formulation(problem, g.History(rounds)).columns
+
+    knapsack, worths = g.generate("model", 50)
+    assert columns(knapsack, worths.observations) == len(knapsack.names)
+    assert columns(g.ModelProblem(bakery, ["baked"], 5), [1, 2, 3] * 20) == 1 + 3
+
+
+def test_a_knapsack_too_large_to_list_skips_most_solves():
+    problem, history = g.generate("model", 120, items=45)
+    learner = g.GeneralizedFTPL(problem, g.MipOracle(), seed=1)
+    list(g.play(learner, history))
+    seen = problem.perturbation().synthetic_history(learner.weights if learner.act() else 0) + history
+    assert problem.value(learner.act(), seen) == pytest.approx(g.MipOracle().solve(problem, seen).value, rel=1e-9)
+    assert learner.unproven_rounds == 0 and learner.solver_calls < 80
+
+
+def test_a_heuristic_needs_only_the_documented_observations():
+    def by_hand(problem, history):
+        def worth(baked):
+            paid = (
+                one.pays({"baked": baked}) if isinstance(one, g.Bonus) else 3 * min(one, baked) - baked
+                for one in history.observations
+            )
+            return history.weights @ list(paid)
+
+        return {"baked": max(range(10), key=worth)}
+
+    problem, demands = g.ModelProblem(bakery, ["baked"], 5), [3, 8, 2, 7, 7, 1]
+    own, exact = (g.GeneralizedFTPL(problem, oracle, seed=4, scale=9) for oracle in (by_hand, g.make_oracle("table")))
+    assert list(g.play(own, demands)) == list(g.play(exact, demands))
+
+
+def test_a_learner_starts_where_helper_variables_are_feasible():
+    def build(worths):
+        model = pulp.LpProblem("exactly_one", pulp.LpMaximize)
+        picks = [model.add_variable(f"pick{at}", 0, 1, "Integer") for at in range(4)]
+        count = model.add_variable("count", 1, 1)
+        model += pulp.lpSum(worth * pick for worth, pick in zip(worths, picks, strict=True))
+        model += pulp.lpSum(picks) == count
+        return model
+
+    problem, rounds = g.ModelProblem(build, [f"pick{at}" for at in range(4)], [1, 2, 3, 4]), [[9, 1, 1, 1]] * 3
+    for seed in range(3):
+        played = g.play(g.GeneralizedFTPL(problem, g.make_oracle(), seed=seed), rounds)
+        assert [one.payoff for one in played] == [1, 9, 9]
+
+
+def test_regret_grows_as_a_square_root_where_the_leaders_is_linear():
+    def build(worth):
+        model = pulp.LpProblem("whipsaw", pulp.LpMinimize)
+        model += worth * model.add_variable("x", -1, 1, "Integer")
+        return model
+
+    problem = g.ModelProblem(build, ["x"], 1.0)
+
+    def regret(rounds, **options):
+        learner = g.GeneralizedFTPL(problem, g.make_oracle("table"), **options)
+        return 0.5 - sum(one.payoff for one in g.play(learner, [0.5] + [-1.0, 1.0] * (rounds // 2)))
+
+    for rounds in (50, 800):
+        assert regret(rounds, scale=0) >= rounds
+        assert np.mean([regret(rounds, seed=seed) for seed in range(3)]) <= 8 * rounds**0.5
