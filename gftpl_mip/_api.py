@@ -13,6 +13,7 @@ from gftpl_mip.core.solution import Solution
 from gftpl_mip.files.readers.allocation import read_allocation
 from gftpl_mip.files.readers.bidding import read_bidding
 from gftpl_mip.files.readers.levels import read_levels
+from gftpl_mip.files.readers.model import read_model
 from gftpl_mip.files.readers.pricing import read_pricing
 from gftpl_mip.files.readers.reserves import read_reserves
 from gftpl_mip.files.state import load_learner, save_learner
@@ -35,6 +36,7 @@ from gftpl_mip.problems.bidding import Bidding
 from gftpl_mip.problems.general_reserves import GeneralReserves
 from gftpl_mip.problems.levels import Levels
 from gftpl_mip.problems.levels.myerson import myerson_revenue
+from gftpl_mip.problems.model import Bonus, ModelProblem
 from gftpl_mip.problems.policies import FeaturePolicies
 from gftpl_mip.problems.pricing import ContinuousPricing, Pricing
 from gftpl_mip.problems.reserves import Reserves
@@ -44,6 +46,7 @@ __all__ = [
     "AdaHedge",
     "Allocation",
     "Bidding",
+    "Bonus",
     "Contextual",
     "ContinuousPricing",
     "Datasets",
@@ -61,6 +64,7 @@ __all__ = [
     "Levels",
     "MipOracle",
     "Model",
+    "ModelProblem",
     "Oracle",
     "Pricing",
     "Problem",
@@ -83,6 +87,7 @@ __all__ = [
     "read_allocation",
     "read_bidding",
     "read_levels",
+    "read_model",
     "read_pricing",
     "read_reserves",
     "report_action",

@@ -39,7 +39,7 @@ def evaluate(
     problem, history = reading.read(name, files)
     absent = sorted(set(problem.names_of(chosen)) - set(problem.names))
     try:
-        value = problem.with_names([*problem.names, *absent]).value(chosen, history)
+        value = problem.with_names([*problem.names, *absent]).value_as_played(chosen, history)
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
     if absent:
@@ -50,8 +50,8 @@ def evaluate(
     else:
         terminal.show_facts(
             [
-                ("value", wording.money(value)),
-                *wording.baseline_facts(value, baselines, "this action:"),
+                (wording.terms(problem).value, wording.terms(problem).money(value)),
+                *wording.baseline_facts(problem, value, baselines, "this action:"),
                 ("rounds", f"{len(history):,}"),
                 *reading_of(history).items(),
             ]

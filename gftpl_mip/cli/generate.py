@@ -19,12 +19,12 @@ def generate(
     name: ProblemName,
     output: Annotated[
         Path,
-        Option("--output", "-o", metavar="FILE", help="The CSV file to write. Bidding also writes FILE-valuation.csv."),
+        Option("--output", "-o", metavar="FILE", help="The CSV file to write. A valuation or model goes beside it."),
     ],
     kind: Annotated[str, Option(metavar="NAME", help="iid, markov, drifting or adversarial.")] = "iid",
     rounds: Annotated[int, Option(metavar="N", min=1, max=5_000_000)] = 200,
     bidders: Annotated[int | None, Option(metavar="N", help="reserves, levels, allocation.")] = None,
-    items: Annotated[int | None, Option(metavar="N", help="pricing, bidding.")] = None,
+    items: Annotated[int | None, Option(metavar="N", help="pricing, bidding, model.")] = None,
     units: Annotated[int | None, Option(metavar="S", help="reserves, allocation.")] = None,
     levels: Annotated[int | None, Option(metavar="S", help="levels.")] = None,
     features: Annotated[
@@ -40,7 +40,7 @@ def generate(
 ) -> None:
     """Write a seeded, made-up log."""
     from gftpl_mip.files.options import split_list
-    from gftpl_mip.files.output import require_writable, write_csv
+    from gftpl_mip.files.output import replacing, require_writable, write_csv
     from gftpl_mip.markets import made_up, market_type
 
     sizes = {
@@ -67,6 +67,10 @@ def generate(
     if valuation := market.problem.settings().get("valuation"):
         arguments += ["--valuation", str(output.with_name(f"{output.stem}-valuation.csv"))]
         write_csv(arguments[-1], ["items", "value"], valuation.items())
+    if lines := list(market.model_lines()):
+        arguments += ["--model", str(output.with_name(f"{output.stem}-model.mps"))]
+        with replacing(arguments[-1]) as stream:
+            stream.writelines(f"{line}\n" for line in lines)
     if as_json:
         terminal.show_json({"file": str(output), "rounds": rounds, "arguments": arguments})
     else:
@@ -78,4 +82,4 @@ def _is_someones_log(path: Path) -> bool:
         return False
     with path.open("rb") as stream:
         start = stream.read(2000)
-    return bool(start) and not re.match(rb"(auction|round),.*\n1,(b|buyer|item)[0-9]+,", start)
+    return bool(start) and not re.match(rb"(auction|round),.*\n1,(b|buyer|item)[0-9]+,|round,item1\b", start)

@@ -12,7 +12,7 @@ from gftpl_mip.core.oracle import BaseOracle
 from gftpl_mip.core.problem import AnyProblem
 from gftpl_mip.core.progress import Progress, watching
 from gftpl_mip.core.solution import Solution
-from gftpl_mip.report.wording import money, share
+from gftpl_mip.report.wording import share, terms
 
 _QUIET_SECONDS = 1.0
 
@@ -32,8 +32,9 @@ def solve_live(
 def status_line(progress: Progress) -> str:
     value, bound = progress.value, progress.bound
     gap = Solution(action=None, value=value, bound=bound).gap if bound < math.inf else None
-    proven = "no bound yet" if gap is None else f"bound {money(bound)}, gap {share(gap)}"
-    return f"{progress.seconds:.0f} s: value {money(value)}, {proven}. Ctrl-C keeps the best."
+    words = terms(progress.problem)
+    proven = "no bound yet" if gap is None else f"bound {words.money(bound)}, gap {share(gap)}"
+    return f"{progress.seconds:.0f} s: {words.value} {words.money(value)}, {proven}. Ctrl-C keeps the best."
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 """The options that say what problem a file holds, and how the file is written."""
 
 import inspect
+import re
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -17,7 +18,9 @@ if TYPE_CHECKING:
     from gftpl_mip.core.problem import AnyProblem
     from gftpl_mip.files.prices import PriceChoice
 
-ProblemName = Annotated[str, Argument(metavar="PROBLEM", help="reserves, pricing, levels, allocation or bidding.")]
+ProblemName = Annotated[
+    str, Argument(metavar="PROBLEM", help="reserves, pricing, levels, allocation, bidding or model.")
+]
 FileNames = Annotated[
     list[str],
     Argument(
@@ -69,10 +72,16 @@ class ProblemOptions:
     levels: Annotated[int | None, Option(metavar="S", help="levels: thresholds for each bidder. Default: 2.")] = None
     distinct: Annotated[bool, Option("--distinct", help="levels: a bidder's thresholds must all differ.")] = False
     valuation: Annotated[str | None, Option(metavar="FILE", help="bidding: a table of items,value.")] = None
+    model: Annotated[
+        str | None, Option(metavar="FILE", help="model: an MPS or LP file, or FILE.py:NAME for a ModelProblem.")
+    ] = None
+    sense: Annotated[str | None, Option(metavar="min|max", help="model: the sense, if the file does not state it.")] = (
+        None
+    )
     auction_column: Annotated[str | None, _heading("auction", "reserves, levels")] = None
     bidder_column: Annotated[str | None, _heading("bidder", "reserves, levels, allocation")] = None
     bid_column: Annotated[str | None, _heading("bid", "reserves, levels")] = None
-    round_column: Annotated[str | None, _heading("round", "pricing, allocation, bidding")] = None
+    round_column: Annotated[str | None, _heading("round", "pricing, allocation, bidding, model")] = None
     buyer_column: Annotated[str | None, _heading("buyer", "pricing")] = None
     items_column: Annotated[str | None, _heading("items", "pricing")] = None
     item_column: Annotated[str | None, _heading("item", "bidding")] = None
@@ -111,7 +120,8 @@ class ProblemOptions:
         """Every file that `read` would open."""
         from gftpl_mip.files.folders import each_source
 
-        return [*each_source(files), self.valuation, self.environment]
+        model = self.model and re.sub(r"(?<=\.py):\w+$", "", self.model)
+        return [*each_source(files), self.valuation, self.environment, model]
 
     def price_choice(self) -> "PriceChoice":
         from gftpl_mip.files.options import price_choice

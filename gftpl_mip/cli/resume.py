@@ -13,10 +13,10 @@ from gftpl_mip.core.errors import InputError
 from gftpl_mip.core.history import History
 from gftpl_mip.core.oracle import BaseOracle
 from gftpl_mip.core.problem import AnyProblem
-from gftpl_mip.files.state import problem_from, read_state, restored
+from gftpl_mip.files.state import read_state, restored, saved_problem
 from gftpl_mip.online.learner import Learner
 
-_FROM_THE_DATA = ("names", "payoff_range", "money_unit", "items_per_round", "decimals")
+_FROM_THE_DATA = ("names", "payoff_range", "money_unit", "items_per_round", "decimals", "example", "fingerprint")
 
 
 def given_settings(reading: ProblemOptions, learner: str, oracle: str) -> dict[str, Any]:
@@ -51,7 +51,7 @@ def continued(path: Path, fresh: Learner, given: dict[str, Any], oracle: BaseOra
     content = read_state(path)
     if content["problem"] is None:
         raise InputError(f"{path} was saved from Python for a problem of your own. Open it with load_learner.")
-    saved = problem_from(content["problem"])
+    saved = saved_problem(path, content["problem"], fresh.problem)
     before, now = _settings(saved), _settings(fresh.problem)
     if given["prices_from_data"] or given["prices"] == "observed":
         now.pop("prices", None)  # each file gives another list
@@ -87,10 +87,12 @@ def _require_same(path: Path, old: dict[str, Any], new: dict[str, Any]) -> None:
         if old.get(key) != value:
             named = {
                 "problem": "the problem",
+                "build": "the model (--model, --sense)",
+                "decisions": "the list of decisions",
                 "prices_from_data": "the price list (--grid, --max-price, --prices)",
             }.get(key, flag(key))
             was, now = ("not given" if one is None else f"{one!r:.50}" for one in (old.get(key), value))
-            change = "" if key == "prices_from_data" else f" (it was {was}, and is now {now})"
+            change = "" if key in ("prices_from_data", "build") else f" (it was {was}, and is now {now})"
             raise InputError(
                 f"{path}: {named} has changed{change}. Give the earlier setting, or start a new --state file."
             )

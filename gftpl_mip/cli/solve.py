@@ -53,7 +53,7 @@ def solve(
     else:
         terminal.show_grid(wording.action_grid(problem, found.action))
         print()
-        terminal.show_facts(wording.solve_facts(result))
+        terminal.show_facts(wording.solve_facts(problem, result))
     if report:
         from gftpl_mip.report.reports import solve_report
 

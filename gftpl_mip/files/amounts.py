@@ -1,4 +1,4 @@
-"""A table's column as amounts: finite numbers of 0 or more, and NaN where none is given."""
+"""A table's column as amounts: finite numbers, of 0 or more unless signed, and NaN where none is given."""
 
 import re
 from collections.abc import Iterator
@@ -18,8 +18,15 @@ from gftpl_mip.files.table import RECALCULATE, Table
 
 _POINT_SEPARATORS = (",", " ")
 """Between these, 1.234 is taken to have a decimal point."""
+_DECIMAL_MARKS = {None: None, ".": ".", ",": ",", "point": ".", "comma": ","}
 _MOST_LISTED = 50
 _WRITE_A_NUMBER = "Write a finite number, 0 or more, or leave the cell empty."
+
+
+def decimal_mark(option: str | None) -> str | None:
+    if option not in _DECIMAL_MARKS:
+        raise InputError(f"The decimal mark is {option!r}. Give --decimal '.' or --decimal ','.")
+    return _DECIMAL_MARKS[option]
 
 
 class Fault(NamedTuple):
@@ -33,8 +40,8 @@ class Fault(NamedTuple):
 class AmountReader:
     """Reads columns and gathers what is wrong in them, so that `refuse_faults` can say it all at once."""
 
-    def __init__(self, table: Table, decimal: str | None) -> None:
-        self._table, self._decimal = table, decimal
+    def __init__(self, table: Table, decimal: str | None, *, signed: bool = False) -> None:
+        self._table, self._decimal, self._signed = table, decimal, signed
         self._faults: list[Fault] = []
         self._currencies: dict[str, str] = {}
         self._marks_elsewhere = cache(self._marks_between)
@@ -53,7 +60,10 @@ class AmountReader:
                 rows = np.arange(first, last)[written]
                 numbers = self._read_written(column, rows, Column(part.written()).coded(), noun, origin.separator)
             own[written] = numbers
-        for cause, wrong in (("is negative", values < 0), ("is too large", values > MAX_AMOUNT)):
+        for cause, wrong in (
+            ("is negative", (values < 0) & (not self._signed)),
+            ("is too large", abs(values) > MAX_AMOUNT),
+        ):
             if wrong.any():
                 self._faults.append(Fault(np.flatnonzero(wrong), noun, column, cause))
         values += 0.0  # -0 becomes 0
@@ -77,7 +87,7 @@ class AmountReader:
         """The mark that some cell needs. With only cells such as 1,234 it is None, and the user must say."""
         if mark := next((one.needs for one in read if one.needs), None):
             return mark
-        has_comma = any((one.point or 0) > (one.comma or 0) for one in read)
+        has_comma = any(abs(one.point or 0) > abs(one.comma or 0) for one in read)
         if all(one.point == one.comma for one in read) or (separator in _POINT_SEPARATORS and not has_comma):
             return "."
         name = self._table.name
@@ -106,7 +116,8 @@ class AmountReader:
         more = sum(len(fault.rows) for fault in self._faults) - len(listed)
         places = [self._table.place(listed[0][0]), *(self._table.short_place(row) for row, _ in listed[1:])]
         faults = "; ".join(f"{place}: {text}" for place, (_, text) in zip(places, listed, strict=True))
-        remedies = " ".join(dict.fromkeys(fault.remedy for fault in self._faults))
+        instead = {_WRITE_A_NUMBER: "Write a finite number."} if self._signed else {}
+        remedies = " ".join(dict.fromkeys(instead.get(fault.remedy, fault.remedy) for fault in self._faults))
         raise InputError(f"{faults}{f'; and {more:,} more' if more else ''}. {remedies}")
 
     def _described(self, whose: Column | None) -> Iterator[tuple[int, str]]:

@@ -38,6 +38,11 @@ def may_be_id(table: Table, at: int) -> bool:
     return bool(re.fullmatch(_DOUBTFUL_HEADING, table.headings[at]) or counts_up or stands_apart)
 
 
+def has_id_heading(heading: str) -> bool:
+    """Surely or probably, such as `round` or `day`."""
+    return _is_headed_as_id(heading) or bool(re.fullmatch(_DOUBTFUL_HEADING, heading))
+
+
 def _is_headed_as_id(heading: str) -> bool:
     return any(re.fullmatch(pattern, heading) for pattern in _ID_HEADINGS)
 

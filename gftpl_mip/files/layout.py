@@ -9,7 +9,7 @@ import numpy as np
 from gftpl_mip.core.arrays import Bools, Floats
 from gftpl_mip.core.errors import InputError, warn
 from gftpl_mip.core.names import listing
-from gftpl_mip.files.amounts import AmountReader
+from gftpl_mip.files.amounts import AmountReader, decimal_mark
 from gftpl_mip.files.clutter import without_empty_rows
 from gftpl_mip.files.column import Coded, cell_text
 from gftpl_mip.files.instalments import refuse_absent
@@ -19,7 +19,6 @@ from gftpl_mip.files.wide import Block, Wide, are_distinct, is_matrix, unpivoted
 
 Heading: TypeAlias = str | int | Sequence[str | int] | None
 """A column's label. An id may span several: "period,group", or a list."""
-_DECIMAL_MARKS = {None: None, ".": ".", ",": ",", "point": ".", "comma": ","}
 
 
 class Layout:
@@ -38,9 +37,7 @@ class Layout:
     ) -> None:
         if unknown := options.keys() - FileOptions.__annotations__.keys():
             raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
-        if options.get("decimal") not in _DECIMAL_MARKS:
-            raise InputError(f"The decimal mark is {options['decimal']!r}. Give --decimal '.' or --decimal ','.")
-        self._decimal, self._shape = _DECIMAL_MARKS[options.get("decimal")], shape
+        self._decimal, self._shape = decimal_mark(options.get("decimal")), shape
         self._named = {role: _listed(heading) for role, heading in named.items()}
         self.numbered = False
         """The rounds have no ids of their own, only their row's number."""

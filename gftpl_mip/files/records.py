@@ -38,6 +38,20 @@ def from_json(name: str, text: str, keys: set[str]) -> Table:
         raise InputError(f"{name}: this JSON holds no table. {_SHAPE}") from None
 
 
+def records_in(name: str, text: str) -> list[Any]:
+    """The entries of a JSON list, or the values that follow one another in the text, each as it is written."""
+    try:
+        documents = [document for _, document in _documents(text)]
+    except json.JSONDecodeError as error:
+        raise InputError(f"{name}, line {error.lineno}: not valid JSON ({error.msg}). Mend it there.") from None
+    except (RecursionError, ValueError):
+        raise InputError(f"{name}: this JSON cannot be read. Write a list of records, or one record a line.") from None
+    is_one_list = (
+        len(documents) == 1 and isinstance(documents[0], list) and not re.search(r"(?i)\.(jsonl|ndjson)", name)
+    )
+    return list(documents[0]) if is_one_list else documents
+
+
 def _documents(text: str) -> Iterator[tuple[int, Any]]:
     """Each JSON value in the text, and the line that it starts on."""
     decoder, line, start, end = json.JSONDecoder(), 1, 0, 0

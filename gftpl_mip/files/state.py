@@ -57,8 +57,10 @@ def load_learner(
     `oracle` is `auto` unless given. A problem of your own is not saved, so pass it again as `problem`.
     """
     content = read_state(path)
-    if problem is None and content["problem"] is None:
+    if problem is None and (content["problem"] is None or content["problem"].get("holds_code")):
         raise InputError(f"{path} was made for a problem of your own. Pass it as load_learner(…, problem=…).")
+    if problem is not None and problem.holds_code:
+        problem = saved_problem(path, content["problem"], problem)
     return restored(path, content, oracle, problem)
 
 
@@ -117,6 +119,20 @@ def locked(path: str | os.PathLike[str]) -> Iterator[None]:
         lock.release()
 
 
+def saved_problem(path: str | os.PathLike[str], described: dict[str, Any] | None, given: AnyProblem) -> AnyProblem:
+    """The problem to go on with. Code is never saved, so it is taken from `given`, if that is the one described."""
+    if described is None:
+        return given
+    if not (described.get("holds_code") or given.holds_code):
+        return problem_from(described)
+    if described["kind"] != given.kind:
+        raise InputError(f"{path}: the problem has changed. Give the earlier one, or start a new --state file.")
+    try:
+        return given.as_saved(described["settings"])
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
 def problem_from(described: dict[str, Any]) -> AnyProblem:
     settings = {key: problem_from(value) if key == "base" else value for key, value in described["settings"].items()}
     return _problem_types()[described["kind"]](**settings)
@@ -126,7 +142,7 @@ def _described(problem: AnyProblem) -> dict[str, Any] | None:
     if _problem_types().get(problem.kind) is not type(problem):
         return None
     settings = {key: _described(value) if key == "base" else value for key, value in problem.settings().items()}
-    return {"kind": problem.kind, "settings": settings}
+    return {"kind": problem.kind, "settings": settings} | ({"holds_code": True} if problem.holds_code else {})
 
 
 @cache

@@ -33,6 +33,10 @@ class Market(ABC):
     def rows(self, observation: Any) -> Iterator[tuple[Any, ...]]:
         """A round's rows in the file, without the first column."""
 
+    def model_lines(self) -> Iterator[str]:
+        """The MPS file that goes with the log, if the problem needs one."""
+        return iter(())
+
     @staticmethod
     @abstractmethod
     def tiny(rng: np.random.Generator, size: int, rounds: int) -> tuple[AnyProblem, list[Any]]:

@@ -71,7 +71,7 @@ def over_time(
     return figure
 
 
-def revenue_curves(curves: Mapping[str, tuple[Floats, Floats, float]]) -> Figure:
+def revenue_curves(curves: Mapping[str, tuple[Floats, Floats, float]], label: str) -> Figure:
     """For each name: its prices, the total value at each, and the one chosen."""
     across = min(3, len(curves))
     figure = Figure(figsize=(8.5, 2.3 * math.ceil(len(curves) / across)))
@@ -79,6 +79,6 @@ def revenue_curves(curves: Mapping[str, tuple[Floats, Floats, float]]) -> Figure
         axes = figure.add_subplot(math.ceil(len(curves) / across), across, at)
         axes.plot(prices, values, marker=".", markersize=3, linewidth=1.2)
         axes.axvline(chosen, color="C1", linewidth=1)
-        axes.set(title=short(name), ylabel="total value" if (at - 1) % across == 0 else None)
+        axes.set(title=short(name), ylabel=label if (at - 1) % across == 0 else None)
         axes.ticklabel_format(useOffset=False)
     return figure

@@ -25,6 +25,8 @@ def fitted_rounds(rounds: int, fraction: float) -> int:
 
 
 def holdout(problem: AnyProblem, action: Any, baselines: dict[str, Any], later: History[Any]) -> dict[str, Any]:
+    problem.value_as_played(action, later)  # a later round of a model may rule the action out, or a baseline
+    baselines = {label: one for label, one in baselines.items() if math.isfinite(problem.value(one, later))}
     marks = checkpoints(len(later), _BLOCKS)
     own = running_value(problem, action, later, marks)
     others = {label: running_value(problem, baseline, later, marks) for label, baseline in baselines.items()}

@@ -9,9 +9,10 @@ import numpy as np
 from gftpl_mip.core.history import History
 from gftpl_mip.core.problem import AnyProblem
 from gftpl_mip.online.runner import Round
+from gftpl_mip.problems.model import ModelProblem
 from gftpl_mip.report import figures, series, wording
 from gftpl_mip.report.page import Page
-from gftpl_mip.report.wording import money
+from gftpl_mip.report.wording import Terms
 
 _REPLAY = (
     "A replay takes bids as true values. "
@@ -19,30 +20,35 @@ _REPLAY = (
 )
 
 
-def _beside_first(value: float, baselines: dict[str, float]) -> str:
-    return next(
-        (f", {wording.against(value, other)} against {label}" for label, other in baselines.items() if other > 0), ""
-    )
+def _beside_first(words: Terms, value: float, baselines: dict[str, float]) -> str:
+    differences = ((label, words.against(value, other)) for label, other in baselines.items())
+    return next((f", {difference} against {label}" for label, difference in differences if difference), "")
+
+
+def _add_totals(page: Page, problem: AnyProblem, rounds: list[int], totals: dict[str, Any], label: str) -> None:
+    words = wording.terms(problem)
+    shown = {name: words.sign * total for name, total in totals.items()}
+    note = "" if isinstance(problem, ModelProblem) else _REPLAY
+    page.figure(words.total, note, figures.over_time(rounds, shown, label))
 
 
 def solve_report(path: Path, title: str, result: dict[str, Any], problem: AnyProblem, history: History[Any]) -> None:
     """`history` is the whole log, of which the result was fitted on the first `rounds`."""
-    answer = (
-        f"This answer earns {money(result['value'])}{_beside_first(result['value'], result['baselines'])} "
-        f"({wording.proof(result)})."
-    )
+    words = wording.terms(problem)
+    beside = _beside_first(words, result["value"], result["baselines"])
+    answer = f"This answer {words.earns} {words.money(result['value'])}{beside} ({wording.proof(result, words)})."
     page, fitted = (
         Page(title, f"{answer} {result['holdout']['verdict']}" if result["holdout"] else answer),
         history[: result["rounds"]],
     )
     page.table(wording.action_grid(problem, result["action"]))
-    page.facts(wording.solve_facts(result))
+    page.facts(wording.solve_facts(problem, result))
     marks = series.checkpoints(len(history))
     actions = {**problem.baselines(fitted), "this answer": result["action"]}
     totals = {label: series.running_value(problem, action, history, marks) for label, action in actions.items()}
     note = f"The answer was fitted on rounds 1 to {len(fitted):,}, which flatter it."
     with figures.styled():
-        page.figure("Payoff", _REPLAY, figures.over_time(marks, totals, "total so far"))
+        _add_totals(page, problem, marks, totals, "total so far")
         if behind := {label: totals["this answer"] - total for label, total in list(totals.items())[:-1]}:
             page.figure(
                 "Regret of the baselines",
@@ -57,11 +63,13 @@ def learn_report(
     path: Path, title: str, result: dict[str, Any], problem: AnyProblem, history: History[Any], played: list[Round]
 ) -> None:
     """`played` holds the last rounds of `history`: those of this run."""
-    answer = f"The learner earned {money(result['payoff'])}{_beside_first(result['payoff'], result['baselines'])}."
+    words = wording.terms(problem)
+    beside = _beside_first(words, result["payoff"], result["baselines"])
+    answer = f"The learner {words.earned} {words.money(result['payoff'])}{beside}."
     page = Page(
         title,
-        f"{answer} The best fixed action found in hindsight earns {money(result['hindsight']['value'])}. "
-        "Use this next:",
+        f"{answer} The best fixed action found in hindsight {words.earns} "
+        f"{words.money(result['hindsight']['value'])}. Use this next:",
     )
     page.table(wording.action_grid(problem, result["next_action"]))
     page.facts(wording.learn_facts(problem, result))
@@ -82,7 +90,7 @@ def _add_play(page: Page, problem: AnyProblem, best: Any, history: History[Any],
     regrets = {
         label: totals["best in hindsight"] - total for label, total in totals.items() if label != "best in hindsight"
     }
-    page.figure("Payoff", _REPLAY, figures.over_time(rounds, totals, "total in this run"))
+    _add_totals(page, problem, rounds, totals, "total in this run")
     page.figure(
         "Regret",
         "How far each is behind the best fixed action. Lower is better.",
@@ -92,7 +100,7 @@ def _add_play(page: Page, problem: AnyProblem, best: Any, history: History[Any],
     shown = [dict(islice(problem.numbers_in(problem.completed(played[mark].action)), 10)) for mark in marks]
     paths = {label: [one[label] for one in shown] for label in shown[0]}
     page.figure(
-        "Prices over time",
+        "Decisions over time" if isinstance(problem, ModelProblem) else "Prices over time",
         "What the learner played, for up to ten names.",
         figures.over_time([earlier + 1 + mark for mark in marks], paths, "played", steps=True),
     )
@@ -102,6 +110,9 @@ def _add_curves(page: Page, problem: AnyProblem, action: Any, history: History[A
     if curves := series.revenue_curves(problem, action, history):
         note = (
             f"The total as one choice moves and the others stay, for up to {series.MOST_SHOWN}. "
-            "The line marks the one chosen; a flat top means that it matters little."
+            "The line marks the one chosen; a flat curve means that it matters little."
         )
-        page.figure("Revenue curves", note, figures.revenue_curves(curves))
+        words = wording.terms(problem)
+        shown = {name: (tried, words.sign * values, chosen) for name, (tried, values, chosen) in curves.items()}
+        heading = f"{words.total} curves" if isinstance(problem, ModelProblem) else "Revenue curves"
+        page.figure(heading, note, figures.revenue_curves(shown, f"total {words.value}"))

@@ -10,6 +10,7 @@ from gftpl_mip.core.arrays import Floats
 from gftpl_mip.core.grid import GridProblem
 from gftpl_mip.core.history import History
 from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.problems.model import ModelProblem
 from gftpl_mip.problems.policies import FeaturePolicies
 from gftpl_mip.problems.shared.priced import PricedProblem
 
@@ -28,6 +29,8 @@ def revenue_curves(
     problem: AnyProblem, action: dict[str, Any], history: History[Any]
 ) -> dict[str, tuple[Floats, Floats, float]]:
     """For the first few entries of an action: the options, the total value at each, and the option chosen."""
+    if isinstance(problem, ModelProblem):
+        return {name: _of_decision(problem, action, name, history) for name in problem.names[:MOST_SHOWN]}
     if not (isinstance(problem, GridProblem) and problem.laddered):
         return dict(islice(_by_trial(problem, action, history), MOST_SHOWN))
     choice, value, curves = problem.encode(action), problem.value(action, history), {}
@@ -37,6 +40,18 @@ def revenue_curves(
         allowed = np.isfinite(values)
         curves[label] = (options[: len(values)][allowed], (values - values[choice[axis]] + value)[allowed], chosen)
     return curves
+
+
+def _of_decision(
+    problem: ModelProblem, action: dict[str, Any], name: str, history: History[Any]
+) -> tuple[Floats, Floats, float]:
+    """A few values only, since each may take a solve for every round."""
+    axis, choice = problem.names.index(name), problem.encode(action)
+    options = np.union1d(np.linspace(0, problem.shape[axis] - 1, 9).round().astype(np.int64), [choice[axis]])
+    choices = np.tile(choice, (len(options), 1))
+    choices[:, axis] = options
+    choices = choices[problem.allowed(choices)]
+    return choices[:, axis] + problem.decisions.lower[axis], problem.score(choices, history), action[name]
 
 
 def _options(problem: Any, axis: int) -> Floats:

@@ -12,6 +12,32 @@ class Grid(NamedTuple):
     rows: list[list[str]]
 
 
+class Terms(NamedTuple):
+    """How payoffs are spoken of. A cost is a payoff negated."""
+
+    sign: float
+    value: str
+    total: str
+    earns: str
+    earned: str
+    at_most: str
+
+    def money(self, payoff: float) -> str:
+        return money(self.sign * payoff)
+
+    def against(self, payoff: float, baseline: float) -> str:
+        """The difference as a share of the baseline, if that is a positive payoff or cost."""
+        return against(self.sign * payoff, self.sign * baseline)
+
+
+PAYOFFS = Terms(1.0, "value", "Payoff", "earns", "earned", "at most")
+COSTS = Terms(-1.0, "cost", "Cost", "costs", "paid", "at least")
+
+
+def terms(problem: "AnyProblem") -> Terms:
+    return COSTS if problem.minimises else PAYOFFS
+
+
 def money(amount: float | None) -> str:
     """Up to nine digits, with no exponent for ordinary amounts."""
     if amount is None:
@@ -40,12 +66,12 @@ def against(value: float, baseline: float) -> str:
     return f"{value / baseline - 1:+.2%}" if baseline > 0 else ""
 
 
-def proof(solution: dict[str, Any]) -> str:
+def proof(solution: dict[str, Any], words: Terms = PAYOFFS) -> str:
     if solution["status"] == "optimal":
         return "proven optimal"
     if solution["bound"] is None:
         return "feasible, with no proven bound"
-    return f"feasible: the best is at most {money(solution['bound'])}, a gap of {share(solution['gap'])}"
+    return f"feasible: the best is {words.at_most} {words.money(solution['bound'])}, a gap of {share(solution['gap'])}"
 
 
 def found_by(solution: dict[str, Any]) -> str:
@@ -69,28 +95,33 @@ def action_grid(problem: "AnyProblem", action: dict[str, Any]) -> Grid:
     return Grid([problem.headings[0], *columns], rows)
 
 
-def baseline_facts(value: float, baselines: dict[str, float], whose: str) -> list[tuple[str, str]]:
-    return [
-        (label, f"{money(other)}  ({whose} {against(value, other)})" if other > 0 else money(other))
-        for label, other in baselines.items()
-    ]
+def baseline_facts(
+    problem: "AnyProblem", value: float, baselines: dict[str, float], whose: str
+) -> list[tuple[str, str]]:
+    def text(other: float) -> str:
+        own, difference = terms(problem).money(other), terms(problem).against(value, other)
+        return f"{own}  ({whose} {difference})" if difference else own
+
+    return [(label, text(other)) for label, other in baselines.items()]
 
 
 def _reading_facts(result: dict[str, Any]) -> list[tuple[str, str]]:
     return [("reading", result["reading"])] if "reading" in result else []
 
 
-def solve_facts(result: dict[str, Any]) -> list[tuple[str, str]]:
+def solve_facts(problem: "AnyProblem", result: dict[str, Any]) -> list[tuple[str, str]]:
+    words = terms(problem)
     facts = [
-        ("value", f"{money(result['value'])}  ({proof(result)})"),
-        *baseline_facts(result["value"], result["baselines"], "this answer:"),
+        (words.value, f"{words.money(result['value'])}  ({proof(result, words)})"),
+        *baseline_facts(problem, result["value"], result["baselines"], "this answer:"),
     ]
     facts += [("rounds", f"{result['rounds']:,}"), *_reading_facts(result), ("oracle", found_by(result))]
     facts += [("prices", price_list(result["prices"]))] if result["prices"] else []
     if later := result["holdout"]:
-        facts.append((f"on {later['rounds']:,} later rounds", money(later["value"])))
+        facts.append((f"on {later['rounds']:,} later rounds", words.money(later["value"])))
         facts += [
-            (f"  {label}", text) for label, text in baseline_facts(later["value"], later["baselines"], "this answer:")
+            (f"  {label}", text)
+            for label, text in baseline_facts(problem, later["value"], later["baselines"], "this answer:")
         ]
         facts.append(("verdict", later["verdict"]))
     return facts
@@ -105,14 +136,15 @@ def learn_facts(problem: "AnyProblem", result: dict[str, Any]) -> list[tuple[str
         if high is None
         else f"between {money(low)} and {money(high)}"
     )
-    facts = [("earned online", f"{money(result['payoff'])} in {result['rounds']:,} rounds")]
+    words = terms(problem)
+    facts = [(f"{words.earned} online", f"{words.money(result['payoff'])} in {result['rounds']:,} rounds")]
     labelled = {
         f"{label}, in hindsight" if label in problem.fitted_baselines else label: one
         for label, one in result["baselines"].items()
     }
-    facts += baseline_facts(result["payoff"], labelled, "the learner:")
+    facts += baseline_facts(problem, result["payoff"], labelled, "the learner:")
     facts += [
-        ("best in hindsight", f"{money(hindsight['value'])}  ({proof(hindsight)}; {found_by(hindsight)})"),
+        ("best in hindsight", f"{words.money(hindsight['value'])}  ({proof(hindsight, words)}; {found_by(hindsight)})"),
         ("regret", regret),
     ]
     measure = "regret" if result["half_regret"] is None else "½-regret"

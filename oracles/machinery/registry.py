@@ -114,27 +114,32 @@ def _constructor(name: str) -> Callable[..., BaseOracle]:
 def _plug_in(reference: str) -> BaseOracle:
     """A function, or an object or class with `solve`. Only its action is believed."""
     place, _, attribute = reference.rpartition(":")
+    if (oracle := _wrapped(load_named(reference, "--oracle"), reference)) is None:
+        raise InputError(f"{place} has no function {attribute!r}. Define {attribute}(problem, history) in it.")
+    return oracle
+
+
+def load_named(reference: str, option: str) -> Any:
+    """What FILE.py:NAME or MODULE:NAME names, or None. Of a class, an instance."""
+    place, _, attribute = reference.rpartition(":")
     try:
-        found = getattr(_load(place), attribute, None)
-        found = found() if isinstance(found, type) else found
+        found = getattr(_load(place, option), attribute, None)
+        return found() if isinstance(found, type) else found
     except GftplError:
         raise
     except (Exception, SystemExit) as error:
         raise InputError(
             f"Loading {reference} failed with {type(error).__name__}: {error}. Mend it or the name."
         ) from error
-    if (oracle := _wrapped(found, reference)) is None:
-        raise InputError(f"{place} has no function {attribute!r}. Define {attribute}(problem, history) in it.")
-    return oracle
 
 
-def _load(place: str) -> ModuleType:
+def _load(place: str, option: str) -> ModuleType:
     if not place.endswith(".py"):
         _search_last(Path.cwd())
         return importlib.import_module(place)
     path = Path(place).expanduser().resolve()
     if not path.is_file():
-        raise InputError(f"{place}: no such file. Give --oracle FILE.py:NAME with the path of your file.")
+        raise InputError(f"{place}: no such file. Give {option} FILE.py:NAME with the path of your file.")
     _search_last(path.parent)
     name = f"gftpl_plug_in_{hashlib.sha256(bytes(path)).hexdigest()[:12]}"
     spec = importlib.util.spec_from_file_location(name, path)

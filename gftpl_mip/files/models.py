@@ -1,0 +1,63 @@
+"""What `--model` names: an MPS or LP file, or a `ModelProblem` in a Python file."""
+
+import re
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from gftpl_mip.core.errors import InputError
+from gftpl_mip.files.source import decode, load
+from gftpl_mip.oracles.machinery.registry import load_named
+from gftpl_mip.oracles.solvers import read_lp, read_mps
+from gftpl_mip.problems.model import ModelProblem
+
+_MPS = r"(?ms)^ROWS\s*$.*^COLUMNS\s*$"
+_LP = r"(?im)^\s*(max|min)(imi[sz]e|imum)?\b"
+_PULP_SENSE = r"(?m)^\*SENSE:(Max|Min)imize"  # PuLP says it only in a comment
+_SENSES = {"min": True, "minimize": True, "minimise": True, "max": False, "maximize": False, "maximise": False}
+
+
+class ModelFile(NamedTuple):
+    name: str
+    stored: dict[str, Any]
+    states_sense: bool
+
+
+def read_model_file(source: Any, sense: str | None) -> ModelFile:
+    """The format is told from the content. `sense` overrides the file's, and changes no coefficient."""
+    if sense is not None and sense.lower() not in _SENSES:
+        raise InputError(f"The sense is {sense!r}. Give --sense min or --sense max.")
+    content = load(source)
+    text = decode(content)
+    is_mps = bool(re.search(_MPS, text))
+    if not (is_mps or re.search(_LP, text)):
+        raise InputError(f"{content.name}: this is no MPS or LP file. Give --model one of those, or FILE.py:NAME.")
+    if not re.search(r"(?m)^ENDATA" if is_mps else r"(?im)^\s*end\s*$", text):
+        raise InputError(f"{content.name}: its last line is missing, so it may be cut short. Write or copy it again.")
+    try:
+        stored = read_mps(text) if is_mps else read_lp(text)
+    except InputError as error:
+        raise InputError(f"{content.name}: {error}") from None
+    states_sense = not is_mps or bool(re.search(r"(?m)^OBJSENSE", text))
+    if not states_sense and (comment := re.search(_PULP_SENSE, text)):
+        stored["minimises"], states_sense = comment[1] == "Min", True
+    if sense is not None:
+        stored["minimises"], states_sense = _SENSES[sense.lower()], True
+    return ModelFile(content.name, stored, states_sense)
+
+
+def names_code(model: Any) -> bool:
+    """Whether it is written as FILE.py:NAME or MODULE:NAME."""
+    if isinstance(model, str | Path) and Path(model).suffix == ".py":
+        raise InputError(f"--model {model} names a file but no problem in it. Write it as {model}:NAME.")
+    return isinstance(model, str) and bool(re.fullmatch(r"(.+\.py|[\w.]+):\w+", model)) and not Path(model).exists()
+
+
+def load_problem(reference: str) -> ModelProblem:
+    place, _, name = reference.rpartition(":")
+    problem = load_named(reference, "--model")
+    if not isinstance(problem, ModelProblem):
+        raise InputError(f"{place} has no ModelProblem called {name!r}. Define {name} = ModelProblem(…) in it.")
+    anywhere = Path(place).expanduser().resolve() if place.endswith(".py") else place
+    problem.loader = partial(load_problem, f"{anywhere}:{name}")
+    return problem

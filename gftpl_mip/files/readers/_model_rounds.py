@@ -1,0 +1,136 @@
+"""A model's rounds: rows of objective coefficients, or rows and JSON records for the user's `build`."""
+
+import difflib
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from gftpl_mip.core.errors import InputError
+from gftpl_mip.core.history import History
+from gftpl_mip.core.names import listing
+from gftpl_mip.files.amounts import AmountReader, decimal_mark
+from gftpl_mip.files.clutter import without_empty_rows
+from gftpl_mip.files.folders import each_source
+from gftpl_mip.files.id_columns import has_id_heading
+from gftpl_mip.files.numbers import is_number
+from gftpl_mip.files.records import records_in
+from gftpl_mip.files.sheets import Expected, FileOptions, is_in_memory, read_table
+from gftpl_mip.files.source import decode, load
+from gftpl_mip.files.table import Table
+
+_JSON_ENDING = r"(?i)\.(nd)?jsonl?(\.\w+)?$"
+
+
+def table_of(source: Any, headings: Iterable[str], round_column: str | None, options: FileOptions) -> Table:
+    expected = Expected({"round"}, [*headings, round_column or "round"], "coefficient")
+    return without_empty_rows(read_table(source, expected, options))
+
+
+def coefficient_rounds(
+    table: Table, variables: Sequence[str], model: str, round_column: str | None, options: FileOptions
+) -> tuple[list[str], History[Any]]:
+    """The variables that have a column, which are the decisions, and the rounds."""
+    named = [table.require(one, "--round-column") for one in table.split_headings(round_column)] if round_column else []
+    variable_of = _variables_by_heading(table.headings, variables)
+    columns = {at: variable_of[heading] for at, heading in enumerate(table.headings) if heading in variable_of}
+    columns = {at: name for at, name in columns.items() if at not in named}
+    others = [at for at, heading in enumerate(table.headings) if heading and at not in columns and at not in named]
+    for at in others:
+        heading = table.headings[at]
+        if not (has_id_heading(heading) or heading in table.index or not _holds_numbers(table, at)):
+            alike = difflib.get_close_matches(heading, variables, 3) or variables
+            raise InputError(
+                f"{table.name}: the column {heading!r} is no variable of {model}, which has {listing(alike)}. "
+                "Rename or remove it, or name it with --round-column if it is the round's id."
+            )
+    if not columns:
+        raise InputError(
+            f"{table.name}: no column is a variable of {model}, which has {listing(variables)}. Rename them."
+        )
+    if twice := [name for name, count in Counter(columns.values()).items() if count > 1]:
+        raise InputError(f"{table.name}: two columns stand for {listing(twice)}. Remove one.")
+    reader = AmountReader(table, decimal_mark(options.get("decimal")), signed=True)
+    cells = np.column_stack([reader.read(at, f"coefficient of {name}") for at, name in columns.items()])
+    reader.refuse_faults()
+    names = list(columns.values())
+    for row, column in np.argwhere(np.isnan(cells))[:1].tolist():
+        raise table.error(row, f"the coefficient of {names[column]} is missing. Write it, even if it is 0.")
+    rounds = [dict(zip(names, row, strict=True)) for row in cells.tolist()]
+    ids = [at for at in others if has_id_heading(table.headings[at])]
+    return names, History(rounds, labels=_labels(table, named or ids, required=bool(named)))
+
+
+def _variables_by_heading(headings: Sequence[str], variables: Sequence[str]) -> dict[str, str]:
+    """Writers spell x[1] as x(1) or x_1, so a heading that is no name may still stand for one."""
+
+    def loosely(name: str) -> str:
+        return re.sub(r"[\W_]+", "_", name).strip("_").casefold()
+
+    alike = Counter(map(loosely, variables))
+    loose, exact = {loosely(name): name for name in variables if alike[loosely(name)] == 1}, set(variables)
+    found = {heading: heading if heading in exact else loose.get(loosely(heading)) for heading in headings}
+    return {heading: name for heading, name in found.items() if name}
+
+
+def _holds_numbers(table: Table, at: int) -> bool:
+    return any(map(is_number, table.columns[at].coded().texts))
+
+
+def _labels(table: Table, columns: list[int], *, required: bool) -> list[str] | None:
+    """Columns that only look like ids serve if they tell the rows apart."""
+    if not columns or (not required and any(table.columns[at].empty().any() for at in columns)):
+        return None
+    ids = table.names(columns)
+    if len(ids.texts) == len(table):
+        return ids.each()
+    if required:
+        row = int(np.flatnonzero(ids.codes != np.arange(len(table)))[0])
+        raise table.error(row, f"the round {ids.each()[row]!r} has a row already. Give each row an id of its own.")
+    return None
+
+
+def built_rounds(source: Any, example: Any, round_column: str | None, options: FileOptions) -> History[Any]:
+    """JSON records are handed over as they are, and a table's rows as dicts."""
+    if not is_in_memory(source):
+        source = each_source(source)
+        if all(re.search(_JSON_ENDING, str(one)) for one in source):
+            return _record_rounds([load(one) for one in source], round_column, options)
+    like = example if isinstance(example, Mapping) else {}
+    table = table_of(source, map(str, like), round_column, options)
+    reader = AmountReader(table, decimal_mark(options.get("decimal")), signed=True)
+    columns = {name: _cells(table, at, reader, like.get(name)) for at, name in enumerate(table.headings) if name}
+    if len(columns) < sum(map(bool, table.headings)):
+        raise InputError(f"{table.name}: two columns have the same heading. Rename or remove one.")
+    reader.refuse_faults()
+    rounds = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+    ids = [table.require(one, "--round-column") for one in table.split_headings(round_column)] if round_column else []
+    ids = ids or [at for at in [table.find("round")] if at is not None]
+    return History(rounds, labels=_labels(table, ids, required=bool(round_column)))
+
+
+def _cells(table: Table, at: int, reader: AmountReader, like: Any) -> list[Any]:
+    """Numbers or text, as in the example, or else as the cells look. Whole numbers are ints, and an empty cell None."""
+    column = table.columns[at]
+    filled = column.where(~column.no_amount()).coded().texts
+    is_text = isinstance(like, str) or (not isinstance(like, int | float) and not all(map(is_number, filled)))
+    if is_text:
+        return [text or None for text in table.coded([at]).each()]
+    if isinstance(like, bool):
+        return [bool(flag) for flag in table.flags(at)]
+    numbers = reader.read(at, table.headings[at]).tolist()
+    return [None if np.isnan(one) else int(one) if one.is_integer() else one for one in numbers]
+
+
+def _record_rounds(contents: list[Any], round_column: str | None, options: FileOptions) -> History[Any]:
+    rounds = [one for each in contents for one in records_in(each.name, decode(each, options.get("encoding")))]
+    if not rounds:
+        raise InputError(f"{contents[0].name}: there is no record. Give a file with at least one.")
+    key = round_column or "round"
+    ids = [str(one[key]) for one in rounds if isinstance(one, dict) and key in one]
+    are_ids = len(set(ids)) == len(rounds)
+    if round_column and not are_ids:
+        raise InputError(f"{contents[0].name}: not every record has a {key!r} of its own. Name another --round-column.")
+    return History(rounds, labels=ids if are_ids else None)

@@ -1,0 +1,50 @@
+"""The rounds of the user's own model."""
+
+from typing import Any, Unpack
+
+from gftpl_mip.core.errors import InputError
+from gftpl_mip.core.history import History
+from gftpl_mip.files.described import described
+from gftpl_mip.files.models import load_problem, names_code, read_model_file
+from gftpl_mip.files.readers._model_rounds import built_rounds, coefficient_rounds, table_of
+from gftpl_mip.files.sheets import FileOptions
+from gftpl_mip.problems.model import ModelProblem
+
+
+def read_model(
+    source: Any,
+    *,
+    model: Any = None,
+    sense: str | None = None,
+    round_column: str | None = None,
+    **options: Unpack[FileOptions],
+) -> tuple[ModelProblem, History[Any]]:
+    """Read a table with a round in each row.
+
+    If `model` is an MPS or LP file, each column gives one variable's objective coefficient, and those variables are
+    the decisions. If it is a `ModelProblem`, or names one as "my.py:problem", its `build` gets each row or JSON record.
+    """
+    if model is None:
+        raise InputError("The problem 'model' needs your model. Give --model FILE.mps, FILE.lp or FILE.py:NAME.")
+    if isinstance(model, ModelProblem) or names_code(model):
+        if sense is not None:
+            raise InputError("--sense is for MPS and LP files. Leave it out, and set the sense in build.")
+        problem = model if isinstance(model, ModelProblem) else load_problem(model)
+        history = built_rounds(source, problem.example, round_column, options)
+        problem.totals(history)  # a faulty round is refused now, by its number
+        return problem, history
+    file = read_model_file(model, sense)
+    variables = [column[0] for column in file.stored["columns"]]
+    table = table_of(source, variables, round_column, options)
+    decisions, history = coefficient_rounds(table, variables, file.name, round_column, options)
+    try:
+        problem = ModelProblem(
+            file.stored, sorted(decisions, key={name: at for at, name in enumerate(variables)}.__getitem__)
+        )
+    except InputError as error:
+        raise InputError(f"{file.name}: {error}") from None
+    doubt = None if file.states_sense else f"as costs, since {file.name} states no sense (--sense max says otherwise)"
+    return problem, described(history, doubt)
+
+
+READER = read_model

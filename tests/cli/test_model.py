@@ -1,0 +1,129 @@
+import gzip
+import json
+
+import pytest
+
+import gftpl_mip as g
+from tests.conftest import ROOT
+
+MODELS = ROOT / "tests" / "fixtures" / "models"
+"""Each file is one writer's: max 3a + 2b - n + 1.5s - 0.25t + 7 with a + b ≤ 1 and s - n - 2a - t ≤ 1.5, where a and b
+are binary, n is integer from -2 to 3, s runs from 0 to 9, and t is integer from 0 up."""
+COSTS = "day,a,b,n\n1,1,4,-1\n2,-2,0.5,-0.5\n3,1,1,0\n"
+PYTHON = """
+import pulp
+import gftpl_mip as g
+
+def build(day):
+    model = pulp.LpProblem("stock", pulp.LpMinimize)
+    stock, rush = model.add_variable("stock", 0, 5, "Integer"), model.add_variable("rush", 0, day.get("vans", 9))
+    model += stock + 3 * rush
+    model += stock + rush >= (sum(day["need"]) if isinstance(day["need"], list) else day["need"])
+    return model
+
+problem = g.ModelProblem(build, ["stock"], {"need": 1})
+"""
+NEEDS = "round,need\nmon,2\ntue,4\nwed,4\nthu,1\n"
+
+
+@pytest.mark.parametrize("file", sorted(MODELS.iterdir()), ids=lambda path: path.name)
+def test_files_of_real_writers(file, write):
+    """PuLP and GLPK write no constant, GLPK's MPS has no sense, and CPLEX's negates all but the constant."""
+    negated = file.name == "cplex.mps"
+    rounds = {"a": [1, -2], "b": [4, 0.5], "n": [-1, -0.5]}
+    table = {name: [-one if negated else one for one in own] for name, own in rounds.items()}
+    sense = "max" if file.name.startswith("glpk") and file.suffix == ".mps" else None
+    problem, history = g.read_model(table, model=file, sense=sense)
+    constant = 0 if file.name.startswith(("pulp", "glpk")) else -7 if negated else 7
+    assert problem.minimises == negated and problem.shape == (2, 2, 6)
+    assert problem.value({"a": 0, "b": 1, "n": -2}, history) == 4.5 + 3 + 2 * (13.5 - 2.5 + constant)
+
+
+def test_a_model_file_through_every_command(gftpl, write):
+    write("costs.csv", COSTS), write("plan.gz", gzip.compress((MODELS / "gurobi.mps").read_bytes()))
+    given = "model costs.csv --model plan.gz"
+    solved = gftpl("solve", given, "--json --report page.html").json
+    assert (solved["action"], solved["value"], solved["status"]) == ({"a": 0, "b": 1, "n": -2}, 62.5, "optimal")
+    write("best.json", json.dumps(solved))
+    assert gftpl("evaluate", given, "--action best.json --json").json["value"] == 62.5
+    assert gftpl("export", given, "-o joined.mps --json").json["columns"] == 5
+    joined, history = g.read_model({"a": [0], "b": [5.5], "n": [-1.5]}, model="joined.mps")
+    assert g.make_oracle().solve(joined, history).value == 62.5
+
+
+def test_a_state_holds_the_files_model_and_refuses_another(gftpl, write):
+    write("all.csv", COSTS), write("first.csv", COSTS.rsplit("3,", 1)[0])
+    given = ("--model", MODELS / "pulp.mps", "--json")
+    whole = gftpl("learn model all.csv", *given).json
+    gftpl("learn model first.csv --state state.json", *given)
+    parts = gftpl("learn model all.csv --state state.json", *given).json
+    assert (parts["rounds"], parts["payoff"]) == (3, whole["payoff"])
+    assert g.load_learner("state.json").act() == whole["next_action"]
+    gftpl("learn model all.csv --state state.json --sense min", *given).refused("the model", "has changed")
+
+
+@pytest.mark.parametrize(
+    ("table", "words"),
+    [
+        ("a,bb\n1,2\n", ["'bb' is no variable", "'b'"]),
+        ("a,s\n1,2\n", ["'s' is continuous"]),
+        ("a,t\n1,2\n", ["'t' is unbounded"]),
+        ("day,a,b\n1,2,3\n2,,3\n", ["row 3", "coefficient of a is missing"]),
+        ("a,b\n1,2\n-1,x\n", ["row 3", "'x'"]),
+    ],
+)
+def test_a_faulty_table_is_refused(table, words, gftpl, write):
+    gftpl("solve model", write("costs.csv", table), "--model", MODELS / "pulp.mps").refused(*words)
+
+
+@pytest.mark.parametrize(
+    ("name", "change", "words"),
+    [
+        ("pulp.mps", ("ENDATA", ""), "cut short"),
+        ("pulp.mps", ("RHS\n", "SIDES\n"), "Write it again"),
+        ("pulp.mps", (" UP BND       s", " SC BND       s"), "linear"),
+        ("pulp.lp", ("0.25 t\n", "0.25 t + [ s ^ 2 ] / 2\n"), "quadratic"),
+        ("pulp.lp", ("Maximize", ""), "no MPS or LP file"),
+    ],
+)
+def test_a_faulty_model_file_is_refused(name, change, words, gftpl, write):
+    file = write(name, (MODELS / name).read_text().replace(*change))
+    gftpl("solve model", write("costs.csv", COSTS), "--model", file).refused(name, words)
+
+
+def test_a_python_model_gets_rows_or_records_and_speaks_of_cost(gftpl, write, tmp_path):
+    write("my.py", PYTHON), write("needs.csv", NEEDS)
+    write("needs.jsonl", '{"need": [1, 1]}\n{"need": [4]}\n{"need": [3, 1]}\n{"need": 1}\n')
+    for log in ("needs.csv", "needs.jsonl"):
+        assert gftpl("solve model", log, "--model my.py:problem --json").json["value"] == -16
+    printed = gftpl("solve model needs.csv --model my.py:problem --holdout 0.5 --report page.html").out
+    assert "cost 8 (proven optimal)" in " ".join(printed.split())
+    assert "This answer costs 8" in (tmp_path / "page.html").read_text()
+    printed = gftpl("learn model needs.csv --model my.py:problem --report page.html").out
+    assert "paid online" in printed and "best in hindsight 16" in " ".join(printed.split())
+
+
+def test_a_state_names_no_code_and_notices_a_changed_model(gftpl, write, tmp_path):
+    write("my.py", PYTHON), write("other.py", PYTHON.replace("3 * rush", "4 * rush")), write("needs.csv", NEEDS)
+    for _ in range(2):
+        assert gftpl("learn model needs.csv --model my.py:problem --state state.json --json").json["rounds"] == 4
+    assert "my.py" not in (tmp_path / "state.json").read_text()
+    gftpl("learn model needs.csv --model other.py:problem --state state.json").refused("state.json", "not the one")
+
+
+def test_a_later_round_that_rules_the_answer_out_is_named(gftpl, write):
+    write("my.py", PYTHON), write("needs.csv", "need,vans\n1,9\n1,9\n1,9\n5,0\n")
+    gftpl("solve model needs.csv --model my.py:problem --holdout 0.25").refused("Round 4", "infeasible")
+
+
+def test_bench_ranks_negative_values_and_takes_the_model_to_its_workers(gftpl, write):
+    write("my.py", PYTHON), write("needs.csv", NEEDS)
+    ran = gftpl("bench model needs.csv --model my.py:problem --oracle mip --mode offline --report page.html --json")
+    assert [(row["status"], row["value"], row["gap"]) for row in ran.json["rows"]] == [("optimal", -16, 0)]
+
+
+def test_a_generated_model_is_read_back_as_it_was_made(gftpl):
+    arguments = gftpl("generate model -o log.csv --rounds 9 --items 4 --json").json["arguments"]
+    problem, history = g.read_model(arguments[1], model=arguments[-1])
+    made, rounds = g.generate("model", 9, items=4)
+    assert (problem.settings(), list(history)) == (made.settings(), list(rounds))
