@@ -8,6 +8,7 @@ from gftpl_mip.core.errors import InputError, warn
 from gftpl_mip.core.names import listing
 from gftpl_mip.core.solution import ROUNDING
 from gftpl_mip.files.known import Known
+from gftpl_mip.files.source import tidy
 from gftpl_mip.report.wording import money
 
 _PROOF_GAP = 1e-4
@@ -49,7 +50,7 @@ def _likeliest(fits: Mapping[str, float]) -> list[str]:
 
 def _likeness(label: str, name: str) -> float:
     """The number of last parts that two paths share. A file's name counts half if only its ending differs."""
-    ours, theirs = (PurePosixPath(one.replace("\\", "/")).parts[::-1] for one in (label, name))
+    ours, theirs = (PurePosixPath(tidy(one).replace("\\", "/")).parts[::-1] for one in (label, name))
     if not (ours and theirs):
         return 0
     if ours[0] != theirs[0] and not _lacks_only_endings(*sorted((ours[0], theirs[0]), key=len)):

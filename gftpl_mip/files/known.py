@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -39,7 +40,7 @@ def read_known(source: Any) -> dict[str, Known]:
     found: dict[str, Known] = {}
     mark, sign = _decimal_mark(given, amount), -1 if value is None else 1
     for row, name in enumerate(given.names([instance]).each()):
-        text = given.columns[amount].cell(row).strip()
+        text = unicodedata.normalize("NFKC", given.columns[amount].cell(row)).strip()
         if (number := readings(text).under(mark)) is None or not math.isfinite(number):
             raise given.error(row, f"the known value {text!r} is no number. Mend it, or leave it empty.")
         known = Known(sign * number, last_digit(text, number) / 2, proven is not None and _flag(given, proven, row))
