@@ -1,5 +1,6 @@
 """The contestant's side of a run, inside its process. It sends actions to the harness, never values or times."""
 
+import importlib
 import pickle
 import random
 import tempfile
@@ -16,6 +17,7 @@ import numpy as np
 from gftpl_mip.bench.contestants import Contestant
 from gftpl_mip.bench.tasks import Task
 from gftpl_mip.core.discovery import import_all
+from gftpl_mip.core.grid import GridProblem
 from gftpl_mip.core.oracle import BaseOracle, as_oracle
 from gftpl_mip.core.progress import Progress, watching
 from gftpl_mip.core.worker import tell
@@ -49,6 +51,8 @@ def prepare(task: Task) -> None:
     for solver in _solvers_of(oracle):
         solver.version()
         import_all("gftpl_mip.formulations")
+    if contestant.built_in and not isinstance(task.instance.problem, GridProblem):
+        importlib.import_module("scipy.optimize")  # continuous prices are tidied by linear programs
     _prepared.append((task, oracle))
 
 
