@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from gftpl_mip.core.primal import primal_gap
 from gftpl_mip.report.figures import legend, short
@@ -100,5 +100,6 @@ def _add_runs(axes: Axes, runs: list[dict[str, Any]], styles: dict[str, dict[str
     axes.set_title(f"{short(PurePath(runs[0]['instance']).name)}\nbest {money(best)}", fontsize="medium")
     axes.set_yscale("symlog", linthresh=0.1, linscale=0.6)
     axes.set(xscale="log", xlim=(min(first / 1.5, last / 10), 1.5 * last), ylim=(-0.02, 130))
+    axes.xaxis.set_major_locator(LogLocator(subs=(1, 3) if last < 30 * first else (1,), numticks=5))
     _plain_ticks(axes.xaxis)
     _plain_ticks(axes.yaxis)

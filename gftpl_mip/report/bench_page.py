@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+from gftpl_mip.core.names import listing
 from gftpl_mip.report import bench_figures, figures, league_table
 from gftpl_mip.report.page import Page
 
@@ -12,7 +13,9 @@ def bench_report(path: Path, rows: list[dict[str, Any]], lines: list[dict[str, A
     for line in (one for one in lines if one["value"] is not None):
         winners.setdefault(line["problem"], line["oracle"])
     ranking = "; ".join(f"{oracle} on {problem}" for problem, oracle in winners.items())
-    page = Page("Oracle benchmark", f"Best value soonest: {ranking}." if winners else "Every run failed.")
+    records = dict.fromkeys(row["instance"] for row in rows if row["record"])
+    answer = f"Top of the league: {ranking}." + (f" New record on {listing(records)}." if records else "")
+    page = Page("Oracle benchmark", answer if winners else "Every run failed.")
     page.section("League table", league_table.league_key(lines))
     page.table(league_table.league_grid(lines))
     if (beside_known := league_table.known_grid(rows)).rows:
@@ -25,7 +28,7 @@ def bench_report(path: Path, rows: list[dict[str, Any]], lines: list[dict[str, A
         page.figure(
             "Value against time",
             f"The best action so far in each offline run, on up to {bench_figures.MOST_PANELS} instances. "
-            "The area under a line, in plain scales, is its primal integral.",
+            "A marker shows where the run ended. Low and left is best.",
             bench_figures.value_against_time(rows),
         )
         page.figure(

@@ -14,7 +14,8 @@ _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #1d2430; background: #fff;
        max-width: 54rem; margin: 2rem auto; padding: 0 1rem }
 h1 { font-size: 1.5rem; margin: 0 } h2 { font-size: 1.15rem; margin: 2rem 0 .3rem }
-h1, p, dd, td { overflow-wrap: anywhere } p { margin: .3rem 0 .8rem } .note, dt, footer { color: #566070 }
+td { overflow-wrap: break-word; max-width: 20rem }
+h1, p, dd { overflow-wrap: anywhere } p { margin: .3rem 0 .8rem } .note, dt, footer { color: #566070 }
 .answer { font-size: 1.15rem; background: #eef4fb; border-left: 4px solid #1f77b4; padding: .7rem 1rem; margin: 1rem 0 }
 dl { display: grid; grid-template-columns: fit-content(40%) 1fr; gap: .15rem 1.5rem }
 dd { margin: 0 } dt { white-space: pre-wrap }
