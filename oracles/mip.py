@@ -80,6 +80,10 @@ class MipOracle(BaseOracle):
         self._solver = ready_solver(solver)
         self._last: dict[str, Any] | None = None
 
+    @property
+    def solver_name(self) -> str:
+        return self._solver.name
+
     def for_learning(self) -> BaseOracle:
         own = copy.copy(self)
         own._last = {}

@@ -22,6 +22,7 @@ from gftpl_mip.oracles.machinery.registry import (
     oracle_offer,
     unused_options,
 )
+from gftpl_mip.oracles.mip import MipOracle
 from gftpl_mip.oracles.solvers import find_solver, solver_offer
 
 Entry: TypeAlias = str | OracleLike
@@ -59,7 +60,8 @@ class Contestant:
     @classmethod
     def of_object(cls, oracle: OracleLike) -> Contestant:
         name = as_oracle(oracle).name.replace("<lambda>", "lambda")
-        return cls(name, name if is_built_in(oracle) else "", pickled=packed(oracle, f"The oracle {name}"))
+        label = f"{name}/{oracle.solver_name}" if isinstance(oracle, MipOracle) else name
+        return cls(label, name if is_built_in(oracle) else "", pickled=packed(oracle, f"The oracle {name}"))
 
     @property
     def built_in(self) -> bool:

@@ -114,6 +114,10 @@ def test_the_code_of_a_users_file_travels_with_its_function(write, monkeypatch):
     assert subprocess.check_output([sys.executable, "-c", code], input=data).strip() == b"42"
 
 
+def test_mip_objects_are_called_after_their_solvers():
+    assert [one.label for one in line_up([g.MipOracle("cbc"), "table", "table"], [], {})] == ["mip", "mip/cbc", "table"]
+
+
 def test_a_changed_function_is_run_again():
     editions = [line_up([lambda *_, price=price: {"ann": price}], [], {})[1].edition for price in (1, 1, 2)]
     assert editions[0] == editions[1] != editions[2]
