@@ -30,7 +30,7 @@ from gftpl_mip.oracles.machinery.without_solver import without_solver
 from gftpl_mip.oracles.solvers import DEFAULT_SOLVER, Solver, SolverOptions, needs_integers, ready_solver
 
 _MANY_AXES = 200
-_SECONDS_TO_GUESS = 0.05  # before branching, which soon finds better actions itself
+_SECONDS_TO_GUESS = 0.2  # before branching, which soon finds better actions itself
 _SECONDS_TO_SETTLE = 5.0  # for `table` or `dp`, where a solver has too few digits for a proof
 
 

@@ -27,13 +27,13 @@ class Node(NamedTuple):
 
 class Visit(NamedTuple):
     children: list[Node]
-    """They hold every choice of the node that may earn more than the cutoff, apart from `choice`."""
+    """Together they hold every choice of the node that may earn more than the cutoff."""
     dropped: float
-    """A bound on the choices that are neither in a child nor `choice`."""
+    """A bound on the node's other choices."""
     error: float
     """How much of that bound is an allowance for rounding."""
     choice: Ints | None = None
-    """A promising choice. If there are no children, it must be scored."""
+    """A promising choice. If there are no children, it is the best, `dropped` leaves it out, and it must be scored."""
 
 
 def visit(log: Blocks, node: Node, cutoff: float, stop: Callable[[], bool]) -> Visit:

@@ -22,7 +22,7 @@ from gftpl_mip.problems.reserves.ascent import Mix
 
 _LARGEST_BATCH = 16
 _AUCTIONS_FOR_THREADS = 4000  # with fewer, a pass is over so soon that threads only wait for the interpreter
-_SCORE_EVERY, _CLIMB_EVERY = 4, 32
+_SCORE_EVERY, _SHAKEN = 4, 0.35
 _BYTES_FOR_STARTS = 400_000_000
 _NOISE = 1e-7  # of the value, as for a solver
 
@@ -103,14 +103,23 @@ class Tree:
         self.visited += size
 
     def _scored(self, found: Visit, number: int, deadline: Deadline) -> tuple[Visit, float]:
-        """Most choices from the middle of a search are not worth scoring, and fewer still a climb."""
+        """Most choices from the middle of a search are not worth scoring. Ever fewer boxes also get a fresh climb."""
         problem, history = self._problem, self._attempt.history
-        if found.choice is None or (found.children and number % _SCORE_EVERY):
+        if found.children and number and math.isqrt(number) ** 2 == number:
+            choice, value = climb_together(problem, history, self._shaken(found.children[0], number), deadline)
+        elif found.choice is None or (found.children and number % _SCORE_EVERY):
             return found, -math.inf
-        choice, value = found.choice, earned(problem, history, found.choice)
-        if value > self._attempt.value or number % _CLIMB_EVERY == 0:
+        elif (value := earned(problem, history, choice := found.choice)) > self._attempt.value or not number:
             choice, value = climb_together(problem, history, choice, deadline)
         return found._replace(choice=choice), value
+
+    def _shaken(self, node: Node, number: int) -> Ints:
+        """First the box's lowest prices; later the best choice, with some prices drawn from the box's mix."""
+        if number == 1 or node.start is None:
+            return node.lowest
+        redrawn, chances = np.random.default_rng(number).random((2, len(node.lowest)))
+        drawn = (node.start.at_most >= chances[:, None]).argmax(axis=1)
+        return np.where(redrawn < _SHAKEN, drawn, self._problem.encode(self._attempt.action))
 
     def _take(self, found: Visit, value: float) -> None:
         attempt = self._attempt
