@@ -25,10 +25,17 @@ def bench(
     ] = None,
     oracle: Annotated[
         list[str] | None,
-        Option(metavar="NAME", help=f"Repeatable: {ORACLES}. mip always runs too. Default: all that apply."),
+        Option(
+            metavar="NAME",
+            help=f"Repeatable: {ORACLES}. mip always runs too. Default: all that apply.",
+            rich_help_panel="The oracle",
+        ),
     ] = None,
     solver: Annotated[
-        list[str] | None, Option(metavar="NAME", help=f"Repeatable, with one mip entry for each: {SOLVERS}.")
+        list[str] | None,
+        Option(
+            metavar="NAME", help=f"Repeatable, with one mip entry for each: {SOLVERS}.", rich_help_panel="The oracle"
+        ),
     ] = None,
     suite: Annotated[str, Option(metavar="quick|hard", help="The built-in instances.")] = "quick",
     mode: Annotated[
@@ -39,10 +46,20 @@ def bench(
         ),
     ] = None,
     known: Annotated[
-        str | None, Option(metavar="FILE", help="The best known values to compare with: instance,value,proven.")
+        str | None,
+        Option(
+            metavar="FILE",
+            help="The best known values to compare with: instance,value,proven.",
+            rich_help_panel="Output",
+        ),
     ] = None,
     rank: Annotated[
-        str, Option(metavar="gap|integral", help="Sort the league by the final gap, or by the primal integral.")
+        str,
+        Option(
+            metavar="gap|integral",
+            help="Sort the league by the final gap, or by the primal integral.",
+            rich_help_panel="Output",
+        ),
     ] = "gap",
     seeds: Annotated[int, Option(metavar="N", min=1, help="The number of seeds, counting up from --seed.")] = 1,
     seed: Seed = 0,
@@ -51,7 +68,13 @@ def bench(
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on a Dask cluster.")] = None,
     output: Annotated[
         Path,
-        Option("--output", "-o", metavar="FOLDER", help="For the results. Rows already there are not run again."),
+        Option(
+            "--output",
+            "-o",
+            metavar="FOLDER",
+            help="For the results. Rows already there are not run again.",
+            rich_help_panel="Output",
+        ),
     ] = Path("gftpl-bench"),
     as_json: AsJson = False,
     report: Report = None,

@@ -22,13 +22,13 @@ def generate(
         Option("--output", "-o", metavar="FILE", help="The CSV file to write. A valuation or model goes beside it."),
     ],
     kind: Annotated[str, Option(metavar="NAME", help="iid, markov, drifting or adversarial.")] = "iid",
-    rounds: Annotated[int, Option(metavar="N", min=1, max=5_000_000)] = 200,
-    bidders: Annotated[int | None, Option(metavar="N", help="reserves, levels, allocation.")] = None,
-    items: Annotated[int | None, Option(metavar="N", help="pricing, bidding, model.")] = None,
-    units: Annotated[int | None, Option(metavar="S", help="reserves, allocation.")] = None,
-    levels: Annotated[int | None, Option(metavar="S", help="levels.")] = None,
+    rounds: Annotated[int, Option(metavar="N", min=1, max=5_000_000, help="The length of the log.")] = 200,
+    bidders: Annotated[int | None, Option(metavar="N", help="The number of bidders.")] = None,
+    items: Annotated[int | None, Option(metavar="N", help="The number of items.")] = None,
+    units: Annotated[int | None, Option(metavar="S", help="The identical units on sale.")] = None,
+    levels: Annotated[int | None, Option(metavar="S", help="Thresholds for each bidder.")] = None,
     features: Annotated[
-        str | None, Option(metavar="A,B", help="reserves: add 0/1 columns. The first two mark richer auctions.")
+        str | None, Option(metavar="A,B", help="Add 0/1 columns. The first two mark richer auctions.")
     ] = None,
     grid: Annotated[int | None, Option(metavar="M", help="The grid up to 1 that the adversary plays against.")] = None,
     stay: Annotated[

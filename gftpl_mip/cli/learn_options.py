@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
 from typer import Option
 
@@ -24,6 +24,7 @@ _OWN_OPTIONS = {
 
 @dataclass
 class LearnOptions:
+    section: ClassVar[str] = "The learner"
     learner: Annotated[str, Option(metavar="NAME", help="gftpl, ftl (no perturbation), hedge or adahedge.")] = "gftpl"
     scale: Annotated[
         str | None,

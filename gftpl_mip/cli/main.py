@@ -15,6 +15,7 @@ import typer
 from gftpl_mip import __version__
 from gftpl_mip.cli import bench, demo, evaluate, export, generate, learn, solve, solvers
 from gftpl_mip.cli.groups import with_option_groups
+from gftpl_mip.cli.help import SectionedCommand
 from gftpl_mip.cli.terminal import note
 from gftpl_mip.core.errors import GftplError, GftplWarning, InputError
 
@@ -35,7 +36,7 @@ for command in (
     bench.bench,
     solvers.solvers,
 ):
-    app.command()(with_option_groups(command))
+    app.command(cls=SectionedCommand)(with_option_groups(command))
 
 
 def _show_version(asked: bool) -> None:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
 from typer import Option
 
@@ -17,8 +17,10 @@ ORACLES = (
     "FILE.py:NAME or MODULE:NAME"
 )
 SOLVERS = "scip, cp-sat, cbc, highs, gurobi, cplex, xpress or pulp:NAME"
-AsJson = Annotated[bool, Option("--json", help="Print one JSON object instead of a table.")]
-Report = Annotated[Path | None, Option(metavar="FILE.html", help="Also write a page with plots.")]
+AsJson = Annotated[bool, Option("--json", help="Print one JSON object instead of a table.", rich_help_panel="Output")]
+Report = Annotated[
+    Path | None, Option(metavar="FILE.html", help="Also write a page with plots.", rich_help_panel="Output")
+]
 Seed = Annotated[int, Option(metavar="N", min=0, help="Fixes every random choice.")]
 Formulation = Annotated[
     str | None, Option(metavar="NAME", help="The MIP to build: strong (default), or another such as big-m.")
@@ -27,6 +29,7 @@ Formulation = Annotated[
 
 @dataclass
 class MipOptions:
+    section: ClassVar[str] = "The oracle"
     formulation: Formulation = None
     gap: Annotated[
         float | None, Option(metavar="SHARE", help="Stop when the bound is within this share, such as 0.01.")

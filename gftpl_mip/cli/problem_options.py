@@ -32,9 +32,13 @@ FileNames = Annotated[
 _IDS = ("auction", "round", "buyer", "bidder")
 
 
-def _heading(column: str, problems: str) -> Any:
-    or_several = ", or several such as period,group" * (column in _IDS)
-    return Option(metavar="NAME", help=f"{problems}: the heading that stands for '{column}'{or_several}.")
+def _heading(column: str) -> Any:
+    or_several = ". May be several: period,group" * (column in _IDS)
+    return Option(metavar="NAME", help=f"Stands for '{column}'{or_several}.", rich_help_panel="Headings")
+
+
+def _of_file(*flags: str, **keywords: Any) -> Any:
+    return Option(*flags, **keywords, rich_help_panel="The file")
 
 
 @dataclass
@@ -48,56 +52,52 @@ class ProblemOptions:
             help="Prices such as 1,2,5, or 'observed' for each name's own bids. Default: a list that suits the data.",
         ),
     ] = None
-    units: Annotated[float | None, Option(metavar="S", help="reserves, allocation: the identical units on sale.")] = (
-        None
-    )
+    units: Annotated[float | None, Option(metavar="S", help="The identical units on sale.")] = None
     group_column: Annotated[
         str | None,
-        Option(metavar="NAME", help="reserves: one reserve for each value of this column, or of several: A,B."),
+        Option(metavar="NAME", help="One reserve for each value of this column, or of several: A,B."),
     ] = None
-    features: Annotated[
-        str | None, Option(metavar="A,B", help="reserves: 0/1 columns that may split the auctions in two.")
-    ] = None
-    policy: Annotated[str | None, Option(metavar="or|and", help="reserves: how features combine. Default: or.")] = None
+    features: Annotated[str | None, Option(metavar="A,B", help="0/1 columns that may split the auctions in two.")] = (
+        None
+    )
+    policy: Annotated[str | None, Option(metavar="or|and", help="How features combine. Default: or.")] = None
     environment: Annotated[
-        str | None, Option(metavar="FILE", help="reserves: which sets of bidders can win together (JSON).")
+        str | None, Option(metavar="FILE", help="Which sets of bidders can win together (JSON).")
     ] = None
     supply: Annotated[
-        str | None, Option(metavar="a=2,b=1", help="pricing: units of each item in a round. Default: unlimited.")
+        str | None, Option(metavar="a=2,b=1", help="Units of each item in a round. Default: unlimited.")
     ] = None
-    continuous: Annotated[bool, Option("--continuous", help="pricing: allow any prices. Not for learn.")] = False
+    continuous: Annotated[bool, Option("--continuous", help="Allow any prices.")] = False
     additive: Annotated[
-        bool, Option("--additive", help="pricing: a buyer takes all that is worth its price, not just one thing.")
+        bool, Option("--additive", help="A buyer takes all that is worth its price, not just one thing.")
     ] = False
-    levels: Annotated[int | None, Option(metavar="S", help="levels: thresholds for each bidder. Default: 2.")] = None
-    distinct: Annotated[bool, Option("--distinct", help="levels: a bidder's thresholds must all differ.")] = False
-    valuation: Annotated[str | None, Option(metavar="FILE", help="bidding: a table of items,value.")] = None
+    levels: Annotated[int | None, Option(metavar="S", help="Thresholds for each bidder. Default: 2.")] = None
+    distinct: Annotated[bool, Option("--distinct", help="A bidder's thresholds must all differ.")] = False
+    valuation: Annotated[str | None, Option(metavar="FILE", help="A table of items,value.")] = None
     model: Annotated[
-        str | None, Option(metavar="FILE", help="model: an MPS or LP file, or FILE.py:NAME for a ModelProblem.")
+        str | None, Option(metavar="FILE", help="An MPS or LP file, or FILE.py:NAME for a ModelProblem.")
     ] = None
-    sense: Annotated[str | None, Option(metavar="min|max", help="model: the sense, if the file does not state it.")] = (
+    sense: Annotated[str | None, Option(metavar="min|max", help="The sense, if the file does not state it.")] = None
+    auction_column: Annotated[str | None, _heading("auction")] = None
+    bidder_column: Annotated[str | None, _heading("bidder")] = None
+    bid_column: Annotated[str | None, _heading("bid")] = None
+    round_column: Annotated[str | None, _heading("round")] = None
+    buyer_column: Annotated[str | None, _heading("buyer")] = None
+    items_column: Annotated[str | None, _heading("items")] = None
+    item_column: Annotated[str | None, _heading("item")] = None
+    value_column: Annotated[str | None, _heading("value")] = None
+    quantity_column: Annotated[str | None, _heading("quantity")] = None
+    unit_price_column: Annotated[str | None, _heading("unit_price")] = None
+    price_column: Annotated[str | None, _heading("price")] = None
+    wide: Annotated[bool, _of_file("--wide", help="The table has a bidder or item in each column.")] = False
+    decimal: Annotated[str | None, _of_file(metavar=".|,", help="The decimal mark, where the file leaves it open.")] = (
         None
     )
-    auction_column: Annotated[str | None, _heading("auction", "reserves, levels")] = None
-    bidder_column: Annotated[str | None, _heading("bidder", "reserves, levels, allocation")] = None
-    bid_column: Annotated[str | None, _heading("bid", "reserves, levels")] = None
-    round_column: Annotated[str | None, _heading("round", "pricing, allocation, bidding, model")] = None
-    buyer_column: Annotated[str | None, _heading("buyer", "pricing")] = None
-    items_column: Annotated[str | None, _heading("items", "pricing")] = None
-    item_column: Annotated[str | None, _heading("item", "bidding")] = None
-    value_column: Annotated[str | None, _heading("value", "pricing, allocation")] = None
-    quantity_column: Annotated[str | None, _heading("quantity", "allocation")] = None
-    unit_price_column: Annotated[str | None, _heading("unit_price", "allocation")] = None
-    price_column: Annotated[str | None, _heading("price", "bidding")] = None
-    wide: Annotated[bool, Option("--wide", help="The table has a bidder or item in each column.")] = False
-    decimal: Annotated[str | None, Option(metavar=".|,", help="The decimal mark, where the file leaves it open.")] = (
-        None
-    )
-    encoding: Annotated[str | None, Option(metavar="NAME", help="The file's code page, such as cp1251.")] = None
-    sheet: Annotated[str | None, Option(metavar="NAME", help="The sheet of a workbook.")] = None
+    encoding: Annotated[str | None, _of_file(metavar="NAME", help="The file's code page, such as cp1251.")] = None
+    sheet: Annotated[str | None, _of_file(metavar="NAME", help="The sheet of a workbook.")] = None
     format: Annotated[
         str | None,
-        Option(
+        _of_file(
             metavar="NAME",
             help="A published instance: fernandes or bucarey for pricing, pisinger or jooken for allocation.",
         ),
