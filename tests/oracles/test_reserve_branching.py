@@ -1,13 +1,16 @@
 """Branch and bound for reserves, alone and before a solver."""
 
+import itertools
 import subprocess
 import sys
 from functools import cache
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 import gftpl_mip as g
+from gftpl_mip.core import deadline
 from gftpl_mip.core.deadline import Deadline
 from gftpl_mip.core.progress import watching
 from gftpl_mip.oracles.machinery.branching import handover
@@ -155,9 +158,7 @@ def test_models_stay_small_on_a_long_log_and_auto_needs_none():
 def test_a_box_around_the_best_proves_nothing_about_the_rest(monkeypatch):
     problem, history, best = market(2)
     grow = Tree.grow
-    monkeypatch.setattr(
-        Tree, "grow", lambda tree, deadline, until=None: tree.visited or grow(tree, deadline, lambda: True)
-    )
+    monkeypatch.setattr(Tree, "grow", lambda tree, limit, until=None: tree.visited or grow(tree, limit, lambda: True))
     for name, bids in (("_WORTH_LOADING", 0), ("_SMALL", 20)):
         monkeypatch.setattr(handover, name, bids)
     found = g.MipOracle().solve(problem, history)
@@ -182,3 +183,14 @@ def test_a_small_solve_does_not_load_numba():
         "g.make_oracle().solve(*g.generate(bidders=12, rounds=20)); print('numba' in sys.modules)"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"
+
+
+@pytest.mark.parametrize("ticks", [1, 2, 3, 5, 8, 13, 30, 80, 200])
+def test_time_may_run_out_anywhere_and_the_search_go_on_later(ticks, monkeypatch):
+    problem, history, best = market(2)
+    attempt, tree = planted(problem, history)
+    monkeypatch.setattr(deadline, "time", SimpleNamespace(monotonic=itertools.count().__next__))
+    tree.grow(Deadline(ticks))
+    assert attempt.bound >= best * (1 - 1e-14)
+    tree.grow(Deadline())
+    assert attempt.value == pytest.approx(best, rel=1e-7)
