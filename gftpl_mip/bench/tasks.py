@@ -24,8 +24,8 @@ def digest(*parts: Any) -> str:
 
 
 def _settings(problem: Any) -> dict[str, Any]:
-    """Only a built-in problem is sure to be all in its settings."""
-    if not type(problem).__module__.startswith("gftpl_mip.") or not getattr(problem, "kind", ""):
+    """Only a built-in problem with none of the user's code is sure to be all in its settings."""
+    if not (type(problem).__module__.startswith("gftpl_mip.") and getattr(problem, "kind", "")) or problem.holds_code:
         raise TypeError
     return dict(problem.settings())
 

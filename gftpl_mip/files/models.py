@@ -1,5 +1,6 @@
 """What `--model` names: an MPS or LP file, or a `ModelProblem` in a Python file."""
 
+import hashlib
 import re
 from functools import partial
 from pathlib import Path
@@ -53,11 +54,16 @@ def names_code(model: Any) -> bool:
     return isinstance(model, str) and bool(re.fullmatch(r"(.+\.py|[\w.]+):\w+", model)) and not Path(model).exists()
 
 
-def load_problem(reference: str) -> ModelProblem:
+def load_problem(reference: str, edition: str | None = None) -> ModelProblem:
+    """`edition` is the digest that the file had when another process loaded it."""
     place, _, name = reference.rpartition(":")
     problem = load_named(reference, "--model")
     if not isinstance(problem, ModelProblem):
         raise InputError(f"{place} has no ModelProblem called {name!r}. Define {name} = ModelProblem(…) in it.")
     anywhere = Path(place).expanduser().resolve() if place.endswith(".py") else place
-    problem.loader = partial(load_problem, f"{anywhere}:{name}")
+    file = Path(anywhere if place.endswith(".py") else f"{place}.py")
+    digest = hashlib.sha256(file.read_bytes()).hexdigest() if file.is_file() else None
+    if edition and digest and edition != digest:
+        raise InputError(f"{place} differs from the file that this command began with. Run the command again.")
+    problem.loader = partial(load_problem, f"{anywhere}:{name}", digest)
     return problem

@@ -1,4 +1,5 @@
 import os
+import pickle
 import subprocess
 import sys
 import threading
@@ -14,7 +15,8 @@ from gftpl_mip.bench.packing import packed
 from gftpl_mip.bench.plan import instances_of
 from gftpl_mip.bench.tasks import Task
 from gftpl_mip.core.progress import watching
-from gftpl_mip.oracles.machinery.registry import _load
+from gftpl_mip.files.models import load_problem
+from gftpl_mip.oracles.machinery.registry import load_named
 
 LONE = g.Reserves(["ann"], [1, 2, 3, 4]), g.History([{"ann": 3}, {"ann": 3}])
 
@@ -103,13 +105,13 @@ def test_a_burst_of_improvements_is_thinned_and_its_last_is_still_sent(monkeypat
             g.report_action(problem, history, {"ann": price})
     (timer,) = timers
     timer.function(*timer.args)
-    assert len(sent) == 51 and contest.pickle.loads(sent[-1]) == {"ann": 200}
+    assert len(sent) == 51 and pickle.loads(sent[-1]) == {"ann": 200}
 
 
 def test_the_code_of_a_users_file_travels_with_its_function(write, monkeypatch):
     monkeypatch.setattr(sys, "path", [*sys.path])
     path = write("own.py", "def double(x):\n    return 2 * x\ndef answer():\n    return double(21)\n")
-    data = packed(_load(str(path)).answer, "It")
+    data = packed(load_named(f"{path}:answer", "--oracle"), "It")
     code = "import pickle, sys; print(pickle.load(sys.stdin.buffer)())"
     assert subprocess.check_output([sys.executable, "-c", code], input=data).strip() == b"42"
 
@@ -121,6 +123,28 @@ def test_mip_objects_are_called_after_their_solvers():
 def test_a_changed_function_is_run_again():
     editions = [line_up([lambda *_, price=price: {"ann": price}], [], {})[1].edition for price in (1, 1, 2)]
     assert editions[0] == editions[1] != editions[2]
+
+
+def test_a_changed_model_is_run_again_even_if_its_example_is_built_alike(write, monkeypatch):
+    code = """
+import pulp, gftpl_mip as g
+def build(day):
+    model = pulp.LpProblem("plan", pulp.LpMinimize)
+    model += RATE * day * model.add_variable("open", 0, 1, "Integer")
+    return model
+problem = g.ModelProblem(build, ["open"], example=1)
+"""
+    monkeypatch.setattr(sys, "path", [*sys.path])
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+
+    def instance(rate):
+        problem = load_problem(f"{write('plan.py', code.replace('RATE', rate))}:problem")
+        return instances_of((problem, g.History([2])))[0]
+
+    first, again, changed = (instance(rate) for rate in ("1", "1", "day"))
+    assert first.key == again.key != changed.key
+    with pytest.raises(g.InputError, match="differs from the file"):
+        pickle.loads(first.packed)
 
 
 @pytest.mark.parametrize(
