@@ -9,10 +9,13 @@ import os
 import pickle
 import sys
 import threading
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from contextvars import ContextVar
 from functools import update_wrapper
 from typing import Any, ClassVar, Generic, ParamSpec, TypeVar, cast
+
+from gftpl_mip.core.deadline import Deadline, checkpoint
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
@@ -21,6 +24,7 @@ STEPS_WORTH_COMPILING = 100_000
 """Python takes about as long over this many turns of a loop as numba takes to load."""
 _CACHE_ERRORS = OSError, EOFError, pickle.UnpicklingError, AttributeError, ImportError
 """The disk is full, a file is damaged, or it names a class of an earlier release."""
+_while_compiling: ContextVar[Callable[[], None] | None] = ContextVar("called while compiling", default=None)
 
 
 class Kernel(Generic[_Arguments, _Result]):
@@ -36,6 +40,7 @@ class Kernel(Generic[_Arguments, _Result]):
     7.0
     """
 
+    _options: ClassVar[dict[str, object]] = {"nogil": True, "error_model": "numpy"}
     _may_cache = True
     _caching: ClassVar[list[Any]] = []
     _lock = threading.Lock()
@@ -56,7 +61,8 @@ class Kernel(Generic[_Arguments, _Result]):
 
     def compiled(self, *arguments: _Arguments.args, **named: _Arguments.kwargs) -> _Result:
         try:
-            return cast(_Result, self._dispatcher()(*arguments, **named))
+            with _checkpoints() if _while_compiling.get() and not self._dispatcher().signatures else nullcontext():
+                return cast(_Result, self._dispatcher()(*arguments, **named))
         except _CACHE_ERRORS:  # the kernel has not begun
             Kernel._give_up_cache()
             return cast(_Result, self._dispatcher()(*arguments, **named))
@@ -75,9 +81,9 @@ class Kernel(Generic[_Arguments, _Result]):
 
             with Kernel._lock:
                 try:
-                    dispatcher = njit(nogil=True, error_model="numpy", cache=cache)(self._function)
+                    dispatcher = njit(**self._options, cache=cache)(self._function)
                 except RuntimeError:  # neither the install nor the user's cache folder can be written to
-                    dispatcher = njit(nogil=True, error_model="numpy")(self._function)
+                    dispatcher = njit(**self._options)(self._function)
                 self._dispatchers.setdefault(cache, dispatcher)
                 Kernel._caching += [dispatcher] * cache
         return self._dispatchers[cache]
@@ -86,6 +92,44 @@ class Kernel(Generic[_Arguments, _Result]):
     def _numba_type_(self) -> Any:
         """Lets one kernel call another."""
         return self._dispatcher()._numba_type_
+
+
+class LeanKernel(Kernel[_Arguments, _Result]):
+    """A kernel that makes no arrays. It counts no references to them, which makes calls between kernels cheap."""
+
+    _options: ClassVar[dict[str, object]] = Kernel._options | {"_nrt": False, "forceinline": True}
+
+
+@contextmanager
+def compiling_until(deadline: Deadline, *, needs: float = 0.0) -> Iterator[None]:
+    """`deadline.enforced()`, which here can also abandon the compiling that a kernel needs on its first use ever.
+
+    With fewer seconds than compiling `needs`, the deadline ends as soon as any turns out to be needed.
+    """
+    hopeless = deadline.remaining is not None and deadline.remaining < needs
+
+    def look_at_clock() -> None:
+        if hopeless:
+            deadline.end_now()
+        checkpoint()
+
+    token = _while_compiling.set(look_at_clock)
+    try:
+        with deadline.enforced():
+            yield
+    finally:
+        _while_compiling.reset(token)
+
+
+def _checkpoints() -> AbstractContextManager[Any]:
+    from numba.core import event
+
+    def on_start(*_: object) -> None:
+        if call := _while_compiling.get():
+            call()
+
+    listener = type("Checkpoints", (event.Listener,), {"on_start": on_start, "on_end": lambda *_: None})()
+    return cast(AbstractContextManager[Any], event.install_listener("numba:run_pass", listener))
 
 
 def usable_cores() -> int:

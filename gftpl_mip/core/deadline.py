@@ -36,6 +36,10 @@ class Deadline:
         """Seconds left, or None if there is no limit."""
         return None if self._end == math.inf else max(0.0, self._end - time.monotonic())
 
+    def end_now(self) -> None:
+        """Tell work on another thread to stop. Deadlines already made from this one keep their own end."""
+        self._end = min(self._end, time.monotonic())
+
     def within(self, seconds: float) -> "Deadline":
         """This deadline, or one so many seconds from now if that is sooner."""
         return Deadline(min(seconds, self._end - time.monotonic()))

@@ -3,8 +3,10 @@ import subprocess
 import sys
 
 import pytest
+from numba import njit
 
-from gftpl_mip.core.compiled import usable_cores
+from gftpl_mip.core.compiled import Kernel, LeanKernel, compiling_until, usable_cores
+from gftpl_mip.core.deadline import Deadline
 from tests.conftest import ROOT
 
 KERNELS = """
@@ -73,3 +75,16 @@ def test_kernels_work_on_a_full_disk(tmp_path):
 def test_the_number_of_cores_can_be_lowered(monkeypatch):
     monkeypatch.setenv("NUMBA_NUM_THREADS", "1")
     assert usable_cores() == 1
+
+
+def test_compiling_is_abandoned_when_there_is_no_time_for_it_and_done_later():
+    @LeanKernel
+    def doubled(amount):
+        return 2 * amount
+
+    doubled._dispatchers[Kernel._may_cache] = njit(doubled._function)  # nothing kept from an earlier run
+    results = []
+    for deadline, needs in (Deadline(0), 0), (Deadline(1e6), 1e7), (Deadline(), 1e7), (Deadline(0), 0):
+        with compiling_until(deadline, needs=needs):
+            results.append(doubled.compiled(len(results) + 1))
+    assert results == [2, 4]
