@@ -19,6 +19,7 @@ from gftpl_mip.core.problem import AnyProblem, Problem
 from gftpl_mip.formulations.shared.program import formulations_of
 from gftpl_mip.oracles.auto import AutoOracle
 from gftpl_mip.oracles.dp import DynamicProgram
+from gftpl_mip.oracles.knapsack import KnapsackOracle
 from gftpl_mip.oracles.machinery.recursions import recursion_for
 from gftpl_mip.oracles.mip import MipOracle
 from gftpl_mip.oracles.table import TableOracle
@@ -29,6 +30,7 @@ _EXACT: dict[str, Callable[..., BaseOracle]] = {
     "mip": MipOracle,
     "table": TableOracle,
     "dp": DynamicProgram,
+    "knapsack": KnapsackOracle,
 }
 
 

@@ -7,7 +7,7 @@ from gftpl_mip.oracles.machinery.registry import applies, oracle_names
 from tests import rules
 from tests.cases import VARIANTS, case, optimum, played
 
-EXACT = ("auto", "mip", "table", "dp")
+EXACT = ("auto", "mip", "table", "dp", "knapsack")
 PAIRS = [(name, variant) for name in oracle_names() for variant in VARIANTS if applies(name, case(variant, 0)[0])]
 
 
