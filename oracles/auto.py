@@ -15,6 +15,7 @@ from gftpl_mip.oracles.heuristics.local_search import LocalSearch
 from gftpl_mip.oracles.machinery.auto_online import AutoOnline
 from gftpl_mip.oracles.machinery.effort import table_seconds
 from gftpl_mip.oracles.machinery.parts import solve_in_parts
+from gftpl_mip.oracles.machinery.strategies import Task, by_strategy
 from gftpl_mip.oracles.machinery.verdict import best_of_table
 from gftpl_mip.oracles.machinery.without_solver import without_solver
 from gftpl_mip.oracles.mip import MipOracle
@@ -38,11 +39,13 @@ class AutoOracle(BaseOracle):
     def __init__(self, *, time_limit: float | None = None, shortlist: bool = True, **mip_options: Any) -> None:
         checked_time_limit(time_limit)
         self._time_limit, self._shortlist, self._mip_options = time_limit, shortlist, mip_options
-        self._mip = MipOracle(**mip_options)
+        self._mip, self._learning = MipOracle(**mip_options), False
 
     def for_learning(self) -> BaseOracle:
         options = {**self._mip_options, "time_limit": self._time_limit or DEFAULT_SECONDS_ONLINE}
-        return AutoOnline(AutoOracle(**options), {**options, "shortlist": self._shortlist})
+        offline = AutoOracle(**options)
+        offline._learning = True  # a learner asks too often to wait for kernels or for a second search
+        return AutoOnline(offline, {**options, "shortlist": self._shortlist})
 
     def search(self, problem: AnyProblem, history: History[Any], tolerance: float) -> Solution[Any]:
         deadline = Deadline(checked_time_limit(self._time_limit or DEFAULT_SECONDS))
@@ -60,6 +63,7 @@ class AutoOracle(BaseOracle):
         seconds = max(affordable, _INSTANT_SECONDS)
         found = (
             without_solver(problem, history, _INSTANT_SECONDS)
+            or (None if self._learning else by_strategy(Task(problem, history, deadline, tolerance, self._mip)))
             or (for_tables.attempt(_narrowed_table, problem, history, seconds, deadline) if narrows else None)
             or for_tables.attempt(without_solver, problem, history, affordable)
             or _lone_price(problem, history, deadline)

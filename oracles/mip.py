@@ -4,7 +4,7 @@ import copy
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -32,6 +32,15 @@ from gftpl_mip.oracles.solvers import DEFAULT_SOLVER, Solver, SolverOptions, nee
 _MANY_AXES = 200
 _SECONDS_TO_GUESS = 0.2  # before branching, which soon finds better actions itself
 _SECONDS_TO_SETTLE = 5.0  # for `table` or `dp`, where a solver has too few digits for a proof
+
+
+class Setup(NamedTuple):
+    """The options of a `MipOracle`, for a search that calls its solver on models of its own."""
+
+    solver: Solver
+    options: SolverOptions
+    gap: float
+    formulation: str | None
 
 
 class MipOracle(BaseOracle):
@@ -78,6 +87,7 @@ class MipOracle(BaseOracle):
             native={key: str(value) for key, value in (solver_options or {}).items()},
         )
         self._solver = ready_solver(solver)
+        self.setup = Setup(self._solver, self._options, gap, formulation)
         self._last: dict[str, Any] | None = None
 
     @property

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TypeAlias
+from functools import partial
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats, Ints
+from gftpl_mip.core.arrays import Bools, Floats, Ints
 from gftpl_mip.core.history import History
 from gftpl_mip.formulations.pricing.purchases import PriceColumns, Purchases
 from gftpl_mip.formulations.pricing.repricing import best_prices_for
@@ -29,12 +30,20 @@ _AddBuyers: TypeAlias = Callable[[ModelBuilder, Offers, PriceColumns], Ints]
 _MISSED_TIE = 1e-9
 
 
+class Ranges(NamedTuple):
+    """Where some best prices are known to lie."""
+
+    lowest: Floats
+    highest: Floats
+    possible: Bools
+    """Which of the merged offers they may make a buyer take."""
+
+
 @formulation(ContinuousPricing)
 def strong(problem: ContinuousPricing, history: History[Buyers], scope: Scope) -> Program:
     """Surpluses alone for unit-demand buyers with unlimited supply, and payments otherwise."""
     offers = problem.offers(history)
-    unit_demand = offers.items.nnz == len(offers.values) and not offers.crowded.any()
-    return _build(problem, history, _add_surpluses if unit_demand else _add_payments)
+    return _build(problem, history, _add_surpluses if offers.unit_demand else _add_payments)
 
 
 @formulation(ContinuousPricing, "payments")
@@ -42,26 +51,36 @@ def payments(problem: ContinuousPricing, history: History[Buyers], scope: Scope)
     return _build(problem, history, _add_payments)
 
 
+def narrowed(problem: ContinuousPricing, history: History[Buyers], ranges: Ranges) -> Program:
+    """The strong formulation of unit-demand buyers with unlimited supply, within these ranges."""
+    return _build(problem, history, partial(_add_surpluses, possible=ranges.possible), ranges)
+
+
 def _add_payments(builder: ModelBuilder, offers: Offers, prices: PriceColumns) -> Ints:
     return Purchases(builder, offers, prices).takes
 
 
-def _add_surpluses(builder: ModelBuilder, offers: Offers, prices: PriceColumns) -> Ints:
+def _add_surpluses(builder: ModelBuilder, offers: Offers, prices: PriceColumns, possible: Bools | None = None) -> Ints:
     """The utility form of Fernandes, Ferreira, Franco and Schouery: revenue is welfare less surplus."""
     require_room(9.0 * len(offers.values))
     values, buyer, item = offers.values / prices.unit, offers.buyer_of, offers.entries[1]
-    best, buyers = values[offers.buyer_starts[:-1]], np.arange(len(offers.weights))
-    takes = builder.add_columns("takes", len(values), kind="integer")
+    possible = np.ones(len(values), np.bool_) if possible is None else possible
+    most_surplus, buyers = np.maximum(0.0, values - prices.lowest[item]) * possible, np.arange(len(offers.weights))
+    best = np.maximum.reduceat(most_surplus, offers.buyer_starts[:-1])
+    takes = builder.add_columns("takes", len(values), upper=possible, kind="integer")
     surplus = builder.add_columns("surplus", len(buyers), upper=best)
     builder.add_objective(takes, offers.offer_weights * offers.values)
     builder.add_objective(surplus, -offers.weights * prices.unit)
     builder.add_sparse_rows("takes_one_at_most", len(buyers), [(buyer, takes, 1)], upper=1)
     builder.add_sparse_rows(
-        "surplus_needs_a_purchase", len(buyers), [(buyers, surplus, 1), (buyer, takes, -values)], upper=0
+        "surplus_needs_a_purchase", len(buyers), [(buyers, surplus, 1), (buyer, takes, -most_surplus)], upper=0
     )
     both, most = [(1, surplus[buyer]), (1, prices.columns[item])], prices.highest[item] + best[buyer]
     builder.add_rows("no_envy", both, lower=values)
-    builder.add_rows("pays_price_if_taken", [*both, (most - values, takes)], upper=most)
+    if_taken = [(1, surplus[buyer[possible]]), (1, prices.columns[item[possible]])]
+    builder.add_rows(
+        "pays_price_if_taken", [*if_taken, ((most - values)[possible], takes[possible])], upper=most[possible]
+    )
     _order_lone_buyers(builder, offers, takes, prices)
     return takes
 
@@ -74,12 +93,18 @@ def _order_lone_buyers(builder: ModelBuilder, offers: Offers, takes: Ints, price
     builder.add_rows("keener_buyer_takes_too", [(1, takes[lone[:-1][same]]), (-1, takes[lone[1:][same]])], upper=0)
 
 
-def _build(problem: ContinuousPricing, history: History[Buyers], add_buyers: _AddBuyers) -> Program:
+def _build(
+    problem: ContinuousPricing, history: History[Buyers], add_buyers: _AddBuyers, ranges: Ranges | None = None
+) -> Program:
     builder, offers = ModelBuilder(), problem.offers(history).merged()
     unit = float(np.median(offers.values[offers.values > 0])) if offers.values.any() else 1.0
-    highest = offers.highest_values() / unit
-    columns = builder.add_columns(lambda: (f"price_{name}" for name in problem.names), len(highest), upper=highest)
-    takes = add_buyers(builder, offers, PriceColumns(columns, np.zeros_like(highest), highest, unit))
+    lowest, highest = (
+        end / unit for end in (ranges[:2] if ranges else (np.zeros(len(problem.names)), offers.highest_values()))
+    )
+    columns = builder.add_columns(
+        lambda: (f"price_{name}" for name in problem.names), len(highest), lower=lowest, upper=highest
+    )
+    takes = add_buyers(builder, offers, PriceColumns(columns, lowest, highest, unit))
     model = builder.build("cut" if offers.items.nnz == len(offers.values) else "search")
 
     def decode(values: Floats) -> PriceVector:
@@ -88,7 +113,8 @@ def _build(problem: ContinuousPricing, history: History[Buyers], add_buyers: _Ad
 
     def start(action: PriceVector) -> Floats:
         values, prices = np.full(len(model.objective), np.nan), price_vector(problem.names, action)
-        values[columns], values[takes] = np.minimum(prices / unit, highest), offers.bought_at(prices)
+        prices = np.minimum(prices, offers.highest_values()) if ranges else prices
+        values[columns], values[takes] = np.clip(prices / unit, lowest, highest), offers.bought_at(prices)
         return model.filled(values)
 
     def checked(program: Program) -> Program:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -48,6 +49,15 @@ def concluded(problem: AnyProblem, history: History[Any], action: Any, value: fl
         if grain.closes(value, bound) or not grain.hides(bound - value):
             bound = value
     return Solution(action=action, value=value, bound=bound, noise=2 * error if bound > value else 0.0)
+
+
+def best_of_both(one: Solution[Any], other: Solution[Any]) -> Solution[Any]:
+    """The better action and the lower bound of two solutions for the same problem and history."""
+    calls = one.solver_calls + other.solver_calls
+    better = other if other.value > one.value else one
+    tighter = min(other, one, key=lambda found: math.inf if found.bound is None else found.bound)
+    bound = None if tighter.bound is None else max(tighter.bound, better.value)
+    return replace(tighter, action=better.action, value=better.value, bound=bound, solver_calls=calls)
 
 
 def best_of_table(problem: AnyGridProblem, history: History[Any], box: Box, values: Floats) -> Solution[Any]:

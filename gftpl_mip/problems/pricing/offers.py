@@ -101,6 +101,16 @@ class Offers:
         """The visits in which something can sell out."""
         return np.diff(self.visit_starts) > 1
 
+    @property
+    def unit_demand(self) -> bool:
+        """Whether every bundle is one item, and nothing can sell out."""
+        return bool(self.items.nnz == len(self.values) and not self.crowded.any())
+
+    @property
+    def single_minded(self) -> bool:
+        """Whether every buyer lists one bundle, and nothing can sell out."""
+        return len(self.values) == len(self.weights)
+
     def highest_values(self) -> Floats:
         """For each item, the highest value of a bundle that holds it."""
         (offer, item), highest = self.entries, np.zeros(len(self.names))

@@ -1,0 +1,123 @@
+"""Continuous prices with unlimited supply: annealing on one core, while the other works on the proof."""
+
+import math
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from gftpl_mip.core.compiled import compiling_until
+from gftpl_mip.core.errors import SolverError, TooLargeError, UnsupportedError, warn
+from gftpl_mip.core.progress import best_known, report
+from gftpl_mip.core.solution import Solution
+from gftpl_mip.formulations.pricing.continuous import Ranges, narrowed
+from gftpl_mip.oracles.machinery.alongside import alongside
+from gftpl_mip.oracles.machinery.annealers import SECONDS_TO_COMPILE, annealing_for, keep_annealing, take_from
+from gftpl_mip.oracles.machinery.program_solver import Attempt, solve_program
+from gftpl_mip.oracles.machinery.single_minded.annealing import VertexAnnealing
+from gftpl_mip.oracles.machinery.single_minded.tree import Tree
+from gftpl_mip.oracles.machinery.strategies import STRATEGIES, Task
+from gftpl_mip.oracles.machinery.unit_demand.annealing import PurchaseAnnealing
+from gftpl_mip.oracles.machinery.unit_demand.cells import Cells, sweep_seconds
+from gftpl_mip.oracles.machinery.verdict import scored
+from gftpl_mip.problems.pricing import ContinuousPricing
+
+_SOFTNESS = np.geomspace(1e-2, 1e-4, 20)  # of each round of sweeps, as shares of a typical payment
+_LEAST_SWEEPS, _OFFERS_A_SWEEP, _PLAIN_SWEEPS, _OVERSHOOT = 10, 200, 2, 1.5
+_OPEN_OFFERS_A_SECOND = 60  # with more, a solver would not get beyond its root
+_NOISE = 1e-7
+_SECONDS_TO_ANNEAL = 24.0  # beside the tree, which can use every core
+
+
+def anneal_and_bound(task: Task) -> Solution[Any] | None:
+    annealing = annealing_for(task.problem, task.history, task.mip.setup.options.seed)
+    if annealing is None:
+        return None
+    attempt = Attempt(task.problem, task.history, elsewhere=-math.inf)
+    with compiling_until(first := task.deadline.share(0.6), needs=SECONDS_TO_COMPILE):
+        annealing.run(first)
+    if annealing.revenue == 0:
+        return None
+    take_from(annealing, attempt)
+    if (known := best_known(task.problem, task.history)) is not None:
+        attempt.offer(known)
+    _prove(attempt, task.problem.upper_bound(task.history) * (1 + 1e-12))
+    if isinstance(annealing, VertexAnnealing):
+        _by_tree(task, annealing, attempt)
+    else:
+        _by_cells(task, annealing, attempt)
+    take_from(annealing, attempt)
+    found = scored(task.problem, task.history, attempt.action, attempt.bound, attempt.noise)
+    solver = task.mip.setup.solver.name if attempt.solver_calls else None
+    name = task.mip.name if solver else "branch-and-bound" if isinstance(annealing, VertexAnnealing) else "annealing"
+    return replace(found, oracle=name, solver=solver, solver_calls=attempt.solver_calls)
+
+
+def _by_tree(task: Task, annealing: VertexAnnealing, attempt: Attempt) -> None:
+    tree, for_annealing = Tree(annealing.offers), task.deadline.share(0.4).within(_SECONDS_TO_ANNEAL)
+    with alongside(partial(keep_annealing, annealing, replace(attempt)), for_annealing), compiling_until(task.deadline):
+        while not (tree.finished or _settled(task, attempt)):
+            tree.grow(attempt.value + task.allowed_gap(attempt.value))
+            take_from(annealing, attempt)
+            take_from(tree, attempt)
+            _prove(attempt, tree.bound)
+
+
+def _by_cells(task: Task, annealing: PurchaseAnnealing, attempt: Attempt) -> None:
+    """Narrow the prices, and hand what is left to the solver if it is small enough."""
+    deadline, offers = task.deadline, annealing.offers
+    with alongside(partial(keep_annealing, annealing, replace(attempt)), deadline):
+        ranges = Ranges(0 * offers.highest_values(), offers.highest_values(), np.ones(len(offers.values), np.bool_))
+        if sweep_seconds(offers) * 3 * len(_SOFTNESS) < (deadline.remaining or math.inf) and not deadline.passed:
+            cells = Cells(offers)
+            with compiling_until(deadline):
+                _narrow(task, cells, annealing, attempt)
+            ranges = Ranges(*cells.ranges, cells.possible)
+        if _settled(task, attempt):
+            return
+        open_offers = ranges.possible.sum() - len(offers.weights)
+        if open_offers > _OPEN_OFFERS_A_SECOND * (deadline.remaining or math.inf) or not _solve(task, attempt, ranges):
+            keep_annealing(annealing, attempt, deadline if deadline.remaining is not None else deadline.within(60))
+
+
+def _narrow(task: Task, cells: Cells, annealing: PurchaseAnnealing, attempt: Attempt) -> None:
+    deadline, sweeps = task.deadline.share(0.8), max(_LEAST_SWEEPS, len(cells.possible) // _OFFERS_A_SWEEP)
+    for done, softness in enumerate(_SOFTNESS * cells.typical_payment):
+        if deadline.passed or _settled(task, attempt):
+            return
+        this_round = deadline.share(0.8 / (len(_SOFTNESS) - done))
+        for sweep in range(sweeps):
+            cells.sweep(softness, 1.0 if sweep < _PLAIN_SWEEPS else _OVERSHOOT, deadline)
+            if this_round.passed:
+                break
+        take_from(annealing, attempt)
+        cells.prune(attempt.value, softness)
+        annealing.start_from(cells.likely_prices(), deadline)
+        take_from(annealing, attempt)
+        _prove(attempt, cells.bound)
+
+
+def _solve(task: Task, attempt: Attempt, ranges: Ranges) -> bool:
+    options = replace(task.mip.setup.options, absolute_gap=task.allowed_gap(attempt.value))
+    try:
+        if program := task.deadline.attempt(narrowed, task.problem, task.history, ranges):
+            solve_program(attempt, program, task.mip.setup.solver, options, task.deadline, start=attempt.action)
+    except (SolverError, TooLargeError, UnsupportedError) as error:
+        warn(f"{error} Annealing went on without the solver.")
+        return False
+    return True
+
+
+def _prove(attempt: Attempt, bound: float) -> None:
+    if bound < attempt.bound:
+        attempt.bound, attempt.noise = max(bound, attempt.value), _NOISE * attempt.value
+        report(attempt.problem, attempt.history, bound=attempt.bound)
+
+
+def _settled(task: Task, attempt: Attempt) -> bool:
+    allowed = task.allowed_gap(attempt.value) + attempt.harmless_noise
+    return task.deadline.passed or attempt.bound <= attempt.value + allowed
+
+
+STRATEGIES[ContinuousPricing] = anneal_and_bound
