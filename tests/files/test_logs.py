@@ -113,8 +113,9 @@ FILES = {
     "pricing": "round,buyer,items,value\n1,x,a,4\n1,x,b,2\n",
     "allocation": "round,bidder,quantity,value,cost\n1,a,1,4,2\n",
     "bidding": "round,item,price\n1,a,1\n",
+    "model": "round,x\n1,2\n",
 }
-NEEDED = {"allocation": {"units": 2}, "bidding": {"valuation": "worth.csv"}}
+NEEDED = {"allocation": {"units": 2}, "bidding": {"valuation": "worth.csv"}, "model": {"model": "own.lp"}}
 VALUES = {
     "grid": 10,
     "max_price": 10.0,
@@ -132,6 +133,8 @@ VALUES = {
     "encoding": "cp1251",
     "sheet": "Sheet",
     "format": "jooken",
+    "model": "own.lp",
+    "sense": "max",
 }
 
 
@@ -148,6 +151,7 @@ def outcome(read):
 def test_every_option_is_a_keyword_of_the_same_meaning(option, write, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     write("worth.csv", "items,value\na,3\n")
+    write("own.lp", "Maximize\n obj: x\nSubject To\n c: x <= 1\nBinary\n x\nEnd\n")
     write("sets.json", '{"type": "sets", "sets": [["a"], ["b"]]}')
     value = True if option.default is False else VALUES.get(option.name, option.name.removesuffix("_column"))
     served = 0
