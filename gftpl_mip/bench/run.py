@@ -59,7 +59,8 @@ def _figures(task: Task) -> dict[str, Any]:
         problem, history = task.instance.problem, task.instance.history
         if task.mode == "online":
             rounds = zip(actions, history, strict=True)
-            return figures | {"value": math.fsum(weight * problem.payoff(one, seen) for one, (weight, seen) in rounds)}
+            total = math.fsum(weight * problem.payoff(one, seen) for one, (weight, seen) in rounds)
+            return figures | {"value": _finite(total)}
         trace, _ = _improvements(task, [*reports, (seconds, actions[0])])
         return figures | {"value": _value(task, actions[0]), "action": actions[0], "trace": trace}
 
@@ -117,10 +118,14 @@ def _checked(task: Task, action: Any) -> Any:
 
 
 def _value(task: Task, action: Any) -> float:
-    value = float(task.instance.problem.value(action, task.instance.history))
+    return _finite(task.instance.problem.value(action, task.instance.history))
+
+
+def _finite(value: float) -> float:
+    """A round of a model may rule an action out."""
     if not math.isfinite(value):
-        raise InputError(f"returned an action whose value is {value}. Give the problem finite payoffs.")
-    return value
+        raise InputError(f"returned an action that is infeasible in some round: its value is {value}.")
+    return float(value)
 
 
 @cache

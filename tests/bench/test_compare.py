@@ -87,6 +87,16 @@ def test_a_run_that_must_be_stopped_keeps_what_it_reported_in_time(monkeypatch):
     assert "timed out" in run.execute(task)["error"]
 
 
+@pytest.mark.parametrize("mode", ["offline", "online"])
+def test_an_action_that_a_round_rules_out_fails_its_run(mode, monkeypatch):
+    problem = g.Reserves(["ann"], [1])
+    problem.payoff = problem.value = lambda *_: -float("inf")
+    outcome = contest.Outcome(pickle.dumps([{"ann": 1}]), None, 0)
+    monkeypatch.setattr(run, "_watched", lambda _: (outcome, 1, []))
+    row = run.execute(Task(instances_of((problem, g.History([{}])))[0], Contestant("mine", ""), mode, 0, 5))
+    assert row["value"] is None and "infeasible in some round" in row["error"]
+
+
 def test_an_infeasible_report_is_an_error_only_where_it_is_heard():
     g.report_action(*LONE, {"ann": 0.5})
     with watching(*LONE), pytest.raises(g.SolverError, match="reported an infeasible"):
