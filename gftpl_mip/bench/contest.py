@@ -53,6 +53,8 @@ def prepare(task: Task) -> None:
         import_all("gftpl_mip.formulations")
     if contestant.built_in and not isinstance(task.instance.problem, GridProblem):
         importlib.import_module("scipy.optimize")  # continuous prices are tidied by linear programs
+    if task.instance.problem.kind:
+        task.instance.problem.default_action()  # a model starts a process to find it
     _prepared.append((task, oracle))
 
 
