@@ -13,7 +13,7 @@ from gftpl_mip import __version__
 from gftpl_mip.bench.contestants import Contestant
 from gftpl_mip.bench.packing import packed
 from gftpl_mip.core.history import History
-from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.core.problem import AnyProblem, Problem
 
 Mode = Literal["offline", "online"]
 
@@ -25,7 +25,8 @@ def digest(*parts: Any) -> str:
 
 def _settings(problem: Any) -> dict[str, Any]:
     """Only a built-in problem with none of the user's code is sure to be all in its settings."""
-    if not (type(problem).__module__.startswith("gftpl_mip.") and getattr(problem, "kind", "")) or problem.holds_code:
+    is_ours = isinstance(problem, Problem) and type(problem).__module__.startswith("gftpl_mip.")
+    if not (is_ours and problem.kind) or problem.holds_code:
         raise TypeError
     return dict(problem.settings())
 
