@@ -41,15 +41,18 @@ class _Bounds:
         self.values = first.constant + actions @ first.slope
         self.depth = np.full(len(actions), _UNSEEN, dtype=np.int8)
         """How closely each action has been looked at."""
+        self.solves = 0
 
-    def tighten(self, at: int) -> bool:
-        """Look one step closer at an action. Return whether that took a solve."""
+    def tighten(self, at: int) -> None:
+        """Look one step closer at an action."""
         recourse, decided = self._recourse, self._actions[at].astype(np.int64)
-        if (is_known := recourse.is_known(decided)) or self.depth[at] == _RELAXED:
+        is_known = recourse.is_known(decided)
+        self.solves += not is_known
+        if is_known or self.depth[at] == _RELAXED:
             alike = self._alike(decided) if len(recourse.linked) < len(decided) else at
             self.values[alike], self.depth[alike] = recourse.value(decided), _EXACT
-            return not is_known
-        if cut := recourse.cut_at(decided):
+            return
+        if cut := recourse.cut_near(decided):
             np.minimum(
                 self.values, cut.constant + self._actions @ cut.slope, out=self.values, where=self.depth < _EXACT
             )
@@ -57,7 +60,6 @@ class _Bounds:
             cut = recourse.feasibility_cut_at(decided)
             self.values[cut.constant + self._actions @ cut.slope < _INFEASIBLE] = -np.inf
         self.depth[at] = _RELAXED
-        return True
 
     def _alike(self, decided: Ints) -> Any:
         linked = self._recourse.linked
@@ -72,7 +74,8 @@ class _Master:
         listed = choices_at(problem.box, self.numbers[:_MOST_ACTIONS])
         self.actions = (listed + problem.decisions.lower).astype(float)
         self.bounds: dict[Recourse, _Bounds] = {}
-        self.solves = 0
+        self.leader: int | None = None
+        """The last solve's answer."""
 
     def has_room(self, recourses: int) -> bool:
         return len(self.numbers) <= _MOST_ACTIONS and len(self.numbers) * recourses <= _MOST_BOUNDS
@@ -100,11 +103,12 @@ def decomposed(attempt: Attempt, deadline: Deadline, tolerance: float, *, learni
         _masters[problem] = _Master(problem)
     if not _masters[problem].has_room(len(problem.totals(history).recourses)):
         return None
-    master, solves = _masters[problem], _masters[problem].solves
-    if not deadline.attempt(_search, problem, attempt, master, tolerance):
+    search = _Search(problem, attempt, _masters[problem])
+    if not deadline.attempt(search.run, tolerance):
+        search.offer_favourite()
         return None
     found = scored(problem, history, attempt.action, attempt.bound, attempt.noise)
-    return replace(found, oracle="decomposition", solver_calls=int(master.solves > solves))
+    return replace(found, oracle="decomposition", solver_calls=min(1, search.solves))
 
 
 def _pays(problem: ModelProblem, history: History[Any], learning: bool) -> bool:
@@ -114,50 +118,71 @@ def _pays(problem: ModelProblem, history: History[Any], learning: bool) -> bool:
     return learning or (len(recourses) > 1 and sum(one.linear.matrix.nnz for one in recourses) > _SMALL_MODEL)
 
 
-def _search(problem: ModelProblem, attempt: Attempt, master: _Master, tolerance: float) -> bool:
-    history, totals = attempt.history, problem.totals(attempt.history)
-    weighted = sorted(master.weighted_bounds(problem, history), key=lambda pair: -pair[0])
-    linear = problem.tables.earnings(problem.box, totals)[master.numbers]
-    looked_at: tuple[set[int], ...] = set(), set()
-    while len(looked_at[_UNSEEN]) <= _MOST_RELAXED and len(looked_at[_RELAXED]) <= _MOST_EXACT:
-        checkpoint()
-        bounds = sum((weight * own.values for weight, own in weighted), linear)
-        if (highest := float(bounds.max(initial=-math.inf))) == -math.inf:
-            raise problem.infeasibility(history)
-        if not math.isfinite(highest):  # some round is unbounded or infeasible, and scoring it will say which
-            return False
-        top = int(bounds.argmax())
-        size = totals.size + sum(weight * abs(own.values[top]) for weight, own in weighted)
-        error, runner_up = summing_error(size, len(weighted)), float(np.delete(bounds, top).max(initial=-math.inf))
-        depth = min(int(own.depth[top]) for _, own in weighted)
-        if depth == _EXACT:
-            attempt.offer(problem.decode((master.actions[top].astype(np.int64) - problem.decisions.lower).tolist()))
-        attempt.bound = float(max(attempt.value, (runner_up if depth == _EXACT else highest) + error))
-        attempt.noise = float(_NOISE * size)
-        if _is_settled(attempt, tolerance) or depth == _EXACT:
+class _Search:
+    """One solve. Actions are known by their position in the master's list."""
+
+    def __init__(self, problem: ModelProblem, attempt: Attempt, master: _Master) -> None:
+        self._problem, self._attempt, self._master = problem, attempt, master
+        self._totals = problem.totals(attempt.history)
+        self._relaxed: list[int] = []
+        """The actions that every recourse has relaxed. The best of them is what the others must beat."""
+        self._favourite: int | None = None
+        self.solves = 0
+
+    def run(self, tolerance: float) -> bool:
+        """Return whether the attempt is now proven."""
+        problem, attempt, master = self._problem, self._attempt, self._master
+        self._weighted = master.weighted_bounds(problem, attempt.history)
+        linear = problem.tables.earnings(problem.box, self._totals)[master.numbers]
+        if master.leader is not None:
+            self._look_closer(master.leader, _UNSEEN, math.inf)
+        looked_at: tuple[set[int], ...] = set(), set()
+        while len(looked_at[_UNSEEN]) <= _MOST_RELAXED and len(looked_at[_RELAXED]) <= _MOST_EXACT:
+            checkpoint()
+            bounds = sum((weight * own.values for weight, own in self._weighted), linear)
+            if (highest := float(bounds.max(initial=-math.inf))) == -math.inf:
+                raise problem.infeasibility(attempt.history)
+            if not math.isfinite(highest):  # some round is unbounded or infeasible, and scoring it will say which
+                return False
+            top = int(bounds.argmax())
+            depth = min(int(own.depth[top]) for _, own in self._weighted)
+            self._favourite = top if depth > _UNSEEN else max(self._relaxed, key=bounds.item, default=None)
+            runner_up = float(np.delete(bounds, top).max(initial=-math.inf))
+            if depth == _EXACT:
+                self.offer_favourite()
+            if self._proves(runner_up if depth == _EXACT else highest, top, tolerance) or depth == _EXACT:
+                return True
+            looked_at[depth].add(top)
+            rival = runner_up if depth == _RELAXED else bounds[self._relaxed].max(initial=-math.inf)
+            self._look_closer(top, depth, highest - rival)
+        return False
+
+    def offer_favourite(self) -> None:
+        if self._favourite is not None:
+            self._master.leader, problem = self._favourite, self._problem
+            decided = self._master.actions[self._favourite].astype(np.int64)
+            self._attempt.offer(problem.decode((decided - problem.decisions.lower).tolist()))
+
+    def _proves(self, bound: float, top: int, tolerance: float) -> bool:
+        """Take a bound on the actions not yet offered. Cuts allow for rounding, so a mere tie need not be scored."""
+        attempt = self._attempt
+        size = float(self._totals.size + sum(weight * abs(own.values[top]) for weight, own in self._weighted))
+        attempt.bound = max(attempt.value, bound + summing_error(size, len(self._weighted)))
+        attempt.noise, lead = _NOISE * size, attempt.bound - attempt.value
+        report(attempt.problem, attempt.history, bound=attempt.bound)
+        if 0 < lead <= attempt.noise and attempt.grain.closes(attempt.value, attempt.bound):
+            attempt.bound = attempt.value
             return True
-        report(problem, history, bound=attempt.bound)
-        looked_at[depth].add(top)
-        master.solves += _look_closer(weighted, top, depth, highest - runner_up)
-    return False
+        return lead <= tolerance or (lead <= attempt.noise and lead <= attempt.harmless_noise)
 
-
-def _is_settled(attempt: Attempt, tolerance: float) -> bool:
-    """Cuts carry an allowance for rounding, so an action that only ties with the best need not be scored."""
-    lead = attempt.bound - attempt.value
-    if 0 < lead <= attempt.noise and attempt.grain.closes(attempt.value, attempt.bound):
-        attempt.bound = attempt.value
-        return True
-    return lead <= tolerance or (lead <= attempt.noise and lead <= attempt.harmless_noise)
-
-
-def _look_closer(weighted: list[tuple[float, _Bounds]], at: int, depth: int, lead: float) -> int:
-    """Only until the action has lost its lead. Return the number of solves."""
-    solves = 0
-    for weight, own in weighted:
-        if own.depth[at] == depth:
-            before = own.values[at]
-            solves += own.tighten(at)
+    def _look_closer(self, at: int, depth: int, lead: float) -> None:
+        """Only until the action has lost its lead. The recourses that have had fewest solves go first."""
+        waiting = [(weight, own) for weight, own in self._weighted if own.depth[at] == depth]
+        for weight, own in sorted(waiting, key=lambda pair: pair[1].solves / pair[0]):
+            before, solves = own.values[at], own.solves
+            own.tighten(at)
+            self.solves += own.solves - solves
             if own.values[at] == -math.inf or (lead := lead - weight * (before - own.values[at])) < 0:
-                break
-    return solves
+                return
+        if depth == _UNSEEN:
+            self._relaxed.append(at)

@@ -11,7 +11,9 @@ from scipy import sparse
 
 from gftpl_mip.core.arrays import Floats, Ints
 from gftpl_mip.problems.model.linear import Cut, Linear
-from gftpl_mip.problems.model.solving import Answer, optimum, relaxation
+from gftpl_mip.problems.model.solving import optimum, relaxation
+
+_STEP = 1e-4
 
 
 class Recourse:
@@ -25,13 +27,12 @@ class Recourse:
         self.linked = np.unique(linear.matrix.indices[linear.matrix.indices < count]).astype(np.int64)
         """The decisions that appear in its rows. Its value depends on no others."""
         self._values: dict[bytes, float] = {}
-        self._last_relaxed: tuple[bytes, Answer] | None = None
         self._first_cut: Cut | None = None
 
     def value(self, decided: Ints) -> float:
         """The most that it earns after these decisions: -inf if it is infeasible, and inf if it is unbounded."""
         if (key := self._key(decided)) not in self._values:
-            found = optimum(self._after(decided), self._relaxed(decided))
+            found = optimum(self._after(decided))
             if found.status == "optimal":
                 self._values[key] = math.fsum((self.linear.objective[self.count :] * found.values).tolist())
             else:
@@ -41,10 +42,17 @@ class Recourse:
     def is_known(self, decided: Ints) -> bool:
         return self._key(decided) in self._values
 
-    def cut_at(self, decided: Ints) -> Cut | None:
-        """A bound on `value` everywhere, which meets the relaxation at `decided`. None if that has no optimum."""
-        found = self._relaxed(decided)
-        return self.linear.cut(found.prices, self.count) if found.status == "optimal" else None
+    def cut_near(self, decided: Ints) -> Cut | None:
+        """A bound on `value` everywhere, from the relaxation at `decided`. None if that has no optimum.
+
+        At a corner many prices are optimal, and most say nothing of other actions: a closed site's capacity may be
+        priced at the penalty. A small step towards the middle picks useful ones (Magnanti and Wong, 1981).
+        """
+        middle = (self.linear.lower[: self.count] + self.linear.upper[: self.count]) / 2
+        for point in (decided + _STEP * np.sign(middle - decided), decided):
+            if (found := relaxation(self._after(point))).status == "optimal":
+                return self.linear.cut(found.prices, self.count)
+        return None
 
     def feasibility_cut_at(self, decided: Ints) -> Cut:
         """A function that is negative only where the recourse is infeasible, and at `decided` if its relaxation is."""
@@ -94,15 +102,10 @@ class Recourse:
             integer=np.append(linear.integer, np.zeros(2 * rows, dtype=bool)),
         )
 
-    def _after(self, decided: Ints) -> Linear:
+    def _after(self, decided: Ints | Floats) -> Linear:
         own, links = self._own
         used = links @ decided
         return replace(own, row_lower=own.row_lower - used, row_upper=own.row_upper - used)
-
-    def _relaxed(self, decided: Ints) -> Answer:
-        if self._last_relaxed is None or self._last_relaxed[0] != self._key(decided):
-            self._last_relaxed = self._key(decided), relaxation(self._after(decided))
-        return self._last_relaxed[1]
 
     def _key(self, decided: Ints) -> bytes:
         return decided[self.linked].tobytes()

@@ -62,9 +62,9 @@ def _without_optimum(model: Linear, result: Any) -> Answer:
     raise _failure(result.message)
 
 
-def optimum(model: Linear, relaxed: Answer | None = None) -> Answer:
-    """A best point, whose integer columns are exactly whole. `relaxed` is the relaxation's answer, if it is known."""
-    relaxed = relaxed or relaxation(model)
+def optimum(model: Linear) -> Answer:
+    """A best point, whose integer columns are exactly whole."""
+    relaxed = relaxation(model)
     if relaxed.status == "unbounded":
         return relaxed if optimum(_aimless(model)).status == "optimal" else Answer("infeasible")
     if relaxed.status == "infeasible":

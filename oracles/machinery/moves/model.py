@@ -73,6 +73,6 @@ def _bounds(problem: ModelProblem, history: History[Any], choice: Ints, neighbou
     totals, lowest = problem.totals(history), problem.decisions.lower
     bounds = problem.linear_score(neighbours, totals)
     for recourse, weight in totals.recourses.items():
-        cut = recourse.cut_at(choice + lowest) or recourse.first_cut(problem.decisions.rules, totals.gains)
+        cut = recourse.cut_near(choice + lowest) or recourse.first_cut(problem.decisions.rules, totals.gains)
         bounds += weight * (cut.constant + (neighbours + lowest) @ cut.slope)
     return bounds
