@@ -130,8 +130,16 @@ def test_build_runs_once_for_equal_rounds_and_sees_no_later_change():
     assert len(calls) == 2 and list(learner.history.observations) == [{"need": 3}] * 3
 
 
+@pytest.mark.parametrize("make", [g.AdaHedge, partial(g.Hedge, horizon=9)])
+def test_hedge_drops_the_actions_that_a_round_rules_out(make):
+    problem, strict = g.ModelProblem(shop, ["a", "b"], {}), {"need": 1, "spare": 0}
+    learner = make(problem, seed=1)
+    list(g.play(learner, [strict] + [{"need": 0}] * 30))
+    assert learner.act() == {"a": 1, "b": 0}
+
+
 def test_a_learner_is_pickled_and_goes_on_alike():
-    learner = g.GeneralizedFTPL(g.ModelProblem(bakery, ["baked"], 5), g.make_oracle(), seed=2)
+    learner = g.GeneralizedFTPL(g.ModelProblem(lambda demand: bakery(demand), ["baked"], 5), g.make_oracle(), seed=2)
     list(g.play(learner, [3, 8, 2]))
     copy = pickle.loads(pickle.dumps(learner))
     assert list(g.play(copy, [7, 7, 1, 7])) == list(g.play(learner, [7, 7, 1, 7]))

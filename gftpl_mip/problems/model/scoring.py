@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import math
+import pickle
 from collections.abc import Callable, Sequence
 from typing import Any, Self
 
+import cloudpickle
 import numpy as np
 
 from gftpl_mip.core.arrays import Floats, Ints
@@ -169,5 +171,11 @@ class ModelProblem(ModelRules):
         return resumed
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """Without the solves that it remembers."""
-        return (self.loader, ()) if self.loader else (type(self), (self._build, self.names, self.example))
+        """Without the solves that it remembers. A lambda or a closure goes by value."""
+        if self.loader:
+            return self.loader, ()
+        return _made_again, (type(self), cloudpickle.dumps((self._build, self.names, self.example)))
+
+
+def _made_again(kind: type[ModelProblem], arguments: bytes) -> ModelProblem:
+    return kind(*pickle.loads(arguments))
