@@ -11,7 +11,7 @@ from gftpl_mip.cli.learn_options import LearnOptions
 from gftpl_mip.cli.live import solve_live
 from gftpl_mip.cli.oracle_options import OracleOptions
 from gftpl_mip.cli.problem_options import ProblemOptions, log_name, prices_of
-from gftpl_mip.core.errors import InputError, warn
+from gftpl_mip.core.errors import InputError, UnplayableError, warn
 from gftpl_mip.core.history import History
 from gftpl_mip.core.problem import AnyProblem
 from gftpl_mip.core.solution import Solution
@@ -69,9 +69,12 @@ class Replay:
     def play(self, rounds: list[Any], labels: Sequence[str] | None) -> None:
         learner, started = self.learner, time.perf_counter()
         earlier, earned = learner.rounds, learner.payoff
-        for one in with_progress_bar(play(learner, rounds), len(rounds), "Learning"):
-            if self._keep_rounds:
-                self.played.append(one)
+        try:
+            for one in with_progress_bar(play(learner, rounds), len(rounds), "Learning"):
+                if self._keep_rounds:
+                    self.played.append(one)
+        except UnplayableError as error:
+            raise InputError(f"In round {learner.rounds + 1:,}: {error}") from None
         learner.act()
         learner._notes["seconds"] = learner._notes.get("seconds", 0.0) + time.perf_counter() - started
         if self._options.trace and (rounds or not self._options.trace.exists()):

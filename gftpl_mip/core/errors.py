@@ -19,6 +19,10 @@ class UnsupportedError(InputError):
     """This oracle, formulation or solver does not apply to this problem."""
 
 
+class UnplayableError(InputError):
+    """A round is infeasible or unbounded for the action played."""
+
+
 class SolverError(GftplError, RuntimeError):
     """A solver or a plugged-in oracle failed."""
 

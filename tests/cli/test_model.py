@@ -111,9 +111,11 @@ def test_a_state_names_no_code_and_notices_a_changed_model(gftpl, write, tmp_pat
     gftpl("learn model needs.csv --model other.py:problem --state state.json").refused("state.json", "not the one")
 
 
-def test_a_later_round_that_rules_the_answer_out_is_named(gftpl, write):
+def test_a_later_round_that_rules_the_answer_out_is_named(gftpl, write, tmp_path):
     write("my.py", PYTHON), write("needs.csv", "need,vans\n1,9\n1,9\n1,9\n5,0\n")
     gftpl("solve model needs.csv --model my.py:problem --holdout 0.25").refused("Round 4", "infeasible")
+    gftpl("learn model needs.csv --model my.py:problem --state state.json").refused("round 4", "infeasible")
+    assert not (tmp_path / "state.json").exists()
 
 
 def test_bench_ranks_negative_values_and_takes_the_model_to_its_workers(gftpl, write):

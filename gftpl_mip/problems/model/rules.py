@@ -18,7 +18,7 @@ import numpy as np
 
 from gftpl_mip.core.arrays import Bools, Ints
 from gftpl_mip.core.deadline import Deadline
-from gftpl_mip.core.errors import InputError
+from gftpl_mip.core.errors import InputError, UnplayableError
 from gftpl_mip.core.grid import Choice, GridProblem, box_size, choice_at
 from gftpl_mip.core.names import listing
 from gftpl_mip.core.perturbation import Perturbation
@@ -71,8 +71,10 @@ class ModelRules(GridProblem[Plan, Any]):
         """For a round whose recourse is worth -inf or inf."""
         action = shown(dict(zip(self.names, decided.tolist(), strict=True)), 120)
         if value > 0:
-            return InputError(f"{place} is unbounded for the action {action}. Add the missing bound or constraint.")
-        return InputError(
+            return UnplayableError(
+                f"{place} is unbounded for the action {action}. Add the missing bound or constraint."
+            )
+        return UnplayableError(
             f"{place} is infeasible for the action {action}. "
             "Add a variable that makes up the shortfall at a cost, or a rule that forbids such actions."
         )
