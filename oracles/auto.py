@@ -16,6 +16,7 @@ from gftpl_mip.oracles.machinery.auto_online import AutoOnline
 from gftpl_mip.oracles.machinery.effort import table_seconds
 from gftpl_mip.oracles.machinery.parts import solve_in_parts
 from gftpl_mip.oracles.machinery.strategies import Task, by_strategy
+from gftpl_mip.oracles.machinery.strategies.general import mip_and_search, search_alone
 from gftpl_mip.oracles.machinery.verdict import best_of_table
 from gftpl_mip.oracles.machinery.without_solver import without_solver
 from gftpl_mip.oracles.mip import MipOracle
@@ -28,7 +29,7 @@ _MOST_ROUNDS_TO_NARROW, _MOST_ROUNDS_BESIDE_BRANCHING = 200_000, 3000
 
 
 class AutoOracle(BaseOracle):
-    """Takes `table` or `dp` where one is quick, and otherwise the MIP, for each independent part.
+    """Takes `table` or `dp` where one is quick, and otherwise the MIP or a method made for the problem.
 
     It stops after `time_limit` seconds with the best action and its bound: by default 60, or 5 for each solve
     inside a learner. Other options are passed to `MipOracle`.
@@ -55,6 +56,7 @@ class AutoOracle(BaseOracle):
     def _solve_part(
         self, problem: AnyProblem, history: History[Any], deadline: Deadline, tolerance: float
     ) -> Solution[Any]:
+        task = Task(problem, history, deadline, tolerance, self._mip)
         for_tables = deadline.share(0.8)  # if one takes longer than estimated, local search gets the rest
         affordable = _SURE_SECONDS if for_tables.remaining is None else min(_SURE_SECONDS, for_tables.remaining)
         if branches := self._mip.branches(problem, history):
@@ -63,17 +65,21 @@ class AutoOracle(BaseOracle):
         seconds = max(affordable, _INSTANT_SECONDS)
         found = (
             without_solver(problem, history, _INSTANT_SECONDS)
-            or (None if self._learning else by_strategy(Task(problem, history, deadline, tolerance, self._mip)))
+            or (None if self._learning else by_strategy(task))
             or (for_tables.attempt(_narrowed_table, problem, history, seconds, deadline) if narrows else None)
             or for_tables.attempt(without_solver, problem, history, affordable)
             or _lone_price(problem, history, deadline)
         )
         try:
-            return found or self._mip.solve_part(problem, history, deadline, tolerance, always=False)
+            if self._learning:
+                return found or self._mip.solve_part(problem, history, deadline, tolerance, always=False)
+            return found or mip_and_search(task)
         except (TooLargeError, UnsupportedError):
             warn("No exact oracle can take this instance, so local search was used.")
         except SolverError as error:
             warn(f"{error} Local search was used instead.")
+        if not (self._learning or deadline.passed):
+            return search_alone(task)
         limit = None if deadline.remaining is None else max(0.01, deadline.remaining)
         return LocalSearch(time_limit=limit).solve(problem, history)
 

@@ -13,8 +13,8 @@ if TYPE_CHECKING:
     from gftpl_mip.core.oracle import BaseOracle
 
 ORACLES = (
-    "auto, mip, table, dp, local-search, greedy, uniform, monopoly, roughgarden-wang, mir, lp-rounding, lns, "
-    "FILE.py:NAME or MODULE:NAME"
+    "auto, mip, table, dp, knapsack, local-search, greedy, uniform, monopoly, roughgarden-wang, mir, lp-rounding, "
+    "lns, FILE.py:NAME or MODULE:NAME"
 )
 SOLVERS = "scip, cp-sat, cbc, highs, gurobi, cplex, xpress or pulp:NAME"
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object instead of a table.", rich_help_panel="Output")]

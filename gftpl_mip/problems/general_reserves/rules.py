@@ -91,13 +91,13 @@ class GeneralReserveRules(ReserveProblem[NamedBids]):
         entries = tuple(
             sorted((one for one in _entries(observation) if one[2] > 0), key=lambda one: natural_key(one[0]))
         )
-        if entries not in self._contests:
+        if (contests := self._contests.get(entries)) is None:
             if len(self._contests) > 100_000:
                 self._contests.clear()
             rivalries = [set(one) for one in self._rivalries([bidder for bidder, _, _ in entries])]
             parts = sorted(tuple(one for one in entries if one[0] in rivals) for rivals in rivalries)
-            self._contests[entries] = [Contest(self.environment, part) for part in parts if part]
-        return self._contests[entries]
+            contests = self._contests[entries] = [Contest(self.environment, part) for part in parts if part]
+        return contests
 
     def _rivalries(self, bidders: list[str]) -> Iterable[Iterable[str]]:
         if len(bidders) < 2:
