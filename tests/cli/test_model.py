@@ -129,3 +129,9 @@ def test_a_generated_model_is_read_back_as_it_was_made(gftpl):
     problem, history = g.read_model(arguments[1], model=arguments[-1])
     made, rounds = g.generate("model", 9, items=4)
     assert (problem.settings(), list(history)) == (made.settings(), list(rounds))
+
+
+def test_a_constant_written_as_a_column_is_no_recourse(write):
+    file = write("plan.lp", "max\n o: a + 7 ONE\ns.t.\n c: ONE = 1\nbinary\n a\nend\n")
+    found = g.MipOracle("cp-sat").solve(*g.read_model({"a": [2, -1]}, model=file))
+    assert (found.value, found.status) == (15, "optimal")

@@ -119,9 +119,10 @@ def parted(written: Written, decisions: Decisions) -> Round:
     if not matters[count:].any():
         return Round(written.constant, on_decisions.objective, None)
     own_names, row_names = _chosen(names, matters[count:]), _chosen(written.row_names, ~is_rule & may_bind)
-    return Round(
-        written.constant, on_decisions.objective, Recourse(later.columns(matters), count, own_names, row_names)
-    )
+    recourse = Recourse(later.columns(matters), count, own_names, row_names)
+    if len(recourse.linked) == 0 and math.isfinite(alone := recourse.value(decisions.lower)):
+        return Round(written.constant + alone, on_decisions.objective, None)  # as when a constant is a fixed column
+    return Round(written.constant, on_decisions.objective, recourse)
 
 
 def _decisions_first(written: Written, decisions: Decisions) -> tuple[Linear, list[str]]:
