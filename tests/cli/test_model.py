@@ -131,6 +131,12 @@ def test_a_generated_model_is_read_back_as_it_was_made(gftpl):
     assert (problem.settings(), list(history)) == (made.settings(), list(rounds))
 
 
+def test_decisions_come_in_natural_order_and_an_empty_objective_gives_no_baseline(write):
+    file = write("plan.lp", "max\n o: 0 x(10)\ns.t.\n c: x(10) + x(9) <= 1\nbinary\n x(10) x(9)\nend\n")
+    problem, history = g.read_model({"x[10]": [1], "x_9": [2]}, model=file)
+    assert problem.names == ("x(9)", "x(10)") and problem.baselines(history) == {}
+
+
 def test_a_constant_written_as_a_column_is_no_recourse(write):
     file = write("plan.lp", "max\n o: a + 7 ONE\ns.t.\n c: ONE = 1\nbinary\n a\nend\n")
     found = g.MipOracle("cp-sat").solve(*g.read_model({"a": [2, -1]}, model=file))

@@ -4,6 +4,7 @@ from typing import Any, Unpack
 
 from gftpl_mip.core.errors import InputError
 from gftpl_mip.core.history import History
+from gftpl_mip.core.names import sorted_names
 from gftpl_mip.files.described import described
 from gftpl_mip.files.models import load_problem, names_code, read_model_file
 from gftpl_mip.files.readers._model_rounds import built_rounds, coefficient_rounds, table_of
@@ -38,9 +39,7 @@ def read_model(
     table = table_of(source, variables, round_column, options)
     decisions, history = coefficient_rounds(table, variables, file.name, round_column, options)
     try:
-        problem = ModelProblem(
-            file.stored, sorted(decisions, key={name: at for at, name in enumerate(variables)}.__getitem__)
-        )
+        problem = ModelProblem(file.stored, sorted_names(decisions))
     except InputError as error:
         raise InputError(f"{file.name}: {error}") from None
     doubt = None if file.states_sense else f"as costs, since {file.name} states no sense (--sense max says otherwise)"

@@ -150,6 +150,8 @@ class ModelProblem(ModelRules):
         return [slope * (at - np.arange(count)) for slope, at, count in zip(slopes, choice, self.shape, strict=True)]
 
     def baselines(self, history: History[Any]) -> dict[str, Plan]:
+        if not (self._rounds.example.gains.any() or self._rounds.example.recourse):
+            return {}  # with no objective, any plan is as good as another
         label, plan = "the example's plan" if self.holds_code else "the file's own plan", self.default_action()
         return {label: plan} if self.value(plan, history) > -math.inf else {}
 
