@@ -30,7 +30,9 @@ def revenue_curves(
 ) -> dict[str, tuple[Floats, Floats, float]]:
     """For the first few entries of an action: the options, the total value at each, and the option chosen."""
     if isinstance(problem, ModelProblem):
-        return {name: _of_decision(problem, action, name, history) for name in problem.names[:MOST_SHOWN]}
+        tried = ((name, _of_decision(problem, action, name, history)) for name in problem.names)
+        movable = ((name, curve) for name, curve in tried if np.isfinite(curve[1]).sum() > 1)
+        return dict(islice(movable, MOST_SHOWN))
     if not (isinstance(problem, GridProblem) and problem.laddered):
         return dict(islice(_by_trial(problem, action, history), MOST_SHOWN))
     choice, value, curves = problem.encode(action), problem.value(action, history), {}

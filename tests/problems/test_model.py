@@ -7,6 +7,7 @@ import pulp
 import pytest
 
 import gftpl_mip as g
+from gftpl_mip.report.series import revenue_curves
 from tests.models import KINDS, RandomModel, bakery
 
 
@@ -155,3 +156,9 @@ def test_a_saved_learner_needs_its_own_model_again(tmp_path):
         g.load_learner(path, problem=g.ModelProblem(partial(bakery, price=4), ["baked"], 5))
     loaded = g.load_learner(path, problem=g.ModelProblem(bakery, ["baked"], example=1))
     assert list(g.play(loaded, [7, 7, 1, 7])) == list(g.play(learner, [7, 7, 1, 7]))
+
+
+def test_a_report_draws_only_the_decisions_that_can_move():
+    problem, history = g.ModelProblem(shop, ["a", "b"], {"most": 0}), g.History([{"most": 0}])
+    curves = revenue_curves(problem, {"a": 0, "b": 2}, history)
+    assert list(curves) == ["b"] and curves["b"][1].tolist() == [-10, -7, -4, -6]
