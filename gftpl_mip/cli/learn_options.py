@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from gftpl_mip.online.learner import Learner
 
 _OWN_OPTIONS = {
-    "gftpl": ("scale", "tolerance", "batch", "signed", "redraw", "horizon"),
+    "gftpl": ("scale", "tolerance", "batch", "signed", "redraw", "horizon", "no_caution"),
     "ftl": ("tolerance", "batch"),
     "hedge": ("horizon",),
     "adahedge": (),
@@ -53,6 +53,14 @@ class LearnOptions:
             help="Draw afresh each round, against bidders who react. Uses --scale theory.",
         ),
     ] = None
+    no_caution: Annotated[
+        bool | None,
+        Option(
+            "--no-caution",
+            show_default=False,
+            help="Fit each name's price from the first round, not only once the evidence is there.",
+        ),
+    ] = None
     no_shortlist: Annotated[
         bool, Option("--no-shortlist", help="Solve every round, even where a bound shows it needless.")
     ] = False
@@ -81,7 +89,7 @@ class LearnOptions:
             options["horizon"] = rounds
         if self.learner in ("hedge", "adahedge"):
             return (Hedge if self.learner == "hedge" else AdaHedge)(problem, seed=seed, **options)
-        options["scale"] = scale
+        options["scale"], options["cautious"] = scale, not options.pop("no_caution", False)
         return GeneralizedFTPL(problem, oracle, seed=seed, **options)
 
     def _parsed_scale(self) -> str | float:

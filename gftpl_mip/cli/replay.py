@@ -1,6 +1,7 @@
 """One run of `learn` or `demo`: set the learner up, play the rounds, and sum up."""
 
 import json
+import math
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import nullcontext, suppress
@@ -11,6 +12,7 @@ from gftpl_mip.cli.learn_options import LearnOptions
 from gftpl_mip.cli.live import solve_live
 from gftpl_mip.cli.oracle_options import OracleOptions
 from gftpl_mip.cli.problem_options import ProblemOptions, log_name, prices_of
+from gftpl_mip.core.caution import standing
 from gftpl_mip.core.errors import InputError, UnplayableError, warn
 from gftpl_mip.core.history import History
 from gftpl_mip.core.problem import AnyProblem
@@ -53,7 +55,7 @@ class Replay:
             self.start(problem, history)
             if state is None:
                 return self.play(list(history.observations), history.labels)
-            given = resume.given_settings(reading, self._options.learner, self._choosing.oracle_name)
+            given = resume.given_settings(reading, self._options, self._choosing.oracle_name)
             if given["prices_from_data"] and not state.exists():
                 resume.require_amounts(problem, history, log_name(files))
             self.learner = resume.continued(state, self.learner, given, self._oracle)
@@ -120,19 +122,22 @@ class Replay:
         with suppress(InputError):  # the uniform oracle may have left the names' own lists
             action = learner.problem.check_action(learner.problem.completed(learner.act()))
         if isinstance(learner, GeneralizedFTPL) and learner.ratio == 1:
-            bound = learner._ledger.best_value_bound(learner.problem, learner.history)
+            bound = learner._best_value_bound()
         return Solution(action=action, value=learner.problem.value(action, learner.history), bound=bound)
 
     def _certificate(self, best: Solution[Any]) -> float | None:
         """The lower of the learner's own and the one that follows from the bound in hindsight."""
         learner = self.learner
-        ratio, own = (learner.ratio, learner.certificate) if isinstance(learner, GeneralizedFTPL) else (1.0, None)
-        late = None if best.bound is None else regret_at_most(ratio * best.bound, learner.payoff, learner.rounds)
-        return min((one for one in (own, late) if one is not None), default=None)
+        ratio, own = 1.0, math.inf
+        if isinstance(learner, GeneralizedFTPL):
+            ratio, own = learner.ratio, learner._best_value_bound()
+        bound = min(own, math.inf if best.bound is None else ratio * best.bound)
+        return None if bound == math.inf else regret_at_most(bound, learner.payoff, learner.rounds)
 
     def _result(self, best: Solution[Any]) -> dict[str, Any]:
         learner, problem, history = self.learner, self.learner.problem, self.learner.history
         leader, certificate = learner if isinstance(learner, GeneralizedFTPL) else None, self._certificate(best)
+        caution = leader._caution() if leader else None
         holds, why = guarantee(learner, certificate, exact_oracle=self._exact)
         if leader and leader.unproven_rounds:
             warn(f"The guarantee is {why}.")
@@ -147,6 +152,7 @@ class Replay:
             "guarantee": holds,
             "guarantee_note": why,
             "next_action": learner.act(),
+            "caution": standing(caution, problem, learner.act()) if caution else None,
             "learner": self._options.learner,
             "scale": leader.scale if leader else None,
             "solver_calls": leader.solver_calls if leader else 0,

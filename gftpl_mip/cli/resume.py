@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from gftpl_mip.cli.groups import flag
+from gftpl_mip.cli.learn_options import LearnOptions
 from gftpl_mip.cli.problem_options import ProblemOptions, prices_of
 from gftpl_mip.cli.terminal import note
 from gftpl_mip.core.errors import InputError
@@ -19,7 +20,7 @@ from gftpl_mip.online.learner import Learner
 _FROM_THE_DATA = ("names", "payoff_range", "money_unit", "items_per_round", "decimals", "example", "fingerprint")
 
 
-def given_settings(reading: ProblemOptions, learner: str, oracle: str) -> dict[str, Any]:
+def given_settings(reading: ProblemOptions, learning: LearnOptions, oracle: str) -> dict[str, Any]:
     """The options that the problem and the learner do not record themselves."""
     prices = {
         "grid": reading.grid,
@@ -28,7 +29,8 @@ def given_settings(reading: ProblemOptions, learner: str, oracle: str) -> dict[s
     }
     chosen = reading.prices is None and reading.max_price is None
     return {
-        "learner": learner,
+        "learner": learning.learner,
+        "no_caution": learning.no_caution,
         "oracle": oracle,
         "group_column": reading.group_column,
         "additive": reading.additive or None,
@@ -63,7 +65,10 @@ def continued(path: Path, fresh: Learner, given: dict[str, Any], oracle: BaseOra
         if (key in earlier or (earlier and key == "additive")) and not (same_list and key in ("grid", "max_price"))
     }
     kinds = {"learner": content["learner"]["kind"]}, {"learner": given["learner"].replace("ftl", "gftpl")}
-    for old, new in ((earlier, options), kinds, (before, now), (content["learner"]["settings"], fresh.settings())):
+    settings = fresh.settings()
+    if settings.pop("cautious", None) is False and content["learner"]["settings"].get("cautious"):
+        settings["no_caution"] = given["no_caution"]  # a learner saved with no caution needs no option to stay so
+    for old, new in ((earlier, options), kinds, (before, now), (content["learner"]["settings"], settings)):
         _require_same(path, old, new)
     learner = restored(path, content, oracle, saved)
     if given["prices"] == "observed" and (grown := _with_more_prices(saved, fresh.problem)) is not saved:

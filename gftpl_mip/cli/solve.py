@@ -27,6 +27,7 @@ def solve(
     from gftpl_mip.files.described import reading_of
     from gftpl_mip.files.output import require_writable
     from gftpl_mip.files.prices import with_prices
+    from gftpl_mip.oracles.machinery.cautious import cautious_answer
     from gftpl_mip.report import holdout as later_rounds
 
     require_writable(report, *reading.inputs(files))
@@ -39,19 +40,20 @@ def solve(
         reading.announce_prices(problem, as_json)
         found, interrupted = solve_live(oracle, problem, history)
         baselines = problem.baselines(history)
+        cautious = None if holdout is None else cautious_answer(problem, history, choosing.time_limit)
     result = found.to_json() | {
         "rounds": len(history),
         "prices": prices_of(problem),
         "baselines": {label: problem.value(action, history) for label, action in baselines.items()},
         "holdout": None
         if holdout is None
-        else later_rounds.holdout(problem, found.action, baselines, log[len(history) :]),
+        else later_rounds.holdout(problem, found.action, baselines, log[len(history) :], cautious),
         **reading_of(log),
     }
     if as_json:
         terminal.show_json(result)
     else:
-        terminal.show_grid(wording.action_grid(problem, found.action))
+        terminal.show_grid(wording.answers_grid(problem, result))
         print()
         terminal.show_facts(wording.solve_facts(problem, result))
     if report:

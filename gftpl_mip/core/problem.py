@@ -7,6 +7,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterable, Iterator
 from typing import Any, ClassVar, Generic, Self, TypeAlias, cast
 
+from gftpl_mip.core.caution import Caution
 from gftpl_mip.core.ceiling import Ceiling
 from gftpl_mip.core.errors import UnsupportedError
 from gftpl_mip.core.history import History, Observation
@@ -82,6 +83,10 @@ class Problem(ABC, Generic[Action, Observation]):
         `start` is an earlier ceiling on a like history, such as a shorter one. It only saves passes.
         """
         return Ceiling(self.upper_bound(history))
+
+    def caution(self, history: History[Observation]) -> Caution | None:
+        """What a cautious learner should make of these rounds. None if the problem has no simple action to favour."""
+        return None
 
     def baselines(self, history: History[Observation]) -> dict[str, Action]:
         """Simple actions to show a result against, by label, fitted to `history`. They may be off the list."""

@@ -13,11 +13,12 @@ def migrated(content: _Content, version: int, present: int) -> _Content:
 
 
 def _from_version_1(content: _Content) -> _Content:
-    """The learner's memory was flat. Its certificate could be too low, so no bound is taken over from it."""
+    """The learner's memory was flat, and it had no caution. Its certificate could be too low, so that is dropped."""
     learner = content["learner"]
     old = learner["memory"]
     memory = old if learner["kind"] != "gftpl" else {"payoff": old["payoff"], **_in_parts(old)}
-    return content | {"learner": learner | {"memory": memory | {"overruled": 0}}}
+    settings = learner["settings"] | ({"cautious": False} if learner["kind"] == "gftpl" else {})
+    return content | {"learner": learner | {"settings": settings, "memory": memory | {"overruled": 0}}}
 
 
 def _in_parts(old: _Content) -> _Content:
@@ -32,7 +33,7 @@ def _in_parts(old: _Content) -> _Content:
             "value": value,
             "proven": not old["unproven_rounds"],
         },
-        "on_demand": {},
+        "on_demand": {"wanted": False},
         "draw": draw | {"owners": None},
         "ledger": {"best_at_most": None, "blind": old["gap"] is None, **counts},
     }

@@ -18,6 +18,7 @@ class GeneralizedFTPL(PerturbedLearner):
         batch: hold each action for this many rounds.
         signed: centre the weights on 0 (Algorithm 3). By default "auto" does, where the problem allows it.
         redraw: draw afresh each round, against an adversary who reacts to play.
+        cautious: with scale "auto", give one common price a head start that only evidence overcomes.
 
     >>> import gftpl_mip
     >>> problem = gftpl_mip.Reserves(["ann", "bob"], prices=[1, 2, 3, 4])
@@ -30,8 +31,8 @@ class GeneralizedFTPL(PerturbedLearner):
 
     def _choose(self) -> Any:
         if not self._leader.stands(self.rounds, self._batch):
-            oracle = self._choose_oracle()
             same_draw = self._ready_the_draw()  # the paper's α, drawn once
+            oracle = self._choose_oracle()
             found = self._ask(oracle)
             if self._rule == "auto" and self._scale.doubles_after(self._switching_loss(found, same_draw)):
                 self._draw.afresh(self._scale.width)
@@ -41,6 +42,8 @@ class GeneralizedFTPL(PerturbedLearner):
 
     def _ask(self, oracle: BaseOracle) -> Solution[Any]:
         """The best action on the real rounds and the synthetic ones, which pay each action α · Γ."""
-        found = oracle.solve(self._target, self._draw.synthetic + self.history, tolerance=self._tolerance)
+        found = oracle.solve(
+            self._target, self._prior.rounds + self._draw.synthetic + self.history, tolerance=self._tolerance
+        )
         self._ledger.solver_calls += found.solver_calls
         return found

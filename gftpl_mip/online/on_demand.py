@@ -25,6 +25,7 @@ class Run(NamedTuple):
 
 @dataclass
 class ProofOnDemand:
+    wanted: bool = True
     changed_over: bool = False
     """The exact oracle now names every leader."""
     review_at: int = 0

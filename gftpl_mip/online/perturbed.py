@@ -5,6 +5,7 @@ from dataclasses import asdict, replace
 from typing import Any, Literal
 
 from gftpl_mip.core.arrays import Floats
+from gftpl_mip.core.caution import Caution
 from gftpl_mip.core.errors import InputError
 from gftpl_mip.core.money import amount, whole_number
 from gftpl_mip.core.oracle import BaseOracle, OracleLike, as_oracle
@@ -16,8 +17,9 @@ from gftpl_mip.online.leader import Leader
 from gftpl_mip.online.learner import Learner
 from gftpl_mip.online.ledger import Ledger, regret_at_most
 from gftpl_mip.online.on_demand import ProofOnDemand, Run
+from gftpl_mip.online.prior import Prior
 from gftpl_mip.online.reviews import last_review
-from gftpl_mip.online.scale import Scale, ScaleRule
+from gftpl_mip.online.scale import Regulars, Scale, ScaleRule
 
 _STALE = 1.05  # a second opinion is renewed once the history has grown by this factor
 
@@ -37,6 +39,7 @@ class PerturbedLearner(Learner):
         batch: int = 1,
         signed: bool | None = None,
         redraw: bool = False,
+        cautious: bool = True,
     ) -> None:
         super().__init__(problem, seed)
         self._given_oracle = as_oracle(oracle)
@@ -53,7 +56,8 @@ class PerturbedLearner(Learner):
         self._scale = Scale.first(problem.money_unit) if scale == "auto" else Scale(0.0)
         self._draw = Draw(self.seed, signed if scale == "auto" else bool(signed))
         self._leader, self._ledger = Leader(), Ledger()
-        self._on_demand = ProofOnDemand()
+        self._on_demand, self._regulars = ProofOnDemand(wanted=scale == "auto"), Regulars()
+        self._prior = Prior(enabled=cautious and scale == "auto")
         self._head_start: tuple[object, float] = (None, 0.0)
         self._adopt(problem)
         self._scale.involve(self._draw.columns_of(problem.names))
@@ -88,14 +92,17 @@ class PerturbedLearner(Learner):
         return None if self._ledger.blind else self._proven_regret()
 
     def _proven_regret(self) -> float | None:
-        known = self._ledger.best_value_bound(self._target, self.history)
+        known = self._best_value_bound()
         best = min(known, self._second_opinion(urgent=known == math.inf))
         return None if best == math.inf else regret_at_most(best, self.payoff, self.rounds)
+
+    def _best_value_bound(self) -> float:
+        return self._ledger.best_value_bound(self._target, self.history)
 
     def _second_opinion(self, *, urgent: bool) -> float:
         """A bound from work of its own, so that looking at the certificate changes nothing that is played."""
         audit, proven = self._audit, self._leader.proven
-        if proven and not urgent:
+        if proven and not (urgent or self._prior.rounds):
             return math.inf
         if audit.best_at_most is None or self.rounds > _STALE * audit.bounded_rounds:
             audit.tighten(self._bound_afresh() if proven else self._target.ceiling(self.history).bound, self.rounds)
@@ -109,15 +116,18 @@ class PerturbedLearner(Learner):
 
     def settings(self) -> dict[str, Any]:
         options = {"horizon": self._horizon, "tolerance": self._tolerance, "batch": self._batch}
-        return {"seed": self.seed, "scale": self._rule, **options, "signed": self._signed, "redraw": self._redraw}
+        switches = {"signed": self._signed, "redraw": self._redraw, "cautious": self._prior.enabled}
+        return {"seed": self.seed, "scale": self._rule, **options, **switches}
 
     def _ready_the_draw(self) -> bool:
-        """Draw whatever weights are missing. Return whether the synthetic history is still the same."""
+        """Draw whatever weights are missing. Return whether the synthetic rounds are still the same."""
         before = self._draw.synthetic
         if self._rule != "auto":
             self._scale.width = self._tuning(self._horizon or 1).scale if self._rule == "theory" else self._rule
         (self._draw.afresh if self._redraw else self._draw.fit)(self._scale.width)
-        return self._draw.synthetic is before
+        self._prior.update(self._target, self.history)
+        reviewed = bool(self._prior.caution) and last_review(self.rounds) > self._leader.named_at
+        return self._draw.synthetic is before and not reviewed
 
     def _switching_loss(self, found: Solution[Any], same_draw: bool) -> float:
         """How far the old leader has fallen behind the new one. A change of the head starts does not count."""
@@ -134,7 +144,9 @@ class PerturbedLearner(Learner):
         self._leader.action = action
         if self._leader.value is not None:
             self._leader.value += earned if self._target is self.problem else self._target.payoff(action, observation)
-        self._scale.involve(self._draw.columns_of(self.problem.names_in(observation)))
+        self._regulars.meet(names := list(self.problem.names_in(observation)))
+        if self._draw.matrix and (self._scale.columns or 0) < self._draw.matrix.columns:
+            self._scale.involve(self._draw.columns_of(self._regulars.names.union(names)))
 
     def _bonus(self, action: Any) -> float:
         """What the perturbation adds to the action's value."""
@@ -144,7 +156,7 @@ class PerturbedLearner(Learner):
         """The stand-in names the leader for as long as the regret is proven in another way."""
         on_demand, stand_in = self._on_demand, self._stand_in
         if last_review(self.rounds) > self._leader.named_at:
-            (stand_in or self._oracle).look_around()
+            (stand_in or self._oracle).look_around(*self._prior.favourites)
         if stand_in and not on_demand.changed_over and self.rounds >= max(1, on_demand.review_at):
             run = Run(self._target, self.history, self.payoff, self._payoff_range, self._papers_bound())
             on_demand.review(run, self._ledger, self._given_oracle.for_learning(), stand_in)
@@ -158,7 +170,12 @@ class PerturbedLearner(Learner):
         ledger, proven, reshaped = self._ledger, found.within(self._tolerance), self._ledger.best_at_most is None
         ledger.blind = found.bound is None
         if found.bound is not None and found.bound < math.inf:
-            ledger.enter(found.bound, self._least_head_start(found.action), self.rounds, len(self._draw.synthetic))
+            ledger.enter(
+                found.bound,
+                self._least_head_start(found.action) + self._prior.least,
+                self.rounds,
+                len(self._draw.synthetic) + len(self._prior.rounds),
+            )
         if self._stand_in and not proven:
             ledger.inherited = None
             if oracle is not self._stand_in:
@@ -177,6 +194,12 @@ class PerturbedLearner(Learner):
             self._head_start = self._draw.synthetic, self._bonus(action) - lead
         return self._head_start[1]
 
+    def _caution(self) -> Caution | None:
+        """The evidence that the present leader was chosen under."""
+        self._choose()
+        self._prior.update(self._target, self.history[: self._leader.named_at])
+        return self._prior.caution
+
     def _tuning(self, horizon: int) -> Tuning:
         assert self._draw.matrix is not None
         return tuning_for(self._draw.matrix, self._payoff_range, horizon, self._tolerance, self._batch)
@@ -188,7 +211,7 @@ class PerturbedLearner(Learner):
         target = self._oracle.surrogate(problem)
         self._draw.adopt(None if self._rule == 0 else target.perturbation())
         self._target, self._audit = target, Ledger(None)
-        self._stand_in = self._oracle.stand_in(target) if self._rule == "auto" else None
+        self._stand_in = self._oracle.stand_in(target) if self._on_demand.wanted else None
         if self._stand_in and self._leader.named_at >= 0 and self._leader.proven:
             self._stand_in.resume_from(self._leader.action)
 
@@ -198,6 +221,7 @@ class PerturbedLearner(Learner):
         super()._grow(problem)
         self._leader.newcomers += newcomers
         if not (newcomers and self._draw.matrix and self._draw.matrix.owners is not None):
+            self._prior = Prior(enabled=self._prior.enabled)
             self._ledger.best_at_most = None  # the new actions may be worth more on the old rounds too
 
     def _memory(self) -> dict[str, Any]:
@@ -211,6 +235,9 @@ class PerturbedLearner(Learner):
         self._scale.columns = self._scale.columns or columns
         self._leader = Leader(**memory["leader"])
         self._draw.recall(memory["draw"])
+        for observation in observations:
+            self._regulars.meet(self.problem.names_in(observation))
         self._on_demand = ProofOnDemand(**memory["on_demand"])
+        self._stand_in = self._stand_in if self._on_demand.wanted else None
         if self._leader.named_at >= 0:
             (self._stand_in or self._oracle).resume_from(self._leader.action)

@@ -36,7 +36,7 @@ class ExplicitFTPL(GeneralizedFTPL):
         return np.array([self._target.value(one, rounds) for one in self._actions])
 
     def _ask(self, oracle: BaseOracle) -> Solution[Any]:
-        perturbed = self._totals.of(self.history) + self.matrix @ self.weights
+        perturbed = self._totals.of(self._prior.rounds + self.history) + self.matrix @ self.weights
         best = int(perturbed.argmax())
         return Solution(action=self._actions[best], value=float(perturbed[best]), bound=float(perturbed[best]))
 

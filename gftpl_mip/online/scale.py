@@ -1,5 +1,6 @@
 """How wide the range is that the synthetic weights are drawn from. docs/learning.md gives the argument."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
@@ -17,7 +18,7 @@ class Scale:
     switching_losses: float = 0.0
     """What changes of leader have cost at this width."""
     columns: int | None = None
-    """The columns that the learner began with, or the most that one round has involved if that is more."""
+    """The columns that the learner began with, or if more, those of one round's names and the regulars."""
 
     @classmethod
     def first(cls, money_unit: float) -> "Scale":
@@ -33,3 +34,16 @@ class Scale:
             return False
         self.width, self.switching_losses = 2 * self.width, 0.0
         return True
+
+
+class Regulars:
+    """The names that have come in more than one round. Only their columns raise the patience for good."""
+
+    def __init__(self) -> None:
+        self.names: set[str] = set()
+        self._met: set[str] = set()
+
+    def meet(self, names: Iterable[str]) -> None:
+        new = set(names) - self.names
+        self.names |= new & self._met
+        self._met |= new

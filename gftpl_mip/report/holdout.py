@@ -6,12 +6,14 @@ from typing import Any
 import numpy as np
 
 from gftpl_mip.core.arrays import Floats
+from gftpl_mip.core.caution import Caution, standing
 from gftpl_mip.core.errors import InputError
 from gftpl_mip.core.history import History
 from gftpl_mip.core.problem import AnyProblem
 from gftpl_mip.report.series import checkpoints, running_value
 
 _BLOCKS = 20  # runs of rounds, so that a busy or slack spell does not pass for evidence
+_ANSWERS = {"fitted": "the fitted answer", "cautious": "the cautious answer"}
 
 
 def fitted_rounds(rounds: int, fraction: float) -> int:
@@ -24,7 +26,14 @@ def fitted_rounds(rounds: int, fraction: float) -> int:
     return rounds - later
 
 
-def holdout(problem: AnyProblem, action: Any, baselines: dict[str, Any], later: History[Any]) -> dict[str, Any]:
+def holdout(
+    problem: AnyProblem,
+    action: Any,
+    baselines: dict[str, Any],
+    later: History[Any],
+    cautious: tuple[Any, Caution] | None = None,
+) -> dict[str, Any]:
+    """`cautious` is a second answer to score, with the evidence that it rests on."""
     problem.value_as_played(action, later)  # a later round of a model may rule the action out, or a baseline
     baselines = {label: one for label, one in baselines.items() if math.isfinite(problem.value(one, later))}
     marks = checkpoints(len(later), _BLOCKS)
@@ -39,13 +48,31 @@ def holdout(problem: AnyProblem, action: Any, baselines: dict[str, Any], later: 
         (ahead, "The gain holds up against {}."),
     )
     verdict = " ".join(sentence.format(" and ".join(labels)) for labels, sentence in verdicts if labels)
+    totals = {label: float(other[-1]) for label, other in others.items()}
+    second = None
+    if cautious:
+        second = {"action": cautious[0], "value": problem.value(cautious[0], later)} | standing(
+            cautious[1], problem, cautious[0]
+        )
+    use = _to_use(float(own[-1]), second["value"] if second else None, totals)
+    if second:
+        verdict += f" Use {_ANSWERS.get(use, use)}, which earns most on the later rounds."
     return {
         "rounds": len(later),
         "value": float(own[-1]),
-        "baselines": {label: float(other[-1]) for label, other in others.items()},
+        "baselines": totals,
+        "cautious": second,
+        "use": use,
         "holds_up": not behind,
         "verdict": verdict or "This problem has no baseline to compare with.",
     }
+
+
+def _to_use(fitted: float, cautious: float | None, baselines: dict[str, float]) -> str:
+    """Whichever earns most. Among equals, the cautious answer comes first and the fitted one last."""
+    values = ({} if cautious is None else {"cautious": cautious}) | baselines | {"fitted": fitted}
+    best = max(values.values())
+    return next(label for label, value in values.items() if value >= best - 1e-9 * abs(best))
 
 
 def _could_be_chance(running_lead: Floats) -> bool:

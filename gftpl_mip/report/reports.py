@@ -25,11 +25,14 @@ def _beside_first(words: Terms, value: float, baselines: dict[str, float]) -> st
     return next((f", {difference} against {label}" for label, difference in differences if difference), "")
 
 
-def _add_totals(page: Page, problem: AnyProblem, rounds: list[int], totals: dict[str, Any], label: str) -> None:
-    words = wording.terms(problem)
-    shown = {name: words.sign * total for name, total in totals.items()}
-    note = "" if isinstance(problem, ModelProblem) else _REPLAY
-    page.figure(words.total, note, figures.over_time(rounds, shown, label))
+def _add_totals(page: Page, problem: AnyProblem, rounds: list[int], totals: dict[str, Any], base: str | None) -> None:
+    """As gains over the baseline `base`, if there is one: the totals themselves lie on top of each other."""
+    words, note = wording.terms(problem), "" if isinstance(problem, ModelProblem) else _REPLAY
+    if base is None or not np.isfinite(totals[base]).all():
+        shown = {name: words.sign * total for name, total in totals.items()}
+        return page.figure(words.total, note, figures.over_time(rounds, shown, "total so far"))
+    gains = {name: total - totals[base] for name, total in totals.items() if name != base}
+    return page.figure(f"Gain over {base}", note, figures.over_time(rounds, gains, "gain so far"))
 
 
 def solve_report(path: Path, title: str, result: dict[str, Any], problem: AnyProblem, history: History[Any]) -> None:
@@ -41,14 +44,16 @@ def solve_report(path: Path, title: str, result: dict[str, Any], problem: AnyPro
         Page(title, f"{answer} {result['holdout']['verdict']}" if result["holdout"] else answer),
         history[: result["rounds"]],
     )
-    page.table(wording.action_grid(problem, result["action"]))
+    page.table(wording.answers_grid(problem, result))
     page.facts(wording.solve_facts(problem, result))
     marks = series.checkpoints(len(history))
-    actions = {**problem.baselines(fitted), "this answer": result["action"]}
+    baselines, cautious = problem.baselines(fitted), (result["holdout"] or {}).get("cautious")
+    actions = baselines | ({"the cautious answer": cautious["action"]} if cautious else {})
+    actions["this answer"] = result["action"]
     totals = {label: series.running_value(problem, action, history, marks) for label, action in actions.items()}
     note = f"The answer was fitted on rounds 1 to {len(fitted):,}, which flatter it."
     with figures.styled():
-        _add_totals(page, problem, marks, totals, "total so far")
+        _add_totals(page, problem, marks, totals, next(iter(baselines), None))
         if behind := {label: totals["this answer"] - total for label, total in list(totals.items())[:-1]}:
             page.figure(
                 "Regret of the baselines",
@@ -71,7 +76,7 @@ def learn_report(
         f"{answer} The best fixed action found in hindsight {words.earns} "
         f"{words.money(result['hindsight']['value'])}. Use this next:",
     )
-    page.table(wording.action_grid(problem, result["next_action"]))
+    page.table(wording.next_action_grid(problem, result))
     page.facts(wording.learn_facts(problem, result))
     with figures.styled():
         if played:
@@ -82,7 +87,8 @@ def learn_report(
 
 def _add_play(page: Page, problem: AnyProblem, best: Any, history: History[Any], played: list[Round]) -> None:
     earlier, marks = len(history) - len(played), series.checkpoints(len(played))
-    rounds, fixed = [earlier + mark for mark in marks], {**problem.baselines(history), "best in hindsight": best}
+    baselines = problem.baselines(history)
+    rounds, fixed = [earlier + mark for mark in marks], {**baselines, "best in hindsight": best}
     totals = {"learner": np.cumsum([0.0, *(one.payoff for one in played)])[marks]}
     totals |= {
         label: series.running_value(problem, action, history[earlier:], marks) for label, action in fixed.items()
@@ -90,7 +96,7 @@ def _add_play(page: Page, problem: AnyProblem, best: Any, history: History[Any],
     regrets = {
         label: totals["best in hindsight"] - total for label, total in totals.items() if label != "best in hindsight"
     }
-    _add_totals(page, problem, rounds, totals, "total in this run")
+    _add_totals(page, problem, rounds, totals, next(iter(baselines), None))
     page.figure(
         "Regret",
         "How far each is behind the best fixed action. Lower is better.",

@@ -7,6 +7,9 @@ if TYPE_CHECKING:
     from gftpl_mip.core.problem import AnyProblem
 
 
+_MOST_NAMED = 30
+
+
 class Grid(NamedTuple):
     headings: list[str]
     rows: list[list[str]]
@@ -95,6 +98,25 @@ def action_grid(problem: "AnyProblem", action: dict[str, Any]) -> Grid:
     return Grid([problem.headings[0], *columns], rows)
 
 
+def answers_grid(problem: "AnyProblem", result: dict[str, Any]) -> Grid:
+    """The answer of `solve`, and beside it the cautious one if a holdout has scored that."""
+    fitted = action_grid(problem, result["action"])
+    if not (result["holdout"] and result["holdout"]["cautious"]):
+        return fitted
+    cautious = action_grid(problem, result["holdout"]["cautious"]["action"])
+    rows = [own + other[1:] for own, other in zip(fitted.rows, cautious.rows, strict=True)]
+    return Grid(fitted.headings + [f"cautious: {one}" for one in cautious.headings[1:]], rows)
+
+
+def next_action_grid(problem: "AnyProblem", result: dict[str, Any]) -> Grid:
+    """What `learn` says to play, with a mark on each name that has earned a price of its own."""
+    grid = action_grid(problem, result["next_action"])
+    if result["caution"] is None:
+        return grid
+    own = set(result["caution"]["own_prices"])
+    return Grid([*grid.headings, "own price"], [[*row, "earned" * (row[0] in own)] for row in grid.rows])
+
+
 def baseline_facts(
     problem: "AnyProblem", value: float, baselines: dict[str, float], whose: str
 ) -> list[tuple[str, str]]:
@@ -107,6 +129,18 @@ def baseline_facts(
 
 def _reading_facts(result: dict[str, Any]) -> list[tuple[str, str]]:
     return [("reading", result["reading"])] if "reading" in result else []
+
+
+def caution_facts(standing: dict[str, Any] | None, names: int) -> list[tuple[str, str]]:
+    if standing is None:
+        return []
+    own = standing["own_prices"]
+    more = f" and {len(own) - _MOST_NAMED:,} more" * (len(own) > _MOST_NAMED)
+    earned = f"earned by {len(own):,} of {names:,}: {', '.join(own[:_MOST_NAMED])}{more}"
+    return [
+        ("common price", money(standing["common_price"])),
+        ("own price", earned if own else "earned by no name yet"),
+    ]
 
 
 def solve_facts(problem: "AnyProblem", result: dict[str, Any]) -> list[tuple[str, str]]:
@@ -123,6 +157,11 @@ def solve_facts(problem: "AnyProblem", result: dict[str, Any]) -> list[tuple[str
             (f"  {label}", text)
             for label, text in baseline_facts(problem, later["value"], later["baselines"], "this answer:")
         ]
+        if cautious := later["cautious"]:
+            facts += baseline_facts(
+                problem, later["value"], {"  the cautious answer": cautious["value"]}, "this answer:"
+            )
+            facts += [(f"    {label}", text) for label, text in caution_facts(cautious, len(problem.names))]
         facts.append(("verdict", later["verdict"]))
     return facts
 
@@ -155,6 +194,7 @@ def learn_facts(problem: "AnyProblem", result: dict[str, Any]) -> list[tuple[str
         else []
     )
     facts.append(("guarantee", result["guarantee_note"]))
+    facts += caution_facts(result["caution"], len(problem.names))
     scale = f", scale {rough(result['scale'])}" if result["scale"] else ""
     facts.append(
         ("learner", f"{result['learner']}{scale}, {result['solver_calls']:,} solver calls, {result['seconds']:.2f} s")

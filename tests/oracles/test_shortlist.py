@@ -27,8 +27,8 @@ class Audited(BaseOracle):
         return found
 
 
-def audited_run(problem, rounds, oracle, **options):
-    learner = g.GeneralizedFTPL(problem, audit := Audited(oracle), seed=1, **options)
+def audited_run(problem, rounds, oracle, cautious=False, **options):
+    learner = g.GeneralizedFTPL(problem, audit := Audited(oracle), seed=1, cautious=cautious, **options)
     scales = {learner.scale for _ in g.play(learner, rounds)}
     assert learner.unproven_rounds == 0 and audit.rounds >= learner.rounds
     return learner, scales
@@ -61,6 +61,12 @@ def test_every_problem_carries_its_bound(variant):
     assert audited_run(problem, rounds, shortlisted("mip", 6), tolerance=50)[0].solver_calls < 12
 
 
+@pytest.mark.parametrize("name", ["reserves", "pricing"])
+def test_a_cautious_learner_plays_the_leader_too(name):
+    problem, history = g.generate(name, 150, grid=6, **{"bidders" if name == "reserves" else "items": 3})
+    assert audited_run(problem, history, g.MipOracle().for_learning(), cautious=True)[0].solver_calls < 75
+
+
 def test_without_the_shortlist_every_round_is_solved():
     problem, history = g.generate("reserves", 15)
     learner, _ = audited_run(problem, history, g.MipOracle(shortlist=False).for_learning())
@@ -77,7 +83,7 @@ def test_auto_keeps_independent_parts_apart_until_a_round_joins_them():
     problem = g.Reserves(names, g.price_grid(8, 1))
     rounds = [{str(rng.choice(names)): rng.random(2).round(2).tolist()} for _ in range(80)]
     rounds[40] = {"g1": 0.9, "g2": 0.4}
-    learner = g.GeneralizedFTPL(problem, g.make_oracle(), seed=1)
+    learner = g.GeneralizedFTPL(problem, g.make_oracle(shortlist=False), seed=1, cautious=False)
     for _ in g.play(learner, rounds):
         action = learner.act()
         perturbed = problem.perturbation().synthetic_history(learner.weights) + learner.history

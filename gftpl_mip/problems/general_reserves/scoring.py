@@ -6,11 +6,12 @@ from typing import Any, Self
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats, Ints
+from gftpl_mip.core.arrays import Floats, Ints, offsets
 from gftpl_mip.core.grid import Box, rough_size
 from gftpl_mip.core.history import History
 from gftpl_mip.problems.general_reserves.rules import Contest, GeneralReserveRules, NamedBids, auction_from
 from gftpl_mip.problems.shared.actions import PriceVector, price_vector, unknown_names
+from gftpl_mip.problems.shared.caution import PriceCaution
 from gftpl_mip.problems.shared.components import component_labels, grouped
 
 
@@ -76,6 +77,25 @@ class GeneralReserves(GeneralReserveRules):
             rounds = History([auction_from(contests[at][1].entries) for at in own], [contests[at][0] for at in own])
             parts.append((self.with_names(self.names[axis] for axis in members[label]), rounds))
         return parts
+
+    def payoffs(self, prices: Floats, history: History[NamedBids]) -> tuple[Floats, Floats]:
+        rows = [(weight, contest.revenue(prices[None, axes])[0]) for weight, contest, axes in self.contests(history)]
+        weights, paid = np.array(rows, dtype=float).reshape(-1, 2).T
+        return weights, paid
+
+    def gains_and_squares(self, action: PriceVector, history: History[NamedBids]) -> tuple[Floats, Floats]:
+        reserves, first = price_vector(self.names, action), offsets(np.array(self.shape, dtype=np.int64))
+        gains, squares = np.zeros((2, first[-1]))
+        for weight, contest, axes in self.contests(history):
+            now = contest.revenue(reserves[None, axes])
+            for axis in np.unique(axes).tolist():
+                gain = contest.revenue(np.where(axes == axis, self.lists[axis][:, None], reserves[axes])) - now
+                gains[first[axis] : first[axis + 1]] += weight * gain
+                squares[first[axis] : first[axis + 1]] += weight * gain**2
+        return gains, squares
+
+    def caution(self, history: History[NamedBids]) -> PriceCaution | None:
+        return PriceCaution(self, history) if type(self) is GeneralReserves else None
 
     def willingness(self, history: History[NamedBids]) -> tuple[Ints, Floats, Floats]:
         rows = [

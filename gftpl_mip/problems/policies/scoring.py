@@ -11,6 +11,7 @@ import numpy as np
 from gftpl_mip.core.arrays import Bools, Floats, Ints
 from gftpl_mip.core.grid import Box, Choice, rough_size
 from gftpl_mip.core.history import History
+from gftpl_mip.problems.policies.caution import PolicyCaution
 from gftpl_mip.problems.policies.rules import SEGMENTS, Policy, PolicyRules
 from gftpl_mip.problems.shared.components import grouped
 
@@ -76,6 +77,10 @@ class FeaturePolicies(PolicyRules):
             return super().sweep(choice, axis, history)
         (used, *sides), (side, inner) = self.by_role(choice), divmod(axis - len(self.features), len(self.base.shape))
         return self.base.sweep(sides[side], inner, self.segments(used, history)[side])
+
+    def caution(self, history: History[Any]) -> PolicyCaution | None:
+        inner = self.base.caution(self.without_contexts(history))
+        return None if inner is None else PolicyCaution(inner)
 
     def baselines(self, history: History[Any]) -> dict[str, Policy]:
         inner = self.base.baselines(self.without_contexts(history))

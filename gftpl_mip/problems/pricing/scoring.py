@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats, Ints
+from gftpl_mip.core.arrays import Floats, Ints, add_up
 from gftpl_mip.core.deadline import checkpoint
 from gftpl_mip.core.grid import Box, Choice, rough_size
 from gftpl_mip.core.history import History
@@ -21,6 +21,7 @@ from gftpl_mip.problems.pricing.rules import (
 )
 from gftpl_mip.problems.pricing.tally import PricingTally
 from gftpl_mip.problems.shared.actions import PriceVector, price_vector
+from gftpl_mip.problems.shared.caution import PriceCaution
 from gftpl_mip.problems.shared.tally import PriceBoard, Tally
 
 
@@ -118,6 +119,14 @@ class Pricing(ItemMarket, ListedPriceRules):
     def tally(self, board: PriceBoard) -> Tally | None:
         """A subclass may have changed the rules, so it has none."""
         return PricingTally(board, self) if type(self) is Pricing else None
+
+    def payoffs(self, prices: Floats, history: History[Buyers]) -> tuple[Floats, Floats]:
+        offers = self.offers(history)
+        paid = (offers.items @ prices) * offers.bought_at(prices)
+        return offers.weights, add_up(offers.visit_of, paid, len(offers.weights))
+
+    def caution(self, history: History[Buyers]) -> PriceCaution | None:
+        return PriceCaution(self, history) if type(self) is Pricing else None
 
     def willingness(self, history: History[Buyers]) -> tuple[Ints, Floats, Floats]:
         """A bundle's value is shared equally among its items."""

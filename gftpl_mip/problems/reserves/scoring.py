@@ -21,6 +21,7 @@ from gftpl_mip.problems.reserves.sweep import Sweeper
 from gftpl_mip.problems.reserves.tally import ReserveTally
 from gftpl_mip.problems.shared.actions import PriceVector, price_vector
 from gftpl_mip.problems.shared.bids import Auction, Bids, bids_of, pack
+from gftpl_mip.problems.shared.caution import PriceCaution
 from gftpl_mip.problems.shared.components import component_labels, grouped
 from gftpl_mip.problems.shared.priced import paid_above
 from gftpl_mip.problems.shared.tally import PriceBoard, Tally
@@ -155,6 +156,12 @@ class Reserves(ReserveRules):
     def tally(self, board: PriceBoard) -> Tally | None:
         """A subclass may have changed the rules, so it has none."""
         return ReserveTally(board, self) if type(self) is Reserves else None
+
+    def payoffs(self, prices: Floats, history: History[Auction]) -> tuple[Floats, Floats]:
+        return history.weights, revenues(self.bids(history), prices, self.units)
+
+    def caution(self, history: History[Auction]) -> PriceCaution | None:
+        return PriceCaution(self, history) if type(self) is Reserves else None
 
     def willingness(self, history: History[Auction]) -> tuple[Ints, Floats, Floats]:
         bids = self.bids(history)

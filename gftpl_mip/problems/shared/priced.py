@@ -48,6 +48,21 @@ class PricedProblem(GridProblem[PriceVector, Observation]):
     def common_price(self, history: History[Observation]) -> float:
         """The price, from any name's list, that earns most if every name gets it."""
 
+    @abstractmethod
+    def payoffs(self, prices: Floats, history: History[Observation]) -> tuple[Floats, Floats]:
+        """The weight and the payoff of each round, or of each independent piece of one, at a price for each axis."""
+
+    def gains_and_squares(self, action: PriceVector, history: History[Observation]) -> tuple[Floats, Floats]:
+        """For each price, list by list: the sum of what the rounds pay more if its name alone takes it instead of
+        the action's, and the sum of the squares."""
+        board = PriceBoard()
+        board.admit(self._names, self.lists)
+        board.choose(board.first[:-1] + np.array(self.encode(action), dtype=np.int64))
+        tally = self.tally(board)
+        assert tally is not None
+        tally.store(history)
+        return tally.gains_and_squares()
+
     def tally(self, board: PriceBoard) -> Tally | None:
         """An empty running tally on this board, if the problem has one."""
         return None
