@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from gftpl_mip.core.errors import SolverError, TooLargeError, UnsupportedError, warn
+from gftpl_mip.core.grid import GridProblem, rough_size
 from gftpl_mip.core.history import History, Log
 from gftpl_mip.core.oracle import BaseOracle
 from gftpl_mip.core.problem import AnyProblem
@@ -17,6 +18,7 @@ from gftpl_mip.oracles.mip import MipOracle
 from gftpl_mip.oracles.table import TableOracle
 
 _ROUNDS, _TABLE_SECONDS, _DP_SECONDS = 1000, 20.0, 2.0
+_MOST_ACTIONS = 200_000
 
 
 @dataclass
@@ -40,9 +42,9 @@ class AutoOnline(BaseOracle):
         self._resume_at = 0
 
     def stand_in(self, problem: AnyProblem) -> BaseOracle | None:
-        """Local search, where it has a running tally and no table is quick enough for every round."""
-        wanted = self._mip_options["shortlist"] and has_tally(problem)
-        return self._fallback if wanted and self._without_solver(problem, History()) is None else None
+        """Local search, where it has a running tally and the actions are too many to score in every round."""
+        large = isinstance(problem, GridProblem) and rough_size(problem.box) > _MOST_ACTIONS
+        return self._fallback if large and self._mip_options["shortlist"] and has_tally(problem) else None
 
     def search(self, problem: AnyProblem, history: History[Any], tolerance: float) -> Solution[Any]:
         if is_new := problem is not self._problem:

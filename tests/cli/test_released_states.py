@@ -27,3 +27,9 @@ def test_a_released_state_opens_whole_and_goes_on_as_it_would_have(label, gftpl,
     }
     assert result["guarantee"] and (result["certificate"] is None or result["certificate"] >= result["regret"])
     assert g.load_learner(state).rounds == 30
+
+
+def test_a_released_state_still_proves_every_action(monkeypatch):
+    monkeypatch.setattr("gftpl_mip.oracles.machinery.auto_online._MOST_ACTIONS", 0)
+    learner = g.load_learner(FIXTURES / "released-states" / "reserves.json")
+    assert all(learner._leader.proven for _ in g.play(learner, learner.history))

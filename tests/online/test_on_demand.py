@@ -12,7 +12,7 @@ from gftpl_mip.oracles.machinery import auto_online
 @pytest.fixture
 def no_tables(monkeypatch):
     """Small problems are then treated as large ones are."""
-    monkeypatch.setattr(auto_online, "_TABLE_SECONDS", 0.0)
+    monkeypatch.setattr(auto_online, "_MOST_ACTIONS", 0)
 
 
 def trap(rounds):
@@ -50,7 +50,7 @@ def test_the_guarantee_goes_when_nothing_can_be_proven_any_more(no_tables, monke
     monkeypatch.setattr(auto_online.AutoOnline, "search", out_of_time)
     problem = g.Pricing(["a", "b"], [1, 3])
     monkeypatch.setattr("gftpl_mip.oracles.machinery.local_leader.LocalLeader.look_around", lambda *_: None)
-    learner = g.GeneralizedFTPL(problem, g.make_oracle(), seed=1)
+    learner = g.GeneralizedFTPL(problem, g.make_oracle(), seed=1, cautious=False)
     assert (
         stuck_at_the_lowest_prices(
             learner, [[{"a": 3.5, "b": 3.5}, {"a": 1}, {"b": 1}][: 1 + 2 * (at % 8 == 0)] for at in range(9000)]
