@@ -141,3 +141,16 @@ def test_auto_proves_with_compiled_kernels_what_the_mip_does(buyers):
     found, best = (g.make_oracle(name, time_limit=math.inf).solve(problem, history) for name in ("auto", "mip"))
     assert (found.value, found.status) == (approx(best.value, rel=1e-9), "optimal")
     assert rules.value(problem, found.action, history) == approx(found.value, rel=1e-9)
+
+
+def test_the_tree_closes_where_whole_budgets_pin_prices_to_a_point():
+    rng = np.random.default_rng(1)
+    bundles = ["+".join(np.compress([mask & 1, mask & 2, mask & 4], ITEMS)) for mask in rng.integers(1, 8, 400)]
+    problem, history = market(rng, [{bundle: int(rng.integers(1, 60))} for bundle in bundles])
+    halves = np.array(list(product(np.arange(0, 60, 0.5), repeat=2)))
+    tree, offers = trees.Tree(problem.offers(history).merged()), problem.offers(history)
+    while not tree.finished:
+        tree.grow(tree.revenue)
+    best = revenue(problem, history, tree.prices())
+    assert tree.bound == approx(best, rel=1e-7)
+    assert best >= offers.revenue(np.insert(halves, 0, tree.prices()[0], axis=1)).max()

@@ -36,7 +36,8 @@ class VertexAnnealing:
         rng, stages = np.random.default_rng([self._seed, number]), min(_MOST_STAGES, _FIRST_STAGES << min(number, 20))
         matrix = sparse.csr_array((np.ones(len(rows.item)), rows.item, rows.starts))
         active, typical = np.arange(buyers, len(rows.budget)), np.median((rows.weight * rows.budget)[:buyers])
-        for temperature in np.geomspace(_HOT, _COLD, stages) * typical:
+        crowding = max(1.0, np.sqrt(buyers / len(active)) / 2)  # more buyers to an item make deeper valleys
+        for temperature in np.geomspace(_HOT * crowding, _COLD, stages) * typical:
             try:  # afresh, so that rounding does not build up
                 inverse = np.ascontiguousarray(np.linalg.inv(matrix[active].toarray()).T)
             except np.linalg.LinAlgError:

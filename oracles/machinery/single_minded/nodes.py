@@ -55,20 +55,37 @@ def expand(rows: Rows, parents: Nodes, children: Nodes, cutoff: float, best: Flo
     count, items = len(rows.budget), len(rows.highest)
     prices, along, reach = np.empty(items), np.empty(items), np.empty(items)
     for parent in range(len(parents.bound)):
-        status, side = np.empty(count, np.int64), np.empty(count, np.int64)
+        before, side = np.empty(count, np.int64), np.empty(count, np.int64)
         for row in range(count):
-            status[row], side[row] = divmod(parents.codes[parent, row], 3)
+            before[row], side[row] = divmod(parents.codes[parent, row], 3)
         active, inverse = _basis(rows, side)
         for child in range(2 * parent, 2 * parent + 2):
-            status[parents.branch[parent]] = BUYS if child % 2 else PASSES
+            status = _decided(rows, before, parents.branch[parent], BUYS if child % 2 else PASSES)
             corner, height, slope = _functions(rows, status)
             basis = active.copy(), inverse.copy(), np.zeros(items, np.int64)
             program = Program(corner, height, slope, side.copy(), np.zeros(count), np.zeros(count), *basis)
             _solve(rows, program, cutoff, prices, along, reach)
             children.bound[child] = min(parents.bound[parent], _safe_bound(rows, program))
             children.branch[child] = _branch(rows, program, prices, best)
+            if children.branch[child] < 0 and children.bound[child] > (1 + 100 * _TINY) * max(cutoff, best[-1]):
+                steepest = slope[:, 1].argmin()  # the steps have failed, so any open buyer will do
+                children.branch[child] = steepest if slope[steepest, 1] < 0 else -1
             for row in range(count):
                 children.codes[child, row] = 3 * status[row] + program.side[row]
+
+
+@Kernel
+def _decided(rows: Rows, before: Ints, buyer: int, decision: int) -> Ints:
+    """If he cannot afford his bundle, neither can anyone who wants all of it with no more to spend."""
+    status, wanted = before.copy(), np.zeros(len(rows.highest))
+    status[buyer] = decision
+    for entry in range(rows.starts[buyer], rows.starts[buyer + 1]):
+        wanted[rows.item[entry]] = 1.0
+    size = _total(rows, buyer, wanted)
+    for row in range(len(status) - len(wanted) if decision == PASSES else 0):
+        if status[row] == FREE and rows.budget[row] <= rows.budget[buyer] and _total(rows, row, wanted) == size:
+            status[row] = PASSES
+    return status
 
 
 @Kernel
@@ -219,7 +236,7 @@ def _step(program: Program, row: int, excess: float, enough: float, along: Float
         turning, rate = (row, float(sign)) if place < 0 else (active[place], -sign * along[place])
         crossed = (own_corner if place < 0 else held_at[place]) - (rate > 0)
         excess -= abs(rate) * (corner[turning, crossed + 1] - corner[turning, crossed])
-        if excess <= 0:
+        if excess <= _TINY / 2:
             program.side[turning] = crossed
             break
         if place < 0:
@@ -290,16 +307,21 @@ def _safe_bound(rows: Rows, program: Program) -> float:
 
 @LeanKernel
 def _branch(rows: Rows, program: Program, prices: Floats, best: Floats) -> int:
-    """The buyer who is most wrongly counted as paying, weighted by how far buying would cut his bundle's cost."""
-    chosen, highest, revenue = -1, 0.0, 0.0
+    """The buyer for whom both children should fall most.
+
+    If he buys, his bundle's cost and its cap come down to his budget. If he passes, what is wrongly counted as paid
+    goes: by him, and by those who want the same bundle for less.
+    """
+    chosen, highest, revenue, counted = -1, 0.0, 0.0, 0.0
     for row, cost in enumerate(program.cost):
         over, room = cost - rows.budget[row], program.corner[row, 2] - rows.budget[row]
+        counted *= rows.bundle[row] == rows.bundle[row - 1]
         if over <= 10 * _TINY:
             revenue += rows.weight[row] * cost
         elif program.slope[row, 1] < 0:
-            counted = max(0.0, program.slope[row, 1] * (over - room))
-            if rows.weight[row] * over * room * math.sqrt(counted) > highest:
-                chosen, highest = row, rows.weight[row] * over * room * math.sqrt(counted)
+            counted += max(0.0, program.slope[row, 1] * (over - room))
+            if over * room * math.sqrt(counted) > highest:
+                chosen, highest = row, over * room * math.sqrt(counted)
     for price in prices:
         revenue *= price > -_TINY
     for item in range(len(best) if revenue > best[-1] else 0):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gftpl_mip.core.arrays import Floats
+from gftpl_mip.core.arrays import Floats, Ints
 from gftpl_mip.formulations.pricing.repricing import best_prices_for
 from gftpl_mip.problems.pricing.offers import Offers
 
@@ -20,17 +20,28 @@ class Rows(NamedTuple):
     """Unsigned, which spares compiled code a test for negative indices."""
     budget: Floats
     weight: Floats
+    bundle: Ints
+    """A number for each distinct bundle. Its rows are together, in rising order of budget."""
     highest: Floats
     """For each item: the highest budget that it could draw on."""
 
     @classmethod
     def of(cls, offers: Offers) -> Rows:
         """Budgets and weights are counted in the largest of each."""
+        bundle = np.unique(offers.items.toarray() > 0, axis=0, return_inverse=True)[1].ravel()
+        offers = offers.take(order := np.lexsort((offers.values, bundle)))
         items, top, nothing = len(offers.names), offers.values.max(), np.zeros(len(offers.names))
         starts = np.append(offers.items.indptr, offers.items.nnz + 1 + np.arange(items))
         weight = np.append(offers.weights / offers.weights.max(), nothing)
         item, budget = np.append(offers.entries[1], np.arange(items)), np.append(offers.values / top, nothing)
-        return cls(starts.astype(np.uint64), item.astype(np.uint64), budget, weight, offers.highest_values() / top)
+        return cls(
+            starts.astype(np.uint64),
+            item.astype(np.uint64),
+            budget,
+            weight,
+            np.append(bundle[order], np.full(items, -1)),
+            offers.highest_values() / top,
+        )
 
 
 def money_unit(offers: Offers) -> float:

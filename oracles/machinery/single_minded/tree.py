@@ -26,7 +26,7 @@ class Tree:
         self._best, self._closed_bound = np.zeros(len(rows.highest) + 1), 0.0
         self._open = self._blank(1)  # a free place has the bound -inf
         self._open.codes[0, len(offers.values) :], self._open.bound[0] = ACTIVE, np.inf
-        self._open.branch[0] = rows.budget[: len(offers.values)].argmin()
+        self._open.branch[0] = len(offers.values) // 2
 
     @property
     def bound(self) -> float:

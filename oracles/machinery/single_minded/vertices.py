@@ -13,7 +13,7 @@ from gftpl_mip.core.compiled import Kernel
 from gftpl_mip.oracles.machinery.single_minded.rows import Rows
 
 _TINY, _LEAST_RATE = 1e-9, 1e-5
-_FURTHER = 3.0  # the mean number of equations that a move passes
+_FURTHER = 3.0  # a move passes about so many equations, and more where buyers are many and items few
 
 
 @Kernel
@@ -23,7 +23,7 @@ def walk(rows: Rows, active: Ints, inverse: Floats, draws: Floats, temperature: 
     `active` names the rows whose equations hold. Line k of `inverse` is how prices move as the k-th row's cost rises.
     """
     items, cost, rate = len(active), np.empty(len(rows.budget)), np.empty(len(rows.budget))
-    prices = np.zeros(items)
+    prices, further = np.zeros(items), min(10 * _FURTHER, max(_FURTHER, len(cost) / items / 2))
     for place in range(items):
         for item in range(items):
             prices[item] += rows.budget[active[place]] * inverse[place, item]
@@ -33,7 +33,7 @@ def walk(rows: Rows, active: Ints, inverse: Floats, draws: Floats, temperature: 
         place, falls = divmod(int(2 * items * draws[move, 0]), 2)
         sign = -1.0 if falls and rows.weight[active[place]] else 1.0
         _costs(rows, inverse[place], rate)
-        row, step = _crossing(rows, cost, rate, sign, int(-_FURTHER * math.log(1 - draws[move, 1])))
+        row, step = _crossing(rows, cost, rate, sign, int(-further * math.log(1 - draws[move, 1])))
         earned = _revenue(rows, cost, rate, step)
         if row < 0 or earned < revenue + temperature * math.log(1 - draws[move, 2]):
             continue

@@ -22,17 +22,19 @@ from gftpl_mip.oracles.machinery.unit_demand.annealing import PurchaseAnnealing
 from gftpl_mip.oracles.machinery.unit_demand.cells import Cells, sweep_seconds
 from gftpl_mip.oracles.machinery.verdict import scored
 from gftpl_mip.problems.pricing import ContinuousPricing
+from gftpl_mip.problems.pricing.offers import Offers
 
 _SOFTNESS = np.geomspace(1e-2, 1e-4, 20)  # of each round of sweeps, as shares of a typical payment
 _LEAST_SWEEPS, _OFFERS_A_SWEEP, _PLAIN_SWEEPS, _OVERSHOOT = 10, 200, 2, 1.5
 _OPEN_OFFERS_A_SECOND = 60  # with more, a solver would not get beyond its root
+_MANY_ITEMS, _SMALL_BUNDLE = 40, 3
 _NOISE = 1e-7
 _SECONDS_TO_ANNEAL = 24.0  # beside the tree, which can use every core
 
 
 def anneal_and_bound(task: Task) -> Solution[Any] | None:
     annealing = annealing_for(task.problem, task.history, task.mip.setup.options.seed)
-    if annealing is None:
+    if annealing is None or (isinstance(annealing, VertexAnnealing) and _is_sparse(annealing.offers)):
         return None
     attempt = Attempt(task.problem, task.history, elsewhere=-math.inf)
     with compiling_until(first := task.deadline.share(0.6), needs=SECONDS_TO_COMPILE):
@@ -52,6 +54,11 @@ def anneal_and_bound(task: Task) -> Solution[Any] | None:
     solver = task.mip.setup.solver.name if attempt.solver_calls else None
     name = task.mip.name if solver else "branch-and-bound" if isinstance(annealing, VertexAnnealing) else "annealing"
     return replace(found, oracle=name, solver=solver, solver_calls=attempt.solver_calls)
+
+
+def _is_sparse(offers: Offers) -> bool:
+    """Small bundles among many items hardly cap one another, and a solver's cuts then do better than the tree."""
+    return len(offers.names) > _MANY_ITEMS and bool(offers.items.nnz < _SMALL_BUNDLE * len(offers.values))
 
 
 def _by_tree(task: Task, annealing: VertexAnnealing, attempt: Attempt) -> None:
