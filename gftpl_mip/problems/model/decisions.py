@@ -100,7 +100,7 @@ def _require_fit(name: str, column: int | None, example: Written) -> None:
         alike = difflib.get_close_matches(name, example.names, 3) or example.names
         raise InputError(
             f"The decision {name!r} is no variable of the example's model, which has {listing(alike) or 'none'}. Check "
-            "the name. PuLP 3 drops a variable whose every coefficient is 0: keep it with model.addVariable(variable)."
+            "the name. PuLP 3 drops a variable whose every coefficient is 0: keep it with `model += x >= x.lowBound`."
         )
     if not example.linear.integer[column]:
         raise InputError(f"The decision {name!r} is continuous. Make it integer, in small units if need be.")
