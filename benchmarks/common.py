@@ -6,6 +6,7 @@ import os
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
@@ -34,10 +35,11 @@ class Run(NamedTuple):
         return json.loads(self.output)
 
 
-def gftpl(*arguments: object, checkout: Path | None = None) -> Run:
+def gftpl(*arguments: object, checkout: Path | None = None, patience: float | None = None) -> Run:
     """Run the command in a process of its own. Text is split at spaces; paths are kept whole.
 
     It runs in the folder `checkout`, and so with the code there, if that is given. Paths must then be absolute.
+    After `patience` seconds it is stopped, and `subprocess.TimeoutExpired` is raised.
     """
     words = [word for one in arguments for word in (one.split() if isinstance(one, str) else [str(one)])]
     started = time.perf_counter()
@@ -46,8 +48,14 @@ def gftpl(*arguments: object, checkout: Path | None = None) -> Run:
         command, cwd=checkout, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
     ) as process:
         assert process.stdout is not None
+        timer = threading.Timer(patience or threading.TIMEOUT_MAX, process.terminate)
+        timer.daemon = True
+        timer.start()
         output = process.stdout.read()
+        timer.cancel()
         _, status, usage = os.wait4(process.pid, 0)
+    if status and patience and time.perf_counter() - started >= patience:
+        raise subprocess.TimeoutExpired(command, patience)
     if status:
         raise SystemExit(f"This failed: gftpl {' '.join(words)}")
     megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)

@@ -1,7 +1,6 @@
 """How each learner's regret grows, on benign and hostile sequences.
 
-The sequences are generated, and none of them was used to tune the learner. With a data folder, its four
-online logs, on which the constants were chosen, are played too.
+The sequences are generated. With a data folder, its four online logs are played too.
 """
 
 import warnings
@@ -24,7 +23,8 @@ ROUNDS, PRICES, EVERY = 4000, 16, 50
 GENERATED = ("steady", "whipsaw", "blocked", "greedy", "drifting", "markov")
 LOGS = ("online-steady", "online-whipsaw", "online-blocks", "online-greedy")
 LEARNERS: dict[str, Callable[[Any, int, int], Any]] = {
-    "self-tuning": lambda problem, rounds, seed: g.GeneralizedFTPL(problem, g.make_oracle(), seed=seed),
+    "default": lambda problem, rounds, seed: g.GeneralizedFTPL(problem, g.make_oracle(), seed=seed),
+    "no caution": lambda problem, rounds, seed: g.GeneralizedFTPL(problem, g.make_oracle(), seed=seed, cautious=False),
     "paper's scale": lambda problem, rounds, seed: g.GeneralizedFTPL(
         problem, g.make_oracle(), seed=seed, scale="theory", horizon=rounds
     ),
@@ -68,7 +68,7 @@ def draw(curves: dict[str, dict[str, Floats]], data: Path | None, path: Path) ->
             for learner, runs in by_learner.items():
                 rounds = EVERY * np.arange(1, runs.shape[1] + 1)
                 (line,) = axes.plot(
-                    rounds, runs.mean(axis=0), label=learner, linewidth=2.2 if learner == "self-tuning" else 1.1
+                    rounds, runs.mean(axis=0), label=learner, linewidth=2.2 if learner == "default" else 1.1
                 )
                 axes.fill_between(
                     rounds, *np.quantile(runs, [0.1, 0.9], axis=0), color=line.get_color(), alpha=0.15, linewidth=0
@@ -78,7 +78,7 @@ def draw(curves: dict[str, dict[str, Floats]], data: Path | None, path: Path) ->
             axes.set_yscale("symlog", linthresh=3)
             axes.set_yticks([0, 3, 10, 100, 1000], ["0", "3", "10", "100", "1000"])
             axes.set(xlabel="round" if at > len(curves) - 3 else None, ylim=(-1, None))
-        figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=6)
+        figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=7)
         save_png(figure, path)
 
 

@@ -1,0 +1,50 @@
+"""Online revenue over no reserve, with caution and without, as the mean of several seeds."""
+
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+from statistics import fmean
+from typing import Any
+
+import gftpl_mip as g
+from benchmarks.common import parser, print_table
+
+_GRID: dict[str, Any] = {"grid": 20, "max_price": 1}
+_LOGS: list[tuple[str, dict[str, Any], str]] = [  # file, how it is read, target
+    ("synthetic/thick-20x2000", _GRID, "−0.15%"),
+    ("synthetic/thin-20x2000", _GRID, "+6.2%"),
+    ("synthetic/thin-100x5000", _GRID, "+3.8%"),
+    ("real/ebay-palm", {"grid": 30, "max_price": 300, "group_column": "rating"}, "+4.3%"),
+    ("synthetic/thick-10x1000", _GRID, ""),
+    ("synthetic/thick-10x10000", _GRID, ""),
+    ("synthetic/thick-50x5000", _GRID, ""),
+]
+
+
+def payoff(problem: Any, history: g.History[Any], seed: int, cautious: bool) -> float:
+    """As `gftpl learn` plays it: from the first round's names."""
+    opening = problem.opening_with(history.observations[0])
+    learner = g.GeneralizedFTPL(opening, g.make_oracle(), seed=seed, cautious=cautious)
+    return sum(one.payoff for one in g.play(learner, history))
+
+
+def measured(data: Path, only: str, seeds: range) -> Iterator[list[str]]:
+    for name, options, target in _LOGS:
+        if only in name:
+            problem, history = g.read_reserves(data / f"{name}.csv", **options)
+            plain, uniform = (problem.value(action, history) for action in problem.baselines(history).values())
+            earned = [fmean(payoff(problem, history, seed, cautious) for seed in seeds) for cautious in (True, False)]
+            yield [Path(name).name, *(f"{one / plain - 1:+.2%}" for one in (*earned, uniform)), target]
+
+
+def main() -> None:
+    options = parser(__doc__)
+    options.add_argument("--seeds", type=int, default=8)
+    arguments = options.parse_args()
+    warnings.simplefilter("ignore", g.GftplWarning)
+    headings = ["log", "cautious", "`--no-caution`", "one reserve, in hindsight", "target"]
+    print_table(headings, measured(arguments.data, arguments.only, range(arguments.seeds)))
+
+
+if __name__ == "__main__":
+    main()
