@@ -23,8 +23,8 @@ def rounding(size: float) -> float:
 
 
 def summing_error(size: float, terms: int) -> float:
-    """An allowance for the error of a total of this size, added up from so many terms in any order."""
-    return EPSILON * abs(size) * (8 + 4 * math.sqrt(terms))
+    """The most that rounding can move a total of this size, added up from so many terms of one sign in any order."""
+    return EPSILON * abs(size) * (8 + terms / 2)
 
 
 def tie_slack(size: Size) -> Size:

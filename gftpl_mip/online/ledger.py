@@ -1,11 +1,11 @@
 """What a learner has proven about its own run. docs/learning.md derives the certificate from it."""
 
 import math
-import sys
 from dataclasses import dataclass
 from typing import Any
 
 from gftpl_mip.core.history import History
+from gftpl_mip.core.precision import summing_error
 from gftpl_mip.core.problem import AnyProblem
 
 
@@ -25,7 +25,7 @@ class Ledger:
 
     def enter(self, bound: float, least_head_start: float, rounds: int, terms: int) -> None:
         """Take a bound on the perturbed history, whose `terms` synthetic rounds pay every action at least so much."""
-        rounding = summing_error(rounds + terms, abs(bound) + abs(least_head_start))
+        rounding = summing_error(abs(bound) + abs(least_head_start), rounds + terms)
         self.tighten(bound - least_head_start + rounding, rounds)
 
     def tighten(self, bound: float, rounds: int) -> float:
@@ -44,9 +44,4 @@ class Ledger:
 
 def regret_at_most(best: float, payoff: float, rounds: int) -> float:
     """From a bound on the best action's value, with an allowance for the rounding of both totals."""
-    return best - payoff + summing_error(rounds, abs(best) + abs(payoff))
-
-
-def summing_error(terms: int, size: float) -> float:
-    """The most that rounding can move a sum of this size and so many terms."""
-    return (terms + 4) * sys.float_info.epsilon * size
+    return best - payoff + summing_error(abs(best) + abs(payoff), rounds)
