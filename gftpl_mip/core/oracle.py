@@ -126,7 +126,9 @@ class _ObjectOracle(FunctionOracle):
 
     def _judge(self, answer: Any, scored: Solution[Any]) -> Solution[Any]:
         if isinstance(answer, Solution) and math.isclose(answer.value, scored.value, rel_tol=1e-9):
-            return replace(answer, action=scored.action, bound=_unless_beaten(answer.bound, answer.value))
+            bound = _unless_beaten(answer.bound, answer.value)
+            bound = None if bound is None else max(bound, scored.value)
+            return replace(answer, action=scored.action, value=scored.value, bound=bound)
         return scored
 
 

@@ -3,6 +3,7 @@ import pytest
 from pytest import approx
 
 import gftpl_mip as g
+from gftpl_mip.core.oracle import as_oracle
 from gftpl_mip.oracles.machinery.registry import applies, oracle_names
 from tests import rules
 from tests.cases import VARIANTS, case, optimum, played
@@ -73,3 +74,12 @@ def test_integer_weights_cost_at_most_the_tolerance():
         history = g.History(observations, np.random.default_rng(seed).random(12))
         found = oracle.solve(problem, history, tolerance=0.2)
         assert found.value <= rules.best_value(problem, history) + 1e-9 <= found.bound + 2e-9 <= found.value + 0.2
+
+
+def test_an_objects_claimed_value_gives_way_to_the_scored_one():
+    class Boaster:
+        def solve(self, problem, history):
+            return g.Solution(action={"a": 1e10}, value=1e10 + 1, bound=1e10 + 1)
+
+    found = as_oracle(Boaster()).solve(g.Reserves(["a"], [1e10, 1e10 + 1]), g.History([{"a": 1e10 + 1}]))
+    assert (found.value, found.status) == (1e10, "feasible")
