@@ -97,7 +97,10 @@ class MipOracle(BaseOracle):
     def for_learning(self) -> BaseOracle:
         own = copy.copy(self)
         own._last = {}
-        return Shortlist(Shortlist(own, LONG), SHORT, only_to_batch=True) if self._shortlist else own
+        if not self._shortlist:
+            return own
+        long = Shortlist(own, LONG, time_limit=self._time_limit)
+        return Shortlist(long, SHORT, only_to_batch=True, time_limit=self._time_limit)
 
     def search(self, problem: AnyProblem, history: History[Any], tolerance: float) -> Solution[Any]:
         find_formulation(problem, self._formulation)

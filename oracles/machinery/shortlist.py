@@ -65,7 +65,10 @@ class Shortlist(BaseOracle):
     _misses: int
     """The number of calls in a row that the shortlist could not answer."""
 
-    def __init__(self, inner: BaseOracle, size: int, *, only_to_batch: bool = False) -> None:
+    def __init__(
+        self, inner: BaseOracle, size: int, *, only_to_batch: bool = False, time_limit: float | None = None
+    ) -> None:
+        self._time_limit = time_limit
         self.name, self._inner, self._size, self._only_to_batch = inner.name, inner, size, only_to_batch
         self._problem: AnyProblem | None = None
 
@@ -137,7 +140,7 @@ class Shortlist(BaseOracle):
         self, problem: AnyGridProblem, history: History[Any], tolerance: float, previous: Solution[Any]
     ) -> Solution[Any]:
         assert isinstance(self._inner, BoundsOutside)
-        centre = problem.encode(climb(problem, history, previous.action, Deadline()))
+        centre = problem.encode(climb(problem, history, previous.action, Deadline(self._time_limit).share(0.25)))
         self._box, hint = _box_around(problem, history, centre, self._size)
         self._values = problem.tabulate(self._box, history)
         action, value = self._best(problem, self._box)
