@@ -31,7 +31,7 @@ def demo(
             f"bids alone. It calls {solver} only when a bound cannot settle the choice.\n"
         )
     run.start(problem, history)
-    run.play(list(history.observations), None)
+    run.play(history.observations, None)
     result = run.conclude(as_json)
     if report:
         from gftpl_mip.report.reports import learn_report

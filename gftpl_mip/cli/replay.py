@@ -54,7 +54,7 @@ class Replay:
         with locked(state) if state else nullcontext():
             self.start(problem, history)
             if state is None:
-                return self.play(list(history.observations), history.labels)
+                return self.play(history.observations, history.labels)
             given = resume.given_settings(reading, self._options, self._choosing.oracle_name)
             if given["prices_from_data"] and not state.exists():
                 resume.require_amounts(problem, history, log_name(files))
@@ -68,7 +68,7 @@ class Replay:
         for known in (problem, first_round):  # whatever the full problem would refuse is refused now
             self.learner = self._options.make(known, self._oracle, self._choosing.seed, len(history))
 
-    def play(self, rounds: list[Any], labels: Sequence[str] | None) -> None:
+    def play(self, rounds: Sequence[Any], labels: Sequence[str] | None) -> None:
         learner, started = self.learner, time.perf_counter()
         earlier, earned = learner.rounds, learner.payoff
         try:
