@@ -30,6 +30,9 @@ def needs(found, what):
     return pytest.mark.skipif(not found and not os.environ.get("GFTPL_TEST_ALL"), reason=f"needs {what}")
 
 
+posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals, limits, links or terminals")
+
+
 def solver(name):
     package = _PACKAGES.get(name, "ortools")
     return pytest.param(name, marks=needs(importlib.util.find_spec(package), package))

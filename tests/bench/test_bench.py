@@ -1,8 +1,6 @@
 import csv
 import importlib.util
 import json
-import os
-import signal
 import subprocess
 import sys
 
@@ -120,7 +118,7 @@ def test_a_cluster_that_loses_a_worker_loses_no_row(folder, gftpl):
             subprocess.Popen([*dask, "worker", "--no-nanny", "--nthreads", "1", *shared], **quiet) for _ in range(2)
         ]
         wait_until(lambda: rows.read_text().count("\n") >= 2)
-        os.kill(cluster[-1].pid, signal.SIGKILL)
+        cluster[-1].kill()
         remote = json.loads(bench.communicate(timeout=120)[0])["rows"]
     finally:
         for process in cluster:

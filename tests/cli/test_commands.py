@@ -1,14 +1,13 @@
 import csv
 import json
 import os
-import pty
 import subprocess
 from contextlib import suppress
 
 import pytest
 from pytest import approx
 
-from tests.conftest import GFTPL
+from tests.conftest import GFTPL, posix_only
 
 PROBLEMS = ["reserves", "reserves --features f,h --bidders 2", "pricing", "levels", "allocation", "bidding"]
 LOG = "auction,bidder,bid\n1,ann,0.3\n1,bob,0.1\n2,ann,0.3\n3,bob,0.5\n"
@@ -178,8 +177,9 @@ def test_users_text_stays_text(gftpl, write, tmp_path):
     assert [row["id"] for row in csv.DictReader((tmp_path / "trace.csv").open())] == ["'=1+1", "'@a"]
 
 
+@posix_only
 def test_the_demo_calls_the_solver_and_shows_progress_on_a_terminal():
-    terminal, other_end = pty.openpty()
+    terminal, other_end = os.openpty()
     process = subprocess.Popen(
         [*GFTPL, "demo", "--json"], stdout=subprocess.PIPE, stderr=other_end, env=os.environ | {"TERM": "xterm"}
     )

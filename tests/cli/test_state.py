@@ -1,5 +1,4 @@
 import json
-import resource
 import shutil
 import subprocess
 import sys
@@ -10,7 +9,7 @@ from pytest import approx
 
 import gftpl_mip as g
 from tests.cases import VARIANTS, played
-from tests.conftest import GFTPL
+from tests.conftest import GFTPL, posix_only
 
 FIXTURE = Path(__file__).parent.parent / "fixtures" / "state-version-1.json"
 KEYS = ("rounds", "payoff", "next_action", "scale")
@@ -146,6 +145,7 @@ main()
 """
 
 
+@posix_only
 @pytest.mark.parametrize("moment", [("fsync", "before"), ("replace", "before"), ("replace", "after")])
 def test_a_kill_while_saving_loses_and_doubles_nothing(moment, started, gftpl, tmp_path):
     assert subprocess.run([sys.executable, "-c", KILL_AT, *moment, *LEARN], capture_output=True).returncode == -9
@@ -154,7 +154,10 @@ def test_a_kill_while_saving_loses_and_doubles_nothing(moment, started, gftpl, t
     assert not list(tmp_path.glob(".*tmp"))
 
 
+@posix_only
 def test_a_full_disk_leaves_the_old_state(started):
+    import resource
+
     before = started[0].read_bytes()
 
     def small_disk():

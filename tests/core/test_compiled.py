@@ -2,12 +2,11 @@ import os
 import subprocess
 import sys
 
-import pytest
 from numba import njit
 
 from gftpl_mip.core.compiled import Kernel, LeanKernel, compiling_until, usable_cores
 from gftpl_mip.core.deadline import Deadline
-from tests.conftest import ROOT
+from tests.conftest import ROOT, posix_only
 
 KERNELS = """
 import sys
@@ -61,13 +60,14 @@ def test_a_damaged_cache_is_thrown_away(tmp_path):
     assert index.read_bytes()
 
 
+@posix_only
 def test_kernels_work_with_nowhere_to_keep_their_code(tmp_path):
     for blocked in ("__pycache__", "home"):  # a file in a folder's place stops even root
         (tmp_path / blocked).write_text("")
     assert run_kernels(tmp_path) == 0
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs a limit on file size")
+@posix_only
 def test_kernels_work_on_a_full_disk(tmp_path):
     assert run_kernels(tmp_path, FULL_DISK) == 0
 

@@ -1,7 +1,6 @@
 """Limits, options and programs: what reaches a solver, and what is believed of it."""
 
 import shutil
-import sys
 
 import pytest
 from pytest import approx
@@ -10,7 +9,7 @@ import gftpl_mip as g
 from gftpl_mip.core.worker import close_all_workers
 from gftpl_mip.formulations.shared.program import Scope, find_formulation
 from gftpl_mip.oracles.solvers import SolverOptions, cbc, find_solver, gurobi, solve_model
-from tests.conftest import SOLVERS, needs, solver
+from tests.conftest import SOLVERS, needs, posix_only, solver
 from tests.oracles.test_solvers import hard, knapsack
 
 
@@ -54,6 +53,7 @@ def test_gurobi_checks_its_licence_once(name):
     assert find_solver(name).call(None, gurobi_environments_made) == 1
 
 
+@posix_only
 @needs(shutil.which("glpsol"), "glpsol")
 def test_a_pulp_solver_that_is_not_on_the_path(tmp_path, monkeypatch):
     (tmp_path / "mine").symlink_to(shutil.which("glpsol"))
@@ -78,7 +78,7 @@ def test_a_users_gap_overrides_ours_for_cbc(native):
     assert result.bound == approx(hard().row_upper.sum(), abs=1)
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs shell scripts")
+@posix_only
 def test_the_first_cbc_that_runs_is_used_even_off_the_path(tmp_path, monkeypatch):
     for folder, script in {"broken": "no program", "failing": "#!/bin/sh\nexit 1", "scripts": "#!/bin/sh"}.items():
         (tmp_path / folder).mkdir()

@@ -23,7 +23,7 @@ from gftpl_mip.oracles.solvers._isolation import Isolated
 from gftpl_mip.oracles.solvers._protocol import Backend
 from gftpl_mip.oracles.solvers.cbc import Cbc
 from tests.cases import case, optimum
-from tests.conftest import GFTPL, SOLVERS, solver, wait_until
+from tests.conftest import GFTPL, SOLVERS, posix_only, solver, wait_until
 
 every_solver = pytest.mark.parametrize("name", SOLVERS)
 
@@ -314,6 +314,7 @@ def interrupted(command, folder, how, ready):
     return process.returncode, errors.decode()
 
 
+@posix_only
 @every_solver
 def test_ctrl_c_leaves_no_process_or_file(name, tmp_path):
     command = [sys.executable, "-c", SOLVE_FOREVER, name]
@@ -321,12 +322,14 @@ def test_ctrl_c_leaves_no_process_or_file(name, tmp_path):
     assert "KeyboardInterrupt" in errors
 
 
-@pytest.mark.parametrize(("how", "status"), [(signal.SIGINT, 130), (signal.SIGKILL, -9)])
+@posix_only
+@pytest.mark.parametrize(("how", "status"), [("SIGINT", 130), ("SIGKILL", -9)])
 def test_the_command_stops_cbc_cleanly(how, status, tmp_path, gftpl):
     gftpl("generate reserves -o log.csv --rounds 300 --bidders 8")
     command = [*GFTPL, "solve", "reserves", "log.csv", "--formulation", "big-m", "--solver", "cbc"]
 
-    assert interrupted(command, tmp_path / "tmp", how, lambda process: wait_for_work(process, 1.0)) == (status, "")
+    ended = interrupted(command, tmp_path / "tmp", signal.Signals[how], lambda process: wait_for_work(process, 1.0))
+    assert ended == (status, "")
 
 
 @pytest.mark.parametrize(("sense", "best"), [(-1, 13.5), (1, 5.5)])

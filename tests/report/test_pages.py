@@ -36,7 +36,8 @@ def shown_by_chromium(page):
         "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
         "--disable-component-update --disable-sync"
     )
-    flags = [*quiet.split(), f"--user-data-dir={page.parent / 'profile'}", *["--no-sandbox"] * (os.geteuid() == 0)]
+    is_root = hasattr(os, "geteuid") and os.geteuid() == 0
+    flags = [*quiet.split(), f"--user-data-dir={page.parent / 'profile'}", *["--no-sandbox"] * is_root]
     return subprocess.run(
         [CHROMIUM, *flags, "--dump-dom", page.as_uri()], capture_output=True, text=True, check=True, timeout=120
     ).stdout
