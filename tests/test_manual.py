@@ -14,10 +14,11 @@ import nbformat
 import pytest
 from nbclient import NotebookClient
 
+import gftpl_mip as g
 from tests.conftest import ROOT
 from tests.test_architecture import SOURCES, module_name
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
 NOTEBOOKS = sorted((ROOT / "examples").glob("*.ipynb"))
 
 
@@ -61,6 +62,30 @@ def test_links_and_named_files_exist(page):
     assert [name for name in re.findall(r"`(test_\w+)`", text) if f"def {name}(" not in tests] == []
 
 
+@pytest.mark.parametrize("page", PAGES, ids=lambda one: one.name)
+def test_links_to_sections_find_their_headings(page):
+    def anchors(path):
+        headings = re.findall(r"^#+ (.*)", path.read_text(), re.MULTILINE)
+        return [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+    links = re.findall(r"\]\((?!http)([^)#]*)#([^)]+)\)", page.read_text())
+    assert [(file, part) for file, part in links if part not in anchors(page.parent / (file or page.name))] == []
+
+
+def test_the_readme_lists_every_page():
+    """The site takes its side bar from these tables, and fails to build if a page is in none."""
+    first_cells = " ".join(re.findall(r"^\|([^|]*)", (ROOT / "README.md").read_text(), re.MULTILINE))
+    assert [page.name for page in (ROOT / "docs").glob("*.md") if f"(docs/{page.name})" not in first_cells] == []
+
+
+def test_the_reference_has_every_public_name_and_only_promised_members():
+    reference = runpy.run_path(str(ROOT / "docs" / "site" / "reference.py"))["reference"]
+    text = reference((ROOT / "docs" / "api.md").read_text())
+    entries = re.findall(r"^\.\. auto(?:class|function):: (?:gftpl_mip\.)?(\S+)", text, re.MULTILINE)
+    assert sorted(entries) == sorted({*g.__all__, *(f"bounds.{name}" for name in g.bounds.__all__)} - {"bounds"})
+    assert "automethod:: observe" in text and "changes_since" not in text
+
+
 def test_docstring_examples():
     modules = [module_name(path) for path in SOURCES if ">>>" in path.read_text()]
     results = [doctest.testmod(importlib.import_module(module)) for module in modules]
@@ -72,6 +97,9 @@ def test_a_notebook_runs_plots_and_checks_its_solutions(path, tmp_path, monkeypa
     monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
     notebook = nbformat.read(path, as_version=4)
     NotebookClient(notebook, timeout=120, resources={"metadata": {"path": tmp_path}}).execute()
+    if folder := os.environ.get("GFTPL_NOTEBOOKS"):  # `make docs` then shows these, and need not run them again
+        Path(folder).mkdir(parents=True, exist_ok=True)
+        nbformat.write(notebook, Path(folder, path.name))
     assert any("image/png" in output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", []))
 
 

@@ -70,11 +70,6 @@ def test_the_attributes_that_the_manual_promises():
     assert [name for thing, names in promised for name in names.split() if not hasattr(thing, name)] == []
 
 
-def test_the_manual_lists_every_public_name():
-    page = (ROOT / "docs" / "api.md").read_text()
-    assert [name for name in g.__all__ + g.bounds.__all__ if f"`{name}" not in page] == []
-
-
 def test_every_public_object_can_be_pickled():
     problem, history = g.generate("reserves", 5)
     models = []
