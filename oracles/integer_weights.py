@@ -9,6 +9,7 @@ from gftpl_mip.core.errors import InputError
 from gftpl_mip.core.history import History
 from gftpl_mip.core.money import amount
 from gftpl_mip.core.oracle import BaseOracle, OracleLike, as_oracle
+from gftpl_mip.core.printing import call
 from gftpl_mip.core.problem import AnyProblem
 from gftpl_mip.core.solution import Solution
 
@@ -21,7 +22,13 @@ class IntegerWeights(BaseOracle):
 
     def __init__(self, oracle: OracleLike) -> None:
         self._inner = as_oracle(oracle)
-        self.name, self.ratio = self._inner.name, self._inner.ratio
+        self.name, self.ratio, self._proves = self._inner.name, self._inner.ratio, self._inner._proves
+
+    def _line(self) -> str:
+        return call("IntegerWeights", {}, self._inner)
+
+    def _arguments(self) -> dict[str, Any]:
+        return {"weights": "rounded to whole numbers", "oracle": self._inner}
 
     def surrogate(self, problem: AnyProblem) -> AnyProblem:
         return self._inner.surrogate(problem)

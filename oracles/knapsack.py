@@ -25,6 +25,7 @@ class KnapsackOracle(BaseOracle):
     """
 
     name = "knapsack"
+    _proves = True
     serves = (Allocation,)
 
     def __init__(self, *, time_limit: float | None = None) -> None:

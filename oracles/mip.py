@@ -14,6 +14,7 @@ from gftpl_mip.core.grid import AnyGridProblem, Box, GridProblem, box_ends
 from gftpl_mip.core.history import History
 from gftpl_mip.core.money import amount, whole_number
 from gftpl_mip.core.oracle import BaseOracle
+from gftpl_mip.core.printing import Printable, arguments_of
 from gftpl_mip.core.problem import AnyProblem
 from gftpl_mip.core.solution import Solution
 from gftpl_mip.formulations.shared.narrowing import narrow
@@ -62,6 +63,8 @@ class MipOracle(BaseOracle):
     """
 
     name = "mip"
+    _proves = True
+    _line = Printable._line
 
     def __init__(
         self,
@@ -93,6 +96,11 @@ class MipOracle(BaseOracle):
     @property
     def solver_name(self) -> str:
         return self._solver.name
+
+    def _arguments(self) -> dict[str, Any]:
+        options = {key: getattr(self._options, key) for key in ("absolute_gap", "threads", "seed")}
+        own = arguments_of(self, solver_options=self._options.native or None, **options)
+        return own | {"solver": self.solver_name}
 
     def for_learning(self) -> BaseOracle:
         own = copy.copy(self)

@@ -4,12 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from itertools import chain
-from typing import Any, Generic, NamedTuple, TypeVar, cast
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar, cast
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats
+from gftpl_mip.core.arrays import Floats, Ints
 from gftpl_mip.core.errors import InputError
+from gftpl_mip.core.log_forms import AUCTIONS, LogForm, guessed_form
+from gftpl_mip.core.log_tables import first_and_last, listed_rows, log_frame
+from gftpl_mip.core.printing import Card, Printable
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Observation = TypeVar("Observation")
 Built = TypeVar("Built")
@@ -24,6 +30,10 @@ class Packed(Generic[Observation]):
     def __getitem__(self, at: int) -> Observation:
         raise NotImplementedError
 
+    def rows(self, start: int, stop: int, form: LogForm) -> tuple[Ints, pd.DataFrame]:
+        """Some of the observations as the rows of a log, and each row's observation, counted from `start`."""
+        return listed_rows(map(self.__getitem__, range(start, stop)), form)
+
 
 class Part(NamedTuple, Generic[Observation]):
     """A window on a source whose entries never change, though more may be appended."""
@@ -35,6 +45,11 @@ class Part(NamedTuple, Generic[Observation]):
 
     def observations(self) -> Iterator[Observation]:
         return map(self.source.__getitem__, range(self.start, self.stop))
+
+    def rows(self, form: LogForm) -> tuple[Ints, pd.DataFrame]:
+        if isinstance(self.source, Packed):
+            return self.source.rows(self.start, self.stop, form)
+        return listed_rows(self.observations(), form)
 
     def extends(self, earlier: Part[Observation]) -> bool:
         """Whether this is the earlier window, perhaps with more at its end."""
@@ -49,7 +64,7 @@ class Growing(list[Observation]):
         self.memo: dict[Hashable, Any] = {}
 
 
-class History(Generic[Observation]):
+class History(Printable, Generic[Observation]):
     """Observations, each with a non-negative weight. It never changes; slices and sums share its data.
 
     >>> history = History([{"ann": 3}, {"ann": 5}], weights=[1, 0.5])
@@ -57,7 +72,7 @@ class History(Generic[Observation]):
     [(0.5, {'ann': 5})]
     """
 
-    __slots__ = ("_memo", "labels", "parts")
+    __slots__ = ("_form", "_memo", "labels", "parts")
 
     def __init__(
         self,
@@ -74,14 +89,20 @@ class History(Generic[Observation]):
         self.labels = labels
         """Each round's id in the file that it was read from, if the file has ids."""
         self._memo: dict[Hashable, Any] = {}
+        self._form: LogForm | None = None
 
     @classmethod
-    def _of(cls, parts: Iterable[Part[Observation]]) -> History[Observation]:
+    def _of(cls, parts: Iterable[Part[Observation]], form: LogForm | None = None) -> History[Observation]:
         history = cls.__new__(cls)
         history.parts = tuple(part for part in parts if part.stop > part.start)
         history.labels = None
-        history._memo = {}
+        history._memo, history._form = {}, form
         return history
+
+    def _in_form(self, form: LogForm | None) -> History[Observation]:
+        """For whoever makes a history and knows its problem: the form that `to_frame` gives it."""
+        self._form = form
+        return self
 
     @property
     def observations(self) -> Sequence[Observation]:
@@ -100,7 +121,7 @@ class History(Generic[Observation]):
                 yield float(weights[at]), source[at]
 
     def __add__(self, other: History[Observation]) -> History[Observation]:
-        return History._of(self.parts + other.parts)
+        return History._of(self.parts + other.parts, self._form or other._form)
 
     def __getitem__(self, window: slice) -> History[Observation]:
         if not isinstance(window, slice) or window.step not in (None, 1):
@@ -111,22 +132,54 @@ class History(Generic[Observation]):
             shift = start - passed
             parts.append(Part(source, weights, max(start, first + shift), min(stop, last + shift)))
             passed += stop - start
-        sliced = History._of(parts)
+        sliced = History._of(parts, self._form)
         sliced.labels = None if self.labels is None else self.labels[window]
         return sliced
 
-    def __repr__(self) -> str:
+    def _line(self) -> str:
         return f"<History of {len(self):,} observations>"
 
+    def _card(self) -> Card:
+        return Card(f"History of {len(self):,} round{'s' * (len(self) != 1)}", grid=first_and_last(self))
+
+    def to_frame(self, problem: Any = None) -> pd.DataFrame:
+        """The rounds as a DataFrame, in the form that the problem's reader takes.
+
+        Auctions have `auction, bidder, bid`, and a column for each feature. Where reserves go by group there is a
+        `group` column: read it with `group_column="group"`. Pricing has `round, buyer, items, value`; allocation
+        `round, bidder, quantity` and `value` or `unit_price`; bidding `round, item, price`. A model, or a problem
+        of your own, has one row a round, with a column for each key or position of the observation.
+
+        A round with nothing in it keeps one empty row. If any weight is not 1 there is a `weight` column, which the
+        readers do not apply: use `reweighted`. An allocation that mixes values and unit prices has both columns, and
+        does not read back.
+
+        Args:
+            problem: says what the rounds are. It is needed only for a history that you made yourself, where a
+                dict of numbers would otherwise be taken for an auction.
+
+        >>> History([{"ann": 3.0, "bob": 2.0}, {"ann": 5.0}]).to_frame()
+           auction bidder  bid
+        0        1    ann  3.0
+        1        1    bob  2.0
+        2        2    ann  5.0
+        """
+        form = self._form if problem is None else problem._log_form
+        if form is None:
+            packed = all(isinstance(part.source, Packed) for part in self.parts)  # only bids are ever packed
+            form = AUCTIONS if packed else guessed_form(self.observations)
+        rounds, rows = self.parts[0].rows(form) if len(self.parts) == 1 else listed_rows(self.observations, form)
+        return log_frame(rounds, rows, form, self.labels, self.weights)
+
     def __reduce__(self) -> tuple[Any, ...]:
-        return History._of, (self.parts,), (None, {"labels": self.labels})
+        return History._of, (self.parts, self._form), (None, {"labels": self.labels})
 
     def reweighted(self, weights: Floats) -> History[Observation]:
         """The same observations with other weights."""
         whole = self.parts[0] if len(self.parts) == 1 else None
         if whole and isinstance(whole.source, Packed) and len(whole.source) == len(self):
-            return History(whole.source, weights)
-        return History(self.observations, weights)
+            return History(whole.source, weights)._in_form(self._form)
+        return History(self.observations, weights)._in_form(self._form)
 
     def changes_since(self, earlier: History[Observation]) -> tuple[History[Observation], History[Observation]]:
         """What to add to `earlier`, and what to take from it, to get this history. Reads no observation."""

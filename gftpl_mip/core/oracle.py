@@ -11,6 +11,7 @@ from typing import Any, Protocol, TypeAlias
 
 from gftpl_mip.core.errors import GftplError, InputError, SolverError
 from gftpl_mip.core.history import History
+from gftpl_mip.core.printing import Card, Printable, brief, call
 from gftpl_mip.core.problem import AnyProblem
 from gftpl_mip.core.progress import report, report_solution, watching
 from gftpl_mip.core.solution import Solution
@@ -25,12 +26,13 @@ class Oracle(Protocol):
 OracleLike: TypeAlias = Oracle | Callable[[Any, History[Any]], Any]
 
 
-class BaseOracle(ABC):
+class BaseOracle(Printable, ABC):
     """An oracle whose values come from the problem's own rules and whose bounds are proven."""
 
     name: str
     ratio: float = 1.0
     """The best value of `surrogate(problem)` is at least this share of the best value of `problem`."""
+    _proves = False  # its answers are proven best, unless a limit stops it
 
     @abstractmethod
     def search(self, problem: AnyProblem, history: History[Any], tolerance: float) -> Solution[Any]:
@@ -51,7 +53,17 @@ class BaseOracle(ABC):
         else:
             found = self._search_from(start, problem, history, tolerance)
         report_solution(problem, history, found)
-        return replace(found, oracle=found.oracle or self.name, seconds=time.perf_counter() - started)
+        seconds = time.perf_counter() - started
+        return replace(found, oracle=found.oracle or self.name, seconds=seconds)._worded_for(problem)
+
+    def _line(self) -> str:
+        """As the call that makes it: most oracles have no public class."""
+        return call("make_oracle", self._arguments(), self.name)
+
+    def _card(self) -> Card:
+        promise = "exact, unless a limit stops it" if self._proves else "not promised to be best"
+        promise = promise if self.ratio == 1 else f"worth at least {self.ratio:.0%} of the best"
+        return Card(f"Oracle {brief(self.name)}", [("answers", promise), *super()._card().facts])
 
     def _search_from(
         self, start: Solution[Any], problem: AnyProblem, history: History[Any], tolerance: float
@@ -73,10 +85,10 @@ class BaseOracle(ABC):
         """A far quicker oracle that proves nothing, for a learner that can prove its regret in another way."""
         return None
 
-    def resume_from(self, action: Any) -> None:  # noqa: B027
+    def resume_from(self, action: Any) -> None:
         """For a local search inside a learner: the action at which it stood."""
 
-    def look_around(self, *actions: Any) -> None:  # noqa: B027
+    def look_around(self, *actions: Any) -> None:
         """For a local search inside a learner: in the next solve, try these actions and the usual first guesses."""
 
     def surrogate(self, problem: AnyProblem) -> AnyProblem:
@@ -90,8 +102,11 @@ class FunctionOracle(BaseOracle):
     `exact=True` is your word that the function always returns a best action.
     """
 
+    _line = Printable._line
+
     def __init__(self, function: Callable[[Any, History[Any]], Any], *, exact: bool = False) -> None:
         self._function, self._exact = function, exact
+        self._proves = exact
         self.name = getattr(function, "__name__", type(function).__name__)
 
     def search(self, problem: AnyProblem, history: History[Any], tolerance: float) -> Solution[Any]:
@@ -123,6 +138,9 @@ class _ObjectOracle(FunctionOracle):
     def __init__(self, oracle: Oracle) -> None:
         super().__init__(oracle.solve)
         self.name = type(oracle).__name__
+
+    def _line(self) -> str:
+        return f"<{self.name}>"
 
     def _judge(self, answer: Any, scored: Solution[Any]) -> Solution[Any]:
         if isinstance(answer, Solution) and math.isclose(answer.value, scored.value, rel_tol=1e-9):

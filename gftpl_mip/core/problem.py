@@ -11,10 +11,12 @@ from gftpl_mip.core.caution import Caution
 from gftpl_mip.core.ceiling import Ceiling
 from gftpl_mip.core.errors import UnsupportedError
 from gftpl_mip.core.history import History, Observation
+from gftpl_mip.core.log_forms import RECORDS, LogForm
 from gftpl_mip.core.perturbation import Action, Perturbation
+from gftpl_mip.core.printing import Printable, arguments_of
 
 
-class Problem(ABC, Generic[Action, Observation]):
+class Problem(Printable, ABC, Generic[Action, Observation]):
     """A game in which the learner picks an action, sees an observation and is paid.
 
     A problem of your own needs `payoff` and `perturbation`; the rest has defaults. Problems never change
@@ -33,6 +35,7 @@ class Problem(ABC, Generic[Action, Observation]):
     """Payoffs are costs negated, and printed words speak of cost."""
     holds_code = False
     """It is made of the user's functions, which `settings` leaves out."""
+    _log_form: LogForm = RECORDS
 
     @abstractmethod
     def payoff(self, action: Action, observation: Observation) -> float:
@@ -159,6 +162,9 @@ class Problem(ABC, Generic[Action, Observation]):
     def settings(self) -> dict[str, Any]:
         """JSON values such that `type(self)(**settings)` is this problem again."""
         return {}
+
+    def _arguments(self) -> dict[str, Any]:
+        return self.settings() or arguments_of(self)
 
     def as_saved(self, settings: dict[str, Any]) -> Self:
         """This problem, to go on from a state that holds these settings. Raises `InputError` if it cannot."""

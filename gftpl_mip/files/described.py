@@ -13,7 +13,7 @@ class DescribedHistory(History[Observation]):
 def described(history: History[Observation], reading: str | None) -> History[Observation]:
     if reading is None:
         return history
-    copy: Any = DescribedHistory._of(history.parts)
+    copy: Any = DescribedHistory._of(history.parts, history._form)
     copy.labels, copy.reading = history.labels, reading
     return copy  # type: ignore[no-any-return]
 

@@ -54,7 +54,8 @@ def made_up(
 ) -> tuple[Market, History[Any]]:
     rng = np.random.default_rng(whole_number(seed, "The seed (--seed)", 0))
     market: Market = market_type(problem)(rng, **options)
-    return market, History(sequence(kind, market.problem, market.draw, whole_number(rounds, "--rounds"), rng, stay))
+    drawn = sequence(kind, market.problem, market.draw, whole_number(rounds, "--rounds"), rng, stay)
+    return market, History(drawn)._in_form(market.problem._log_form)
 
 
 def generate(

@@ -4,10 +4,10 @@ from typing import Any
 
 from gftpl_mip.core.oracle import BaseOracle
 from gftpl_mip.core.solution import Solution
-from gftpl_mip.online.perturbed import PerturbedLearner
+from gftpl_mip.online.standing import LearnerWithStanding
 
 
-class GeneralizedFTPL(PerturbedLearner):
+class GeneralizedFTPL(LearnerWithStanding):
     """Each round, ask the oracle for the best action on the real history plus a random synthetic one.
 
     Args:

@@ -1,42 +1,69 @@
 """Whether a run has the guarantee on expected regret, and on which argument it rests."""
 
-from typing import NamedTuple
-
-from gftpl_mip.online.ftpl import GeneralizedFTPL
-from gftpl_mip.online.learner import Learner
+from typing import Any, NamedTuple, Protocol
 
 
 class Guarantee(NamedTuple):
+    """Whether the guarantee on expected regret `holds`, and a `note` that says why. It is true just when it holds."""
+
     holds: bool
     note: str
 
+    def __bool__(self) -> bool:
+        return self.holds
 
-def guarantee(learner: Learner, certificate: float | None, *, exact_oracle: bool) -> Guarantee:
+
+class Proofs(NamedTuple):
+    """What a perturbed leader has proven so far."""
+
+    ratio: float
+    unproven_rounds: int
+    inherited: float | None
+    """The regret from before the argument for exact leaders last started. None if local search has led."""
+    papers_bound: float
+    changed_over: bool
+
+    @property
+    def need_certificate(self) -> bool:
+        return self.inherited is None or self.inherited > self.papers_bound
+
+
+class _Learner(Protocol):
+    _overruled: int
+
+    @property
+    def rounds(self) -> int: ...
+
+    def settings(self) -> dict[str, Any]: ...
+
+    def _proofs(self) -> Proofs | None: ...
+
+
+def guarantee(learner: _Learner, certificate: float | None, *, exact_oracle: bool) -> Guarantee:
     settings = learner.settings()
-    if fault := _fault(learner, exact_oracle):
+    if fault := fault_of(learner, exact_oracle):
         return Guarantee(False, f"off: {fault}")
-    if not isinstance(learner, GeneralizedFTPL):
+    if (proofs := learner._proofs()) is None:
         return Guarantee(True, "on: expected regret grows as the square root of the rounds")
-    on = "on, for ½-regret" if learner.ratio < 1 else "on"
-    inherited, bound = learner._ledger.inherited, learner._papers_bound()
-    if inherited is None or inherited > bound:
-        if certificate is None or certificate > bound:
+    on = "on, for ½-regret" if proofs.ratio < 1 else "on"
+    if proofs.need_certificate:
+        if certificate is None or certificate > proofs.papers_bound:
             return Guarantee(False, "off: the regret could not be proven to stay within the paper's bound")
-        how = "local search led, and " * (inherited is None)
+        how = "local search led, and " * (proofs.inherited is None)
         return Guarantee(True, f"{on}: {how}this run's regret is proven to be within the paper's bound")
-    leader = "the leader of a half-approximation" if learner.ratio < 1 else "the leader"
+    leader = "the leader of a half-approximation" if proofs.ratio < 1 else "the leader"
     near = f"within {settings['tolerance']:g} of " if settings["tolerance"] else ""
     when = " when its batch began" if settings["batch"] > 1 else ""
-    since = " since the change-over from local search" * learner._on_demand.changed_over
+    since = " since the change-over from local search" * proofs.changed_over
     return Guarantee(True, f"{on}: every action{since} was proven to be {near}{leader}{when}")
 
 
-def _fault(learner: Learner, exact_oracle: bool) -> str | None:
+def fault_of(learner: _Learner, exact_oracle: bool) -> str | None:
     settings = learner.settings()
     scale, horizon = settings.get("scale", "theory"), settings.get("horizon")
     if learner._overruled:
         return f"in {learner._overruled:,} round(s) another action was played, so the regret is only measured"
-    if isinstance(learner, GeneralizedFTPL) and (count := learner.unproven_rounds):
+    if (proofs := learner._proofs()) and (count := proofs.unproven_rounds):
         cause = "a time limit, a gap or the instance's size" if exact_oracle else "a heuristic oracle"
         return f"{cause} left {count:,} of the oracle's answers unproven, so the regret is only measured"
     if scale == 0:

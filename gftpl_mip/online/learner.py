@@ -9,7 +9,9 @@ import numpy as np
 from gftpl_mip.core.errors import warn
 from gftpl_mip.core.history import History, Log
 from gftpl_mip.core.money import whole_number
+from gftpl_mip.core.printing import Card, Printable, brief, money
 from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.online.guarantee import Guarantee, Proofs, guarantee
 
 
 class _HandedOut(NamedTuple):
@@ -31,7 +33,7 @@ class _HandedOut(NamedTuple):
             )
 
 
-class Learner(ABC):
+class Learner(Printable, ABC):
     def __init__(self, problem: AnyProblem, seed: int | None) -> None:
         self.problem = problem
         """It grows when an observation brings a new bidder, group or item."""
@@ -52,7 +54,33 @@ class Learner(ABC):
     @property
     def history(self) -> History[Any]:
         """The real rounds so far."""
-        return self._log.snapshot()
+        return self._log.snapshot()._in_form(self.problem._log_form)
+
+    @property
+    def guarantee(self) -> Guarantee:
+        """Whether this run has the guarantee on expected regret, and why: `holds` and `note`, as `gftpl learn` gives.
+
+        It is true just when it holds. Asking may cost a solve.
+        """
+        return guarantee(self, None, exact_oracle=True)
+
+    def _proofs(self) -> Proofs | None:
+        """None for a learner that follows no leader."""
+        return None
+
+    def _line(self) -> str:
+        kinds = f"{type(self).__name__} on {type(self.problem).__name__}"
+        return f"<{kinds}: payoff {money(self.payoff)} in {self.rounds:,} rounds>"
+
+    def _card(self) -> Card:
+        """Printing never solves, and never changes what is played."""
+        total = ("cost", money(-self.payoff)) if self.problem.minimises else ("payoff", money(self.payoff))
+        options = ", ".join(f"{key}={brief(value)}" for key, value in self.settings().items() if value is not None)
+        facts = [("problem", brief(self.problem)), ("options", options), ("rounds", f"{self.rounds:,}"), total]
+        return Card(type(self).__name__, facts + self._standing())
+
+    def _standing(self) -> list[tuple[str, str]]:
+        return [("guarantee", self.guarantee.note)]
 
     @property
     def _payoff_range(self) -> float:
@@ -64,7 +92,7 @@ class Learner(ABC):
         """This round's action. Where actions are policies, pass the context to get the policy's response."""
         action = self._choose()
         self._handed_out = self._handed_out.after(action, self.rounds)
-        return _copied(action) if context is None else self.problem.respond(_copied(action), context)
+        return copied(action) if context is None else self.problem.respond(copied(action), context)
 
     def observe(self, observation: Any, *, played: Any = None) -> float:
         """End the round, and return what it paid. A newcomer meets the problem's default in his first round.
@@ -117,8 +145,8 @@ class Learner(ABC):
         """`action` is the learner's own choice, and `earned` its payoff, whatever was played."""
 
 
-def _copied(action: Any) -> Any:
+def copied(action: Any) -> Any:
     """A copy of the dicts and lists in an action, so that the caller cannot change the learner's own."""
     if type(action) is dict:
-        return {key: _copied(entry) if isinstance(entry, dict | list) else entry for key, entry in action.items()}
-    return [_copied(entry) for entry in action] if type(action) is list else action
+        return {key: copied(entry) if isinstance(entry, dict | list) else entry for key, entry in action.items()}
+    return [copied(entry) for entry in action] if type(action) is list else action

@@ -32,6 +32,9 @@ class ExplicitFTPL(GeneralizedFTPL):
         self.matrix = np.array([matrix.row(one) if matrix else [] for one in self._actions])
         self._totals = RunningSum(self._values)
 
+    def _standing(self) -> list[tuple[str, str]]:
+        return [fact for fact in super()._standing() if fact[0] != "oracle"]
+
     def _values(self, rounds: History[Any]) -> Floats:
         return np.array([self._target.value(one, rounds) for one in self._actions])
 

@@ -3,16 +3,14 @@
 from decimal import ROUND_CEILING, Context
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from gftpl_mip.core.printing import Grid as Grid
+from gftpl_mip.core.printing import money as money
+
 if TYPE_CHECKING:
     from gftpl_mip.core.problem import AnyProblem
 
 
 _MOST_NAMED = 30
-
-
-class Grid(NamedTuple):
-    headings: list[str]
-    rows: list[list[str]]
 
 
 class Terms(NamedTuple):
@@ -39,13 +37,6 @@ COSTS = Terms(-1.0, "cost", "Cost", "costs", "paid", "at least")
 
 def terms(problem: "AnyProblem") -> Terms:
     return COSTS if problem.minimises else PAYOFFS
-
-
-def money(amount: float | None) -> str:
-    """Up to nine digits, with no exponent for ordinary amounts."""
-    if amount is None:
-        return "–"
-    return f"{amount:,.0f}" if 1e9 <= abs(amount) < 1e18 else f"{amount + 0.0:,.9g}"
 
 
 def rough(amount: float | None) -> str:

@@ -14,6 +14,7 @@ from gftpl_mip.core.errors import UnsupportedError
 from gftpl_mip.core.history import History
 from gftpl_mip.core.oracle import BaseOracle
 from gftpl_mip.core.precision import summing_error
+from gftpl_mip.core.printing import arguments_of
 from gftpl_mip.core.problem import AnyProblem, Problem
 from gftpl_mip.core.running import RunningSum
 from gftpl_mip.core.solution import Solution
@@ -86,6 +87,9 @@ class SolverHeuristic(BaseOracle):
         self, solver: str | Solver = DEFAULT_SOLVER, *, seed: int = 0, time_limit: float | None = None
     ) -> None:
         self.solver, self.seed, self._time_limit = ready_solver(solver), seed, checked_time_limit(time_limit)
+
+    def _arguments(self) -> dict[str, Any]:
+        return arguments_of(self, solver=self.solver.name)
 
     @abstractmethod
     def improve(self, attempt: Attempt, deadline: Deadline) -> None:

@@ -33,7 +33,7 @@ def read_model(
         problem = model if isinstance(model, ModelProblem) else load_problem(model)
         history = built_rounds(source, problem.example, round_column, options)
         problem.totals(history)  # a faulty round is refused now, by its number
-        return problem, history
+        return problem, history._in_form(problem._log_form)
     file = read_model_file(model, sense)
     variables = [column[0] for column in file.stored["columns"]]
     table = table_of(source, variables, round_column, options)
@@ -43,7 +43,7 @@ def read_model(
     except InputError as error:
         raise InputError(f"{file.name}: {error}") from None
     doubt = None if file.states_sense else f"as costs, since {file.name} states no sense (--sense max says otherwise)"
-    return problem, described(history, doubt)
+    return problem, described(history._in_form(problem._log_form), doubt)
 
 
 READER = read_model

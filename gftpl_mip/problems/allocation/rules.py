@@ -18,6 +18,7 @@ from gftpl_mip.core.errors import InputError
 from gftpl_mip.core.grid import Choice, GridProblem
 from gftpl_mip.core.history import History
 from gftpl_mip.core.limits import MAX_UNITS
+from gftpl_mip.core.log_forms import DEMANDS
 from gftpl_mip.core.money import amount, unit_count, whole_number
 from gftpl_mip.core.names import sorted_names
 from gftpl_mip.core.perturbation import Datasets, Perturbation
@@ -47,6 +48,7 @@ class AllocationRules(GridProblem[Shares, Demands]):
     """An action is each bidder's number of units, and an observation is what units are worth to each."""
 
     headings = ("bidder", "units")
+    _log_form = DEMANDS
     laddered = False
 
     def __init__(

@@ -18,6 +18,7 @@ from gftpl_mip.core.errors import InputError
 from gftpl_mip.core.grid import Choice, GridProblem
 from gftpl_mip.core.history import History
 from gftpl_mip.core.limits import MAX_ROWS, require_at_most
+from gftpl_mip.core.log_forms import ASKING_PRICES
 from gftpl_mip.core.money import PriceLists, amount
 from gftpl_mip.core.names import sorted_names
 from gftpl_mip.core.noise import denoised
@@ -34,6 +35,7 @@ class BiddingRules(GridProblem[PriceVector, Asking]):
     """An action is a bid for each item, and an observation is the price to beat for each item on sale."""
 
     headings = ("item", "bid")
+    _log_form = ASKING_PRICES
 
     def __init__(self, valuation: Mapping[str, float], prices: Sequence[float], *, names: Iterable[str] = ()) -> None:
         self._listed, self._lists = dict(valuation), PriceLists(list(prices), with_zero=True)

@@ -19,6 +19,7 @@ from gftpl_mip.core.errors import InputError
 from gftpl_mip.core.grid import Choice, GridProblem
 from gftpl_mip.core.history import History
 from gftpl_mip.core.limits import MAX_COLUMNS, require_at_most
+from gftpl_mip.core.log_forms import AUCTIONS
 from gftpl_mip.core.money import PriceLists, amount, whole_number
 from gftpl_mip.core.names import sorted_names
 from gftpl_mip.core.perturbation import Perturbation
@@ -32,6 +33,7 @@ class LevelRules(GridProblem[Thresholds, Auction]):
     """An action is a list of thresholds for each bidder. Axis `bidder * levels + level` holds one of them."""
 
     headings = ("bidder", "thresholds")
+    _log_form = AUCTIONS
 
     def __init__(
         self, names: Iterable[str], prices: Sequence[float], *, levels: int = 2, distinct: bool = False

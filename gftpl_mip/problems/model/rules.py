@@ -50,6 +50,12 @@ class ModelRules(GridProblem[Plan, Any]):
         """The recourse that every round has, where that is known. An allowed action must leave it feasible."""
         self.payoff_range = self._spread(self._rounds.example) or 1.0
 
+    def _arguments(self) -> dict[str, Any]:
+        sense = {"decisions": list(self.names), "sense": "min" if self.minimises else "max"}
+        if callable(self._build):
+            return {"build": self._build, **sense, "example": self.example}
+        return sense | {"variables": len(self._build["columns"]), "constraints": len(self._build["rows"])}
+
     def payoff(self, action: Plan, observation: Any) -> float:
         decided = self.decisions.values_of(action)
         if isinstance(observation, Bonus):

@@ -16,6 +16,7 @@ import numpy as np
 
 from gftpl_mip.core.arrays import Floats, Ints
 from gftpl_mip.core.errors import InputError, UnsupportedError
+from gftpl_mip.core.log_forms import BUYERS
 from gftpl_mip.core.money import Prices, amount, unit_count, whole_number
 from gftpl_mip.core.names import sorted_names
 from gftpl_mip.core.perturbation import Perturbation
@@ -84,6 +85,7 @@ class BuyerRules(Problem[PriceVector, Buyers]):
     """An action is a price for each item, and an observation is one round's buyers."""
 
     headings = ("item", "price")
+    _log_form = BUYERS
     supply: dict[str, int]
 
     def _set_supply(self, supply: Mapping[str, int] | None) -> None:

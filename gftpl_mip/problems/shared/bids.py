@@ -6,16 +6,20 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from operator import itemgetter
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
 from gftpl_mip.core.arrays import Bools, Floats, Ints, expand_ranges, offsets
 from gftpl_mip.core.errors import InputError
 from gftpl_mip.core.history import Growing, History, Packed, Part
+from gftpl_mip.core.log_forms import AUCTIONS, LogForm
 from gftpl_mip.core.money import amount
 from gftpl_mip.core.noise import all_denoised, denoised
 from gftpl_mip.problems.shared.actions import unknown_names
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Auction: TypeAlias = Mapping[str, float | Sequence[float]]
 """Each bidder's bid. A group of bidders who share a reserve has a list, one bid a member."""
@@ -76,6 +80,18 @@ class Bids(Packed[Auction]):
         first, last = self.starts[at : at + 2].tolist()
         names = [self.names[axis] for axis in self.axes[first:last].tolist()]
         return auction_of(zip(self.amounts[first:last].tolist(), names, strict=True))
+
+    def rows(self, start: int, stop: int, form: LogForm) -> tuple[Ints, pd.DataFrame]:
+        import pandas as pd
+
+        if form != AUCTIONS:
+            return super().rows(start, stop, form)
+        bids = self.window(start, stop)
+        empty = np.flatnonzero(np.diff(bids.starts) == 0)
+        places = bids.starts[empty]
+        bidders = pd.Series([*self.names, None]).take(np.insert(bids.axes, places, len(self.names)))
+        columns = {"bidder": bidders.reset_index(drop=True), "bid": np.insert(bids.amounts, places, np.nan)}
+        return np.insert(bids.auctions, places, empty), pd.DataFrame(columns)
 
     @cached_property
     def auctions(self) -> Ints:

@@ -8,6 +8,7 @@ import numpy as np
 from gftpl_mip.core.arrays import Floats
 from gftpl_mip.core.errors import InputError
 from gftpl_mip.core.history import History
+from gftpl_mip.core.log_forms import with_contexts
 from gftpl_mip.core.perturbation import Perturbation
 from gftpl_mip.core.problem import AnyProblem, Problem
 
@@ -32,6 +33,7 @@ class Contextual(Problem[Any, Any]):
         self.base, self.payoff_range, self.fitted_baselines = base, base.payoff_range, base.fitted_baselines
         self._respond, self._contexts = respond, list(contexts)
         self._policies = None if policies is None else list(policies)
+        self._log_form = with_contexts(base._log_form)
 
     def respond(self, action: Any, context: Any) -> Any:
         return self._respond(action, context)

@@ -12,6 +12,7 @@ import numpy as np
 from gftpl_mip.core.arrays import Floats, Ints, add_on_ranges, offsets
 from gftpl_mip.core.grid import Box, Choice, GridProblem
 from gftpl_mip.core.history import History, Observation, Packed
+from gftpl_mip.core.log_forms import AUCTIONS
 from gftpl_mip.core.money import PriceLists, Prices
 from gftpl_mip.core.names import sorted_names
 from gftpl_mip.problems.shared.actions import PriceVector, price_vector
@@ -167,6 +168,7 @@ class ReserveProblem(PricedProblem[Observation]):
     """A priced problem whose prices are reserves, so that setting none is a baseline too."""
 
     headings = ("name", "reserve")
+    _log_form = AUCTIONS
     fitted_baselines = ("one uniform reserve",)
 
     def baselines(self, history: History[Observation]) -> dict[str, PriceVector]:

@@ -1,0 +1,60 @@
+"""What a perturbed leader can say of itself: whether its guarantee holds, and who has earned a price of his own."""
+
+import math
+
+from gftpl_mip.core.action_tables import ActionTable
+from gftpl_mip.core.printing import Card, brief, money
+from gftpl_mip.online.guarantee import Guarantee, Proofs, fault_of, guarantee
+from gftpl_mip.online.perturbed import PerturbedLearner
+
+
+class LearnerWithStanding(PerturbedLearner):
+    @property
+    def guarantee(self) -> Guarantee:
+        """Whether this run has the guarantee on expected regret, and why: `holds` and `note`, as `gftpl learn` gives.
+
+        It is true just when it holds. Asking chooses the next action, as `act` does, and so may cost a solve.
+        """
+        self._choose()
+        certificate = self.certificate if self._rests_on_certificate() else None
+        return guarantee(self, certificate, exact_oracle=self._given_oracle._proves)
+
+    @property
+    def own_prices(self) -> list[str] | None:
+        """The names that have earned a price other than the common one, in the action that `act` returns now.
+
+        None if this learner, or its problem, has no caution. Asking may cost a solve.
+        """
+        caution = self._caution()
+        return caution.own_prices(self.problem, self._choose()) if caution else None
+
+    def _proofs(self) -> Proofs:
+        bound = self._papers_bound() if self._draw.matrix else math.inf
+        return Proofs(self.ratio, self.unproven_rounds, self._ledger.inherited, bound, self._on_demand.changed_over)
+
+    def _rests_on_certificate(self) -> bool:
+        return not fault_of(self, self._given_oracle._proves) and self._proofs().need_certificate
+
+    def _card(self) -> Card:
+        card = super()._card()
+        if self._leader.named_at < 0:
+            return card
+        latest = ActionTable.of(self._leader.action, self.problem.headings)
+        return latest.card(
+            card.title, [*card.facts, ("latest action", f"chosen after {self._leader.named_at:,} rounds")]
+        )
+
+    def _standing(self) -> list[tuple[str, str]]:
+        """As of the latest action."""
+        facts = [("oracle", f"{brief(self._given_oracle)}, {self.solver_calls:,} solver calls")]
+        if self._leader.named_at < 0:
+            return facts
+        note = "it rests on the certificate, which may take a solve: ask for .guarantee"
+        if not self._rests_on_certificate():
+            note = guarantee(self, None, exact_oracle=self._given_oracle._proves).note
+        facts += [("scale", money(self.scale)), ("guarantee", note)]
+        if caution := self._prior.caution:
+            own = caution.own_prices(self.problem, self._leader.action)
+            earned = f"earned by {brief(own)}" if own else "earned by no name yet"
+            facts += [("common price", money(caution.common_price)), ("own price", earned)]
+        return facts
