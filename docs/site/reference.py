@@ -11,7 +11,7 @@ SECTIONS = {
     "Oracles and solvers": ("oracles", "formulations", "core.oracle", "core.solution", "core.progress"),
     "Learners": ("online", "files.state"),
     "Checks and comparisons": ("bench", "online.check_problem"),
-    "Holdout and plots": ("report",),
+    "Holdout and plots": ("report", "bench.holdout"),
     "Theory": ("online.bounds", "problems.levels.myerson"),
     "Exceptions": ("core.errors",),
 }
