@@ -8,6 +8,7 @@ import numpy as np
 
 from gftpl_mip.core.arrays import Floats
 from gftpl_mip.core.history import History
+from gftpl_mip.core.noise import all_denoised
 from gftpl_mip.core.precision import FINEST_TYPED, common_step
 from gftpl_mip.core.problem import AnyProblem
 from gftpl_mip.problems.allocation import Allocation
@@ -66,8 +67,10 @@ def _bids_and_prices(problem: Reserves | GeneralReserves, history: History[Any])
 
 
 def _worths(problem: Allocation, history: History[Demands]) -> Floats:
-    demands = (demand for one in history.observations for demand in one.values())
-    return np.array([worth for demand in demands for rows in demand.values() for _, worth in rows], dtype=float)
+    """A price for each unit is earned a step at a time, and a step may be a tenth of a unit or less."""
+    listed = [rows for one in history.observations for demand in one.values() for rows in demand.items()]
+    steps_in = {"values": 1, "unit_prices": 10**problem.step.decimals}
+    return all_denoised(np.array([worth / steps_in[form] for form, rows in listed for _, worth in rows], dtype=float))
 
 
 def _values_and_asking(problem: Bidding, history: History[Asking]) -> Floats:
