@@ -144,7 +144,7 @@ def test_auto_answers_when_its_solver_fails():
 
 
 def test_the_league_sees_one_unit_in_billions():
-    row = {"mode": "offline", "instance_key": "one"}
+    row = {"mode": "offline", "instance_key": "one", "instance": "one", "trace": [], "negligible": 0, "time_limit": 1}
     rows = [row | {"value": 1e10, "bound": 1e10}, row | {"value": 1e10 + 1, "bound": 1e10 + 1}]
-    verdicts = [(one["status"], one["best_bound"]) for one in judged(rows, rows)]
+    verdicts = [(one["status"], one["best_bound"]) for one in judged(rows, rows, {})]
     assert verdicts == [("feasible", 1e10 + 1), ("optimal", 1e10 + 1)]
