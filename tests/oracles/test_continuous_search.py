@@ -154,3 +154,12 @@ def test_the_tree_closes_where_whole_budgets_pin_prices_to_a_point():
     best = revenue(problem, history, tree.prices())
     assert tree.bound == approx(best, rel=1e-7)
     assert best >= offers.revenue(np.insert(halves, 0, tree.prices()[0], axis=1)).max()
+
+
+def test_annealing_keeps_up_with_local_search_when_each_item_has_a_crowd():
+    rng = np.random.default_rng(0)
+    problem, history = market(rng, [{item: int(rng.lognormal(5, 0.5)) for item in ITEMS} for _ in range(300)])
+    annealing = PurchaseAnnealing(problem.offers(history).merged(), 0)
+    for _ in range(4):
+        annealing.run(Deadline())
+    assert revenue(problem, history, annealing.prices()) >= g.make_oracle("local-search").solve(problem, history).value

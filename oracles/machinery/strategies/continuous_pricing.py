@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from gftpl_mip.core.compiled import compiling_until
+from gftpl_mip.core.deadline import Deadline
 from gftpl_mip.core.errors import SolverError, TooLargeError, UnsupportedError, warn
 from gftpl_mip.core.progress import best_known, report
 from gftpl_mip.core.solution import Solution
@@ -23,11 +24,14 @@ from gftpl_mip.oracles.machinery.unit_demand.cells import Cells, sweep_seconds
 from gftpl_mip.oracles.machinery.verdict import scored
 from gftpl_mip.problems.pricing import ContinuousPricing
 from gftpl_mip.problems.pricing.offers import Offers
+from gftpl_mip.problems.shared.actions import price_vector
 
 _SOFTNESS = np.geomspace(1e-2, 1e-4, 20)  # of each round of sweeps, as shares of a typical payment
 _LEAST_SWEEPS, _OFFERS_A_SWEEP, _PLAIN_SWEEPS, _OVERSHOOT = 10, 200, 2, 1.5
+_LEAST_ROUNDS = 3
 _OPEN_OFFERS_A_SECOND = 60  # with more, a solver would not get beyond its root
 _MANY_ITEMS, _SMALL_BUNDLE = 40, 3
+_FOR_EVER = 1e9
 _NOISE = 1e-7
 _SECONDS_TO_ANNEAL = 24.0  # beside the tree, which can use every core
 
@@ -74,26 +78,28 @@ def _by_tree(task: Task, annealing: VertexAnnealing, attempt: Attempt) -> None:
 def _by_cells(task: Task, annealing: PurchaseAnnealing, attempt: Attempt) -> None:
     """Narrow the prices, and hand what is left to the solver if it is small enough."""
     deadline, offers = task.deadline, annealing.offers
+    annealing.start_from(price_vector(offers.names, attempt.action), deadline)
     with alongside(partial(keep_annealing, annealing, replace(attempt)), deadline):
         ranges = Ranges(0 * offers.highest_values(), offers.highest_values(), np.ones(len(offers.values), np.bool_))
-        if sweep_seconds(offers) * 3 * len(_SOFTNESS) < (deadline.remaining or math.inf) and not deadline.passed:
+        rounds = int(min(len(_SOFTNESS), _seconds_left(deadline) / (3 * sweep_seconds(offers))))
+        if rounds >= _LEAST_ROUNDS:
             cells = Cells(offers)
             with compiling_until(deadline):
-                _narrow(task, cells, annealing, attempt)
+                _narrow(task, cells, rounds, annealing, attempt)
             ranges = Ranges(*cells.ranges, cells.possible)
         if _settled(task, attempt):
             return
         open_offers = ranges.possible.sum() - len(offers.weights)
-        if open_offers > _OPEN_OFFERS_A_SECOND * (deadline.remaining or math.inf) or not _solve(task, attempt, ranges):
+        if open_offers > _OPEN_OFFERS_A_SECOND * _seconds_left(deadline) or not _solve(task, attempt, ranges):
             keep_annealing(annealing, attempt, deadline if deadline.remaining is not None else deadline.within(60))
 
 
-def _narrow(task: Task, cells: Cells, annealing: PurchaseAnnealing, attempt: Attempt) -> None:
+def _narrow(task: Task, cells: Cells, rounds: int, annealing: PurchaseAnnealing, attempt: Attempt) -> None:
     deadline, sweeps = task.deadline.share(0.8), max(_LEAST_SWEEPS, len(cells.possible) // _OFFERS_A_SWEEP)
-    for done, softness in enumerate(_SOFTNESS * cells.typical_payment):
+    for done, softness in enumerate(_SOFTNESS[:rounds] * cells.typical_payment):
         if deadline.passed or _settled(task, attempt):
             return
-        this_round = deadline.share(0.8 / (len(_SOFTNESS) - done))
+        this_round = deadline.share(0.8 / (rounds - done))
         for sweep in range(sweeps):
             cells.sweep(softness, 1.0 if sweep < _PLAIN_SWEEPS else _OVERSHOOT, deadline)
             if this_round.passed:
@@ -114,6 +120,10 @@ def _solve(task: Task, attempt: Attempt, ranges: Ranges) -> bool:
         warn(f"{error} Annealing went on without the solver.")
         return False
     return True
+
+
+def _seconds_left(deadline: Deadline) -> float:
+    return _FOR_EVER if deadline.remaining is None else deadline.remaining
 
 
 def _prove(attempt: Attempt, bound: float) -> None:

@@ -31,6 +31,7 @@ class PurchaseAnnealing:
         self._market = market._replace(
             value=np.round(market.value / self._unit), weight=np.ceil(market.weight / weight_unit)
         )
+        self._exact = self._unit == step
         self._best = np.full(len(offers.names), moves.UNSOLD)
         self._seed, self._runs, self._lock = seed, 0, threading.Lock()
         self.revenue = 0.0
@@ -46,7 +47,8 @@ class PurchaseAnnealing:
         if number % 2:
             self._cool(self._best_now(), _WARM, stages // 2, rng, deadline)
         else:
-            self._cool(np.full_like(self._best, moves.UNSOLD), _HOT, stages, rng, deadline)
+            crowding = max(1.0, math.sqrt(len(self._market.weight) / len(self._best)) / 2)  # it deepens the valleys
+            self._cool(np.full_like(self._best, moves.UNSOLD), _HOT * crowding, stages, rng, deadline)
 
     def start_from(self, prices: Floats, deadline: Deadline) -> None:
         """Take what is good in these prices, and in those near them."""
@@ -59,6 +61,9 @@ class PurchaseAnnealing:
         takes, taken = walk.now.takes[: len(self._market.weight)], np.zeros(len(self._market.value), np.bool_)
         taken[takes[takes != moves.NONE]] = True
         prices = np.minimum(walk.now.price[: len(self._best)] * self._unit, self.offers.highest_values())
+        typed = np.array([float(f"{price:.15g}") for price in prices.tolist()])
+        if self._exact and self.offers.bought_at(typed)[taken].all():
+            return typed
         return best_prices_for(self.offers, taken, prices)
 
     def _best_now(self) -> Floats:

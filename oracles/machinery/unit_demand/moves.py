@@ -15,7 +15,7 @@ from gftpl_mip.core.compiled import LeanKernel
 from gftpl_mip.oracles.machinery.unit_demand.market import Market
 
 NONE, UNSOLD = -1, 2.0**50
-_RAISE, _RAISE_FAR = 0.25, 0.05  # shares of the moves; the rest tempt a buyer
+_CUT_FAR, _RAISE_FAR, _RAISE = 0.04, 0.1, 0.28  # where each kind of move ends among the draws; the rest tempt a buyer
 _LONGEST_CHAIN, _HOLD = 60, 1.5
 
 
@@ -73,8 +73,11 @@ def anneal(market: Market, walk: Walk, draws: Floats, temperature: float) -> Non
     for move in range(len(draws)):
         kind, place, extent = draws[move, 0], draws[move, 1], draws[move, 2]
         least_gain = temperature * math.log(1 - draws[move, 3])
-        if kind < _RAISE:
-            _drop_buyers(market, walk, int(place * (len(market.item_starts) - 1)), extent if kind < _RAISE_FAR else 0.0)
+        item = int(place * (len(market.item_starts) - 1))
+        if kind < _CUT_FAR:
+            _cut_price(market, walk, item, extent**2)
+        elif kind < _RAISE:
+            _drop_buyers(market, walk, item, extent**2 if kind < _RAISE_FAR else 0.0)
         elif not _tempt(
             market, walk, int(place * len(market.value)), least_gain, (kind - _RAISE) / (1 - _RAISE), extent
         ):
@@ -87,6 +90,16 @@ def anneal(market: Market, walk: Walk, draws: Floats, temperature: float) -> Non
             _copy_changes(walk, now, accepted)
         else:
             _copy_changes(walk, accepted, now)
+
+
+@LeanKernel
+def _cut_price(market: Market, walk: Walk, item: int, extent: float) -> None:
+    """Take `extent` off a sold item's price, and let all who then prefer it switch."""
+    if walk.now.binding[item] != NONE:
+        _set_price(walk, item, np.floor(walk.now.price[item] * (1 - extent)), NONE)
+        _push(walk.loose, item)
+        _show_price(market, walk, item, math.inf)
+        _raise_loose(market, walk)
 
 
 @LeanKernel
