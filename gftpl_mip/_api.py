@@ -2,6 +2,7 @@
 
 from gftpl_mip.bench.check_oracle import check_oracle
 from gftpl_mip.bench.compare import compare
+from gftpl_mip.bench.holdout import holdout
 from gftpl_mip.core.errors import GftplError, GftplWarning, InputError, SolverError
 from gftpl_mip.core.history import History
 from gftpl_mip.core.money import price_grid
@@ -41,6 +42,7 @@ from gftpl_mip.problems.policies import FeaturePolicies
 from gftpl_mip.problems.pricing import ContinuousPricing, Pricing
 from gftpl_mip.problems.reserves import Reserves
 from gftpl_mip.problems.shared.contextual import Contextual
+from gftpl_mip.report import plots
 
 __all__ = [
     "AdaHedge",
@@ -79,10 +81,12 @@ __all__ = [
     "check_problem",
     "compare",
     "generate",
+    "holdout",
     "load_learner",
     "make_oracle",
     "myerson_revenue",
     "play",
+    "plots",
     "price_grid",
     "read_allocation",
     "read_bidding",

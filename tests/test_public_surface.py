@@ -16,6 +16,7 @@ PINNED = ROOT / "tests" / "fixtures" / "public-surface.txt"
 def python_surface():
     members = {name: getattr(g, name) for name in g.__all__}
     members |= {f"bounds.{name}": getattr(g.bounds, name) for name in g.bounds.__all__}
+    members |= {f"plots.{name}": getattr(g.plots, name) for name in g.plots.__all__}
     for name, member in members.items():
         yield f"python {name}"
         is_error = inspect.isclass(member) and issubclass(member, Exception)
@@ -59,10 +60,10 @@ def test_the_attributes_that_the_manual_promises():
     lowest = g.FunctionOracle(lambda instance, rounds: next(instance.actions()))
     promised = [
         (problem, "payoff value actions check_action names payoff_range prices units"),
-        (history, "observations weights"),
-        (lowest.solve(problem, history), "action value bound gap status oracle solver seconds solver_calls"),
-        (g.AdaHedge(problem), "act observe payoff rounds history problem seed"),
-        (g.GeneralizedFTPL(problem, lowest), "scale weights certificate ratio unproven_rounds solver_calls"),
+        (history, "observations weights reweighted to_frame"),
+        (lowest.solve(problem, history), "action value bound gap status oracle solver seconds solver_calls to_frame"),
+        (g.AdaHedge(problem), "act observe payoff rounds history problem seed guarantee"),
+        (g.GeneralizedFTPL(problem, lowest), "scale weights certificate ratio unproven_rounds solver_calls own_prices"),
         (g.study_formulation(problem, history), "columns rows relaxation value bound nodes seconds"),
         (g.check_problem(g.Reserves(["a"], [1])), "ok admissible implemented faults"),
         (g.check_oracle(lowest, cases=9).counterexample, "problem history best_action best_value reason"),
@@ -84,7 +85,7 @@ def test_every_public_object_can_be_pickled():
     oracles = [g.make_oracle(name) for name in oracle_names()] + [g.IntegerWeights(g.MipOracle())]
     learner = g.GeneralizedFTPL(problem, g.MipOracle(), seed=1)
     things = [
-        *(getattr(g, name) for name in g.__all__ if name != "bounds"),
+        *(getattr(g, name) for name in g.__all__ if name not in ("bounds", "plots")),
         *(g.MipOracle(Spy()).solve(problem, history), models[0], *oracles, history, list(g.play(learner, history))),
         *(g.study_formulation(problem, history), g.check_oracle(oracles[0], cases=2), g.InputError("bad"), learner),
         *(g.generate(name, 2)[0].perturbation() for name in ("reserves", "pricing", "levels", "allocation", "bidding")),

@@ -34,15 +34,15 @@ def with_action_file(row: dict[str, Any], folder: Path | None) -> dict[str, Any]
 
 
 def save_summary(folder: Path, rows: list[dict[str, Any]], lines: list[dict[str, Any]]) -> None:
-    from gftpl_mip.report import bench_figures, figures  # matplotlib is slow to load
+    from gftpl_mip.report import figures, plots
 
     write_csv(folder / "rows.csv", COLUMNS, ([row[key] for key in COLUMNS] for row in rows))
     _write(folder / "league.md", markup.markdown(league_grid(lines), text_columns=2))
     _write(folder / "league.tex", markup.latex(league_grid(lines), text_columns=2))
     with figures.styled():
-        figures.save_png(bench_figures.quality_against_time(rows), folder / "quality-against-time.png")
-        figures.save_png(bench_figures.performance_profile(rows), folder / "performance-profile.png")
-        figures.save_png(bench_figures.value_against_time(rows), folder / "value-against-time.png")
+        figures.save_png(figures.drawn(plots.quality_against_time, rows), folder / "quality-against-time.png")
+        figures.save_png(figures.drawn(plots.performance_profile, rows), folder / "performance-profile.png")
+        figures.save_png(figures.drawn_in_panels(plots.value_against_time, rows), folder / "value-against-time.png")
 
 
 def _write(path: Path, text: str) -> None:

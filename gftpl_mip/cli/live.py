@@ -2,7 +2,7 @@
 
 import math
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
@@ -27,6 +27,18 @@ def solve_live(
                 return oracle.solve(problem, history, start=start), False
         except KeyboardInterrupt:
             return replace(progress.solution(), oracle=oracle.name), True
+
+
+class LiveOracle(BaseOracle):
+    """`solve_live` as an oracle. `before` is told the problem just before the solve."""
+
+    def __init__(self, oracle: BaseOracle, before: Callable[[AnyProblem], None]) -> None:
+        self._oracle, self._before, self.name, self.interrupted = oracle, before, oracle.name, False
+
+    def search(self, problem: AnyProblem, history: History[Any], tolerance: float) -> Solution[Any]:
+        self._before(problem)
+        found, self.interrupted = solve_live(self._oracle, problem, history)
+        return found
 
 
 def status_line(progress: Progress) -> str:

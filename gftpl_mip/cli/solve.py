@@ -23,33 +23,25 @@ def solve(
     report: Report = None,
 ) -> None:
     """Find what would have earned most on a log, and prove it."""
-    from gftpl_mip.cli.live import solve_live
+    from gftpl_mip.cli.live import LiveOracle
     from gftpl_mip.files.described import reading_of
     from gftpl_mip.files.output import require_writable
-    from gftpl_mip.files.prices import with_prices
-    from gftpl_mip.oracles.machinery.cautious import cautious_answer
-    from gftpl_mip.report import holdout as later_rounds
 
     require_writable(report, *reading.inputs(files))
     with terminal.quiet_stdout():
-        oracle = choosing.make()
+        oracle = LiveOracle(choosing.make(), before=lambda problem: reading.announce_prices(problem, as_json))
         problem, log = reading.read(name, files)
-        history = log if holdout is None else log[: later_rounds.fitted_rounds(len(log), holdout)]
-        if holdout is not None:
-            problem = with_prices(problem, history, reading.price_choice())
-        reading.announce_prices(problem, as_json)
-        found, interrupted = solve_live(oracle, problem, history)
-        baselines = problem.baselines(history)
-        cautious = None if holdout is None else cautious_answer(problem, history, choosing.time_limit)
-    result = found.to_json() | {
-        "rounds": len(history),
-        "prices": prices_of(problem),
-        "baselines": {label: problem.value(action, history) for label, action in baselines.items()},
-        "holdout": None
-        if holdout is None
-        else later_rounds.holdout(problem, found.action, baselines, log[len(history) :], cautious),
-        **reading_of(log),
-    }
+        if holdout is None:
+            found, rounds, later = oracle.solve(problem, log), len(log), None
+            baselines = {label: problem.value(action, log) for label, action in problem.baselines(log).items()}
+        else:
+            from gftpl_mip.bench.holdout import holdout as hold_back
+
+            held = hold_back(problem, log, holdout, oracle=oracle, time_limit=choosing.time_limit)
+            problem, found, rounds, later = held.problem, held.solution, held._earlier_rounds, held._later
+            baselines = held._earlier_baselines()
+    figures = {"rounds": rounds, "prices": prices_of(problem), "baselines": baselines, "holdout": later}
+    result = found.to_json() | figures | reading_of(log)
     if as_json:
         terminal.show_json(result)
     else:
@@ -60,5 +52,5 @@ def solve(
         from gftpl_mip.report.reports import solve_report
 
         solve_report(report, f"{name} for {log_name(files, short=True)}", result, problem, log)
-    if interrupted:
+    if oracle.interrupted:
         raise KeyboardInterrupt

@@ -27,6 +27,7 @@ class GridToFit:
 PriceChoice: TypeAlias = Prices | Literal["observed"] | GridToFit | None
 PLACEHOLDER = tuple(map(float, range(1, 1001)))
 """A list with which any problem can be made, before its own is chosen."""
+_ASKED = "_prices_asked_for"  # the attribute in which a problem keeps how its list was chosen from data
 _Problem = TypeVar("_Problem", bound=AnyProblem)
 
 
@@ -42,6 +43,7 @@ def with_prices(problem: _Problem, history: History[Any], choice: PriceChoice) -
         raise InputError(f"The {problem.kind} problem has one price list for all. Give a plain list.")
     if isinstance(choice, str) and choice != "observed":
         raise InputError(f"The prices are {choice!r}. Give a list of numbers, or 'observed'.")
+    asked = choice
     if choice is None or isinstance(choice, str | GridToFit):
         axes, amounts, _ = problem.willingness(history)  # type: ignore[attr-defined]
         axes, amounts = axes[amounts > 0], amounts[amounts > 0]
@@ -54,7 +56,16 @@ def with_prices(problem: _Problem, history: History[Any], choice: PriceChoice) -
         else:
             own = {problem.names[axis]: np.unique(amounts[rows]).tolist() for axis, rows in grouped(axes).items()}
             choice = own if own_lists else np.unique(amounts).tolist()
-    return type(problem)(**problem.settings() | {"prices": choice})
+    priced = type(problem)(**problem.settings() | {"prices": choice})
+    if choice is not asked:
+        vars(priced)[_ASKED] = asked
+    return priced
+
+
+def with_prices_chosen_again(problem: _Problem, history: History[Any]) -> _Problem:
+    """If the problem's list was chosen from data, the same choice made from this history."""
+    kept = vars(problem.base if isinstance(problem, FeaturePolicies) else problem)
+    return with_prices(problem, history, kept[_ASKED]) if _ASKED in kept else problem
 
 
 def _count_for(problem: AnyProblem) -> int:

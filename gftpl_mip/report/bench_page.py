@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from gftpl_mip.core.names import listing
-from gftpl_mip.report import bench_figures, figures, league_table
+from gftpl_mip.report import bench_figures, figures, league_table, plots
 from gftpl_mip.report.page import Page
 
 
@@ -29,17 +29,17 @@ def bench_report(path: Path, rows: list[dict[str, Any]], lines: list[dict[str, A
             "Value against time",
             f"The best action so far in each offline run, on up to {bench_figures.MOST_PANELS} instances. "
             "A marker shows where the run ended. Low and left is best.",
-            bench_figures.value_against_time(rows),
+            figures.drawn_in_panels(plots.value_against_time, rows),
         )
         page.figure(
             "Quality against time",
             "One point for each offline run. Low and left is best.",
-            bench_figures.quality_against_time(rows),
+            figures.drawn(plots.quality_against_time, rows),
         )
         page.figure(
             "Performance profile",
             "For each oracle, over the instances that it applies to. High and left is best.",
-            bench_figures.performance_profile(rows),
+            figures.drawn(plots.performance_profile, rows),
         )
     page.section("Machines")
     page.facts(sorted({(row["machine"], ", ".join(map(" ".join, row["versions"].items()))) for row in rows}))

@@ -1,20 +1,29 @@
-"""Plots. No label is ever read as mathematics or markup."""
+"""Plots. No label is ever read as mathematics or markup. matplotlib is slow to load, so it loads on first use."""
+
+from __future__ import annotations
 
 import io
 import math
 import re
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
-import matplotlib
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+import numpy as np
 
 from gftpl_mip.core.arrays import Floats
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+    from matplotlib.lines import Line2D
+
+Panels: TypeAlias = "Axes | Iterable[Axes] | Figure | None"
+_WIDTH, _HEIGHT, _PANEL_HEIGHT = 8.5, 3.2, 2.3  # inches
+_ACROSS = 3
+_UNLABELLED = re.compile(r"_child\d+|_nolegend_")
 _STYLE: dict[Any, Any] = {
     "text.parse_math": False,
     "svg.fonttype": "none",
@@ -32,6 +41,8 @@ _STYLE: dict[Any, Any] = {
 @contextmanager
 def styled() -> Iterator[None]:
     """Make and save figures inside this."""
+    import matplotlib
+
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|constrained_layout not applied")
         yield
@@ -53,32 +64,80 @@ def short(label: str) -> str:
     return label if len(label) <= 32 else f"{label[:31]}…"
 
 
-def legend(axes: Axes, labels: Sequence[str]) -> None:
-    axes.legend(
-        axes.get_lines()[: len(labels)], [short(label) for label in labels], loc="upper left", bbox_to_anchor=(1, 1)
-    )
+def drawn(plot: Callable[..., Axes], *arguments: Any, **options: Any) -> Figure:
+    """One of `plots` in a figure of its own, which pyplot does not know of."""
+    figure = _blank()
+    plot(*arguments, **options, ax=figure.subplots())
+    return figure
+
+
+def drawn_in_panels(plot: Callable[..., list[Axes]], *arguments: Any) -> Figure:
+    figure = _blank()
+    plot(*arguments, axes=figure)
+    return figure
+
+
+def _blank() -> Figure:
+    from matplotlib.figure import Figure
+
+    return Figure(figsize=(_WIDTH, _HEIGHT))
+
+
+def _on_screen() -> Figure:
+    from matplotlib import pyplot
+
+    return pyplot.figure(figsize=(_WIDTH, _HEIGHT), layout="constrained")
+
+
+def given_or_new(axes: Axes | None) -> Axes:
+    return _on_screen().subplots() if axes is None else axes
+
+
+def panels(given: Panels, count: int) -> list[Axes]:
+    """At most so many of the axes given, or else just so many new ones in a figure that is sized to fit."""
+    from matplotlib.figure import Figure
+
+    if given is not None and not isinstance(given, Figure):
+        return list(np.ravel(np.array(list(given) if isinstance(given, Iterable) else [given], dtype=object))[:count])
+    if count == 0:
+        return []
+    figure, across = given or _on_screen(), min(_ACROSS, count)
+    down = math.ceil(count / across)
+    figure.set_figheight(0.4 + _PANEL_HEIGHT * down)
+    return [figure.add_subplot(down, across, at + 1) for at in range(count)]
+
+
+def legend(axes: Axes, lines: Sequence[Line2D] = ()) -> None:
+    """By default of every labelled line. matplotlib's own would drop a name that starts with an underscore."""
+    lines = lines or [line for line in axes.get_lines() if not _UNLABELLED.fullmatch(str(line.get_label()))]
+    shown = axes.legend(lines, ["-"] * len(lines), loc="upper left", bbox_to_anchor=(1, 1))
+    for text, line in zip(shown.get_texts(), lines, strict=True):
+        text.set(text=short(str(line.get_label())), parse_math=False)
 
 
 def over_time(
-    rounds: Sequence[int], series: Mapping[str, Sequence[float] | Floats], label: str, *, steps: bool = False
-) -> Figure:
-    figure = Figure(figsize=(8.5, 3))
-    axes = figure.subplots()
-    for values in series.values():
-        axes.plot(rounds, values, drawstyle="steps-post" if steps else "default", linewidth=1.4)
+    axes: Axes | None,
+    rounds: Sequence[int],
+    series: Mapping[str, Sequence[float] | Floats],
+    label: str,
+    *,
+    steps: bool = False,
+) -> Axes:
+    axes = given_or_new(axes)
+    for name, values in series.items():
+        axes.plot(rounds, values, drawstyle="steps-post" if steps else "default", linewidth=1.4, label=str(name))
     axes.set(xlabel="round", ylabel=label)
-    legend(axes, list(series))
-    return figure
+    legend(axes)
+    return axes
 
 
-def revenue_curves(curves: Mapping[str, tuple[Floats, Floats, float]], label: str) -> Figure:
+def revenue_curves(given: Panels, curves: Mapping[str, tuple[Floats, Floats, float]], label: str) -> list[Axes]:
     """For each name: its prices, the total value at each, and the one chosen."""
-    across = min(3, len(curves))
-    figure = Figure(figsize=(8.5, 2.3 * math.ceil(len(curves) / across)))
-    for at, (name, (prices, values, chosen)) in enumerate(curves.items(), 1):
-        axes = figure.add_subplot(math.ceil(len(curves) / across), across, at)
+    used = panels(given, len(curves))
+    for at, (axes, (name, (prices, values, chosen))) in enumerate(zip(used, curves.items(), strict=False)):
         axes.plot(prices, values, marker=".", markersize=3, linewidth=1.2)
         axes.axvline(chosen, color="C1", linewidth=1)
-        axes.set(title=short(name), ylabel=label if (at - 1) % across == 0 else None)
+        axes.set_title(short(name), parse_math=False)
+        axes.set_ylabel(label if at % _ACROSS == 0 else "")
         axes.ticklabel_format(useOffset=False)
-    return figure
+    return used

@@ -1,16 +1,14 @@
 """The pages for `solve` and `learn`: the answer first, then the evidence."""
 
-from itertools import islice
+import math
 from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from gftpl_mip.core.history import History
 from gftpl_mip.core.problem import AnyProblem
 from gftpl_mip.online.runner import Round
 from gftpl_mip.problems.model import ModelProblem
-from gftpl_mip.report import figures, series, wording
+from gftpl_mip.report import figures, plots, series, wording
 from gftpl_mip.report.page import Page
 from gftpl_mip.report.wording import Terms
 
@@ -25,14 +23,17 @@ def _beside_first(words: Terms, value: float, baselines: dict[str, float]) -> st
     return next((f", {difference} against {label}" for label, difference in differences if difference), "")
 
 
-def _add_totals(page: Page, problem: AnyProblem, rounds: list[int], totals: dict[str, Any], base: str | None) -> None:
+def _add_totals(
+    page: Page, problem: AnyProblem, history: History[Any], plays: dict[str, Any], base: str | None, start: int = 0
+) -> None:
     """As gains over the baseline `base`, if there is one: the totals themselves lie on top of each other."""
-    words, note = wording.terms(problem), "" if isinstance(problem, ModelProblem) else _REPLAY
-    if base is None or not np.isfinite(totals[base]).all():
-        shown = {name: words.sign * total for name, total in totals.items()}
-        return page.figure(words.total, note, figures.over_time(rounds, shown, "total so far"))
-    gains = {name: total - totals[base] for name, total in totals.items() if name != base}
-    return page.figure(f"Gain over {base}", note, figures.over_time(rounds, gains, "gain so far"))
+    if base is not None and not math.isfinite(problem.value(plays[base], history)):
+        base = None
+    page.figure(
+        wording.terms(problem).total if base is None else f"Gain over {base}",
+        "" if isinstance(problem, ModelProblem) else _REPLAY,
+        figures.drawn(plots.totals, problem, history, plays, over=base, start=start),
+    )
 
 
 def solve_report(path: Path, title: str, result: dict[str, Any], problem: AnyProblem, history: History[Any]) -> None:
@@ -46,20 +47,15 @@ def solve_report(path: Path, title: str, result: dict[str, Any], problem: AnyPro
     )
     page.table(wording.answers_grid(problem, result))
     page.facts(wording.solve_facts(problem, result))
-    marks = series.checkpoints(len(history))
     baselines, cautious = problem.baselines(fitted), (result["holdout"] or {}).get("cautious")
-    actions = baselines | ({"the cautious answer": cautious["action"]} if cautious else {})
-    actions["this answer"] = result["action"]
-    totals = {label: series.running_value(problem, action, history, marks) for label, action in actions.items()}
+    others = baselines | ({"the cautious answer": cautious["action"]} if cautious else {})
     note = f"The answer was fitted on rounds 1 to {len(fitted):,}, which flatter it."
     with figures.styled():
-        _add_totals(page, problem, marks, totals, next(iter(baselines), None))
-        if behind := {label: totals["this answer"] - total for label, total in list(totals.items())[:-1]}:
-            page.figure(
-                "Regret of the baselines",
-                f"What each has lost against this answer. {note}",
-                figures.over_time(marks, behind, "behind this answer"),
-            )
+        _add_totals(page, problem, history, others | {"this answer": result["action"]}, next(iter(baselines), None))
+        if others:
+            behind = figures.drawn(plots.regret, problem, history, others, result["action"])
+            behind.axes[0].set_ylabel("behind this answer")
+            page.figure("Regret of the baselines", f"What each has lost against this answer. {note}", behind)
         _add_curves(page, problem, result["action"], fitted)
     page.save(path)
 
@@ -86,39 +82,25 @@ def learn_report(
 
 
 def _add_play(page: Page, problem: AnyProblem, best: Any, history: History[Any], played: list[Round]) -> None:
-    earlier, marks = len(history) - len(played), series.checkpoints(len(played))
-    baselines = problem.baselines(history)
-    rounds, fixed = [earlier + mark for mark in marks], {**baselines, "best in hindsight": best}
-    totals = {"learner": np.cumsum([0.0, *(one.payoff for one in played)])[marks]}
-    totals |= {
-        label: series.running_value(problem, action, history[earlier:], marks) for label, action in fixed.items()
-    }
-    regrets = {
-        label: totals["best in hindsight"] - total for label, total in totals.items() if label != "best in hindsight"
-    }
-    _add_totals(page, problem, rounds, totals, next(iter(baselines), None))
-    page.figure(
-        "Regret",
-        "How far each is behind the best fixed action. Lower is better.",
-        figures.over_time(rounds, regrets, "regret in this run"),
-    )
-    marks = series.checkpoints(len(played) - 1, 1000)
-    shown = [dict(islice(problem.numbers_in(problem.completed(played[mark].action)), 10)) for mark in marks]
-    paths = {label: [one[label] for one in shown] for label in shown[0]}
+    earlier, baselines = len(history) - len(played), problem.baselines(history)
+    rounds, plays = history[earlier:], {"learner": played, **baselines}
+    _add_totals(page, problem, rounds, plays | {"best in hindsight": best}, next(iter(baselines), None), earlier)
+    regret = figures.drawn(plots.regret, problem, rounds, plays, best, start=earlier)
+    regret.axes[0].set_ylabel("regret in this run")
+    page.figure("Regret", "How far each is behind the best fixed action. Lower is better.", regret)
     page.figure(
         "Decisions over time" if isinstance(problem, ModelProblem) else "Prices over time",
         "What the learner played, for up to ten names.",
-        figures.over_time([earlier + 1 + mark for mark in marks], paths, "played", steps=True),
+        figures.drawn(plots.actions, problem, played, start=earlier),
     )
 
 
 def _add_curves(page: Page, problem: AnyProblem, action: Any, history: History[Any]) -> None:
-    if curves := series.revenue_curves(problem, action, history):
+    curves = figures.drawn_in_panels(plots.revenue_curves, problem, history, action)
+    if curves.axes:
         note = (
             f"The total as one choice moves and the others stay, for up to {series.MOST_SHOWN}. "
             "The line marks the one chosen; a flat curve means that it matters little."
         )
-        words = wording.terms(problem)
-        shown = {name: (tried, words.sign * values, chosen) for name, (tried, values, chosen) in curves.items()}
-        heading = f"{words.total} curves" if isinstance(problem, ModelProblem) else "Revenue curves"
-        page.figure(heading, note, figures.revenue_curves(shown, f"total {words.value}"))
+        heading = f"{wording.terms(problem).total} curves" if isinstance(problem, ModelProblem) else "Revenue curves"
+        page.figure(heading, note, curves)

@@ -1,15 +1,18 @@
 """The figures behind the plots."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice, pairwise
 from typing import Any
 
 import numpy as np
 
 from gftpl_mip.core.arrays import Floats
+from gftpl_mip.core.errors import InputError
 from gftpl_mip.core.grid import GridProblem
 from gftpl_mip.core.history import History
 from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.core.solution import Solution
+from gftpl_mip.online.runner import Round, Run
 from gftpl_mip.problems.model import ModelProblem
 from gftpl_mip.problems.policies import FeaturePolicies
 from gftpl_mip.problems.shared.priced import PricedProblem
@@ -23,6 +26,35 @@ def checkpoints(rounds: int, most: int = 200) -> list[int]:
 
 def running_value(problem: AnyProblem, action: Any, history: History[Any], marks: Sequence[int]) -> Floats:
     return np.cumsum([0.0, *(problem.value(action, history[first:last]) for first, last in pairwise(marks))])
+
+
+def action_in(answer: Any) -> Any:
+    return answer.action if isinstance(answer, Solution) else answer
+
+
+def rounds_in(run: Iterable[Round]) -> list[Round]:
+    return run._finished() if isinstance(run, Run) else list(run)
+
+
+def running_totals(
+    problem: AnyProblem, history: History[Any], plays: Mapping[str, Any]
+) -> tuple[list[int], dict[str, Floats]]:
+    """Some numbers of rounds, and what each action, solution or run has earned in so many. Weights count for all."""
+    if not isinstance(plays, Mapping):
+        raise InputError(f"The plays are a {type(plays).__name__}. Give them by label, such as {{'learner': run}}.")
+    marks, totals = checkpoints(len(history)), {}
+    for label, one in plays.items():
+        if not (isinstance(one, Run) or (isinstance(one, list) and one and isinstance(one[0], Round))):
+            totals[label] = running_value(problem, action_in(one), history, marks)
+            continue
+        payoffs = [played.payoff for played in rounds_in(one)]
+        if len(payoffs) != len(history):
+            raise InputError(
+                f"The run {label!r} has {len(payoffs):,} rounds and the history {len(history):,}. "
+                "Give the history that it played."
+            )
+        totals[label] = np.cumsum([0.0, *history.weights * payoffs])[marks]
+    return marks, totals
 
 
 def revenue_curves(

@@ -9,7 +9,7 @@ from pytest import approx
 
 from gftpl_mip.bench.league import judged, league
 from gftpl_mip.files.known import Known
-from gftpl_mip.report import bench_figures, figures, markup
+from gftpl_mip.report import figures, markup, plots
 from gftpl_mip.report.wording import Grid
 
 
@@ -58,8 +58,8 @@ def test_costs_are_ranked_and_plotted_as_payoffs_are():
     assert [one["status"] for one in rows] == ["feasible", "optimal", "feasible"]
     assert rows[1]["primal_integral"] == approx(2 + 2 * 0.75) and order(rows, "gap") == ["cheap", "near", "dear"]
     with figures.styled():
-        profile = bench_figures.performance_profile(rows).axes[0].get_lines()
-        progress = bench_figures.value_against_time(rows).axes[0].get_lines()
+        profile = figures.drawn(plots.performance_profile, rows).axes[0].get_lines()
+        progress = figures.drawn_in_panels(plots.value_against_time, rows).axes[0].get_lines()
     assert [line.get_xydata()[1].tolist() for line in profile] == [[4, 0], [2, 1], [1, 1]]
     assert progress[1].get_xydata().tolist() == [[2, 75], [4, 0], [4, 0]]
 

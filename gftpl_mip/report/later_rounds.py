@@ -7,7 +7,6 @@ import numpy as np
 
 from gftpl_mip.core.arrays import Floats
 from gftpl_mip.core.caution import Caution, standing
-from gftpl_mip.core.errors import InputError
 from gftpl_mip.core.history import History
 from gftpl_mip.core.problem import AnyProblem
 from gftpl_mip.report.series import checkpoints, running_value
@@ -16,17 +15,7 @@ _BLOCKS = 20  # runs of rounds, so that a busy or slack spell does not pass for 
 _ANSWERS = {"fitted": "the fitted answer", "cautious": "the cautious answer"}
 
 
-def fitted_rounds(rounds: int, fraction: float) -> int:
-    if not 0 < fraction < 1:
-        raise InputError(f"--holdout is {fraction}. Give the share of rounds to hold back, such as 0.3.")
-    if not 0 < (later := round(rounds * fraction)) < rounds:
-        raise InputError(
-            f"--holdout {fraction} of {rounds} round(s) leaves one side empty. Give more rounds, or another share."
-        )
-    return rounds - later
-
-
-def holdout(
+def judged(
     problem: AnyProblem,
     action: Any,
     baselines: dict[str, Any],
