@@ -52,7 +52,7 @@ def brief(value: Any, depth: int = 3) -> str:
         return _listed(brackets, (brief(one, depth - 1) for one in value), len(value), depth)
     if inspect.isroutine(value):
         return on_one_line(getattr(value, "__name__", "a function"))
-    text = f"{value:.12g}" if isinstance(value, float) and not value.is_integer() else repr(value)
+    text = repr(value)
     return f"<{type(value).__name__}>" if " at 0x" in text else on_one_line(text, _LONGEST_VALUE)
 
 
