@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from itertools import islice
+from numbers import Real
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from gftpl_mip.core.printing import MOST_ROWS, Card, Grid, brief, cell
@@ -62,7 +63,7 @@ def flat(entry: Any, label: Any) -> Iterator[tuple[Any, Any]]:
     if isinstance(entry, Mapping):
         for key, inner in entry.items():
             yield from flat(inner, f"{label}.{key}")
-    elif isinstance(entry, list) and entry and all(isinstance(one, int | float) for one in entry):
+    elif isinstance(entry, list) and entry and all(isinstance(one, Real) for one in entry):
         yield from ((f"{label}.{place}", one) for place, one in enumerate(entry, 1))
     else:
         yield label, entry

@@ -16,6 +16,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from itertools import islice
+from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 from gftpl_mip.core.action_tables import flat
@@ -100,18 +101,20 @@ def actions(problem: AnyProblem, run: Iterable[Round], *, start: int = 0, ax: Ax
         start: how many rounds came before the run, for numbering.
     """
     played = series.rounds_in(run)
-    if not played:
-        raise InputError("The run has no rounds, so there is nothing to plot. Play at least one.")
-    marks = series.checkpoints(len(played) - 1, 1000)
+    marks = series.checkpoints(len(played) - 1, 1000) if played else []
     shown = [dict(islice(_numbers(problem, played[mark].action), _MOST_LINES)) for mark in marks]
+    if not (shown and shown[-1]):
+        raise InputError("The run has no rounds, or its actions hold no numbers. Look at its to_frame() instead.")
     lines = {label: [one.get(label, float("nan")) for one in shown] for label in shown[-1]}
     return figures.over_time(ax, [start + 1 + mark for mark in marks], lines, "played", steps=True)
 
 
 def _numbers(problem: AnyProblem, action: Any) -> Iterable[tuple[str, float]]:
     if isinstance(action, Mapping):
-        return problem.numbers_in(problem.completed(action))
-    return flat(list(action) if isinstance(action, Iterable) else action, "action")
+        entries = problem.numbers_in(problem.completed(action))
+    else:
+        entries = flat(list(action) if isinstance(action, Iterable) else action, "action")
+    return ((label, entry) for label, entry in entries if isinstance(entry, Real))
 
 
 def revenue_curves(problem: AnyProblem, history: History[Any], action: Any, *, axes: Panels = None) -> list[Axes]:
@@ -126,7 +129,9 @@ def revenue_curves(problem: AnyProblem, history: History[Any], action: Any, *, a
     Returns:
         The axes drawn in.
     """
-    words, curves = wording.terms(problem), series.revenue_curves(problem, series.action_in(action), history)
+    if not isinstance(action := series.action_in(action), dict):
+        raise InputError(f"The action is a {type(action).__name__}, which has no entries to move. Give a dict by name.")
+    words, curves = wording.terms(problem), series.revenue_curves(problem, action, history)
     shown = {name: (tried, words.sign * values, chosen) for name, (tried, values, chosen) in curves.items()}
     return figures.revenue_curves(axes, shown, f"total {words.value}")
 

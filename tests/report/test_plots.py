@@ -1,6 +1,7 @@
 """The public plots draw the right figures, in the axes that they are given."""
 
 import io
+import runpy
 
 import pandas as pd
 import pytest
@@ -8,6 +9,7 @@ from matplotlib import pyplot
 from matplotlib.figure import Figure
 
 import gftpl_mip as g
+from tests.conftest import ROOT
 
 NAME = r"_$\bad{$"
 PROBLEM = g.Reserves([NAME], [1, 2])
@@ -74,3 +76,16 @@ def test_a_benchmarks_plots_take_its_frame():
     assert [shares[-1] for shares in lines(g.plots.performance_profile(rows, ax=profile)).values()] == [1, 0, 0]
     assert g.plots.value_against_time(rows[:2], axes=progress) == [progress]
     assert lines(progress) == {NAME: [25, 0, 0], "half": [50, 50]}
+
+
+def test_a_problem_of_ones_own_is_plotted_as_far_as_its_actions_allow():
+    example = runpy.run_path(str(ROOT / "examples" / "shortest_paths.py"))
+    problem = example["ShortestPaths"](2)
+    history = g.History([dict.fromkeys(problem.graph.edges, 0.5)] * 2)
+    played = g.play(g.GeneralizedFTPL(problem, example["dijkstra"], seed=1), history)
+    assert list(played.to_frame()) == ["round", "payoff", "total", "action"] and history.to_frame().shape == (2, 4)
+    assert lines(g.plots.totals(problem, history, {"run": played}, ax=Figure().subplots())) == {"run": [0, -1, -2]}
+    with pytest.raises(g.InputError, match="no numbers"):
+        g.plots.actions(problem, played)
+    with pytest.raises(g.InputError, match="no entries to move"):
+        g.plots.revenue_curves(problem, history, problem.default_action())
