@@ -8,14 +8,17 @@ from pathlib import Path
 
 from reference import reference
 from sphinx.application import Sphinx
+from sphinx.util import logging
 
 UNHIGHLIGHTED = {"csv", "lp"}
+_FROM_THE_WEB = re.compile(r'<(?:script|link|img|iframe)\b[^>]*\b(?:src|href)="((?:https?:)?//[^"]+)')
 
 
 def setup(app: Sphinx) -> None:
     app.connect("source-read", prepare)
     app.connect("env-get-outdated", lambda *_: ["docs/api"])  # a new public name changes no file that Sphinx watches
     app.connect("build-finished", add_index)
+    app.connect("build-finished", refuse_the_network)
 
 
 def prepare(app: Sphinx, name: str, source: list[str]) -> None:
@@ -63,3 +66,10 @@ def with_folded_cells(text: str) -> str:
 def add_index(app: Sphinx, error: Exception | None) -> None:
     if error is None:
         shutil.copy(app.outdir / "README.html", app.outdir / "index.html")
+
+
+def refuse_the_network(app: Sphinx, error: Exception | None) -> None:
+    """Warn, which fails the build, of any script, style, picture or frame that a page takes from the web."""
+    for page in app.outdir.rglob("*.html"):
+        for address in _FROM_THE_WEB.findall(page.read_text("utf-8")):
+            logging.getLogger(__name__).warning(f"{page} loads {address}, but the site must work with no network.")
