@@ -25,10 +25,10 @@ NOTEBOOKS = sorted((ROOT / "examples").glob("*.ipynb"))
 
 @pytest.mark.filterwarnings("ignore::gftpl_mip.GftplWarning")
 @pytest.mark.parametrize(
-    "page", [one for one in PAGES if re.search("```(python|console)", one.read_text())], ids=lambda one: one.name
+    "page", [one for one in PAGES if re.search("```(python|pycon|console)", one.read_text())], ids=lambda one: one.name
 )
 def test_a_pages_blocks_run_in_order(page, gftpl, tmp_path):
-    """A block whose fence names a file is written to it. In a console block, the output shown must appear."""
+    """A block whose fence names a file is written to it. The output shown in a session must appear."""
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     names = {"__name__": "page"}
     for language, file, body in re.findall(
@@ -38,6 +38,11 @@ def test_a_pages_blocks_run_in_order(page, gftpl, tmp_path):
             (tmp_path / file).write_text(body)
         elif language == "python":
             exec(compile(body, page.name, "exec"), names)
+        elif language == "pycon":
+            session = doctest.DocTestParser().get_doctest(body, names, page.name, None, 0)
+            report, runner = [], doctest.DocTestRunner(verbose=False, optionflags=doctest.NORMALIZE_WHITESPACE)
+            assert not runner.run(session, out=report.append, clear_globs=False).failed, "".join(report)
+            names = session.globs
         for command, shown in re.findall(
             r"^\$ gftpl (.*)\n((?:[^$].*\n)*)", body * (language == "console"), re.MULTILINE
         ):
