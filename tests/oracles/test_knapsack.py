@@ -96,3 +96,19 @@ def test_a_small_knapsack_of_huge_capacity_loads_no_compiler():
         "print(found.value, found.oracle, 'numba' in sys.modules)"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == ["10.0", "knapsack", "False"]
+
+
+def test_lists_that_outgrow_the_memory_leave_a_true_bound(monkeypatch):
+    monkeypatch.setattr("gftpl_mip.oracles.machinery.knapsack.search.MAX_BYTES", 0)
+    wants = [{"values": [[size, value]]} for size, value in [(6, 13), (5, 10), (5, 10)]]
+    found = g.make_oracle("knapsack").solve(*allocation(wants, 10))
+    assert found.value < 20 <= found.bound
+    assert g.make_oracle("auto").solve(*allocation(wants, 10)).value == 20
+
+
+@pytest.mark.parametrize(("weight_fee", "value_fee"), [(0, 900), (900, 0)])
+def test_counting_bidders_closes_what_the_hulls_leave_open(weight_fee, value_fee):
+    wants = [{"values": [[size + weight_fee, size + value_fee]]} for size in range(101, 110)]
+    problem, history = allocation(wants, units := 3 * (105 + weight_fee))
+    best = best_of_lumps(wants, units)
+    assert bound_by_count(Knapsack.of(problem.curves(history), 1.0).items, best) == best < problem.upper_bound(history)

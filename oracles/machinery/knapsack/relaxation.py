@@ -81,6 +81,8 @@ def bound_by_count(items: Items, needed: int) -> int:
         return float(price * items.capacity + math.fsum(counted) + error)
 
     low, high = 0.0, float(items.segments.slope[0])
+    while 0 < bound_at(high) < bound_at(high / 2):
+        high *= 2
     for _ in range(_THIRDS):  # the bound is convex in the price
         third = (high - low) / 3
         low, high = (low, high - third) if bound_at(low + third) <= bound_at(high - third) else (low + third, high)

@@ -8,11 +8,13 @@ the lists have decided everyone between them, each state of one is paired with t
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gftpl_mip.core.arrays import Bools, Ints
 from gftpl_mip.core.compiled import Kernel
 from gftpl_mip.oracles.machinery.knapsack.items import Items
 
+Trail = NDArray[np.int32]
 WEIGHT, PROFIT, CHAIN, OPTION = range(4)
 """The columns of a list. A state's options are a chain in the trail, and one more unless `OPTION` is -1."""
 
@@ -20,7 +22,9 @@ WEIGHT, PROFIT, CHAIN, OPTION = range(4)
 class Side(NamedTuple):
     states: Ints
     """Rising in both weight and profit."""
-    trail: Ints
+    buffers: tuple[Ints, Ints]
+    """The first holds the states, and the second will hold the next ones. Fresh memory is slow."""
+    trail: Trail
     """Rows of (an option, the row where its chain goes on). Row 0 ends every chain."""
     rows_used: int
     decided: Bools
@@ -29,8 +33,12 @@ class Side(NamedTuple):
 
     @classmethod
     def empty(cls, bidders: int) -> "Side":
-        states, trail = np.array([[0, 0, 0, -1]], np.int64), np.zeros((64, 2), np.int64)
-        return cls(states, trail, 1, np.zeros(bidders, np.bool_), np.zeros(3, np.int64))
+        states, trail = np.array([[0, 0, 0, -1]], np.int64), np.zeros((64, 2), np.int32)
+        return cls(states, (states, states.copy()), trail, 1, np.zeros(bidders, np.bool_), np.zeros(3, np.int64))
+
+    @property
+    def bytes_held(self) -> int:
+        return self.trail.nbytes + self.buffers[0].nbytes + self.buffers[1].nbytes
 
 
 class Best(NamedTuple):
@@ -46,20 +54,21 @@ class Best(NamedTuple):
 @Kernel
 def advance(
     items: Items, order: Ints, front: Side, back: Side, best: Best, width: int, work: int
-) -> tuple[Ints, Side, Side]:
-    """Decide bidders until about `work` states have been handled. Return those still to decide, and the lists."""
+) -> tuple[Ints, Side, Side, int]:
+    """Decide bidders until about `work` states are handled. Return the bidders left, the lists, and the work done."""
+    done = 0
     one_list = items.segments.divisible.any()  # paired states would leave those segments out
-    while len(order) and work > 0:
+    while len(order) and done < work:
         if len(back.states) < len(front.states) and not one_list:
             back, order = _with_bidder(items, back, order[-1], best, width), order[:-1]
         else:
             front, order = _with_bidder(items, front, order[0], best, width), order[1:]
         if len(front.states) == 0 or len(back.states) == 0:
-            return order[:0], front, back
-        work -= len(front.states) + len(back.states)
+            return order[:0], front, back, done
+        done += len(front.states) + len(back.states)
     if len(order) == 0:
         _pair_up(items, front, back, best)
-    return order, front, back
+    return order, front, back, done
 
 
 @Kernel
@@ -70,16 +79,20 @@ def _with_bidder(items: Items, side: Side, bidder: int, best: Best, width: int) 
         if segments.bidder[segment] == bidder:
             side.cursor[1] -= segments.length[segment]
             side.cursor[2] -= segments.gain[segment]
-    last = options.first[bidder + 1] - 1
+    last, buffer = options.first[bidder + 1] - 1, side.buffers[1]
     for option in range(options.first[bidder], last + 1):
-        states = _merged(states, side.states, option, options.weight[option], options.profit[option], items.capacity)
+        needed = len(states) + len(side.states)
+        if option > options.first[bidder] or len(buffer) < needed:
+            buffer = np.empty((needed + needed // 4, 4), np.int64)
+        weight, profit = options.weight[option], options.profit[option]
+        states = _merged(states, side.states, option, weight, profit, items.capacity, buffer)
         if option == last or len(states) > 2 * width:
             states = _promising(items, side, states, best, width)
-    return _recorded(side, states)
+    return _recorded(side, states, buffer)
 
 
 @Kernel
-def _merged(kept: Ints, before: Ints, option: int, weight: int, profit: int, capacity: int) -> Ints:
+def _merged(kept: Ints, before: Ints, option: int, weight: int, profit: int, capacity: int, merged: Ints) -> Ints:
     """The undominated ones of `kept`, and of `before` with the option added.
 
     From (0, 0) and (3, 5), an option (2, 6) leaves (0, 0), (2, 6) and (5, 11): it dominates (3, 5).
@@ -87,7 +100,7 @@ def _merged(kept: Ints, before: Ints, option: int, weight: int, profit: int, cap
     fitting = len(before)
     while fitting and before[fitting - 1, WEIGHT] + weight > capacity:
         fitting -= 1
-    merged, size, old, new, highest = np.empty((len(kept) + fitting, 4), np.int64), 0, 0, 0, -1
+    size, old, new, highest = 0, 0, 0, -1
     while old < len(kept) or new < fitting:
         if new == fitting or (old < len(kept) and kept[old, WEIGHT] <= before[new, WEIGHT] + weight):
             state = kept[old, WEIGHT], kept[old, PROFIT], kept[old, CHAIN], kept[old, OPTION]
@@ -184,7 +197,7 @@ def _fill(items: Items, decided: Bools, room: int, shares: Ints) -> None:
 
 
 @Kernel
-def _hand_out(items: Items, trail: Ints, state: Ints, shares: Ints) -> None:
+def _hand_out(items: Items, trail: Trail, state: Ints, shares: Ints) -> None:
     option, row = state[OPTION], state[CHAIN]
     while option >= 0 or row:
         if option >= 0:
@@ -206,7 +219,7 @@ def _pair_up(items: Items, front: Side, back: Side, best: Best) -> None:
 
 
 @Kernel
-def _recorded(side: Side, states: Ints) -> Side:
+def _recorded(side: Side, states: Ints, buffer: Ints) -> Side:
     """The side with these states, their newest options moved into the trail."""
     trail, used = side.trail, side.rows_used
     if used + len(states) > len(trail):
@@ -215,19 +228,19 @@ def _recorded(side: Side, states: Ints) -> Side:
         if states[state, OPTION] >= 0:
             trail[used, 0], trail[used, 1] = states[state, OPTION], states[state, CHAIN]
             states[state, CHAIN], states[state, OPTION], used = used, -1, used + 1
-    return Side(states, trail, used, side.decided, side.cursor)
+    return Side(states, (buffer, side.buffers[0]), trail, used, side.decided, side.cursor)
 
 
 @Kernel
-def _compacted(trail: Ints, used: int, states: Ints) -> tuple[Ints, int]:
+def _compacted(trail: Trail, used: int, states: Ints) -> tuple[Trail, int]:
     """A trail with room to spare, holding only the rows that these states lead to. Their chains are renumbered."""
-    moved_to, count = np.zeros(used, np.int64), 1
+    moved_to, count = np.zeros(used, np.int32), 1
     for state in range(len(states)):
         moved_to[states[state, CHAIN]] = 1
     for row in range(used - 1, 0, -1):
         moved_to[trail[row, 1]] |= moved_to[row]
         count += moved_to[row]
-    kept, count = np.empty((3 * (count + len(states)), 2), np.int64), 1
+    kept, count = np.empty((2 * (count + len(states)), 2), np.int32), 1
     moved_to[0], kept[0, 0], kept[0, 1] = 0, 0, 0
     for row in range(1, used):
         if moved_to[row]:
