@@ -18,6 +18,8 @@ class IntegerWeights(BaseOracle):
     """Scales the weights up and rounds them down, which costs at most the tolerance of each solve.
 
     The learner's `tolerance` is used, so it must be positive; the paper's is R/√T.
+
+    Use it to wrap an `oracle` that takes only whole weights.
     """
 
     def __init__(self, oracle: OracleLike) -> None:

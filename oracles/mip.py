@@ -47,6 +47,8 @@ class Setup(NamedTuple):
 class MipOracle(BaseOracle):
     """Exact, unless a limit stops it. It starts from local search and scores the solver's answer again.
 
+    `threads` and `seed` are handed to the solver.
+
     Args:
         solver: a name that `gftpl solvers` lists, or your own `Solver`.
         formulation: "strong" unless given; each problem's page lists the others.

@@ -24,7 +24,11 @@ Names: TypeAlias = Callable[[], Iterable[str]]
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Model:
-    """Maximise `objective @ x + constant` with `row_lower ≤ matrix @ x ≤ row_upper`, `lower ≤ x ≤ upper`."""
+    """Maximise `objective @ x + constant` with `row_lower ≤ matrix @ x ≤ row_upper`, `lower ≤ x ≤ upper`.
+
+    This is what a `Solver` is given. `matrix` is a sparse array, and `integer` marks the columns that must be whole. A
+    solver may ignore the other fields, which are names and hints.
+    """
 
     objective: Floats
     constant: float

@@ -56,6 +56,9 @@ def check_oracle(
 ) -> OracleCheck:
     """Try small weighted cases of a built-in problem, full of ties. `ratio` is the share of the best to demand.
 
+    `oracle` is set against brute force on so many `cases`, which `seed` fixes. The result prints its verdict. It has
+    `ok`, `cases`, `failures`, and a smallest `counterexample` or None.
+
     >>> check_oracle(lambda problem, history: next(problem.actions())).counterexample.history
     <History of 1 observations>
     """

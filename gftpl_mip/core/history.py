@@ -67,6 +67,11 @@ class Growing(list[Observation]):
 class History(Printable, Generic[Observation]):
     """Observations, each with a non-negative weight. It never changes; slices and sums share its data.
 
+    Args:
+        observations: the rounds, in the problem's own form.
+        weights: one for each observation. By default each is 1.
+        labels: an id for each observation, for printing and for `to_frame`.
+
     >>> history = History([{"ann": 3}, {"ann": 5}], weights=[1, 0.5])
     >>> list(history[1:])
     [(0.5, {'ann': 5})]
@@ -106,10 +111,12 @@ class History(Printable, Generic[Observation]):
 
     @property
     def observations(self) -> Sequence[Observation]:
+        """The observations without their weights, as a sequence that copies nothing."""
         return _Observations(self)
 
     @property
     def weights(self) -> Floats:
+        """Each observation's weight, as an array."""
         return np.concatenate([[], *(part.weights[part.start : part.stop] for part in self.parts)])
 
     def __len__(self) -> int:

@@ -20,7 +20,8 @@ from gftpl_mip.core.solution import Solution
 class Oracle(Protocol):
     """Anything that returns a `Solution`, or a bare action, for a weighted history."""
 
-    def solve(self, problem: Any, history: History[Any], /) -> Any: ...
+    def solve(self, problem: Any, history: History[Any], /) -> Any:
+        """An action of as high a value on the weighted history as can be found, bare or in a `Solution`."""
 
 
 OracleLike: TypeAlias = Oracle | Callable[[Any, History[Any]], Any]

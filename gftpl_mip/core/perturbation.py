@@ -39,11 +39,13 @@ class Perturbation(ABC, Generic[Action, Observation]):
 
 
 class Datasets(Perturbation[Action, Observation]):
-    """A translation matrix given as one weighted dataset for each column.
+    """A translation matrix given as one weighted dataset for each column. Return it from `Problem.perturbation`.
 
-    `row` gives an action's row; `check_problem` and the reference learner need it, and it tightens the certificate.
-    `negative` holds
-    datasets that implement each column with its sign flipped.
+    Args:
+        datasets: for each column, a history on which actions' values differ just as their entries in that column do.
+        row: gives an action's row. `check_problem` and `ExplicitFTPL` need it, and it tightens the certificate.
+        separation: the paper's δ: unequal entries of a column differ by at least this.
+        negative: datasets that implement each column with its sign flipped, so that weights can be centred on 0.
     """
 
     def __init__(

@@ -18,7 +18,12 @@ ROUNDING = 1e-13
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Solution(Printable, Generic[Action]):
-    """An action, its value by the problem's own rules, and what has been proven about it."""
+    """An action, its value by the problem's own rules, and what has been proven about it.
+
+    No action is worth more than `bound`, which is None if nothing is proven. `oracle` and `solver` name what found it,
+    in so many `seconds` and `solver_calls`. `noise` and `negligible` are the built-in oracles' allowances for rounding:
+    leave them at 0.
+    """
 
     action: Action
     value: float
@@ -39,6 +44,7 @@ class Solution(Printable, Generic[Action]):
 
     @property
     def status(self) -> Literal["optimal", "feasible"]:
+        """It is "optimal" if the bound proves that no action is better, and otherwise "feasible"."""
         return "optimal" if self.gap == 0 else "feasible"
 
     @property

@@ -63,6 +63,13 @@ def generate(
 ) -> tuple[AnyProblem, History[Any]]:
     """What `gftpl generate` writes, as a problem and a history. The options are that command's.
 
+    Args:
+        problem: "reserves", "pricing", "levels", "allocation", "bidding" or "model".
+        rounds: the length of the history.
+        kind: how rounds follow one another: "iid", "markov", "drifting" or "adversarial".
+        seed: the same seed gives the same log.
+        options: those of `bidders`, `items`, `units`, `levels`, `features`, `grid` and `stay` that apply.
+
     >>> problem, history = generate("reserves", 50, bidders=3, grid=8)
     >>> problem.names, len(history)
     (('b1', 'b2', 'b3'), 50)

@@ -31,6 +31,8 @@ def worst_case(problem: AnyProblem, horizon: int, *, tolerance: float = 0.0, bat
 
     It is for rounds within `problem.payoff_range`. A batch counts as one round with `batch` times that range, so
     the bound grows with √batch.
+
+    The result has the `scale` to use for `horizon` rounds, and the bound on expected `regret` at that scale.
     """
     return tuning_for(problem.perturbation(), problem.payoff_range, horizon, tolerance, batch)
 
@@ -50,6 +52,8 @@ def transductive(
     """Theorem 5.9, for weights of both signs, when all `contexts` are known in advance.
 
     `problem` is the one without contexts, and `log_policies` the natural log of the number of policies.
+
+    `horizon`, `tolerance` and the result are as for `worst_case`.
     """
     matrix, span = problem.perturbation(), problem.payoff_range
     stability = horizon * matrix.columns * span * (span + 2 * tolerance) * (1 + matrix.separation)
@@ -60,19 +64,26 @@ def transductive(
 
 
 def grid_size(horizon: int, *, single_minded_items: int = 1) -> int:
-    """The number of prices that balances rounding against regret: √T, and k√T for single-minded buyers."""
+    """The number of prices that balances rounding against regret: √T, and k√T for single-minded buyers.
+
+    T is the `horizon`, and k is `single_minded_items`.
+    """
     return math.ceil(single_minded_items * math.sqrt(whole_number(horizon, "The horizon")))
 
 
 def iid_shortfall(rounds: int, regret: float, *, risk: float = 0.05, top_payoff: float = 1.0) -> float:
-    """Lemma 4.1: except with probability `risk`, mean payoff is within this of the best expected payoff."""
+    """Lemma 4.1: except with probability `risk`, mean payoff is within this of the best expected payoff.
+
+    It is for so many independent `rounds` from one distribution, each paying at most `top_payoff`, and a learner with
+    this `regret` on them.
+    """
     return top_payoff * math.sqrt(_log_over(1, risk) / (2 * rounds)) + regret / rounds
 
 
 def markov_shortfall(
     rounds: int, regret: float, spectral_gap: float, *, risk: float = 0.05, top_payoff: float = 1.0
 ) -> float:
-    """Lemma 4.3: the same for a stationary, reversible Markov chain."""
+    """Lemma 4.3: `iid_shortfall` for a stationary, reversible Markov chain with this `spectral_gap`."""
     return top_payoff * math.sqrt(14 * _log_over(2, risk) / (spectral_gap * rounds)) + regret / rounds
 
 

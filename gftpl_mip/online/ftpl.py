@@ -10,6 +10,9 @@ from gftpl_mip.online.standing import LearnerWithStanding
 class GeneralizedFTPL(LearnerWithStanding):
     """Each round, ask the oracle for the best action on the real history plus a random synthetic one.
 
+    Call `act` for the action and `observe` with the round, or hand a whole log to `play`. The attribute `payoff` is the
+    total earned so far, and `problem` the problem, which grows when a round brings a new name.
+
     Args:
         scale: the width, in money, of the range that the synthetic weights are drawn from. "auto" starts tiny
             and doubles when switching has cost too much; "theory" is the paper's; 0 is follow-the-leader.

@@ -56,7 +56,16 @@ class _ExponentialWeights(Learner):
 
 
 class Hedge(_ExponentialWeights):
-    """The fixed rate that is best in the worst case over `horizon` rounds."""
+    """Exponential weights over every action, at the rate that is best in the worst case over `horizon` rounds.
+
+    It needs no oracle, and suits only small problems.
+
+    The attribute `payoff` is the total earned so far, and `problem` the problem, which grows when a round brings a new
+    name.
+
+    Args:
+        seed: the same seed gives the same run. By default a fresh one is drawn, and kept in the attribute of that name.
+    """
 
     def __init__(self, problem: AnyProblem, *, horizon: int, seed: int | None = None) -> None:
         self._horizon = whole_number(horizon, "The horizon (--horizon)")
@@ -70,7 +79,14 @@ class Hedge(_ExponentialWeights):
 
 
 class AdaHedge(_ExponentialWeights):
-    """The rate falls as mixing costs add up (de Rooij, van Erven, Grünwald and Koolen, 2014)."""
+    """`Hedge` with no horizon: its rate falls as mixing costs add up (de Rooij, van Erven, Grünwald and Koolen, 2014).
+
+    The attribute `payoff` is the total earned so far, and `problem` the problem, which grows when a round brings a new
+    name.
+
+    Args:
+        seed: the same seed gives the same run. By default a fresh one is drawn, and kept in the attribute of that name.
+    """
 
     def __init__(self, problem: AnyProblem, *, seed: int | None = None) -> None:
         super().__init__(problem, seed)

@@ -49,6 +49,7 @@ class Learner(Printable, ABC):
 
     @property
     def rounds(self) -> int:
+        """The number of rounds observed so far."""
         return len(self._log)
 
     @property

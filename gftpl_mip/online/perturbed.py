@@ -64,6 +64,7 @@ class PerturbedLearner(Learner):
 
     @property
     def scale(self) -> float:
+        """The present width, in money, of the range that the synthetic weights are drawn from."""
         return self._scale.width
 
     @property
@@ -73,6 +74,7 @@ class PerturbedLearner(Learner):
 
     @property
     def solver_calls(self) -> int:
+        """How often the oracle has called a solver so far. Many rounds need no call."""
         return self._ledger.solver_calls
 
     @property

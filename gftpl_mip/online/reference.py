@@ -16,7 +16,11 @@ from gftpl_mip.online.ftpl import GeneralizedFTPL
 
 
 class ExplicitFTPL(GeneralizedFTPL):
-    """Takes the options of `GeneralizedFTPL`, and makes the same draws from the same seed. It has no oracle."""
+    """Takes the options of `GeneralizedFTPL`, and makes the same draws from the same seed. It has no oracle.
+
+    This is the paper's Algorithm 1, which lists every action and is slow. `matrix` is the translation matrix, with a
+    row for each action.
+    """
 
     def __init__(self, problem: AnyProblem, **options: Any) -> None:
         super().__init__(problem, _no_oracle, **options)

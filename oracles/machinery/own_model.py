@@ -37,6 +37,9 @@ def solve_pulp(model: Any, solver: str = DEFAULT_SOLVER, *, time_limit: float | 
     """Solve a `pulp.LpProblem`, set each variable's `varValue`, and return the objective's value.
 
     It works alike with PuLP 3 and with PuLP 4, which brings no solver of its own.
+
+    `solver` is a name that `gftpl solvers` lists, and `time_limit` is in seconds. It raises `SolverError` if the model
+    is infeasible, or no solution is found in time.
     """
     if not isinstance(solver, str):
         raise InputError(

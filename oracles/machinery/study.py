@@ -38,7 +38,12 @@ def study_formulation(
     time_limit: float | None = None,
     solver_options: Mapping[str, object] | None = None,
 ) -> Study:
-    """Solve the whole model as it stands: no tuning, no warm start, no narrowing and no rows held back."""
+    """Solve the whole model as it stands: no tuning, no warm start, no narrowing and no rows held back.
+
+    `formulation` is a name from the problem's page, and the other options are as for `MipOracle`. The result has the
+    model's `columns` and `rows`, the value of its linear `relaxation`, and the `value`, `bound`, `nodes` and `seconds`
+    of the mixed-integer solve.
+    """
     program = find_formulation(problem, formulation)(problem, history, Scope(complete=True))
     model, backend = replace(program.model, advice="none"), find_solver(solver)
     native = {key: str(value) for key, value in (solver_options or {}).items()}

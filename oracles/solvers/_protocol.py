@@ -48,7 +48,8 @@ class Solver(Protocol):
 
     name: str
 
-    def solve(self, model: Model, options: SolverOptions, start: Floats | None) -> SolverResult: ...
+    def solve(self, model: Model, options: SolverOptions, start: Floats | None) -> SolverResult:
+        """Maximise the model within the options. `start` is a value for each column to start from, or None."""
 
 
 class Backend(ABC):

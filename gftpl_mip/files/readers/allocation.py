@@ -32,7 +32,11 @@ def read_allocation(
     unit_price_column: Heading = None,
     **options: Unpack[FileOptions],
 ) -> tuple[Allocation, History[Demands]]:
-    """Read `round,bidder,quantity` and either `value` or `unit_price`. `units` is the number to share out."""
+    """Read `round,bidder,quantity` and either `value` or `unit_price`. `units` is the number to share out.
+
+    Returns `(problem, history)`. `source`, the headings and the file options are as for `read_reserves`. A `value` is
+    the total worth of at least that quantity, and a `unit_price` the worth of each of the next so many units.
+    """
     named = {"round": round_column, "bidder": bidder_column, "quantity": quantity_column}
     layout = Layout(source, named | {"value": value_column, "unit_price": unit_price_column}, options)
     if (units := layout.table.units if units is None else units) is None:

@@ -33,7 +33,11 @@ def read_bidding(
     wide: bool | None = None,
     **options: Unpack[FileOptions],
 ) -> tuple[Bidding, History[Asking]]:
-    """Read `round,item,price`. `valuation` is a table of `items,value`, or a mapping such as {"a+b": 5}."""
+    """Read `round,item,price`. `valuation` is a table of `items,value`, or a mapping such as {"a+b": 5}.
+
+    Returns `(problem, history)`. `source`, the price options, the headings and the file options are as for
+    `read_reserves`. The prices are the bids to choose from.
+    """
     if valuation is None:
         raise InputError("Bidding needs to know what the items are worth. Give --valuation FILE, with items,value.")
     prices = price_choice(prices, grid, max_price)

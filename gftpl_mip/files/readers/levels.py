@@ -28,7 +28,10 @@ def read_levels(
     wide: bool | None = None,
     **options: Unpack[FileOptions],
 ) -> tuple[Levels, History[Auction]]:
-    """Read `auction,bidder,bid` as `read_reserves` does. 0 is added to the prices."""
+    """Read `auction,bidder,bid` as `read_reserves` does. 0 is added to the prices.
+
+    Returns `(problem, history)`. `levels` and `distinct` are as for `Levels`.
+    """
     prices = price_choice(prices, grid, max_price)
     named = {"auction": auction_column, "bidder": bidder_column, "bid": bid_column}
     layout = Layout(source, named, options, wide_bids(), wide)

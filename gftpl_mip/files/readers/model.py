@@ -24,6 +24,9 @@ def read_model(
 
     If `model` is an MPS or LP file, each column gives one variable's objective coefficient, and those variables are
     the decisions. If it is a `ModelProblem`, or names one as "my.py:problem", its `build` gets each row or JSON record.
+
+    Returns `(problem, history)`. `sense` is "min" or "max", for a file that does not state it, and `round_column` names
+    the column of ids. `source` and the file options are as for `read_reserves`.
     """
     if model is None:
         raise InputError("The problem 'model' needs your model. Give --model FILE.mps, FILE.lp or FILE.py:NAME.")

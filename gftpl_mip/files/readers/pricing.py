@@ -42,6 +42,9 @@ def read_pricing(
 
     `supply` gives the units of an item in each round; the others never run out. A buyer takes at most one of his
     rows, or with `additive` every one that is worth its price.
+
+    Returns `(problem, history)`. `source`, the price options, the headings and the file options are as for
+    `read_reserves`. With `continuous`, any prices are allowed.
     """
     prices, supply = price_choice(prices, grid, max_price), supply_of(supply)
     if continuous and prices is not None:

@@ -43,6 +43,10 @@ def read_reserves(
 ) -> tuple[AnyProblem, History[Any]]:
     """Read `auction,bidder,bid` from files, a folder, a DataFrame or an array with one auction a row.
 
+    Returns `(problem, history)`. `units` is the number sold in each auction. `auction_column`, `bidder_column` and
+    `bid_column` name other headings, and `wide` says whether the table has a column for each bidder. The file options
+    `encoding`, `decimal` and `sheet` are worked out unless given.
+
     Args:
         prices: a list, a list for each name, "observed" for each name's own bids, or None for a list that
             suits the data.

@@ -20,6 +20,8 @@ class Allocation(AllocationRules):
     Quantities and shares are whole, or have up to `decimals` decimals. The grid, the curves and the oracles count
     in the smallest such `step`, of which there are `steps` to share out.
 
+    `names` are the bidders, and an action gives each of them a number of units.
+
     >>> problem = Allocation(["ann", "bob"], units=5)
     >>> problem.payoff({"ann": 3, "bob": 2}, {"ann": {"values": [[3, 10]]}, "bob": {"unit_prices": [[4, 2]]}})
     14.0

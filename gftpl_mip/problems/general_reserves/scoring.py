@@ -19,6 +19,12 @@ class GeneralReserves(GeneralReserveRules):
     """Bids below their reserve are dropped, the servable set of most welfare wins, and each winner pays the
     larger of his reserve and his VCG price.
 
+    Args:
+        names: the bidders, or the groups that share a reserve.
+        prices: the prices to choose from: one list for all, or a dict with a list for each name.
+        environment: which sets of bidders can win together, as a dict whose "type" is "sets", "partition", "graphic" or
+            "bundles". The page on reserves gives each form.
+
     >>> both_or_c = {"type": "sets", "sets": [["a", "b"], ["c"]]}
     >>> problem = GeneralReserves(["a", "b", "c"], [1, 2], environment=both_or_c)
     >>> problem.payoff({"a": 1, "b": 1, "c": 1}, {"a": 4, "b": 2, "c": 5})

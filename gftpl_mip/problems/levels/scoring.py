@@ -17,6 +17,12 @@ class Levels(LevelRules):
 
     The highest level wins, the earlier name in a tie, and pays the least bid that would still have won.
 
+    Args:
+        names: the bidders.
+        prices: the thresholds to choose from. 0 is added.
+        levels: the number of thresholds for each bidder.
+        distinct: require each bidder's thresholds to differ from one another.
+
     >>> problem = Levels(["ann", "bob"], prices=[1, 2, 3], levels=2)
     >>> problem.payoff({"ann": [1, 3], "bob": [1, 2]}, {"ann": 2.5, "bob": 2})
     2.0

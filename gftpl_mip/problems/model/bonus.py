@@ -29,6 +29,7 @@ class Bonus:
     lowest: int = 0
 
     def pays(self, action: Mapping[str, int]) -> float:
+        """What this round pays the action: 1 or 0."""
         return float((round(action[self.decision]) - self.lowest) >> self.bit & 1 == self.value)
 
 

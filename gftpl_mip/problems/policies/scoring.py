@@ -20,6 +20,11 @@ class FeaturePolicies(PolicyRules):
     """A policy is {"policy": "or" or "and", "features": […], "matched": prices, "otherwise": prices}.
 
     A context maps each feature to 0 or 1. An OR of no features never matches, and an AND of none always does.
+
+    Args:
+        base: the problem whose prices the policy sets, such as a `Reserves`.
+        features: the names of the features.
+        policy: "or" to match when any of the chosen features is 1, and "and" when all are.
     """
 
     kind = "feature-policies"

@@ -72,6 +72,13 @@ class ItemMarket(BuyerRules):
 class Pricing(ItemMarket, ListedPriceRules):
     """Item prices from a list. `items_per_round`, the most that you expect a round to sell, sets the paper's scale.
 
+    Buyers come in turn, and each takes the bundle in stock that leaves him most surplus.
+
+    Args:
+        names: the items.
+        prices: the prices to choose from: one list for all, or a dict with a list for each name.
+        supply: the units of an item on sale in each round. Items that it leaves out never run out.
+
     >>> problem = Pricing(["a", "b"], prices=[1, 2, 3])
     >>> problem.payoff({"a": 1, "b": 2}, [{"a": 2, "b": 3}, {"a+b": 2.5}])
     2.0
@@ -136,6 +143,11 @@ class Pricing(ItemMarket, ListedPriceRules):
 
 
 class ContinuousPricing(ItemMarket, ContinuousPriceRules):
-    """Any item prices of 0 or more. It can be solved, but not learned: a learner needs a list."""
+    """Any item prices of 0 or more. It can be solved, but not learned: a learner needs a list.
+
+    Args:
+        names: the items.
+        supply: the units of an item on sale in each round. Items that it leaves out never run out.
+    """
 
     kind = "continuous-pricing"

@@ -35,6 +35,11 @@ class Reserves(ReserveRules):
     """Bids below their reserve are dropped. The `units` highest of the rest win, and each pays the larger
     of its reserve and the highest losing bid.
 
+    Args:
+        names: the bidders, or the groups that share a reserve.
+        prices: the prices to choose from: one list for all, or a dict with a list for each name.
+        units: the number of identical units sold in each auction.
+
     >>> problem = Reserves(["ann", "bob"], prices=[1, 2, 3])
     >>> problem.payoff({"ann": 3, "bob": 1}, {"ann": 5, "bob": 2})
     3.0
