@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -92,16 +94,7 @@ class Curves:
     @cached_property
     def hull(self) -> tuple[Ints, Ints, Floats]:
         """The segments of every bidder's concave hull, steepest first, as (bidder, length, slope)."""
-        segments: list[tuple[int, int, float]] = []
-        for bidder, stop, value in zip(self.bidder.tolist(), self.stop.tolist(), self.reached.tolist(), strict=True):
-            if not segments or segments[-1][0] != bidder:
-                before = (0, 0.0)
-            length, gain = stop - before[0], value - before[1]
-            while segments and segments[-1][0] == bidder and gain * segments[-1][1] > segments[-1][2] * length:
-                _, earlier_length, earlier_gain = segments.pop()
-                length, gain = length + earlier_length, gain + earlier_gain
-            segments.append((bidder, length, gain))
-            before = (stop, value)
+        segments = hull_sides(zip(self.bidder.tolist(), self.stop.tolist(), self.reached.tolist(), strict=True))
         owners, lengths = (np.array([one[at] for one in segments], dtype=np.int64) for at in (0, 1))
         slopes = np.array([one[2] for one in segments]) / lengths
         order = np.argsort(-slopes, kind="stable")
@@ -137,6 +130,25 @@ class Curves:
                 shares[bidder] += min(length, left)
                 left -= min(length, left)
         return self.topped_up(shares)
+
+
+def hull_sides(points: Iterable[tuple[int, int, Any]]) -> list[tuple[int, int, Any]]:
+    """From (bidder, quantity, worth) in order, each bidder's concave hull as (bidder, length, gain). Exact on integers.
+
+    >>> hull_sides([(0, 2, 1), (0, 3, 6), (0, 5, 7)])
+    [(0, 3, 6), (0, 2, 1)]
+    """
+    sides: list[tuple[int, int, Any]] = []
+    for bidder, quantity, worth in points:
+        if not sides or sides[-1][0] != bidder:
+            before = (0, 0)
+        length, gain = quantity - before[0], worth - before[1]
+        while sides and sides[-1][0] == bidder and gain * sides[-1][1] > sides[-1][2] * length:
+            _, earlier_length, earlier_gain = sides.pop()
+            length, gain = length + earlier_length, gain + earlier_gain
+        sides.append((bidder, length, gain))
+        before = (quantity, worth)
+    return sides
 
 
 def _open_slopes(opens: Ints, closes: Ints, slopes: Floats, knots: int) -> Floats:

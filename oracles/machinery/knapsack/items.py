@@ -9,7 +9,7 @@ import numpy as np
 
 from gftpl_mip.core.arrays import Bools, Floats, Ints, offsets
 from gftpl_mip.core.precision import EPSILON
-from gftpl_mip.problems.allocation.curves import Curves
+from gftpl_mip.problems.allocation.curves import Curves, hull_sides
 
 
 class Options(NamedTuple):
@@ -99,17 +99,7 @@ def _unit(curves: Curves, step: float, total: float) -> tuple[float, bool]:
 
 
 def _hulls(options: Options) -> Segments:
-    """Options (2, 1), (3, 6) and (5, 7) give the sides (3, 6) and (2, 1)."""
-    sides: list[tuple[int, int, int]] = []
-    for bidder, weight, profit in zip(*(column.tolist() for column in options[1:]), strict=True):
-        if not sides or sides[-1][0] != bidder:
-            before = (0, 0)
-        length, gain = weight - before[0], profit - before[1]
-        while sides and sides[-1][0] == bidder and gain * sides[-1][1] > sides[-1][2] * length:
-            _, earlier_length, earlier_gain = sides.pop()
-            length, gain = length + earlier_length, gain + earlier_gain
-        sides.append((bidder, length, gain))
-        before = (weight, profit)
+    sides = hull_sides(zip(options.bidder.tolist(), options.weight.tolist(), options.profit.tolist(), strict=True))
     bidders, lengths, gains = np.array(sides, np.int64).reshape(-1, 3).T
     slopes = np.array([gain / length for _, length, gain in sides], float)
     return Segments(bidders, lengths, gains, slopes, np.zeros(len(sides), np.bool_))
