@@ -1,5 +1,6 @@
 """Annealing for continuous prices, for the kinds of buyer that have it."""
 
+import math
 from typing import Any, Protocol
 
 import numpy as np
@@ -16,7 +17,7 @@ from gftpl_mip.problems.pricing import ContinuousPricing
 
 FEW_OFFERS, FEW_BUNDLES = 400, 50
 """The MIP settles so few in about the time that loading the kernels takes."""
-SECONDS_TO_COMPILE = 12.0
+SECONDS_TO_COMPILE = 7.0
 _MOST_ITEMS, _MOST_BUNDLES = 200, 5000  # a vertex is a dense matrix of items by items
 
 
@@ -48,7 +49,13 @@ def take_from(source: Priced, attempt: Attempt) -> None:
         attempt.offer(dict(zip(attempt.problem.names, source.prices().tolist(), strict=True)))
 
 
-def keep_annealing(annealing: PurchaseAnnealing | VertexAnnealing, attempt: Attempt, deadline: Deadline) -> None:
-    while not deadline.passed:
+def keep_annealing(
+    annealing: PurchaseAnnealing | VertexAnnealing, attempt: Attempt, deadline: Deadline, patience: float = math.inf
+) -> None:
+    """Until the deadline, or until so many runs in a row gain nothing."""
+    fruitless = 0
+    while not deadline.passed and fruitless < patience:
+        before = attempt.value
         annealing.run(deadline)
         take_from(annealing, attempt)
+        fruitless = 0 if attempt.value > before else fruitless + 1

@@ -28,12 +28,13 @@ from gftpl_mip.problems.shared.actions import price_vector
 
 _SOFTNESS = np.geomspace(1e-2, 1e-4, 20)  # of each round of sweeps, as shares of a typical payment
 _LEAST_SWEEPS, _OFFERS_A_SWEEP, _PLAIN_SWEEPS, _OVERSHOOT = 10, 200, 2, 1.5
-_LEAST_ROUNDS = 3
+_LEAST_ROUNDS, _PATIENCE = 3, 6
+_FEW_OPEN_OFFERS = 120  # a solver settles so few at once
 _OPEN_OFFERS_A_SECOND = 60  # with more, a solver would not get beyond its root
 _MANY_ITEMS, _SMALL_BUNDLE = 40, 3
 _FOR_EVER = 1e9
 _NOISE = 1e-7
-_SECONDS_TO_ANNEAL = 24.0  # beside the tree, which can use every core
+_SECONDS_TO_ANNEAL = 24.0  # beside a proof, which needs the processor more
 
 
 def anneal_and_bound(task: Task) -> Solution[Any] | None:
@@ -50,14 +51,15 @@ def anneal_and_bound(task: Task) -> Solution[Any] | None:
         attempt.offer(known)
     _prove(attempt, task.problem.upper_bound(task.history) * (1 + 1e-12))
     if isinstance(annealing, VertexAnnealing):
+        name = "branch-and-bound"
         _by_tree(task, annealing, attempt)
     else:
+        name = "annealing"
         _by_cells(task, annealing, attempt)
     take_from(annealing, attempt)
     found = scored(task.problem, task.history, attempt.action, attempt.bound, attempt.noise)
     solver = task.mip.setup.solver.name if attempt.solver_calls else None
-    name = task.mip.name if solver else "branch-and-bound" if isinstance(annealing, VertexAnnealing) else "annealing"
-    return replace(found, oracle=name, solver=solver, solver_calls=attempt.solver_calls)
+    return replace(found, oracle=task.mip.name if solver else name, solver=solver, solver_calls=attempt.solver_calls)
 
 
 def _is_sparse(offers: Offers) -> bool:
@@ -67,7 +69,10 @@ def _is_sparse(offers: Offers) -> bool:
 
 def _by_tree(task: Task, annealing: VertexAnnealing, attempt: Attempt) -> None:
     tree, for_annealing = Tree(annealing.offers), task.deadline.share(0.4).within(_SECONDS_TO_ANNEAL)
-    with alongside(partial(keep_annealing, annealing, replace(attempt)), for_annealing), compiling_until(task.deadline):
+    with (
+        alongside(partial(keep_annealing, annealing, replace(attempt), patience=_PATIENCE), for_annealing),
+        compiling_until(task.deadline),
+    ):
         while not (tree.finished or _settled(task, attempt)):
             tree.grow(attempt.value + task.allowed_gap(attempt.value))
             take_from(annealing, attempt)
@@ -78,26 +83,30 @@ def _by_tree(task: Task, annealing: VertexAnnealing, attempt: Attempt) -> None:
 def _by_cells(task: Task, annealing: PurchaseAnnealing, attempt: Attempt) -> None:
     """Narrow the prices, and hand what is left to the solver if it is small enough."""
     deadline, offers = task.deadline, annealing.offers
+    anneal = partial(keep_annealing, annealing, replace(attempt), patience=_PATIENCE)
     annealing.start_from(price_vector(offers.names, attempt.action), deadline)
-    with alongside(partial(keep_annealing, annealing, replace(attempt)), deadline):
-        ranges = Ranges(0 * offers.highest_values(), offers.highest_values(), np.ones(len(offers.values), np.bool_))
-        rounds = int(min(len(_SOFTNESS), _seconds_left(deadline) / (3 * sweep_seconds(offers))))
-        if rounds >= _LEAST_ROUNDS:
-            cells = Cells(offers)
-            with compiling_until(deadline):
-                _narrow(task, cells, rounds, annealing, attempt)
-            ranges = Ranges(*cells.ranges, cells.possible)
-        if _settled(task, attempt):
-            return
-        open_offers = ranges.possible.sum() - len(offers.weights)
-        if open_offers > _OPEN_OFFERS_A_SECOND * _seconds_left(deadline) or not _solve(task, attempt, ranges):
-            keep_annealing(annealing, attempt, deadline if deadline.remaining is not None else deadline.within(60))
+    ranges = Ranges(0 * offers.highest_values(), offers.highest_values(), np.ones(len(offers.values), np.bool_))
+    rounds = int(min(len(_SOFTNESS), _seconds_left(deadline) / (3 * sweep_seconds(offers))))
+    if rounds >= _LEAST_ROUNDS:
+        cells = Cells(offers)
+        with alongside(anneal, deadline), compiling_until(deadline):
+            _narrow(task, cells, rounds, annealing, attempt)
+        ranges = Ranges(*cells.ranges, cells.possible)
+    if _settled(task, attempt):
+        return
+    if ranges.possible.sum() - len(offers.weights) <= _OPEN_OFFERS_A_SECOND * _seconds_left(deadline):
+        with alongside(anneal, deadline.share(0.3).within(_SECONDS_TO_ANNEAL)):
+            if _solve(task, attempt, ranges):
+                return
+    last = deadline if deadline.remaining is not None else deadline.within(_SECONDS_TO_ANNEAL)
+    with alongside(partial(anneal, patience=math.inf), last):
+        keep_annealing(annealing, attempt, last)
 
 
 def _narrow(task: Task, cells: Cells, rounds: int, annealing: PurchaseAnnealing, attempt: Attempt) -> None:
     deadline, sweeps = task.deadline.share(0.8), max(_LEAST_SWEEPS, len(cells.possible) // _OFFERS_A_SWEEP)
     for done, softness in enumerate(_SOFTNESS[:rounds] * cells.typical_payment):
-        if deadline.passed or _settled(task, attempt):
+        if deadline.passed or _settled(task, attempt) or (done and cells.open_offers <= _FEW_OPEN_OFFERS):
             return
         this_round = deadline.share(0.8 / (rounds - done))
         for sweep in range(sweeps):

@@ -42,6 +42,11 @@ class Cells:
         return self._low[self._starts[:-1]], self._high[self._starts[1:] - 1]
 
     @property
+    def open_offers(self) -> int:
+        """The possible offers, less one for each buyer."""
+        return int(self.possible.sum()) - len(self._market.weight)
+
+    @property
     def steps_of_a_sweep(self) -> int:
         return int(np.diff(self._events.buyer_starts) @ np.diff(self._market.buyer_starts))
 
