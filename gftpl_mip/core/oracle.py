@@ -72,7 +72,8 @@ class BaseOracle(Printable, ABC):
         with watching(problem, history) as progress:
             bound = math.inf if start.bound is None else start.bound
             report(problem, history, problem.check_action(start.action), bound=bound)
-            if (known := progress.solution()).within(tolerance):
+            known = progress.solution()
+            if known.status == "optimal" or (tolerance and known.within(tolerance)):
                 return known
             report_solution(problem, history, found := self.search(problem, history, tolerance))
             best = progress.solution()

@@ -58,6 +58,11 @@ def test_a_start_that_is_close_enough_needs_no_search_unless_its_own_action_beat
         assert bool(found.solver_calls) == searched and found.within(0.5)
 
 
+def test_the_hindsight_of_a_small_log_is_proven_after_following_the_leader(gftpl):
+    arguments = gftpl("generate reserves --bidders 2 --grid 5 --rounds 200 -o log.csv --json").json["arguments"]
+    assert gftpl("learn", *arguments, "--learner ftl --json").json["hindsight"]["status"] == "optimal"
+
+
 @pytest.mark.parametrize("kind", ["reserves", "pricing", "allocation", "levels"])
 @pytest.mark.parametrize("oracle", ["local-search", "mip"])
 def test_ctrl_c_prints_the_best_so_far(kind, oracle, gftpl, monkeypatch):
