@@ -24,7 +24,6 @@ from gftpl_mip.files.state import locked, save_learner
 from gftpl_mip.online.ftpl import GeneralizedFTPL
 from gftpl_mip.online.guarantee import guarantee
 from gftpl_mip.online.learner import Learner
-from gftpl_mip.online.ledger import regret_at_most
 from gftpl_mip.online.runner import Round, play
 from gftpl_mip.oracles.machinery.effort import exact_seconds
 from gftpl_mip.oracles.machinery.registry import make_oracle
@@ -122,7 +121,7 @@ class Replay:
         with suppress(InputError):  # the uniform oracle may have left the names' own lists
             action = learner.problem.check_action(learner.problem.completed(learner.act()))
         if isinstance(learner, GeneralizedFTPL) and learner.ratio == 1:
-            bound = learner._best_value_bound()
+            bound = learner.payoff + learner._regret_at_most(learner._best_value_bound())
         return Solution(action=action, value=learner.problem.value(action, learner.history), bound=bound)
 
     def _certificate(self, best: Solution[Any]) -> float | None:
@@ -132,7 +131,7 @@ class Replay:
         if isinstance(learner, GeneralizedFTPL):
             ratio, own = learner.ratio, learner._best_value_bound()
         bound = min(own, math.inf if best.bound is None else ratio * best.bound)
-        return None if bound == math.inf else regret_at_most(bound, learner.payoff, learner.rounds)
+        return None if bound == math.inf else learner._regret_at_most(bound)
 
     def _result(self, best: Solution[Any]) -> dict[str, Any]:
         learner, problem, history = self.learner, self.learner.problem, self.learner.history

@@ -103,6 +103,10 @@ class Problem(Printable, ABC, Generic[Action, Observation]):
         """The most by which two actions' payoffs can differ on this round, if `payoff_range` cannot promise it."""
         return self.payoff_range
 
+    def _cancelling(self, observation: Observation) -> float:
+        """The size of the gains and costs that may cancel in this round's payoff. Rounding is relative to it."""
+        return 0.0
+
     def payoff_as_played(self, played: Any, observation: Observation) -> float:
         """The payoff of an action that a user says he played. It is checked, and may lack the newest names."""
         if not self.names:

@@ -9,6 +9,7 @@ import numpy as np
 from gftpl_mip.core.errors import warn
 from gftpl_mip.core.history import History, Log
 from gftpl_mip.core.money import whole_number
+from gftpl_mip.core.precision import summing_error
 from gftpl_mip.core.printing import Card, Printable, brief, money
 from gftpl_mip.core.problem import AnyProblem
 from gftpl_mip.online.guarantee import Guarantee, Proofs, guarantee
@@ -43,6 +44,7 @@ class Learner(Printable, ABC):
         self._log: Log[Any] = Log()
         self._known = frozenset(problem.names)
         self._widest = 0.0  # the most by which two actions' payoffs could differ in any round so far
+        self._cancelling = 0.0  # the gains and costs so far, which may be far larger than any total of them
         self._overruled = 0  # the rounds in which the user played an action that earned less than the learner's
         self._handed_out = _HandedOut(None, -1, 0)
         self._notes: dict[str, Any] = {}  # saved and loaded with the learner, for the command line
@@ -120,6 +122,12 @@ class Learner(Printable, ABC):
     def _enter(self, observation: Any) -> None:
         self._log.append(observation)
         self._widest = max(self._widest, self.problem.range_in(observation))
+        self._cancelling += self.problem._cancelling(observation)
+
+    def _regret_at_most(self, best: float) -> float:
+        """From a bound on the best action's value, with an allowance for the rounding of both totals."""
+        size = abs(best) + abs(self.payoff) + 2 * self._cancelling
+        return best - self.payoff + summing_error(size, self.rounds)
 
     def _grow(self, problem: AnyProblem) -> None:
         self.problem, self._known = problem, frozenset(problem.names)

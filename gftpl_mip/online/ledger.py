@@ -40,8 +40,3 @@ class Ledger:
             return math.inf
         since = history[self.bounded_rounds :]
         return self.best_at_most + (problem.upper_bound(since) if since else 0.0)
-
-
-def regret_at_most(best: float, payoff: float, rounds: int) -> float:
-    """From a bound on the best action's value, with an allowance for the rounding of both totals."""
-    return best - payoff + summing_error(abs(best) + abs(payoff), rounds)

@@ -15,7 +15,7 @@ from gftpl_mip.online.bounds import Tuning, tuning_for
 from gftpl_mip.online.draw import Draw
 from gftpl_mip.online.leader import Leader
 from gftpl_mip.online.learner import Learner
-from gftpl_mip.online.ledger import Ledger, regret_at_most
+from gftpl_mip.online.ledger import Ledger
 from gftpl_mip.online.on_demand import ProofOnDemand, Run
 from gftpl_mip.online.prior import Prior
 from gftpl_mip.online.reviews import last_review
@@ -96,7 +96,7 @@ class PerturbedLearner(Learner):
     def _proven_regret(self) -> float | None:
         known = self._best_value_bound()
         best = min(known, self._second_opinion(urgent=known == math.inf))
-        return None if best == math.inf else regret_at_most(best, self.payoff, self.rounds)
+        return None if best == math.inf else self._regret_at_most(best)
 
     def _best_value_bound(self) -> float:
         return self._ledger.best_value_bound(self._target, self.history)

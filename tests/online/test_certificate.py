@@ -4,6 +4,7 @@ import pickle
 from fractions import Fraction
 
 import numpy as np
+import pulp
 import pytest
 
 import gftpl_mip as g
@@ -93,6 +94,25 @@ def test_small_amounts_beside_huge_ones():
     list(g.play(learner, [{"a": 1e7, "b": 1e7}] * 500))
     missed = sum(0.0002 - one.payoff for one in g.play(learner, [{"a": 0.0002}] * 40))
     assert missed <= learner.certificate < missed + 0.005
+
+
+@pytest.mark.parametrize("huge_on_decision", [False, True])
+def test_small_amounts_between_a_huge_gain_and_its_refund(huge_on_decision):
+    def build(observation):
+        model = pulp.LpProblem("trade", pulp.LpMaximize)
+        model += observation[0] * model.add_variable("x", 0, 1, "Integer") + observation[1]
+        return model
+
+    gain, refund = ([sign * 1e10, 0] if huge_on_decision else [1e-4, sign * 1e10] for sign in (1, -1))
+    problem = g.ModelProblem(build, ["x"], example=[1, 0])
+    for seed in range(6):
+        small = np.random.default_rng(seed).choice([-3e-4, 1e-4, 2e-4, 3e-4], 30).tolist()
+        learner = g.GeneralizedFTPL(problem, g.make_oracle(), seed=seed)
+        rounds = [gain, *([slope, 0] for slope in small), refund]
+        taken = [one.action["x"] for one in g.play(learner, rounds)]
+        slopes = np.array([Fraction(slope) for slope, _ in rounds])
+        regret = max(0, slopes.sum()) - slopes @ taken
+        assert regret <= learner.certificate < regret + 0.01
 
 
 def test_actions_taken_ahead_are_booked_as_played():

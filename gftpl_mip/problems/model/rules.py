@@ -135,6 +135,10 @@ class ModelRules(GridProblem[Plan, Any]):
     def range_in(self, observation: Any) -> float:
         return self._spread(self.round_of(observation))
 
+    def _cancelling(self, observation: Any) -> float:
+        own, reach = self.round_of(observation), np.maximum(-self.decisions.lower, self.decisions.upper)
+        return abs(own.constant) + float(np.abs(own.gains) @ reach) + (own.recourse.spread if own.recourse else 0.0)
+
     def _spread(self, own: Round) -> float:
         return float(np.abs(own.gains) @ (np.array(self.shape) - 1)) + (own.recourse.spread if own.recourse else 0.0)
 

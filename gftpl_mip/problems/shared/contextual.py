@@ -53,6 +53,9 @@ class Contextual(Problem[Any, Any]):
     def range_in(self, observation: Any) -> float:
         return self.base.range_in(observation[1])
 
+    def _cancelling(self, observation: Any) -> float:
+        return self.base._cancelling(observation[1])
+
     def payoff_as_played(self, played: Any, observation: Any) -> float:
         """`played` is a policy, or else the response that `act(context)` gave."""
         context, inner = observation
