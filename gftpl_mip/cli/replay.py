@@ -71,7 +71,7 @@ class Replay:
         learner, started = self.learner, time.perf_counter()
         earlier, earned = learner.rounds, learner.payoff
         try:
-            for one in with_progress_bar(play(learner, rounds), len(rounds), "Learning"):
+            for one in with_progress_bar(play(learner, self._refining(rounds)), len(rounds), "Learning"):
                 if self._keep_rounds:
                     self.played.append(one)
         except UnplayableError as error:
@@ -82,6 +82,15 @@ class Replay:
             write_csv(
                 self._options.trace, ["round", "payoff", "action", "total", "id"], self._trace(earlier, earned, labels)
             )
+
+    def _refining(self, rounds: Sequence[Any]) -> Iterator[Any]:
+        """A round may bring finer steps. Like a new name, they count only once that round's action is chosen."""
+        learner = self.learner
+        for observation in rounds:
+            if (finer := learner.problem._refined_for(observation)) is not learner.problem:
+                learner._choose()
+                learner._grow(finer)
+            yield observation
 
     def _trace(self, earlier: int, total: float, labels: Sequence[str] | None) -> Iterator[tuple[Any, ...]]:
         previous, text = None, ""

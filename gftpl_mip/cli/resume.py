@@ -73,8 +73,6 @@ def continued(path: Path, fresh: Learner, given: dict[str, Any], oracle: BaseOra
     learner = restored(path, content, oracle, saved)
     if given["prices"] == "observed" and (grown := _with_more_prices(saved, fresh.problem)) is not saved:
         learner._grow(grown)
-    if (decimals := fresh.problem.settings().get("decimals", 0)) > saved.settings().get("decimals", 0):
-        learner._grow(type(saved)(**saved.settings() | {"decimals": decimals}))
     learner._notes["options"] = earlier or given
     return learner
 
@@ -127,11 +125,14 @@ def _ids_by_content(rounds: list[Any]) -> list[str]:
 
 def unlearned(learner: Learner, history: History[Any], file: str) -> tuple[list[Any], list[str]]:
     """The rounds that the learner has not seen, and their ids, which are entered in its notes."""
-    rounds = [learner.problem.check_observation(one) for one in history.observations]
+    problem, rounds = learner.problem, []
+    for one in history.observations:
+        problem = problem._refined_for(one)
+        rounds.append(problem.check_observation(one))
     labels = history.labels or _ids_by_content(rounds)
     known, learned = learner._notes.setdefault("ids", {}), list(learner.history.observations)
     for label, observation in zip(labels, rounds, strict=True):
-        if label in known and learner.problem.check_observation(learned[known[label]]) != observation:
+        if label in known and problem.check_observation(learned[known[label]]) != observation:
             raise InputError(
                 f"{file}: the round with id {label!r} was learned before with other contents, and nothing was "
                 "changed. Restore its rows, or give the new round a new id."

@@ -145,6 +145,10 @@ class Problem(Printable, ABC, Generic[Action, Observation]):
         """The problem as it is known from its first round alone."""
         return self.with_names(self.names_in(observation))
 
+    def _refined_for(self, observation: Observation) -> Self:
+        """The problem with steps fine enough for this round, as a reader gave it."""
+        return self
+
     def without(self, action: Action, names: Collection[str]) -> Action:
         """The action with no entries for these names."""
         if not names:

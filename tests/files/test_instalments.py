@@ -42,6 +42,20 @@ def test_weights_may_gain_and_lose_decimals(options, gftpl, write):
     gftpl(f"learn allocation 0.csv --units 4.5 --state s.json {options}").refused("--units has changed")
 
 
+@pytest.mark.parametrize("options", ["", "--oracle mir", "--learner adahedge", "--batch 3"])
+def test_parts_end_as_one_run_when_decimals_come_late(options, gftpl, write):
+    heading = "round,bidder,quantity,unit_price\n"
+    rows = [f"{at},{'ab'[at % 2]},{1.5 if at == 5 else 2},{1 + at % 3}\n" for at in range(10)]
+
+    def learn(part, state):
+        write("log.csv", heading + "".join(part))
+        result = gftpl(f"learn allocation log.csv --units 3 --state {state} --json {options}").json
+        return [result[key] for key in ("payoff", "next_action", "scale")]
+
+    in_parts = [learn(part, "parts.json") for part in (rows[:3], rows[3:5], rows[5:])]
+    assert in_parts[-1] == learn(rows, "whole.json")
+
+
 @pytest.mark.parametrize(("first", "other", "value"), [("--additive", "", 16), ("", "--additive", 10)])
 def test_a_state_keeps_its_reading(first, other, value, gftpl, write):
     for buyer in ("ann", "bob"):

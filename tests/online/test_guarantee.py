@@ -61,9 +61,10 @@ def test_the_guarantee_says_what_holds(options, holds, words, gftpl):
     ("problem", "last_rows"),
     [
         ("allocation --units 9", "31,b1,2,9000\n"),
+        ("allocation --units 9 --bidders 2", "31,b1,0.5,1\n"),
         ("pricing --grid 4", "31,x,item1+item2,2\n" * 1 + "31,y,item1,1\n31,z,item2,1\n"),
     ],
-    ids=["allocation", "pricing"],
+    ids=["allocation", "decimals", "pricing"],
 )
 def test_nothing_played_depends_on_a_later_round(problem, last_rows, options, gftpl, tmp_path):
     arguments, log, traces = (

@@ -119,7 +119,12 @@ class AllocationRules(GridProblem[Shares, Demands]):
         return self.payoff(dict.fromkeys(observation, self.units), observation)
 
     def opening_with(self, observation: Demands) -> Self:
-        return self._with(names=observation, payoff_range=self.range_in(observation))
+        decimals = Steps.fitting([self.units, *_quantities(observation)]).decimals
+        return self._with(names=observation, payoff_range=self.range_in(observation), decimals=decimals)
+
+    def _refined_for(self, observation: Demands) -> Self:
+        decimals = Steps.fitting(_quantities(observation)).decimals
+        return self._with(decimals=decimals) if decimals > self.step.decimals else self
 
     @property
     def money_unit(self) -> float:
@@ -151,6 +156,10 @@ class AllocationRules(GridProblem[Shares, Demands]):
         money = {"payoff_range": self.payoff_range, "money_unit": self._money_unit}
         decimals = {"decimals": self.step.decimals} if self.step.decimals else {}
         return {"names": list(self._names), "units": self.units, **decimals, **money}
+
+
+def _quantities(observation: Demands) -> Iterator[float]:
+    return (quantity for demand in observation.values() for rows in demand.values() for quantity, _ in rows)
 
 
 def _checked_demand(name: str, demand: Any, step: Steps) -> tuple[str, list[list[float]]]:
