@@ -173,9 +173,10 @@ class MipOracle(BaseOracle):
 
         def solve_box(inside: Attempt, box: Box) -> None:
             options = replace(self._options, absolute_gap=allowed(inside.value))
+            limit = deadline if always else deadline.share(0.5)
             try:
-                if program := self._program(inside, box, deadline.share(0.7)):
-                    self._solve(inside, program, options, deadline, start=inside.action)
+                if program := self._program(inside, box, limit.share(0.7)):
+                    self._solve(inside, program, options, limit, start=inside.action)
             except (SolverError, TooLargeError) as error:
                 if always and isinstance(error, SolverError):
                     raise

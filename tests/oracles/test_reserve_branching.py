@@ -194,3 +194,12 @@ def test_time_may_run_out_anywhere_and_the_search_go_on_later(ticks, monkeypatch
     assert attempt.bound >= best * (1 - 1e-14)
     tree.grow(Deadline())
     assert attempt.value == pytest.approx(best, rel=1e-7)
+
+
+def test_a_tree_near_its_end_is_not_handed_over_however_late():
+    attempt, tree = planted(*market(2)[:2])
+    rest = handover._Rest(tree, Deadline(0), -1)
+    tree.grow(Deadline(), until=lambda: True)
+    assert rest.suits_solver()
+    tree.grow(Deadline(), until=lambda: 2 * tree.open_boxes <= tree.visited)
+    assert not rest.suits_solver() and attempt.solver_calls == 0

@@ -72,7 +72,8 @@ class _Rest:
             self._renew_at, ends = 1.25 * tree.visited, tree.hull()
             if _box(*ends) != self._hull:
                 self._hull, self.bids = _box(*ends), Relaxation(tree.log, *ends).bids
-        stalled = self._half_time.passed or tree.visited >= _BOXES_FOR_EACH_BID * max(self.bids, _SMALL)
+        slow = self._half_time.passed or tree.visited >= _BOXES_FOR_EACH_BID * max(self.bids, _SMALL)
+        stalled = slow and 2 * tree.open_boxes > tree.visited  # a tree that closes most of its boxes is near its end
         return self.bids <= self._small or (stalled and self.bids <= _MANAGEABLE)
 
 
