@@ -121,7 +121,7 @@ class Replay:
 
     @property
     def _exact(self) -> bool:
-        return self._choosing.oracle_name in ("auto", "mip", "table", "dp")
+        return self._choosing.oracle_name in ("auto", "mip", "table", "dp", "knapsack")
 
     def _known_in_hindsight(self) -> Solution[Any]:
         """The learner's next action, with the bound that its certificate rests on."""

@@ -209,3 +209,9 @@ def test_distinct_levels_need_no_price_options(gftpl, write):
     arguments = "levels", write("log.csv", "auction,bidder,bid\n1,a,2\n"), "--levels 4 --distinct --json"
     write("best.json", (best := gftpl("solve", *arguments)).out)
     assert gftpl("evaluate", *arguments, "--action best.json").json["value"] == best.json["value"] > 0
+
+
+def test_an_exact_oracle_that_was_named_also_solves_in_hindsight(gftpl):
+    gftpl("generate allocation -o log.csv --rounds 5")
+    result = json.loads(gftpl("learn allocation log.csv --units 10 --oracle knapsack --json").out)
+    assert result["hindsight"]["oracle"] == "knapsack"
