@@ -82,3 +82,9 @@ def test_a_files_id_stays_as_its_folder_fills(gftpl, write, tmp_path):
         (tmp_path / "logs" / f"day{day}").mkdir(parents=True)
         write(f"logs/day{day}/bids.csv", "auction,bidder,bid\n1,a,2\n")
         assert gftpl("learn reserves logs --auction-column file,auction --state s.json --json").json["rounds"] == day
+
+
+def test_a_file_with_no_ids_is_known_again_after_another_brought_decimals(gftpl, write):
+    for quantity, rounds in ((2, 1), (1.5, 2), (2, 2)):
+        write("log.csv", f"bidder,quantity,value\na,{quantity},3\n")
+        assert gftpl("learn allocation log.csv --units 3 --state s.json --json").json["rounds"] == rounds

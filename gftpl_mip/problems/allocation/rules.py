@@ -168,4 +168,5 @@ def _checked_demand(name: str, demand: Any, step: Steps) -> tuple[str, list[list
         raise ValueError(form)
     counts = [min(step.count(quantity, f"A quantity of {name!r}"), MAX_UNITS + 1) for quantity, _ in rows]
     worths = [amount(worth, f"A value of {name!r}") for _, worth in rows]
-    return form, [[step.quantity(count), worth] for count, worth in zip(counts, worths, strict=True)]
+    quantities = [one if one % 1 else int(one) for one in map(step.quantity, counts)]  # alike under any decimals
+    return form, [list(row) for row in zip(quantities, worths, strict=True)]
