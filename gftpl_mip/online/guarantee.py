@@ -38,6 +38,8 @@ class _Learner(Protocol):
 
     def _proofs(self) -> Proofs | None: ...
 
+    def _fault(self) -> str | None: ...
+
 
 def guarantee(learner: _Learner, certificate: float | None, *, exact_oracle: bool) -> Guarantee:
     settings = learner.settings()
@@ -72,4 +74,4 @@ def fault_of(learner: _Learner, exact_oracle: bool) -> str | None:
         return "a scale set by hand need not suit the log, though the certificate holds"
     if scale == "theory" and horizon is not None and learner.rounds > horizon:
         return f"the learner was tuned to a horizon of {horizon:,} rounds, and has played {learner.rounds:,}"
-    return None
+    return learner._fault()

@@ -10,6 +10,7 @@ from gftpl_mip.core.arrays import Floats
 from gftpl_mip.core.catalogue import Catalogue
 from gftpl_mip.core.limits import MAX_LISTED
 from gftpl_mip.core.money import whole_number
+from gftpl_mip.core.precision import summing_error
 from gftpl_mip.core.problem import AnyProblem
 from gftpl_mip.online.learner import Learner
 
@@ -19,6 +20,7 @@ class _ExponentialWeights(Learner):
         super().__init__(problem, seed)
         self._list(problem)
         self._chosen: tuple[int, Any] = (-1, None)
+        self._late_actions = False  # some were listed only after rounds in which they could have been played
 
     def _list(self, problem: AnyProblem) -> None:
         self._catalogue = Catalogue(problem, "Use --learner gftpl, or fewer prices.", MAX_LISTED)
@@ -47,12 +49,28 @@ class _ExponentialWeights(Learner):
             self._allowed, self._totals = self._allowed[kept], self._totals[kept]
 
     def _grow(self, problem: AnyProblem) -> None:
+        best = self._totals.max()
         self._list(problem)
+        gained = self._totals.max() > best + summing_error(best, self.rounds)
+        self._late_actions |= bool(gained or self._known.issuperset(problem.names))
         super()._grow(problem)
+
+    def _fault(self) -> str | None:
+        """The usual argument needs every action from the start. Without it, the run itself must keep the bound."""
+        log_actions = math.log(len(self._totals))
+        rounds = max(self.rounds, self.settings().get("horizon", 0))
+        allowed = self._payoff_range * (math.sqrt(rounds * log_actions) + 4 / 3 * log_actions + 2)
+        if self._late_actions and self._totals.max() - self.payoff > allowed:
+            return "actions were added along the way, and the regret has passed the bound for a fixed list"
+        return None
+
+    def _memory(self) -> dict[str, Any]:
+        return super()._memory() | {"late_actions": self._late_actions}
 
     def _recall(self, memory: dict[str, Any], observations: list[Any]) -> None:
         super()._recall(memory, observations)
         self._list(self.problem)
+        self._late_actions = bool(memory.get("late_actions"))
 
 
 class Hedge(_ExponentialWeights):

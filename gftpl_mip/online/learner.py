@@ -71,6 +71,10 @@ class Learner(Printable, ABC):
         """None for a learner that follows no leader."""
         return None
 
+    def _fault(self) -> str | None:
+        """A reason of this learner's own why the guarantee is off."""
+        return None
+
     def _line(self) -> str:
         kinds = f"{type(self).__name__} on {type(self.problem).__name__}"
         return f"<{kinds}: payoff {money(self.payoff)} in {self.rounds:,} rounds>"

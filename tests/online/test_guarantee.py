@@ -84,3 +84,13 @@ def test_the_papers_scale_widens_with_the_rounds_seen():
     learner.observe({"a": {"values": [[1, 500]]}})
     learner.act()
     assert learner.scale == pytest.approx(512 * np.sqrt(2 * 100 * 2))
+
+
+@pytest.mark.parametrize(("step", "holds"), [(-1, False), (1, True)])
+def test_adahedge_has_no_guarantee_where_each_new_price_comes_too_late(step, holds, gftpl, write):
+    """A bid below all earlier ones is turned away by every price known so far."""
+    for day in range(22):
+        write("log.csv", f"auction,bidder,bid\n{day},a,{1000 + step * day}\n")
+        result = gftpl("learn reserves log.csv --prices observed --learner adahedge --state s.json --json").json
+    assert (result["guarantee"], result["regret"] < 5000) == (holds, holds)
+    assert g.load_learner("s.json").guarantee.holds == holds
