@@ -7,9 +7,11 @@ one point mass at a corner of the table, summed up along every axis.
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats, add_up
+from gftpl_mip.core.arrays import Floats, Ints, add_up, expand_ranges
 from gftpl_mip.core.grid import Box, box_ends, box_size
-from gftpl_mip.problems.reserves.stretches import Stretches
+from gftpl_mip.problems.reserves.stretches import Members, Overlaps, Stretches
+
+_FEW_RUNGS = 10_000
 
 
 class PointMasses:
@@ -29,19 +31,51 @@ class PointMasses:
         self._masses[0] += stretches.constant + stretches.mass.sum()
         np.subtract.at(self._masses, all_fail[sure_count == 0], stretches.mass[sure_count == 0])
 
-        member, rung, length = stretches.overlaps(
-            members, ~members.has_second_bid & (sure_count[members.stretch] == sure)
-        )
-        others_fail = (all_fail[members.stretch] - fails_from)[member]
+        alone = np.flatnonzero(~members.has_second_bid & (sure_count[members.stretch] == sure))
+        corners = all_fail[members.stretch] - fails_from
+        member, rung, length = self._listed_overlaps(stretches, members, alone, corners)
+        others_fail = corners[member]
         mass, open_above = stretches.weight[members.stretch[member]] * length, rung < highest[member]
         np.subtract.at(self._masses, others_fail, mass)
         above = others_fail + (rung + 1 - lowest[member]) * stride[member]
         np.add.at(self._masses, above[open_above], mass[open_above])
 
+    def _listed_overlaps(self, stretches: Stretches, members: Members, which: Ints, corners: Ints) -> Overlaps:
+        """Where the rungs of an axis would outnumber the table, only each stretch's first and last are listed."""
+        first, last = stretches.rungs(members, which)
+        counts, axes = np.maximum(0, last - first + 1), members.axis[which]
+        crowded = add_up(axes, counts.astype(float), len(self._widths)) > max(len(self._masses), _FEW_RUNGS)
+        long = crowded[axes] & (counts > 2)
+        for axis in np.flatnonzero(crowded).tolist():
+            own = long & (axes == axis)
+            weights, prices = stretches.weight[members.stretch[which[own]]], stretches.problem.lists[axis]
+            self._add_between(axis, prices, corners[which[own]], first[own], last[own], weights)
+        owner, rung = expand_ranges(first, np.where(long, 1, counts))
+        return stretches.overlaps_at(members, np.append(which[owner], which[long]), np.append(rung, last[long]))
+
+    def _add_between(self, axis: int, prices: Floats, corners: Ints, first: Ints, last: Ints, weights: Floats) -> None:
+        """The masses of the rungs strictly between `first` and `last`, each as long as the step to the next price.
+
+        With prices 1, 2, 5 and 6, a stretch from 1.5 to 5.5 covers the step from 2 to 5 whole. That is a mass of 3 at
+        the price 5, and of -3 at the lowest.
+        """
+        lowest, width, stride = self._lowest[axis], self._widths[axis], self._strides[axis]
+        changes = np.zeros(len(self._masses))
+        np.add.at(changes, corners + (last - lowest) * stride, weights)
+        np.subtract.at(changes, corners + (first + 1 - lowest) * stride, weights)
+        covering = changes.reshape(-1, width, stride)[:, :0:-1].cumsum(axis=1)[:, ::-1]
+        covering *= np.diff(prices[lowest : lowest + width])[:, None]
+        layers = self._masses.reshape(-1, width, stride)
+        layers[:, 1:] += covering
+        layers[:, 0] -= covering.sum(axis=1)
+
     def table(self) -> Floats:
         """The finished table. It takes the place of the masses."""
         for width, stride in zip(self._widths.tolist(), self._strides.tolist(), strict=True):
             layers = self._masses.reshape(-1, width, stride)
+            if width**2 > len(self._masses):
+                np.cumsum(layers, axis=1, out=layers)
+                continue
             for option in range(1, width):
                 layers[:, option] += layers[:, option - 1]
         return self._masses

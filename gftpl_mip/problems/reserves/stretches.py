@@ -106,15 +106,23 @@ class Stretches:
     def overlaps(self, members: Members, chosen: Bools) -> Overlaps:
         """For the chosen members. The weighted sum of their rungs is the length on which reserve ≤ x."""
         which = np.flatnonzero(chosen)
-        axis, low, high = members.axis[which], *(end[members.stretch[which]] for end in (self.low, self.high))
-        lowest, highest = (end[axis] for end in box_ends(self.box))
-        first = np.clip(self.problem.cell_of(axis, low), lowest, highest)
-        last = np.minimum(self.problem.cell_of(axis, np.nextafter(high, 0)), highest)
+        first, last = self.rungs(members, which)
         owner, rung = expand_ranges(first, np.maximum(0, last - first + 1))
-        axis, top = axis[owner], highest[owner]
+        return self.overlaps_at(members, which[owner], rung)
+
+    def rungs(self, members: Members, which: Ints) -> tuple[Ints, Ints]:
+        """The first and the last rung that overlap each of these members' stretches."""
+        axis, stretch = members.axis[which], members.stretch[which]
+        lowest, highest = (end[axis] for end in box_ends(self.box))
+        first = np.clip(self.problem.cell_of(axis, self.low[stretch]), lowest, highest)
+        return first, np.minimum(self.problem.cell_of(axis, np.nextafter(self.high[stretch], 0)), highest)
+
+    def overlaps_at(self, members: Members, member: Ints, rung: Ints) -> Overlaps:
+        axis, stretch = members.axis[member], members.stretch[member]
+        top = box_ends(self.box)[1][axis]
         next_price = np.where(rung < top, self.problem.price_at(axis, np.minimum(rung + 1, top)), np.inf)
-        length = np.minimum(high[owner], next_price) - np.maximum(low[owner], self.problem.price_at(axis, rung))
-        return Overlaps(which[owner], rung, length)
+        start = np.maximum(self.low[stretch], self.problem.price_at(axis, rung))
+        return Overlaps(member, rung, np.minimum(self.high[stretch], next_price) - start)
 
 
 def _second_rows(bids: Bids) -> Ints:
