@@ -2,6 +2,7 @@ import csv
 import json
 import os
 import subprocess
+import sys
 from contextlib import suppress
 
 import pytest
@@ -215,3 +216,12 @@ def test_an_exact_oracle_that_was_named_also_solves_in_hindsight(gftpl):
     gftpl("generate allocation -o log.csv --rounds 5")
     result = json.loads(gftpl("learn allocation log.csv --units 10 --oracle knapsack --json").out)
     assert result["hindsight"]["oracle"] == "knapsack"
+
+
+def test_a_small_solve_loads_no_library_that_it_does_not_use(gftpl):
+    gftpl("generate reserves -o log.csv --rounds 30")
+    code = (
+        "import sys; from gftpl_mip.cli.main import run; run(['solve', 'reserves', 'log.csv']); "
+        "print({'networkx', 'numba', 'scipy.optimize'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).split()[-1] == "set()"

@@ -7,8 +7,6 @@ from collections.abc import Iterable, Mapping
 from itertools import combinations
 from typing import Any
 
-import networkx as nx
-
 from gftpl_mip.core.errors import InputError
 from gftpl_mip.core.money import whole_number
 from gftpl_mip.core.names import listing
@@ -68,6 +66,8 @@ class Graphic(Environment):
                 raise InputError(f"The edge of {name!r} is {ends}. Give two different nodes.")
 
     def best(self, weights: Mapping[str, int]) -> set[str]:
+        import networkx as nx
+
         forest, served = nx.utils.UnionFind(), set()
         for name in sorted(weights, key=weights.__getitem__, reverse=True):
             if forest[self._edges[name][0]] != forest[self._edges[name][1]]:
@@ -77,6 +77,8 @@ class Graphic(Environment):
 
     def rivalries(self, bidders: Iterable[str]) -> Iterable[Iterable[str]]:
         """Edges interact only within a block. A node in the middle of each keeps parallel ones apart."""
+        import networkx as nx
+
         graph = nx.Graph(((name,), end) for name in bidders for end in self._edges[name])
         return {
             frozenset(node[0] for node in block if isinstance(node, tuple))
@@ -91,18 +93,24 @@ class Bundles(Environment):
         self._wants = {name: set(_names(items)) for name, items in spec["bundles"].items()}
         self.bidders = frozenset(self._wants)
 
-    def _conflicts(self, bidders: Iterable[str]) -> nx.Graph:
+    def _conflicts(self, bidders: Iterable[str]) -> Any:
+        import networkx as nx
+
         graph = nx.Graph()
         graph.add_nodes_from(bidders)
         graph.add_edges_from([(one, two) for one, two in combinations(graph, 2) if self._wants[one] & self._wants[two]])
         return graph
 
     def best(self, weights: Mapping[str, int]) -> set[str]:
+        import networkx as nx
+
         compatible = nx.complement(self._conflicts(weights))
         nx.set_node_attributes(compatible, dict(weights), "weight")
         return set(nx.max_weight_clique(compatible)[0])
 
     def rivalries(self, bidders: Iterable[str]) -> Iterable[Iterable[str]]:
+        import networkx as nx
+
         return list(nx.connected_components(self._conflicts(bidders)))
 
 

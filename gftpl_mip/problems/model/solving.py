@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
-from scipy import optimize, sparse
+from scipy import sparse
 
 from gftpl_mip.core.arrays import Floats
 from gftpl_mip.core.deadline import checkpoint, seconds_left
@@ -31,6 +31,8 @@ class Answer(NamedTuple):
 
 
 def relaxation(model: Linear) -> Answer:
+    from scipy import optimize
+
     checkpoint()
     equal = model.row_lower == model.row_upper
     capped, floored = ~equal & (model.row_upper < np.inf), ~equal & (model.row_lower > -np.inf)
@@ -119,6 +121,8 @@ def _branch_apart(model: Linear, options: dict[str, Any]) -> tuple[int, Any, str
 
 def _branch(model: Linear, options: dict[str, Any]) -> tuple[int, Any, str]:
     """Presolve is left off where bounds close the search: on a small model it only costs time."""
+    from scipy import optimize
+
     is_closed = np.isfinite([model.lower, model.upper])[:, model.integer].all()
     result = optimize.milp(
         -model.objective / _unit(model),
