@@ -87,7 +87,7 @@ def test_the_readme_lists_every_page():
 def test_the_reference_has_every_public_name_and_only_promised_members():
     reference = runpy.run_path(str(ROOT / "docs" / "site" / "reference.py"))["reference"]
     text = reference((ROOT / "docs" / "api.md").read_text())
-    entries = re.findall(r"^\.\. auto(?:class|function):: (?:gftpl_mip\.)?(\S+)", text, re.MULTILINE)
+    entries = re.findall(r"^\.\. auto(?:class|function):: (?:gftpl_mip::)?(\S+)", text, re.MULTILINE)
     modules = {name for name in g.__all__ if inspect.ismodule(getattr(g, name))}
     inside = [f"{module}.{name}" for module in modules for name in getattr(g, module).__all__]
     assert sorted(entries) == sorted({*g.__all__, *inside} - modules)

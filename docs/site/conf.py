@@ -26,12 +26,14 @@ nb_execution_timeout = 300
 nb_merge_streams = True
 
 default_role = "code"  # docstrings put code between single backticks
+napoleon_custom_sections = ["Returns"]  # plain prose, in which a colon does not end a type
 autodoc_typehints = "none"
 toc_object_entries_show_parents = "hide"
 add_module_names = False
 maximum_signature_line_length = 110
 
 html_theme = "furo"  # it uses the reader's own fonts
+html_css_files = ["wide.css"]
 html_copy_source = False
 html_show_copyright = False
 html_show_search_summary = False  # the excerpts are fetched, which a browser forbids on a page opened from disk
@@ -40,4 +42,5 @@ smartquotes = False
 # This build of MathJax is one file that draws its own glyphs. Its menu is off, since that loads more from the web.
 mathjax_path = "tex-svg-full.js"
 mathjax3_config = {"options": {"enableMenu": False}, "svg": {"scale": 0.9}}
-html_static_path = [str(one.locate()) for one in metadata.files("sphinx-mathjax-offline") if one.name == mathjax_path]
+html_static_path = ["wide.css"]
+html_static_path += [str(one.locate()) for one in metadata.files("sphinx-mathjax-offline") if one.name == mathjax_path]

@@ -48,8 +48,8 @@ def section_of(name: str) -> str:
 def entry(name: str, members: list[str]) -> str:
     thing = getattr(gftpl_mip, name)
     if inspect.ismodule(thing):
-        inner = [directive(f"{name}.{one}", getattr(thing, one)) for one in thing.__all__]
-        text = f"`{name}`: {inspect.getdoc(thing)}\n\n" + "".join(inner).replace(":: ", ":: gftpl_mip.")
+        inner = [directive(f"gftpl_mip::{name}.{one}", getattr(thing, one)) for one in thing.__all__]
+        text = f"`{name}`: {inspect.getdoc(thing)}\n\n" + "".join(inner)
     else:
         text = directive(name, thing) + "".join(member_entry(thing, one) for one in members)
     return f"```{{eval-rst}}\n.. currentmodule:: gftpl_mip\n\n{text}```\n\n"
