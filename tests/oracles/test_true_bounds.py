@@ -148,3 +148,11 @@ def test_the_league_sees_one_unit_in_billions():
     rows = [row | {"value": 1e10, "bound": 1e10}, row | {"value": 1e10 + 1, "bound": 1e10 + 1}]
     verdicts = [(one["status"], one["best_bound"]) for one in judged(rows, rows, {})]
     assert verdicts == [("feasible", 1e10 + 1), ("optimal", 1e10 + 1)]
+
+
+def test_a_recursion_counts_the_near_ties_that_it_passed_over():
+    """Each small bidder's worth is within rounding of the huge one's, but together they make a whole typed step."""
+    small = {f"b{at}": {"values": [[2, 0.0005]]} for at in range(20)}
+    history = g.History([{"a": {"values": [[2, 1e9]]}}, small], [1, 0.01])
+    found = g.make_oracle("dp").solve(g.Allocation(["a", *small], 42), history)
+    assert found.bound >= 1e9 + 0.0001 and (found.status == "feasible" or found.value > 1e9 + 0.00009)

@@ -20,7 +20,7 @@ class Recursion(ABC):
 
     @abstractmethod
     def best(self, summary: Any) -> tuple[Any, float]:
-        """A best action and its value."""
+        """A best action, and the highest value. The first of a near tie may earn a little less than that."""
 
 
 @singledispatch

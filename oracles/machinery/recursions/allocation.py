@@ -37,12 +37,14 @@ class Knapsack(Recursion):
         for bidder in np.flatnonzero(steepening).tolist():
             values.append(with_bidder(values[-1], uneven, bidder))
         used = np.arange(len(values[-1]))
-        left = first_best(values[-1] + falling.hull_value(summary.units - used)) if len(used) > 1 else 0
+        totals = values[-1] + falling.hull_value(summary.units - used) if len(used) > 1 else np.zeros(1)
+        left = first_best(totals)
         shares = falling.topped_up(np.zeros(summary.bidders, dtype=np.int64), summary.units - left)
         for bidder, before in zip(np.flatnonzero(steepening)[::-1], values[-2::-1], strict=False):
             shares[bidder] = first_best(splits(before, uneven, bidder, left))
             left -= int(shares[bidder])
-        return self._problem.decode(shares.tolist()), float(summary.worth(np.arange(len(shares)), shares).sum())
+        earned = summary.worth(np.arange(len(shares)), shares).sum()
+        return self._problem.decode(shares.tolist()), float(max(earned, totals.max()))
 
 
 def with_bidder(values: Floats, curves: Curves, bidder: int) -> Floats:

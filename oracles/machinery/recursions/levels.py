@@ -49,4 +49,4 @@ class LongestPath(Recursion):
             first = state[slot.bidder] + problem.distinct
             line = np.moveaxis(before, 0, -1)[tuple(state[: slot.bidder] + state[slot.bidder + 1 :])]
             state[slot.bidder] = choice[slot.axis + 1] = first + first_best(line[first:])
-        return problem.decode(choice), float(value.flat[best])
+        return problem.decode(choice), float(value.max())

@@ -47,4 +47,4 @@ class BySegments(Recursion):
         subset = first_best(totals)
         used = choice_at((range(2),) * len(self._problem.features), subset)
         otherwise, matched = (choice_at(self._box, first_best(table)) for table in summary[subset])
-        return self._problem.decode([*used, *otherwise, *matched]), float(totals[subset])
+        return self._problem.decode([*used, *otherwise, *matched]), float(totals.max())
