@@ -62,9 +62,10 @@ def best_of_both(one: Solution[Any], other: Solution[Any]) -> Solution[Any]:
 
 def best_of_table(problem: AnyGridProblem, history: History[Any], box: Box, values: Floats) -> Solution[Any]:
     """The best choice in `box`, given the values of all. Those that rounding could have misplaced are scored again."""
-    best, top = first_best(values), float(values.max())
+    top = float(values.max())
     error = 2 * summing_error(top, len(history))
     close = np.flatnonzero(values >= top - error)
+    best = int(close[first_best(values[close])])
     settled = len(close) == 1 or not grain_of(problem, history).hides(error)
     if not settled and len(history) <= min(_MOST_ROUNDS, _MOST_PAYOFFS / len(close)):
         best, settled = int(close[_leads(problem.score, choices_at(box, close), history).argmax()]), True

@@ -156,3 +156,9 @@ def test_a_recursion_counts_the_near_ties_that_it_passed_over():
     history = g.History([{"a": {"values": [[2, 1e9]]}}, small], [1, 0.01])
     found = g.make_oracle("dp").solve(g.Allocation(["a", *small], 42), history)
     assert found.bound >= 1e9 + 0.0001 and (found.status == "feasible" or found.value > 1e9 + 0.00009)
+
+
+def test_a_table_does_not_take_a_proven_loser_for_a_tie():
+    problem = g.Reserves(["a", "b"], {"a": [1e9], "b": [0.0001, 0.0009]})
+    found = g.make_oracle("table").solve(problem, g.History([{"a": 1e9}, {"b": 0.0009}], [1, 0.01]))
+    assert (found.action["b"], found.status) == (0.0009, "optimal")
