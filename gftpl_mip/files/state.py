@@ -15,6 +15,7 @@ from gftpl_mip.core.discovery import import_all
 from gftpl_mip.core.errors import GftplError, InputError, warn
 from gftpl_mip.core.oracle import OracleLike
 from gftpl_mip.core.problem import AnyProblem, Problem
+from gftpl_mip.files.labels import mislabelled
 from gftpl_mip.files.migrations import migrated
 from gftpl_mip.files.output import replacing
 from gftpl_mip.online.ftpl import GeneralizedFTPL
@@ -31,6 +32,7 @@ def save_learner(learner: Learner, path: str | os.PathLike[str]) -> None:
     kind = next((name for name, one in LEARNERS.items() if type(learner) is one), None)
     if kind is None:
         raise InputError(f"A {type(learner).__name__} cannot be saved. Use GeneralizedFTPL, Hedge or AdaHedge.")
+    _check_labels(learner)
     content = {
         "problem": _described(learner.problem),
         "learner": {"kind": kind, "settings": learner.settings(), "memory": learner._memory()},
@@ -47,6 +49,19 @@ def save_learner(learner: Learner, path: str | os.PathLike[str]) -> None:
         stream.write(
             f'{{"format": "{FORMAT}", "version": {VERSION}, "sha256": "{_digest(text)}",\n"content": {text}}}\n'
         )
+
+
+def _check_labels(learner: Learner) -> None:
+    """Only a user's own rounds can fail. A `Problem` of his may convert them as it reads, so it gets a warning."""
+    problem = learner.problem
+    if _problem_types().get(problem.kind) is type(problem) and not problem.holds_code:
+        return
+    for number, observation in enumerate(learner.history.observations, 1):
+        if fault := mislabelled(observation):
+            if problem.holds_code:
+                raise InputError(f"The learner cannot be saved. Round {number:,} holds {fault}.")
+            warn(f"Round {number:,} holds {fault}.")
+            return
 
 
 def load_learner(
