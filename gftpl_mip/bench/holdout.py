@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import TYPE_CHECKING, Any
 
+from gftpl_mip.core.arguments import require_instance
 from gftpl_mip.core.errors import InputError
 from gftpl_mip.core.history import History
 from gftpl_mip.core.oracle import OracleLike, as_oracle
@@ -109,8 +110,7 @@ def holdout(
     >>> result.solution.action, result.holds_up
     ({'ann': 3.0}, False)
     """
-    if not isinstance(history, History):
-        raise InputError(f"The history is a {type(history).__name__}. Wrap the rounds: gftpl_mip.History(rounds).")
+    require_instance(problem, history)
     earlier = history[: _fitted_rounds(len(history), share)]
     problem = with_prices_chosen_again(problem, earlier)
     solver = make_oracle(oracle, time_limit=time_limit) if isinstance(oracle, str) else as_oracle(oracle)

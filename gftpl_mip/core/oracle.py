@@ -9,6 +9,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, Protocol, TypeAlias
 
+from gftpl_mip.core.arguments import require_instance
 from gftpl_mip.core.errors import GftplError, InputError, SolverError
 from gftpl_mip.core.history import History
 from gftpl_mip.core.printing import Card, Printable, brief, call
@@ -46,8 +47,7 @@ class BaseOracle(Printable, ABC):
 
         The answer is no worse than `start`, in value or bound. Its action is scored again; its bound is taken on trust.
         """
-        if not isinstance(history, History):
-            raise InputError(f"The history is a {type(history).__name__}. Wrap the rounds: gftpl_mip.History(rounds).")
+        require_instance(problem, history)
         started = time.perf_counter()
         if start is None:
             found = self.search(problem, history, tolerance)

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from gftpl_mip.core.arguments import require_problem
 from gftpl_mip.core.errors import warn
 from gftpl_mip.core.history import History, Log
 from gftpl_mip.core.money import whole_number
@@ -36,6 +37,7 @@ class _HandedOut(NamedTuple):
 
 class Learner(Printable, ABC):
     def __init__(self, problem: AnyProblem, seed: int | None) -> None:
+        require_problem(problem)
         self.problem = problem
         """It grows when an observation brings a new bidder, group or item."""
         self.seed = whole_number(np.random.SeedSequence().entropy if seed is None else seed, "The seed", 0)

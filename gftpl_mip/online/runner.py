@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from gftpl_mip.core.action_tables import flat
+from gftpl_mip.core.errors import InputError
 from gftpl_mip.core.history import History
 from gftpl_mip.core.printing import Card, Printable, money
 from gftpl_mip.online.learner import Learner, copied
@@ -93,6 +94,11 @@ def play(learner: Learner, rounds: History[Any] | Iterable[Any]) -> Run:
     1      2     2.0    3.0         2.0
     2      3     2.0    5.0         2.0
     """
+    if not hasattr(learner, "act"):
+        raise InputError(
+            f"The first argument is of type {type(learner).__name__}, and no learner. "
+            "Pass the learner first: play(GeneralizedFTPL(problem, oracle), history)."
+        )
     return Run(learner, rounds.observations if isinstance(rounds, History) else rounds)
 
 

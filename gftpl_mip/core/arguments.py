@@ -1,0 +1,25 @@
+"""Checks for the usual slips in calling the API, such as arguments in the wrong order."""
+
+from gftpl_mip.core.errors import InputError
+from gftpl_mip.core.history import History
+from gftpl_mip.core.problem import Problem
+
+
+def require_problem(problem: object) -> None:
+    """Anything with a `payoff` to call passes, since a problem need not be a subclass."""
+    if isinstance(problem, type):
+        raise InputError(f"The problem is the class {problem.__name__}. Pass an instance: {problem.__name__}(…).")
+    if callable(getattr(problem, "payoff", None)):
+        return
+    if isinstance(problem, tuple) and problem and isinstance(problem[0], Problem):
+        raise InputError("The problem is a (problem, history) pair. Unpack it first: problem, history = …")
+    raise InputError(f"The first argument is of type {type(problem).__name__}, and no problem. Pass the problem first.")
+
+
+def require_instance(problem: object, history: object) -> None:
+    if isinstance(history, Problem):
+        raise InputError("The second argument is a problem. Pass the problem first, and then the history.")
+    if isinstance(problem, tuple):
+        require_problem(problem)
+    if not isinstance(history, History):
+        raise InputError(f"The history is a {type(history).__name__}. Wrap the rounds: gftpl_mip.History(rounds).")

@@ -1,0 +1,24 @@
+"""The slips of a newcomer to the API, each of which should be told its remedy."""
+
+import pytest
+
+import gftpl_mip as g
+
+PROBLEM, HISTORY = g.Reserves(["ann"], [1, 2]), g.History([{"ann": 2}] * 4)
+
+
+@pytest.mark.parametrize(
+    ("call", "remedy"),
+    [
+        (lambda: g.make_oracle().solve(HISTORY, PROBLEM), "Pass the problem first"),
+        (lambda: g.make_oracle().solve(PROBLEM, [{"ann": 2}]), "Wrap the rounds"),
+        (lambda: g.holdout(HISTORY, PROBLEM), "Pass the problem first"),
+        (lambda: g.GeneralizedFTPL(g.make_oracle(), PROBLEM), "Pass the problem first"),
+        (lambda: g.GeneralizedFTPL((PROBLEM, HISTORY), g.make_oracle()), "Unpack it"),
+        (lambda: g.AdaHedge(g.Reserves), "Pass an instance"),
+        (lambda: g.play(HISTORY, g.AdaHedge(PROBLEM)), "Pass the learner first"),
+    ],
+)
+def test_a_misplaced_argument_is_named(call, remedy):
+    with pytest.raises(g.InputError, match=remedy):
+        call()
