@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from itertools import chain
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar, cast
 
@@ -86,6 +86,12 @@ class History(Printable, Generic[Observation]):
         *,
         labels: Sequence[str] | None = None,
     ) -> None:
+        if hasattr(observations, "columns"):
+            raise InputError(
+                "The rounds are a table. Read it with a reader such as read_reserves, or give a list of its rows."
+            )
+        if isinstance(observations, Mapping) and observations and weights is None:
+            raise InputError("The rounds are a mapping. Give a list of rounds, even for one: History([round]).")
         source = observations if isinstance(observations, Packed) else list(observations)
         checked = np.ones(len(source)) if weights is None else np.array(weights, dtype=float)
         if checked.shape != (len(source),) or not np.all(np.isfinite(checked) & (checked >= 0)):

@@ -1,5 +1,6 @@
 """The slips of a newcomer to the API, each of which should be told its remedy."""
 
+import pandas as pd
 import pytest
 
 import gftpl_mip as g
@@ -22,3 +23,14 @@ PROBLEM, HISTORY = g.Reserves(["ann"], [1, 2]), g.History([{"ann": 2}] * 4)
 def test_a_misplaced_argument_is_named(call, remedy):
     with pytest.raises(g.InputError, match=remedy):
         call()
+
+
+@pytest.mark.parametrize(("rounds", "remedy"), [({"ann": 9}, "list of rounds"), (pd.DataFrame({"ann": [9]}), "reader")])
+def test_headings_are_not_taken_for_rounds(rounds, remedy):
+    with pytest.raises(g.InputError, match=remedy):
+        g.History(rounds)
+
+
+def test_counted_rounds_may_be_the_keys_of_their_counts():
+    counts = {3: 2, 5: 1}
+    assert list(g.History(counts, list(counts.values()))) == [(2, 3), (1, 5)]
