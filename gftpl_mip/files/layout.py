@@ -36,7 +36,11 @@ class Layout:
         wide: bool | None = None,
     ) -> None:
         if unknown := options.keys() - FileOptions.__annotations__.keys():
-            raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
+            columns = ", ".join(f"{role}_column" for role in named)
+            raise TypeError(
+                f"unexpected keyword argument {min(unknown)!r}. The headings are named by {columns}; "
+                "help() on the reader lists its other keywords."
+            )
         self._decimal, self._shape = decimal_mark(options.get("decimal")), shape
         self._named = {role: _listed(heading) for role, heading in named.items()}
         self.numbered = False

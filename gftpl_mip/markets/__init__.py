@@ -1,6 +1,7 @@
 """Made-up markets, for the demo, `generate`, `bench` and `check_oracle`. One file a problem."""
 
 import importlib
+import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from typing import Any
@@ -74,6 +75,9 @@ def generate(
     >>> problem.names, len(history)
     (('b1', 'b2', 'b3'), 50)
     """
+    known = ["rounds", "kind", "seed", "stay", *list(inspect.signature(market_type(problem)).parameters)[1:]]
+    if unknown := options.keys() - known:
+        raise TypeError(f"generate({problem!r}) takes no keyword {min(unknown)!r}. Give any of: {', '.join(known)}.")
     market, history = made_up(problem, rounds, kind, seed, **options)
     return market.problem, history
 

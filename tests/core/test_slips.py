@@ -34,3 +34,10 @@ def test_headings_are_not_taken_for_rounds(rounds, remedy):
 def test_counted_rounds_may_be_the_keys_of_their_counts():
     counts = {3: 2, 5: 1}
     assert list(g.History(counts, list(counts.values()))) == [(2, 3), (1, 5)]
+
+
+def test_an_unknown_keyword_is_told_the_known_ones():
+    with pytest.raises(TypeError, match=r"takes no keyword 'round'.*rounds.*bidders"):
+        g.generate("reserves", round=5)
+    with pytest.raises(TypeError, match=r"'auction'.*auction_column"):
+        g.read_reserves([{"lot": 1, "bidder": "ann", "bid": 2}], auction="lot")
