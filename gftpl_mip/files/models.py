@@ -58,6 +58,11 @@ def load_problem(reference: str, edition: str | None = None) -> ModelProblem:
     """`edition` is the digest that the file had when another process loaded it."""
     place, _, name = reference.rpartition(":")
     problem = load_named(reference, "--model")
+    if callable(problem):
+        raise InputError(
+            f"{reference} is a function, and no ModelProblem. In {place}, define "
+            f"problem = ModelProblem({name}, decisions=[…], example=…), and give --model {place}:problem."
+        )
     if not isinstance(problem, ModelProblem):
         raise InputError(f"{place} has no ModelProblem called {name!r}. Define {name} = ModelProblem(…) in it.")
     anywhere = Path(place).expanduser().resolve() if place.endswith(".py") else place

@@ -141,3 +141,9 @@ def test_a_constant_written_as_a_column_is_no_recourse(write):
     file = write("plan.lp", "max\n o: a + 7 ONE\ns.t.\n c: ONE = 1\nbinary\n a\nend\n")
     found = g.MipOracle("cp-sat").solve(*g.read_model({"a": [2, -1]}, model=file))
     assert (found.value, found.status) == (15, "optimal")
+
+
+def test_naming_the_build_function_shows_how_to_wrap_it(gftpl, write):
+    write("stock.py", PYTHON)
+    write("needs.csv", NEEDS)
+    gftpl("solve model needs.csv --model stock.py:build").refused("ModelProblem(build,", "--model stock.py:problem")
