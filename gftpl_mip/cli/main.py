@@ -81,9 +81,7 @@ def _is_broken_pipe(error: Exception) -> bool:
 
 def _reported(error: Exception, arguments: list[str]) -> int:
     if hasattr(error, "format_message"):  # Typer's own usage errors
-        context = getattr(error, "ctx", None)
-        hint = f" See: {context.command_path} --help" if context and arguments else ""
-        note(f"{'error: ' if arguments else ''}{error.format_message()}{hint}")
+        note(f"error: {_usage_fault(error)}" if arguments else error.format_message())
         return 2
     if isinstance(error, GftplError):
         note(f"error: {error}")
@@ -93,6 +91,16 @@ def _reported(error: Exception, arguments: list[str]) -> int:
     else:
         note(f"error: unexpected {type(error).__name__}: {error}. Run again with GFTPL_DEBUG=1 for details to report.")
     return 1
+
+
+def _usage_fault(error: Any) -> str:
+    fault: str = error.format_message()
+    fault += "" if fault.endswith((".", "?")) else "."
+    if (context := getattr(error, "ctx", None)) is None:
+        return fault
+    if getattr(getattr(error, "param", None), "name", None) == "files":  # a lone file was taken for the problem
+        fault += f" Give the problem and then the log, as in: {context.command_path} reserves bids.csv."
+    return f"{fault} See: {context.command_path} --help"
 
 
 def _once_each() -> Any:

@@ -85,3 +85,8 @@ def test_a_problems_help_loads_nothing_heavy():
         "print([name for name in ('numpy', 'pyarrow', 'gftpl_mip.core.entry_points') if name in sys.modules])"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).split()[-1] == "[]"
+
+
+def test_a_usage_error_is_whole_sentences_with_a_remedy(gftpl):
+    gftpl("learn bids.csv").refused("Give the problem and then the log, as in: gftpl learn reserves bids.csv")
+    gftpl("solve reserves bids.csv --holdout 30%").refused("--holdout", ". See: gftpl solve --help")
