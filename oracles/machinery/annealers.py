@@ -15,7 +15,7 @@ from gftpl_mip.oracles.machinery.single_minded.annealing import VertexAnnealing
 from gftpl_mip.oracles.machinery.unit_demand.annealing import PurchaseAnnealing
 from gftpl_mip.problems.pricing import ContinuousPricing
 
-FEW_OFFERS, FEW_BUNDLES = 400, 50
+FEW_OFFERS, FEW_BUNDLED_ITEMS = 400, 140
 """The MIP settles so few in about the time that loading the kernels takes."""
 SECONDS_TO_COMPILE = 7.0
 _MOST_ITEMS, _MOST_BUNDLES = 200, 5000  # a vertex is a dense matrix of items by items
@@ -37,7 +37,7 @@ def annealing_for(problem: AnyProblem, history: History[Any], seed: int) -> Purc
         return None
     if offers.unit_demand:
         return PurchaseAnnealing(offers.merged(), seed) if len(offers.values) > FEW_OFFERS else None
-    if offers.single_minded and len(offers.values) > FEW_BUNDLES and len(offers.names) <= _MOST_ITEMS:
+    if offers.single_minded and offers.items.nnz > FEW_BUNDLED_ITEMS and len(offers.names) <= _MOST_ITEMS:
         paying = offers.take(np.flatnonzero(offers.values)).merged()
         return VertexAnnealing(paying, seed) if len(paying.values) <= _MOST_BUNDLES else None
     return None

@@ -131,7 +131,7 @@ def many_unit_demand(rng, names):
 
 
 def many_single_minded(rng, names):
-    return [{"+".join(sorted(set(rng.choice(names[:7], 3)))): int(rng.integers(1, 99))} for _ in range(52)]
+    return [{"+".join(sorted(set(rng.choice(names[:7], 5)))): int(rng.integers(1, 99))} for _ in range(40)]
 
 
 @pytest.mark.parametrize("buyers", [many_unit_demand, many_single_minded])
