@@ -58,7 +58,11 @@ class Replay:
             if given["prices_from_data"] and not state.exists():
                 resume.require_amounts(problem, history, log_name(files))
             self.learner = resume.continued(state, self.learner, given, self._oracle)
-            self.play(*resume.unlearned(self.learner, history, log_name(files)))
+            try:
+                self.play(*resume.unlearned(self.learner, history, log_name(files)))
+            except KeyboardInterrupt:
+                terminal.note(f"note: stopped, and nothing was saved to {state}. Run the same command again.")
+                raise
             return save_learner(self.learner, state)
 
     def start(self, problem: AnyProblem, history: History[Any]) -> None:

@@ -226,3 +226,17 @@ def test_a_day_without_some_item_is_learned(problem, header, prices, gftpl, writ
         )
         assert ran.json["rounds"] == day + 1
         assert ("'cake'" in ran.err) == (item == "tea")
+
+
+def test_ctrl_c_while_learning_says_that_nothing_was_saved(gftpl, write, tmp_path, monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    write("monday.csv", "auction,bidder,bid\nm1,ann,3\n")
+    write("tuesday.csv", "auction,bidder,bid\nt1,ann,2\n")
+    assert gftpl("learn reserves monday.csv --prices 1,2,3 --state state.json").status == 0
+    before = (tmp_path / "state.json").read_bytes()
+    monkeypatch.setattr(g.GeneralizedFTPL, "observe", interrupt)
+    stopped = gftpl("learn reserves tuesday.csv --prices 1,2,3 --state state.json")
+    assert (stopped.status, (tmp_path / "state.json").read_bytes()) == (130, before)
+    assert "nothing was saved to state.json" in stopped.err
