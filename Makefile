@@ -7,7 +7,9 @@ BIN = $(VENV)/bin
 demo: $(VENV)/.product
 	$(BIN)/gftpl demo
 
+# The tests start many processes, and each would compile the source again where Python is told to keep no bytecode.
 test: $(VENV)/.test
+	$(BIN)/python -m compileall -q gftpl_mip formulations oracles
 	$(BIN)/python -m pytest -n auto
 
 lint: $(VENV)/.lint
