@@ -11,8 +11,8 @@ from gftpl_mip.core.oracle import BaseOracle
 from gftpl_mip.core.problem import AnyProblem
 from gftpl_mip.core.progress import is_watched, report_solution
 from gftpl_mip.core.solution import Solution
-from gftpl_mip.oracles.machinery.knapsack.items import Knapsack
-from gftpl_mip.oracles.machinery.knapsack.search import Search
+from gftpl_mip.oracles.machinery.allocation.items import Knapsack
+from gftpl_mip.oracles.machinery.allocation.search import Search
 from gftpl_mip.oracles.machinery.verdict import concluded
 from gftpl_mip.problems.allocation import Allocation
 from gftpl_mip.problems.grain import grain_of

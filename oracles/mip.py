@@ -20,11 +20,11 @@ from gftpl_mip.core.solution import Solution
 from gftpl_mip.formulations.shared.narrowing import narrow
 from gftpl_mip.formulations.shared.program import DEFAULT, Program, Scope, find_formulation
 from gftpl_mip.oracles.heuristics.local_search import best_climb
-from gftpl_mip.oracles.machinery.branching.handover import branch, worth_branching
-from gftpl_mip.oracles.machinery.decomposition import decomposed
 from gftpl_mip.oracles.machinery.effort import table_seconds
+from gftpl_mip.oracles.machinery.model.decomposition import decomposed
 from gftpl_mip.oracles.machinery.parts import solve_in_parts
 from gftpl_mip.oracles.machinery.program_solver import Attempt, solve_program
+from gftpl_mip.oracles.machinery.reserves.handover import branch, worth_branching
 from gftpl_mip.oracles.machinery.shortlist import LONG, SHORT, Outside, Shortlist, best_outside
 from gftpl_mip.oracles.machinery.verdict import scored
 from gftpl_mip.oracles.machinery.without_solver import without_solver

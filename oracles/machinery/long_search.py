@@ -11,10 +11,10 @@ from gftpl_mip.core.deadline import Deadline
 from gftpl_mip.core.errors import GftplError, TooLargeError
 from gftpl_mip.core.grid import GridProblem
 from gftpl_mip.oracles.heuristics.local_search import best_climb
-from gftpl_mip.oracles.machinery.annealers import SECONDS_TO_COMPILE, annealing_for, take_from
 from gftpl_mip.oracles.machinery.heat_bath import HeatBath
 from gftpl_mip.oracles.machinery.moves import LEAST_GAIN, climb, shake
 from gftpl_mip.oracles.machinery.neighbourhoods import Neighbourhoods
+from gftpl_mip.oracles.machinery.pricing.annealers import SECONDS_TO_COMPILE, annealing_for, take_from
 from gftpl_mip.oracles.machinery.program_solver import Attempt
 from gftpl_mip.oracles.solvers import Solver
 

@@ -14,13 +14,13 @@ from gftpl_mip.core.progress import best_known, report
 from gftpl_mip.core.solution import Solution
 from gftpl_mip.formulations.pricing.continuous import Ranges, narrowed
 from gftpl_mip.oracles.machinery.alongside import alongside
-from gftpl_mip.oracles.machinery.annealers import SECONDS_TO_COMPILE, annealing_for, keep_annealing, take_from
+from gftpl_mip.oracles.machinery.pricing.annealers import SECONDS_TO_COMPILE, annealing_for, keep_annealing, take_from
+from gftpl_mip.oracles.machinery.pricing.single_minded.annealing import VertexAnnealing
+from gftpl_mip.oracles.machinery.pricing.single_minded.tree import Tree
+from gftpl_mip.oracles.machinery.pricing.unit_demand.annealing import PurchaseAnnealing
+from gftpl_mip.oracles.machinery.pricing.unit_demand.cells import Cells, sweep_seconds
 from gftpl_mip.oracles.machinery.program_solver import Attempt, solve_program
-from gftpl_mip.oracles.machinery.single_minded.annealing import VertexAnnealing
-from gftpl_mip.oracles.machinery.single_minded.tree import Tree
 from gftpl_mip.oracles.machinery.strategies import STRATEGIES, Task
-from gftpl_mip.oracles.machinery.unit_demand.annealing import PurchaseAnnealing
-from gftpl_mip.oracles.machinery.unit_demand.cells import Cells, sweep_seconds
 from gftpl_mip.oracles.machinery.verdict import scored
 from gftpl_mip.problems.pricing import ContinuousPricing
 from gftpl_mip.problems.pricing.offers import Offers

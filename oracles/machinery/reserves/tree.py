@@ -14,9 +14,9 @@ from gftpl_mip.core.deadline import Deadline
 from gftpl_mip.core.grid import box_ends
 from gftpl_mip.core.precision import summing_error
 from gftpl_mip.core.progress import report
-from gftpl_mip.oracles.machinery.branching.nodes import Node, Visit, visit
 from gftpl_mip.oracles.machinery.moves.reserves import climb_together, earned
 from gftpl_mip.oracles.machinery.program_solver import Attempt
+from gftpl_mip.oracles.machinery.reserves.nodes import Node, Visit, visit
 from gftpl_mip.problems.reserves import Reserves
 from gftpl_mip.problems.reserves.ascent import Mix
 

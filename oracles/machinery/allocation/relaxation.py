@@ -6,7 +6,7 @@ import numpy as np
 
 from gftpl_mip.core.arrays import Floats, Ints
 from gftpl_mip.core.precision import EPSILON
-from gftpl_mip.oracles.machinery.knapsack.items import Items
+from gftpl_mip.oracles.machinery.allocation.items import Items
 
 _THIRDS = 100
 

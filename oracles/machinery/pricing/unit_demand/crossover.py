@@ -4,7 +4,7 @@ import numpy as np
 
 from gftpl_mip.core.arrays import Floats, Ints
 from gftpl_mip.core.compiled import Kernel
-from gftpl_mip.oracles.machinery.unit_demand.market import Market
+from gftpl_mip.oracles.machinery.pricing.unit_demand.market import Market
 
 
 @Kernel

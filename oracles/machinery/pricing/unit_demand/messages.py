@@ -12,7 +12,7 @@ import numpy as np
 
 from gftpl_mip.core.arrays import Floats, Ints
 from gftpl_mip.core.compiled import LeanKernel
-from gftpl_mip.oracles.machinery.unit_demand.market import Market
+from gftpl_mip.oracles.machinery.pricing.unit_demand.market import Market
 
 OPENS = -1.0
 

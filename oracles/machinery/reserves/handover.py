@@ -12,8 +12,8 @@ from gftpl_mip.core.deadline import Deadline
 from gftpl_mip.core.grid import Box
 from gftpl_mip.core.history import History
 from gftpl_mip.core.problem import AnyProblem
-from gftpl_mip.oracles.machinery.branching.tree import Tree
 from gftpl_mip.oracles.machinery.program_solver import Attempt
+from gftpl_mip.oracles.machinery.reserves.tree import Tree
 from gftpl_mip.problems.reserves import Reserves
 from gftpl_mip.problems.reserves.relaxation import Relaxation
 

@@ -9,9 +9,9 @@ import numpy as np
 from gftpl_mip.core.arrays import Ints
 from gftpl_mip.core.deadline import Deadline
 from gftpl_mip.core.limits import MAX_BYTES
-from gftpl_mip.oracles.machinery.knapsack.items import Items, Knapsack
-from gftpl_mip.oracles.machinery.knapsack.relaxation import Relaxation, bound_by_count
-from gftpl_mip.oracles.machinery.knapsack.states import Best, Side, advance
+from gftpl_mip.oracles.machinery.allocation.items import Items, Knapsack
+from gftpl_mip.oracles.machinery.allocation.relaxation import Relaxation, bound_by_count
+from gftpl_mip.oracles.machinery.allocation.states import Best, Side, advance
 
 WIDTHS = tuple(4**power for power in range(2, 12))
 _WIDTH_TO_COUNT = 256

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from gftpl_mip.core.arrays import Bools, Ints
 from gftpl_mip.core.compiled import Kernel
-from gftpl_mip.oracles.machinery.knapsack.items import Items
+from gftpl_mip.oracles.machinery.allocation.items import Items
 
 Trail = NDArray[np.int32]
 WEIGHT, PROFIT, CHAIN, OPTION = range(4)

@@ -12,7 +12,7 @@ import numpy as np
 
 from gftpl_mip.core.arrays import Bools, Floats, Ints
 from gftpl_mip.core.compiled import LeanKernel
-from gftpl_mip.oracles.machinery.unit_demand.market import Market
+from gftpl_mip.oracles.machinery.pricing.unit_demand.market import Market
 
 NONE, UNSOLD = -1, 2.0**50
 _CUT_FAR, _RAISE_FAR, _RAISE = 0.04, 0.1, 0.28  # where each kind of move ends among the draws; the rest tempt a buyer

@@ -10,9 +10,9 @@ from gftpl_mip.core.deadline import Deadline
 from gftpl_mip.core.history import History
 from gftpl_mip.core.problem import AnyProblem
 from gftpl_mip.formulations.shared.program import in_one_range
+from gftpl_mip.oracles.machinery.pricing.single_minded.annealing import VertexAnnealing
+from gftpl_mip.oracles.machinery.pricing.unit_demand.annealing import PurchaseAnnealing
 from gftpl_mip.oracles.machinery.program_solver import Attempt
-from gftpl_mip.oracles.machinery.single_minded.annealing import VertexAnnealing
-from gftpl_mip.oracles.machinery.unit_demand.annealing import PurchaseAnnealing
 from gftpl_mip.problems.pricing import ContinuousPricing
 
 FEW_OFFERS, FEW_BUNDLED_ITEMS = 400, 140

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from gftpl_mip.core.arrays import Floats, Ints
 from gftpl_mip.core.compiled import Kernel, LeanKernel
 from gftpl_mip.core.precision import EPSILON
-from gftpl_mip.oracles.machinery.single_minded.rows import Rows
+from gftpl_mip.oracles.machinery.pricing.single_minded.rows import Rows
 
 Codes = NDArray[np.int8]
 FREE, BUYS, PASSES = range(3)

@@ -6,8 +6,8 @@ import numpy as np
 
 from gftpl_mip.core.arrays import Floats, Ints
 from gftpl_mip.core.compiled import usable_cores
-from gftpl_mip.oracles.machinery.single_minded.nodes import ACTIVE, Nodes, expand
-from gftpl_mip.oracles.machinery.single_minded.rows import Rows, money_unit, tidied
+from gftpl_mip.oracles.machinery.pricing.single_minded.nodes import ACTIVE, Nodes, expand
+from gftpl_mip.oracles.machinery.pricing.single_minded.rows import Rows, money_unit, tidied
 from gftpl_mip.problems.pricing.offers import Offers
 
 PRECISION = 1e-9

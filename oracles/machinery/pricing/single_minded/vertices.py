@@ -10,7 +10,7 @@ import numpy as np
 
 from gftpl_mip.core.arrays import Floats, Ints
 from gftpl_mip.core.compiled import Kernel
-from gftpl_mip.oracles.machinery.single_minded.rows import Rows
+from gftpl_mip.oracles.machinery.pricing.single_minded.rows import Rows
 
 _TINY, _LEAST_RATE = 1e-9, 1e-5
 _FURTHER = 3.0  # a move passes about so many equations, and more where buyers are many and items few

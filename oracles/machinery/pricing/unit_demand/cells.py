@@ -7,8 +7,8 @@ import numpy as np
 from gftpl_mip.core.arrays import Bools, Floats, Ints, add_up, expand_ranges, offsets
 from gftpl_mip.core.deadline import Deadline
 from gftpl_mip.core.precision import EPSILON
-from gftpl_mip.oracles.machinery.unit_demand import messages
-from gftpl_mip.oracles.machinery.unit_demand.market import Market
+from gftpl_mip.oracles.machinery.pricing.unit_demand import messages
+from gftpl_mip.oracles.machinery.pricing.unit_demand.market import Market
 from gftpl_mip.problems.pricing.offers import Offers
 
 _EVEN_CELLS, _CELLS_AT_VALUES = 8, 16

@@ -7,8 +7,8 @@ from scipy import sparse
 
 from gftpl_mip.core.arrays import Floats
 from gftpl_mip.core.deadline import Deadline
-from gftpl_mip.oracles.machinery.single_minded.rows import Rows, money_unit, tidied
-from gftpl_mip.oracles.machinery.single_minded.vertices import walk
+from gftpl_mip.oracles.machinery.pricing.single_minded.rows import Rows, money_unit, tidied
+from gftpl_mip.oracles.machinery.pricing.single_minded.vertices import walk
 from gftpl_mip.problems.pricing.offers import Offers
 
 _HOT, _COLD = 0.2, 0.03  # temperatures, as shares of a typical budget

@@ -1,0 +1,1 @@
+"""Searches and bounds for continuous item prices, by kind of buyer."""
