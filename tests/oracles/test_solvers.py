@@ -147,7 +147,7 @@ def test_answers_do_not_depend_on_the_unit_of_money(name, factor):
 @pytest.mark.parametrize("name", [solver("gurobi"), solver("cplex"), solver("xpress")])
 def test_a_free_edition_says_when_a_model_is_too_large(name):
     with pytest.raises(g.SolverError, match=r"too large for the licence.*--solver scip"):
-        g.MipOracle(name).solve(*g.generate("reserves", 3000, bidders=5, grid=25))
+        g.MipOracle(name, formulation="big-m").solve(*g.generate("reserves", 1500, bidders=5, grid=25))
 
 
 @pytest.mark.filterwarnings("ignore:.*does not support")
@@ -200,9 +200,9 @@ def test_a_slow_start_does_not_count_against_the_limit(monkeypatch):
     """On this clock, the start takes a minute and the solve no time at all."""
     backend, receive = Isolated(SlowToStart()), Worker._receive
 
-    def timed(worker, deadline):
+    def timed(worker, *waiting):
         clock.now = 60.0
-        return receive(worker, deadline)
+        return receive(worker, *waiting)
 
     clock = SimpleNamespace(now=0.0, monotonic=lambda: clock.now)
     monkeypatch.setattr("gftpl_mip.core.worker.time", clock)
