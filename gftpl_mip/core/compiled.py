@@ -12,7 +12,8 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from contextvars import ContextVar
-from functools import update_wrapper
+from functools import cached_property, update_wrapper
+from pathlib import Path
 from typing import Any, ClassVar, Generic, ParamSpec, TypeVar, cast
 
 from gftpl_mip.core.deadline import Deadline, checkpoint
@@ -22,6 +23,8 @@ _Result = TypeVar("_Result")
 
 STEPS_WORTH_COMPILING = 100_000
 """Python takes about as long over this many turns of a loop as numba takes to load."""
+_FIRST_TIME = 5
+"""Compiling a kernel takes about so many times as long again."""
 _CACHE_ERRORS = OSError, EOFError, pickle.UnpicklingError, AttributeError, ImportError
 """The disk is full, a file is damaged, or it names a class of an earlier release."""
 _while_compiling: ContextVar[Callable[[], None] | None] = ContextVar("called while compiling", default=None)
@@ -56,8 +59,15 @@ class Kernel(Generic[_Arguments, _Result]):
     def for_steps(self, steps: int) -> Callable[_Arguments, _Result]:
         """The form to call for about so many turns of its loops. Many small calls add up to a large one."""
         self._steps += steps
-        enough = STEPS_WORTH_COMPILING // 10 if "numba" in sys.modules else STEPS_WORTH_COMPILING
+        enough = STEPS_WORTH_COMPILING * (0.1 if "numba" in sys.modules else 1 if self._on_disk else _FIRST_TIME)
         return self.compiled if self._steps >= enough or self._dispatchers else self._function
+
+    @cached_property
+    def _on_disk(self) -> bool:
+        """A guess that needs no numba. It misses the user's cache folder, whose code is so loaded a little later."""
+        source, chosen = Path(self._function.__code__.co_filename), os.environ.get("NUMBA_CACHE_DIR")
+        index = f"{source.stem}.{self._function.__name__}-*.nbi"
+        return any(Path(chosen).glob(f"*/{index}") if chosen else (source.parent / "__pycache__").glob(index))
 
     def compiled(self, *arguments: _Arguments.args, **named: _Arguments.kwargs) -> _Result:
         try:

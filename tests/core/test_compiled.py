@@ -25,10 +25,10 @@ def total(amounts):
     return result
 
 amounts = np.arange(1.0, 30.0)
-plain = total.for_steps(60_000)(amounts)
+plain = total.for_steps({steps})(amounts)
 assert "numba" not in sys.modules
 {trouble}
-assert total.for_steps(60_000)(amounts) == plain and "numba" in sys.modules
+assert total.for_steps({steps})(amounts) == plain and "numba" in sys.modules
 """
 FULL_DISK = """
 import resource, signal
@@ -37,8 +37,8 @@ resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0))
 """
 
 
-def run_kernels(folder, trouble=""):
-    (folder / "kernels.py").write_text(KERNELS.format(trouble=trouble))
+def run_kernels(folder, trouble="", steps=300_000):
+    (folder / "kernels.py").write_text(KERNELS.format(trouble=trouble, steps=steps))
     home = str(folder / "home")
     settings = {"PYTHONPATH": str(ROOT), "HOME": home, "XDG_CACHE_HOME": home, "NUMBA_CACHE_DIR": ""}
     ran = subprocess.run(
@@ -50,13 +50,14 @@ def run_kernels(folder, trouble=""):
 
 def test_numba_loads_only_when_the_work_adds_up_and_its_code_is_kept(tmp_path):
     assert run_kernels(tmp_path) == 2
+    assert run_kernels(tmp_path, steps=60_000) == 2  # less work repays code that only has to be loaded
 
 
 def test_a_damaged_cache_is_thrown_away(tmp_path):
     run_kernels(tmp_path)
     (index,) = tmp_path.rglob("*total*.nbi")
     index.write_bytes(b"")
-    run_kernels(tmp_path)
+    run_kernels(tmp_path, steps=60_000)
     assert index.read_bytes()
 
 
