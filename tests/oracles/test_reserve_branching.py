@@ -203,3 +203,8 @@ def test_a_tree_near_its_end_is_not_handed_over_however_late():
     assert rest.suits_solver()
     tree.grow(Deadline(), until=lambda: 2 * tree.open_boxes <= tree.visited)
     assert not rest.suits_solver() and attempt.solver_calls == 0
+
+
+@pytest.mark.parametrize(("bidders", "rounds", "worth"), [(5, 1000, False), (5, 3000, True), (10, 300, True)])
+def test_a_small_log_with_few_names_goes_straight_to_the_solver(bidders, rounds, worth):
+    assert handover.worth_branching(*g.generate("reserves", rounds, bidders=bidders)) == worth

@@ -17,7 +17,7 @@ from gftpl_mip.oracles.machinery.reserves.tree import Tree
 from gftpl_mip.problems.reserves import Reserves
 from gftpl_mip.problems.reserves.relaxation import Relaxation
 
-_WORTH_LOADING = 1500  # bids in contested auctions, times the units squared; a solver is done with fewer sooner
+_WORTH_LOADING = 1500  # bids in contested auctions, for one unit and ten names; a solver is done with fewer sooner
 _SMALL, _MANAGEABLE = 500, 5000  # bids that a box leaves in doubt
 _BOXES_FOR_EACH_BID = 4
 
@@ -26,7 +26,8 @@ def worth_branching(problem: AnyProblem, history: History[Any]) -> bool:
     if not (isinstance(problem, Reserves) and problem.relaxable):
         return False
     sizes = np.diff(problem.bids(history).starts)
-    return int(sizes[sizes > problem.units].sum()) * min(problem.units, 3) ** 2 >= _WORTH_LOADING
+    hardness = min(problem.units, 3) * min(max(len(problem.names), 5), 10) / 10
+    return bool(sizes[sizes > problem.units].sum() * hardness**2 >= _WORTH_LOADING)
 
 
 def branch(
