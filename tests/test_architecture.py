@@ -122,6 +122,6 @@ def test_a_plain_install_works_in_the_checkout_and_beside_a_users_oracles_file(i
         "print(g.MipOracle().solve(*g.generate()).status, g.__file__)"
     )
     printed = subprocess.check_output(
-        [sys.executable, "-S", "-c", code], cwd=ROOT if in_checkout else tmp_path, text=True
+        [sys.executable, "-S", "-E", "-B", "-c", code], cwd=ROOT if in_checkout else tmp_path, text=True
     )
     assert printed.strip() == f"optimal {(ROOT if in_checkout else installed) / 'gftpl_mip' / '__init__.py'}"
