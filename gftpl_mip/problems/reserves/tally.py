@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from gftpl_mip.core.arrays import Floats, Ints
-from gftpl_mip.core.compiled import Kernel
+from gftpl_mip.core.compiled import LeanKernel
 from gftpl_mip.core.history import History
 from gftpl_mip.problems.reserves.rules import ReserveRules
 from gftpl_mip.problems.shared.bids import Auction, bids_of, pack
@@ -33,7 +33,7 @@ class ReserveTally(Tally):
         return partial(_add_gains.for_steps(steps), self._units)
 
 
-@Kernel
+@LeanKernel
 def _add_gains(
     units: int, log: Rounds, auctions: Ints, rows: PriceRows, moved: int, sign: float, gains: Floats, squares: Floats
 ) -> float:
@@ -68,7 +68,7 @@ def _add_gains(
     return value
 
 
-@Kernel
+@LeanKernel
 def _revenue(units: int, names: Ints, amounts: Floats, reserves: Floats, top: int, stop: int) -> float:
     row, winners, losing, revenue = top, 0, 0.0, 0.0
     while row < stop:
@@ -84,7 +84,7 @@ def _revenue(units: int, names: Ints, amounts: Floats, reserves: Floats, top: in
     return revenue
 
 
-@Kernel
+@LeanKernel
 def _is_outbid(units: int, names: Ints, amounts: Floats, reserves: Floats, top: int, stop: int, name: int) -> bool:
     """Whether so many others clear above this name that it stays irrelevant even if any one of them is shut out."""
     others = 0
@@ -95,7 +95,7 @@ def _is_outbid(units: int, names: Ints, amounts: Floats, reserves: Floats, top: 
     return others > units + 1
 
 
-@Kernel
+@LeanKernel
 def _bid_before(names: Ints, top: int, row: int) -> bool:
     earlier = top
     while names[earlier] != names[row]:
