@@ -13,6 +13,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gftpl_mip.core.arrays import Bools, Floats, Ints
+from gftpl_mip.files.arrow_arrays import unpacked
 from gftpl_mip.files.source import tidy
 
 UNCALCULATED = "=(never calculated)"
@@ -74,11 +75,11 @@ class Column(NamedTuple):
 
     @classmethod
     def of_arrow(cls, array: Any) -> Column:
-        array = array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array
-        if pa.types.is_dictionary(array.type):
-            array = array.dictionary.take(array.indices)
+        array = unpacked(array)
         if pa.types.is_floating(array.type):
             return cls._of_floats(array)
+        if getattr(array.type, "extension_name", "") == "arrow.uuid":
+            return cls.of_cells(array.to_pylist())
         try:
             text = pc.cast(array, pa.string())
         except pa.ArrowException:
@@ -179,10 +180,14 @@ def cell_text(cell: Any) -> str:
     """A list is a bundle: ["a", "b"] is a+b."""
     if isinstance(cell, str):
         return cell if cell.isascii() else cell.encode(errors="backslashreplace").decode()
+    if isinstance(cell, bytes):
+        return cell.decode(errors="backslashreplace")
     if isinstance(cell, Shown):
         return cell.text
     if isinstance(cell, float | np.floating):
         return "" if math.isnan(cell) else str(cell).removesuffix(".0")
+    if isinstance(cell, np.ndarray) and cell.ndim == 0:
+        return cell_text(cell[()])
     if isinstance(cell, list | tuple | set | frozenset | np.ndarray):
         return "+".join(map(cell_text, cell))
     return "" if cell is None else str(cell)

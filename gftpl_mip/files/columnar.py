@@ -26,10 +26,7 @@ def from_parquet(content: Content, keys: set[str]) -> Table:
         _require_within_limits(content.name, file.metadata.num_rows, unpacked)
         table = file.read()
     except pa.ArrowNotImplementedError as error:
-        raise InputError(
-            f"{content.name}: the Parquet file has a column that Arrow cannot read ({error}). "
-            "Export it again with plain types, such as Int64 for Int128."
-        ) from None
+        raise _foreign_type(content, "Parquet", error) from None
     except (pa.ArrowException, OSError):
         raise _damaged(content, "Parquet") from None
     return from_arrow(content.name, table, keys)
@@ -42,6 +39,9 @@ def from_feather(content: Content, keys: set[str]) -> Table:
         for at in range(file.num_record_batches):
             batches.append(batch := file.get_batch(at))
             _require_within_limits(content.name, rows := rows + len(batch), size := size + batch.nbytes)
+            batch.validate(full=True)
+    except pa.ArrowNotImplementedError as error:
+        raise _foreign_type(content, "Feather", error) from None
     except (pa.ArrowException, OSError):
         raise _damaged(content, "Feather") from None
     return from_arrow(content.name, pa.Table.from_batches(batches, file.schema), keys)
@@ -64,6 +64,13 @@ def from_stata(content: Content, keys: set[str]) -> Table:
 def _require_within_limits(name: str, rows: int, size: int) -> None:
     require_at_most(rows, MAX_ROWS, f"rows in {name}", TOO_MUCH)
     require_at_most(size, MAX_BYTES, f"bytes inside {name}", TOO_MUCH)
+
+
+def _foreign_type(content: Content, kind: str, error: Exception) -> InputError:
+    return InputError(
+        f"{content.name}: the {kind} file has a column that Arrow cannot read ({error}). "
+        "Export it again with plain types, such as Int64 for Int128."
+    )
 
 
 def _damaged(content: Content, kind: str) -> InputError:

@@ -1,6 +1,7 @@
 """Tables in memory: pandas, polars, Dask and Arrow frames, Series, and arrays with named fields."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -31,13 +32,13 @@ def from_frame(frame: Any, keys: set[str], amount: str) -> Table:
         frame = frame.to_frame(amount if frame.name in (None, "") else frame.name)
     if hasattr(type(frame), "iloc"):
         return from_pandas("the DataFrame", frame, keys)
+    if hasattr(type(frame), "get_columns"):
+        return numbered("the table", frame.columns, [_polars_column(series) for series in frame.get_columns()])
     try:
         table = pa.table(frame)
     except _CANNOT_CONVERT:
-        if not hasattr(frame, "get_columns"):
-            kind = type(frame).__name__
-            raise InputError(f"Cannot read a {kind}. Convert it to a pandas DataFrame or an Arrow table.") from None
-        return numbered("the table", frame.columns, [_polars_column(series) for series in frame.get_columns()])
+        kind = type(frame).__name__
+        raise InputError(f"Cannot read a {kind}. Convert it to a pandas DataFrame or an Arrow table.") from None
     return from_arrow("the table", table, keys)
 
 
@@ -74,10 +75,32 @@ def _has_named_axis(table: Any) -> bool:
 
 def from_arrow(name: str, table: Any, keys: set[str]) -> Table:
     require_at_most(len(table), MAX_ROWS, f"rows in {name}", TOO_MUCH)
-    if _has_named_axis(table):
-        return from_pandas(name, table.to_pandas(integer_object_nulls=True), keys)
+    if _has_named_axis(table) and (frame := _as_saved_by_pandas(table)) is not None:
+        return from_pandas(name, frame, keys)
     kept = [at for at, heading in enumerate(table.column_names) if not heading.startswith("__index_level_")]
-    return numbered(name, [table.column_names[at] for at in kept], [Column.of_arrow(table.column(at)) for at in kept])
+    headings = [table.column_names[at] for at in kept]
+    columns = [_converted(name, table.column_names[at], Column.of_arrow, table.column(at)) for at in kept]
+    index = (table.schema.pandas_metadata or {}).get("index_columns", ())
+    return replace(numbered(name, headings, columns), index=tuple(tidy(one) for one in headings if one in index))
+
+
+def _as_saved_by_pandas(table: Any) -> Any:
+    """None if pandas cannot read back a type that it wrote."""
+    try:
+        return table.to_pandas(integer_object_nulls=True)
+    except _CANNOT_CONVERT:
+        return None
+
+
+def _converted(name: str, heading: str, convert: Callable[..., Column], *arguments: Any) -> Column:
+    try:
+        return convert(*arguments)
+    except (MemoryError, InputError):
+        raise
+    except _CANNOT_CONVERT as error:
+        raise InputError(
+            f"{name}: the column {heading!r} cannot be read ({error}). Convert it to text, or leave it out."
+        ) from None
 
 
 def _from_array(array: Any) -> Table:
@@ -96,21 +119,19 @@ def array_column(cells: Any) -> Column:
 
 
 def _polars_column(series: Any) -> Column:
-    """Arrow lacks some of the types of polars, such as Int128."""
-    try:
-        return Column.of_arrow(pa.chunked_array(series))
-    except _CANNOT_CONVERT:
-        return Column.of_cells(series.to_list())
+    """Arrow lacks some of the types of polars, such as Int128. Of an Object it would get only the address."""
+    if str(series.dtype) != "Object":
+        with suppress(*_CANNOT_CONVERT):
+            return Column.of_arrow(pa.chunked_array(series))
+    return Column.of_cells(series.to_list())
 
 
 def _pandas_column(series: Any) -> Column:
     if hasattr(series, "sparse"):
         series = series.sparse.to_dense()
     if series.dtype != object or set(map(type, series)) <= {str, type(None)}:
-        try:
+        with suppress(*_CANNOT_CONVERT):
             return Column.of_arrow(pa.array(series, from_pandas=True))
-        except _CANNOT_CONVERT:
-            pass
     return Column.of_cells([None if missing else cell for cell, missing in zip(series, series.isna(), strict=True)])
 
 
@@ -129,7 +150,7 @@ def from_pandas(name: str, frame: Any, keys: set[str]) -> Table:
         if level is not None and cell_text(level) not in taken
     }
     columns = [_pandas_column(frame.index.get_level_values(at).to_series()) for at in levels]
-    columns += [_pandas_column(frame.iloc[:, at]) for at in (*labels, *headings)]
+    columns += [_converted(name, one, _pandas_column, frame.iloc[:, at]) for at, one in (labels | headings).items()]
     return replace(
         numbered(name, [*levels.values(), *taken], columns),
         index=tuple(map(tidy, (*levels.values(), *labels.values()))),
