@@ -4,6 +4,11 @@ from gftpl_mip.core.errors import TooLargeError
 
 MAX_BYTES = 2_000_000_000
 MAX_ROWS = 50_000_000
+MAX_CELLS = 200_000_000
+MAX_HEADINGS = 100_000
+MAX_SLOW_ROWS, MAX_SLOW_CELLS = 10_000_000, 30_000_000
+"""For the formats that are read one cell at a time."""
+MAX_XML_ELEMENTS = 12_000_000
 MAX_NAMES = 1_000_000
 MAX_PRICES = 100_000
 MAX_NONZEROS = 20_000_000

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from decimal import Decimal
 from functools import lru_cache
 
 from gftpl_mip.core.errors import InputError
@@ -11,9 +12,10 @@ _DIGITS = re.compile(r"([0-9]+)")
 
 
 @lru_cache(maxsize=1 << 16)
-def natural_key(name: str) -> tuple[tuple[str | int, ...], str]:
+def natural_key(name: str) -> tuple[tuple[str | int | Decimal, ...], str]:
     """A sort key that puts b2 before b10."""
-    return tuple(int(piece) if at % 2 else piece for at, piece in enumerate(_DIGITS.split(name))), name
+    number = int if len(name) < 600 else Decimal  # int refuses very many digits
+    return tuple(number(piece) if at % 2 else piece for at, piece in enumerate(_DIGITS.split(name))), name
 
 
 def sorted_names(names: Iterable[str]) -> tuple[str, ...]:

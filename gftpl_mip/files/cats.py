@@ -3,8 +3,10 @@
 import re
 
 from gftpl_mip.core.errors import InputError
+from gftpl_mip.core.limits import MAX_NAMES, MAX_SLOW_CELLS, require_at_most
+from gftpl_mip.files.source import TOO_MUCH
 
-_COUNT = re.compile(r"\s*(goods|bids|dummy)\s+([0-9]+)\s*$", re.IGNORECASE)
+_COUNT = re.compile(r"\s*(goods|bids|dummy)\s+([0-9]{1,100})\s*$", re.IGNORECASE)
 
 
 def is_cats(text: str) -> bool:
@@ -14,6 +16,8 @@ def is_cats(text: str) -> bool:
 
 def cats_rows(name: str, text: str) -> list[list[str]]:
     """One row for each line of the file. Bids that share a dummy good are one buyer's alternatives."""
+    require_at_most(text.count("\n"), MAX_NAMES + 100, f"lines in the CATS file {name}", TOO_MUCH)
+    require_at_most(text.count(" ") + text.count("\t"), MAX_SLOW_CELLS, f"numbers in {name}", TOO_MUCH)
     counts: dict[str, int] = {}
     rows: list[list[str]] = []
     for number, line in enumerate(text.split("\n"), 1):
@@ -32,7 +36,7 @@ def cats_rows(name: str, text: str) -> list[list[str]]:
 
 
 def _bid(place: str, line: str, counts: dict[str, int]) -> list[str]:
-    found = re.fullmatch(r"([0-9]+)\s+(\S+)((?:\s+[0-9]+)+)\s*#", line)
+    found = re.fullmatch(r"([0-9]+)\s+(\S+)((?:\s+[0-9]{1,100})++)\s*#", line)
     if not found or "goods" not in counts:
         raise InputError(f"{place}: this is no CATS bid. After `goods N`, write: number, price, goods, #.")
     goods = list(map(int, found[3].split()))

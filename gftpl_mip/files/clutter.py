@@ -22,9 +22,10 @@ def without_clutter(table: Table) -> Table:
         return table
     first, alone = table.columns[0], _empty_from(table, 1)
     kept = np.ones(len(table), dtype=bool)
-    for row in np.flatnonzero(alone).tolist():
-        cell = first.cell(row)
-        kept[row] = not _is_comment(cell) if cell else not table.spaced
+    cells = first.where(alone).coded()
+    kept[alone] = np.array([not _is_comment(cell) if cell else not table.spaced for cell in cells.texts], bool)[
+        cells.codes
+    ]
     if table.spaced:
         kept[_repeated_headers(table)] = False
         kept[_notes(table, np.flatnonzero(kept & alone), kept & ~alone)] = False
@@ -49,35 +50,42 @@ def _empty_from(table: Table, first: int) -> Bools:
     empty = np.ones(len(table), dtype=bool)
     for column in table.columns[first:][::-1]:
         empty[empty] = (column if empty.all() else column.where(empty)).empty()
+        if not empty.any():
+            break
     return empty
 
 
-def _notes(table: Table, lone: Ints, full: Bools) -> list[int]:
+def _notes(table: Table, lone: Ints, full: Bools) -> Ints:
     """Words alone in a row would pass for a round without bids. Unlike every id, they have spaces or lack digits."""
     if len(lone) == 0 or not full.any():
-        return []
+        return lone[:0]
     first = table.columns[0]
     ids = pc.utf8_trim_whitespace(first.text.filter(full))
     most_spaces = pc.max(pc.count_substring(ids, " ")).as_py()
     have_digits = pc.all(pc.match_substring_regex(ids, "[0-9]")).as_py()
-    notes = []
-    for row, cell in zip(lone.tolist(), map(first.cell, lone.tolist()), strict=True):
+    cells, is_note = first.take(lone).coded(), []
+    for code, cell in enumerate(cells.texts):
         if len(parts := re.split(r"[,;\t|]", cell)) >= min(3, len(table.columns)) and any(map(is_number, parts[1:])):
-            raise table.error(row, f"{cell!r:.40} is one cell, but looks like a row. Separate it as the others are.")
-        if cell.count(" ") > most_spaces or (have_digits and not re.search("[0-9]", cell)):
-            notes.append(row)
-    if notes:
+            fault = f"{cell!r:.40} is one cell, but looks like a row. Separate it as the others are."
+            raise table.error(lone[cells.first_row(code)], fault)
+        is_note.append(cell.count(" ") > most_spaces or (have_digits and not re.search("[0-9]", cell)))
+    notes: Ints = lone[np.array(is_note, dtype=bool)[cells.codes]]
+    if len(notes):
         more = f", and so are {len(notes) - 1:,} more such row(s)" * (len(notes) > 1)
         warn(f"{table.place(notes[0])}: {first.cell(notes[0])!r:.40} is left out as a note{more}.")
     return notes
 
 
-def _repeated_headers(table: Table) -> list[int]:
+def _repeated_headers(table: Table) -> Ints:
     """Files that were joined end to end each bring their own."""
-    if all(map(is_number, table.headings[1:])):
-        return []
-    rows = np.flatnonzero(bools(pc.equal(table.columns[-1].text, table.headings[-1]))) if table.headings[-1] else ()
-    return [row for row in map(int, rows) if [column.cell(row) for column in table.columns] == table.headings]
+    if all(map(is_number, table.headings[1:])) or not table.headings[-1]:
+        return np.zeros(0, dtype=np.int64)
+    rows = np.flatnonzero(bools(pc.equal(table.columns[-1].text, table.headings[-1])))
+    for heading, column in zip(table.headings, table.columns, strict=True):
+        if len(rows):
+            cells = column.take(rows).coded()
+            rows = rows[np.array([text == heading for text in cells.texts])[cells.codes]]
+    return rows
 
 
 def _is_total(table: Table, row: int) -> bool:

@@ -13,13 +13,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gftpl_mip.core.arrays import Bools, Floats, Ints
-from gftpl_mip.files.arrow_arrays import unpacked
+from gftpl_mip.files.allowance import Allowance
+from gftpl_mip.files.arrow_arrays import unpacked, unpacked_bytes
 from gftpl_mip.files.source import tidy
 
 UNCALCULATED = "=(never calculated)"
 """The text of a workbook's formula that has no stored result."""
 SPREADSHEET_ERROR = r"^(#(N/A|NV|[A-Z/0_¡¿]{3,12}[!?]|#+)|Err:[0-9]+)$"
 _NO_AMOUNT = ("", "na", "n/a", "n.a.", "<na>", "nan", "null", "\\n", ".")
+_CELLS_AT_ONCE = 256
 _MAY_BE_UNTIDY = r"^[^!-~]|[^!-~]$|[^ -~]"
 
 
@@ -64,26 +66,36 @@ class Column(NamedTuple):
 
     @classmethod
     def repeating(cls, text: str, count: int) -> Column:
+        Allowance(f"a column that repeats {text!r:.40}").spend_bytes(len(text.encode()) * count)
         return cls(pa.repeat(pa.scalar(text, pa.string()), count))
 
     @classmethod
-    def of_cells(cls, cells: Sequence[Any]) -> Column:
-        """From Python objects of any mix of types."""
-        if all(type(cell) is str and cell.isascii() for cell in cells):
+    def of_cells(cls, cells: Sequence[Any], allowance: Allowance) -> Column:
+        """From Python objects of any mix of types. One long text may stand in many cells."""
+        kinds = set(map(type, cells))
+        if kinds == {int} and -(2**63) <= min(cells) <= max(cells) < 2**63:
+            return cls.of_arrow(pa.array(cells, pa.int64()), allowance)
+        if kinds <= {str} and all(map(str.isascii, cells)):
+            allowance.spend_bytes(sum(map(len, cells)))
             return cls.of_texts(cells)
-        return cls(pa.array(map(cell_text, cells), pa.string()), np.array([_number(cell) for cell in cells]))
+        texts: list[str] = []
+        for first in range(0, len(cells), _CELLS_AT_ONCE):
+            texts += map(cell_text, cells[first : first + _CELLS_AT_ONCE])
+            allowance.spend_bytes(sum(map(len, texts[first:])))
+        return cls(pa.array(texts, pa.string()), np.fromiter(map(_number, cells), float, len(cells)))
 
     @classmethod
-    def of_arrow(cls, array: Any) -> Column:
+    def of_arrow(cls, array: Any, allowance: Allowance) -> Column:
+        allowance.spend_bytes(unpacked_bytes(array))
         array = unpacked(array)
         if pa.types.is_floating(array.type):
             return cls._of_floats(array)
         if getattr(array.type, "extension_name", "") == "arrow.uuid":
-            return cls.of_cells(array.to_pylist())
+            return cls.of_cells(array.to_pylist(), allowance)
         try:
             text = pc.cast(array, pa.string())
         except pa.ArrowException:
-            return cls.of_cells(array.to_pylist())
+            return cls.of_cells(array.to_pylist(), allowance)
         if pa.types.is_integer(array.type):
             return cls(pc.fill_null(text, ""), _floats(array))
         return cls(pc.fill_null(text, ""), _floats(text) if pa.types.is_decimal(array.type) else None)
@@ -110,6 +122,10 @@ class Column(NamedTuple):
 
     def take(self, rows: Ints) -> Column:
         return Column(self.text.take(rows), None if self.numbers is None else self.numbers[rows])
+
+    def bytes_in(self, uses: Ints) -> float:
+        """Of the text, if each cell is taken so many times."""
+        return unpacked_bytes(self.text, uses.astype(float))
 
     def where(self, kept: Bools) -> Column:
         return Column(self.text.filter(kept), None if self.numbers is None else self.numbers[kept])
@@ -178,6 +194,8 @@ def bools(array: Any) -> Bools:
 
 def cell_text(cell: Any) -> str:
     """A list is a bundle: ["a", "b"] is a+b."""
+    if cell is None:
+        return ""
     if isinstance(cell, str):
         return cell if cell.isascii() else cell.encode(errors="backslashreplace").decode()
     if isinstance(cell, bytes):
@@ -190,10 +208,12 @@ def cell_text(cell: Any) -> str:
         return cell_text(cell[()])
     if isinstance(cell, list | tuple | set | frozenset | np.ndarray):
         return "+".join(map(cell_text, cell))
-    return "" if cell is None else str(cell)
+    return str(cell)
 
 
 def _number(cell: Any) -> float:
+    if cell is None or type(cell) is float:
+        return math.nan if cell is None else cell
     if isinstance(cell, Shown):
         return cell.number
     if isinstance(cell, bool | str) or not isinstance(cell, Real | Decimal):

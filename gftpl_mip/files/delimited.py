@@ -13,20 +13,29 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from gftpl_mip.core.errors import InputError, warn
-from gftpl_mip.core.limits import MAX_ROWS, require_at_most
+from gftpl_mip.core.limits import MAX_ROWS, MAX_SLOW_CELLS, require_at_most
+from gftpl_mip.files.allowance import require_cells, require_shape, require_slow_shape
 from gftpl_mip.files.column import Column, bools
 from gftpl_mip.files.numbers import is_number
 from gftpl_mip.files.rows import HEAD, find_header, from_rows, has_pivot_header
 from gftpl_mip.files.source import TOO_MUCH
 from gftpl_mip.files.table import Table
 
+_IRREGULAR = "A file this large needs as many cells in each row as headings, no notes, and tidy quotes. Or split it."
+
 
 def from_text(name: str, text: str, keys: set[str]) -> Table:
-    require_at_most(text.count("\n"), MAX_ROWS + 100, f"rows in {name}", TOO_MUCH)
+    require_at_most(lines := text.count("\n"), MAX_ROWS + 100, f"rows in {name}", TOO_MUCH)
     start = "\n".join(text[:5_000_000].split("\n", 5 * HEAD)[: 5 * HEAD])
+    widest = max(line.count(one) for line in start.split("\n", HEAD)[:HEAD] for one in ",;\t|")
+    require_shape(name, 1, widest)
     separator = _separator(start, keys)
-    table = _quickly(name, text, separator, _head(start, separator), keys)
+    separators = text.count(separator) if separator != " " or "  " not in start else 0  # aligned cells have many
+    require_cells(name, separators + lines)
+    table = _quickly(name, text, separator, _head(start, separator), keys, lines)
     if table is None:
+        require_slow_shape(name, lines, 1, _IRREGULAR)
+        require_at_most(separators + lines, MAX_SLOW_CELLS, f"cells in {name}", _IRREGULAR)
         rows = _spaced_rows(name, text, keys) if separator == " " else _rows(name, text, separator)
         table = from_rows(name, rows, keys, separator)
     if '"' in text:
@@ -98,11 +107,12 @@ def _spaced_rows(name: str, text: str, keys: set[str]) -> list[list[str]]:
     return rows
 
 
-def _quickly(name: str, text: str, separator: str, head: list[list[str]], keys: set[str]) -> Table | None:
+def _quickly(name: str, text: str, separator: str, head: list[list[str]], keys: set[str], lines: int) -> Table | None:
     """Arrow's parser, for a file whose rows are all full and whose quotes are all in place."""
     (_, filled), skipped = find_header(head, keys)
     if not filled or not separator.isascii() or has_pivot_header(head):
         return None
+    require_shape(name, min(lines, MAX_ROWS), len(head[skipped]))
     data, has_quotes = text.encode(), '"' in text
     if has_quotes and not _is_well_quoted(data, separator):
         return None

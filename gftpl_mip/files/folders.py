@@ -80,7 +80,7 @@ def unzipped(content: Content) -> Iterator[Content]:
         for member in _tables_among(name, [member.filename for member in members]):
             measure(f"{name}/{member}", archive.open(member))
             yield decompressed(Content(f"{name}/{member}", archive.read(member)))
-    except InputError:
+    except (InputError, MemoryError):
         raise
     except Exception:  # each compression method fails in its own way
         raise InputError(f"{name}: the zip or xlsx file is damaged or cut short. Copy or save it again.") from None

@@ -1,16 +1,18 @@
 """Tables in memory: pandas, polars, Dask and Arrow frames, Series, and arrays with named fields."""
 
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from gftpl_mip.core.errors import InputError
+from gftpl_mip.core.errors import InputError, TooLargeError
 from gftpl_mip.core.limits import MAX_ROWS, require_at_most
 from gftpl_mip.core.names import listing
+from gftpl_mip.files.allowance import Allowance, require_shape
+from gftpl_mip.files.arrow_arrays import unpacked_bytes
 from gftpl_mip.files.column import Column, cell_text
 from gftpl_mip.files.source import TOO_MUCH, tidy
 from gftpl_mip.files.table import Table, heading_key
@@ -33,7 +35,9 @@ def from_frame(frame: Any, keys: set[str], amount: str) -> Table:
     if hasattr(type(frame), "iloc"):
         return from_pandas("the DataFrame", frame, keys)
     if hasattr(type(frame), "get_columns"):
-        return numbered("the table", frame.columns, [_polars_column(series) for series in frame.get_columns()])
+        require_shape("the table", *frame.shape)
+        columns = _converted("the table", _polars_column, zip(frame.columns, frame.get_columns(), strict=True))
+        return numbered("the table", frame.columns, columns)
     try:
         table = pa.table(frame)
     except _CANNOT_CONVERT:
@@ -74,33 +78,41 @@ def _has_named_axis(table: Any) -> bool:
 
 
 def from_arrow(name: str, table: Any, keys: set[str]) -> Table:
-    require_at_most(len(table), MAX_ROWS, f"rows in {name}", TOO_MUCH)
-    if _has_named_axis(table) and (frame := _as_saved_by_pandas(table)) is not None:
+    require_shape(name, *table.shape)
+    if _has_named_axis(table) and (frame := _as_saved_by_pandas(name, table)) is not None:
         return from_pandas(name, frame, keys)
     kept = [at for at, heading in enumerate(table.column_names) if not heading.startswith("__index_level_")]
-    headings = [table.column_names[at] for at in kept]
-    columns = [_converted(name, table.column_names[at], Column.of_arrow, table.column(at)) for at in kept]
+    headings = table.select(kept).column_names
+    columns = _converted(name, Column.of_arrow, zip(headings, map(table.column, kept), strict=True))
     index = (table.schema.pandas_metadata or {}).get("index_columns", ())
     return replace(numbered(name, headings, columns), index=tuple(tidy(one) for one in headings if one in index))
 
 
-def _as_saved_by_pandas(table: Any) -> Any:
+def _as_saved_by_pandas(name: str, table: Any) -> Any:
     """None if pandas cannot read back a type that it wrote."""
+    Allowance(name).spend_bytes(sum(map(unpacked_bytes, table.columns)))
     try:
         return table.to_pandas(integer_object_nulls=True)
     except _CANNOT_CONVERT:
         return None
 
 
-def _converted(name: str, heading: str, convert: Callable[..., Column], *arguments: Any) -> Column:
-    try:
-        return convert(*arguments)
-    except (MemoryError, InputError):
-        raise
-    except _CANNOT_CONVERT as error:
-        raise InputError(
-            f"{name}: the column {heading!r} cannot be read ({error}). Convert it to text, or leave it out."
-        ) from None
+def _converted(
+    name: str, convert: Callable[[Any, Allowance], Column], headed: Iterable[tuple[str, Any]]
+) -> list[Column]:
+    columns, allowance = [], Allowance(name)
+    for heading, cells in headed:
+        try:
+            columns.append(convert(cells, allowance))
+        except TooLargeError as error:
+            raise TooLargeError(f"{error} It is passed in the column {heading!r:.40}.") from None
+        except MemoryError:
+            raise
+        except _CANNOT_CONVERT as error:
+            raise InputError(
+                f"{name}: the column {heading!r} cannot be read ({error}). Convert it to text, or leave it out."
+            ) from None
+    return columns
 
 
 def _from_array(array: Any) -> Table:
@@ -108,36 +120,48 @@ def _from_array(array: Any) -> Table:
         raise InputError(
             "The array must hold numbers in two dimensions, a round a row, or have named fields. Or use a DataFrame."
         )
-    return numbered("the table", array.dtype.names, [array_column(array[name]) for name in array.dtype.names])
+    require_shape("the table", len(array), len(headings := array.dtype.names))
+    return numbered(
+        "the table", headings, _converted("the table", _array_column, ((one, array[one]) for one in headings))
+    )
 
 
-def array_column(cells: Any) -> Column:
+def _through_arrow(to_arrow: Callable[[], Any], allowance: Allowance) -> Column | None:
+    """None if Arrow has no such type."""
     try:
-        return Column.of_arrow(pa.array(cells, from_pandas=True))
+        array = to_arrow()
+    except MemoryError:
+        raise
     except _CANNOT_CONVERT:
-        return Column.of_cells(cells.tolist())
+        return None
+    return Column.of_arrow(array, allowance)
 
 
-def _polars_column(series: Any) -> Column:
+def _array_column(cells: Any, allowance: Allowance) -> Column:
+    column = _through_arrow(lambda: pa.array(cells, from_pandas=True), allowance)
+    return column or Column.of_cells(cells.tolist(), allowance)
+
+
+def _polars_column(series: Any, allowance: Allowance) -> Column:
     """Arrow lacks some of the types of polars, such as Int128. Of an Object it would get only the address."""
-    if str(series.dtype) != "Object":
-        with suppress(*_CANNOT_CONVERT):
-            return Column.of_arrow(pa.chunked_array(series))
-    return Column.of_cells(series.to_list())
+    column = None if str(series.dtype) == "Object" else _through_arrow(lambda: pa.chunked_array(series), allowance)
+    return column or Column.of_cells(series.to_list(), allowance)
 
 
-def _pandas_column(series: Any) -> Column:
+def _pandas_column(series: Any, allowance: Allowance) -> Column:
     if hasattr(series, "sparse"):
         series = series.sparse.to_dense()
-    if series.dtype != object or set(map(type, series)) <= {str, type(None)}:
-        with suppress(*_CANNOT_CONVERT):
-            return Column.of_arrow(pa.array(series, from_pandas=True))
-    return Column.of_cells([None if missing else cell for cell, missing in zip(series, series.isna(), strict=True)])
+    if series.dtype != object and (column := _through_arrow(lambda: pa.array(series, from_pandas=True), allowance)):
+        return column
+    cells = series.tolist() if series.dtype == object else list(series)
+    for row in np.flatnonzero(series.isna()).tolist():
+        cells[row] = ""
+    return Column.of_cells(cells, allowance)
 
 
 def from_pandas(name: str, frame: Any, keys: set[str]) -> Table:
     """The index's named levels become columns that label the rows."""
-    require_at_most(len(frame), MAX_ROWS, f"rows in {name}", TOO_MUCH)
+    require_shape(name, *frame.shape)
     labels: dict[int, str] = {}
     if frame.columns.nlevels == 1:
         headings = dict(enumerate(map(cell_text, frame.columns)))
@@ -149,8 +173,9 @@ def from_pandas(name: str, frame: Any, keys: set[str]) -> Table:
         for at, level in enumerate(frame.index.names)
         if level is not None and cell_text(level) not in taken
     }
-    columns = [_pandas_column(frame.index.get_level_values(at).to_series()) for at in levels]
-    columns += [_converted(name, one, _pandas_column, frame.iloc[:, at]) for at, one in (labels | headings).items()]
+    of_index = ((heading, frame.index.get_level_values(at).to_series()) for at, heading in levels.items())
+    others = ((heading, frame.iloc[:, at]) for at, heading in (labels | headings).items())
+    columns = _converted(name, _pandas_column, chain(of_index, others))
     return replace(
         numbered(name, [*levels.values(), *taken], columns),
         index=tuple(map(tidy, (*levels.values(), *labels.values()))),

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from gftpl_mip.core.limits import MAX_ROWS, require_at_most
+from gftpl_mip.files.allowance import require_shape
 from gftpl_mip.files.column import Column
 from gftpl_mip.files.source import TOO_MUCH
 from gftpl_mip.files.table import Table, heading_key
@@ -22,6 +23,7 @@ def joined(tables: Sequence[Table], keys: set[str]) -> Table:
         headings |= {key: table.headings[at] for key, at in own.items() if key not in headings}
     gaps = sum(len(table) * (len(headings) - len(table.headings)) for table in tables)
     require_at_most(gaps, MAX_ROWS, f"cells under headings that only some of {name} have", TOO_MUCH)
+    require_shape(name, sum(map(len, tables)), len(headings))
     columns = [
         Column.stacked([_column(table, own.get(key)) for table, own in zip(tables, positions, strict=True)])
         for key in headings

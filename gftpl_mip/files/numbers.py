@@ -8,8 +8,8 @@ _CODES = "USD EUR GBP CHF JPY CNY CAD AUD NZD SEK NOK DKK PLN CZK HUF INR BRL MX
 _CURRENCY = rf"(?:[A-Z]{{0,2}}[$¢-¥₠-⃀]|{'|'.join(_CODES.split())}|kr\.?|S?Fr\.?|zł|Kč|円|元)"
 _SIGNS = {"USD": "$", "US$": "$", "EUR": "€", "GBP": "£", "JPY": "¥", "INR": "₹"}
 _WRITTEN = re.compile(
-    rf"(?P<sign>[-+(]?)\s*(?P<before>{_CURRENCY})?\s*(?P<inner>[-(]?)(?P<digits>[0-9.,' ]*[0-9])(?:[.,]-?)?"
-    rf"(?P<power>[eE][-+]?[0-9]+)?\s*(?P<after>{_CURRENCY})?\s*(?P<closing>[-)]?)"
+    rf"(?P<sign>[-+(]?)\s*+(?P<before>{_CURRENCY})?\s*+(?P<inner>[-(]?)(?P<digits>[0-9.,' ]*[0-9])(?:[.,]-?)?"
+    rf"(?P<power>[eE][-+]?[0-9]+)?\s*+(?P<after>{_CURRENCY})?\s*+(?P<closing>[-)]?)"
 )
 _SHAPES = {
     mark: re.compile(rf"(?:[0-9]*|[1-9][0-9]{{0,2}}(?:([{group}' ])(?:[0-9]{{2,3}}\1)*[0-9]{{3}}))(?:[{mark}][0-9]*)?")

@@ -8,19 +8,26 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from gftpl_mip.core.errors import InputError, warn
+from gftpl_mip.core.errors import InputError, TooLargeError, warn
+from gftpl_mip.core.limits import MAX_NAMES
+from gftpl_mip.files.allowance import Allowance
 from gftpl_mip.files.column import Column
 from gftpl_mip.files.table import Table
 
-_NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+_NUMBER = re.compile(r"[-+]?([0-9]++\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+_MOST_LINES, _MOST_SPACES = MAX_NAMES + 100, 5 * MAX_NAMES
 Row: TypeAlias = tuple[int, str, str | float, float]
 """A line's number in the file, and its three cells in the table."""
 
 
 class Line(NamedTuple):
-    place: str
+    file: str
     number: int
     words: list[str]
+
+    @property
+    def place(self) -> str:
+        return f"{self.file}, row {self.number}"
 
     def read(self, *fields: str) -> list[float]:
         """The line's numbers, one for each field."""
@@ -124,12 +131,21 @@ FORMATS = {
 }
 
 
-def _parsed(name: str, text: str, form: Format) -> Instance:
+def _is_small_enough(text: str) -> bool:
+    return text.count("\n") <= _MOST_LINES and text.count(" ") + text.count("\t") <= _MOST_SPACES
+
+
+def _lines(name: str, text: str) -> list[Line]:
+    if not _is_small_enough(text):
+        raise TooLargeError(
+            f"{name}: the limit for a published instance is {MAX_NAMES:,} lines and {_MOST_SPACES:,} numbers. "
+            "Give a smaller one."
+        )
     numbered = enumerate(text.split("\n"), 1)
-    lines = [Line(f"{name}, row {number}", number, line.split()) for number, line in numbered if line.strip()]
+    lines = [Line(name, number, words) for number, line in numbered if (words := line.split())]
     if not lines:
         raise InputError(f"{name}: the file is empty. Copy it again.")
-    return form.parse(lines[0], lines[1:])
+    return lines
 
 
 def from_published(name: str, text: str, chosen: str, roles: set[str]) -> Table:
@@ -138,26 +154,32 @@ def from_published(name: str, text: str, chosen: str, roles: set[str]) -> Table:
         raise InputError(f"There is no format {chosen!r}. Give --format one of: {', '.join(sorted(FORMATS))}.")
     if not roles.issuperset(form.headings):
         raise InputError(f"--format {chosen} holds an instance of {form.problem}. Give that as the problem.")
+    lines, allowance = _lines(name, text), Allowance(name)
     try:
-        rows, units, unused = _parsed(name, text, form)
+        rows, units, unused = form.parse(lines[0], lines[1:])
     except InputError as error:
-        raise InputError(f"{error} {_advice(text)}".strip()) from None
+        raise InputError(f"{error} {_advice(lines, besides=form)}".strip()) from None
     if unused:
         warn(f"{unused[0].place}: {len(unused):,} line(s) past the stated count are left out, as their authors did.")
-    columns = [Column.of_cells([row[at] for row in rows]) for at in (1, 2, 3)]
+    columns = [Column.of_cells([row[at] for row in rows], allowance) for at in (1, 2, 3)]
     return replace(Table.of(name, form.headings, columns, np.array([row[0] for row in rows], dtype=int)), units=units)
 
 
 def refuse_if_published(name: str, text: str) -> None:
-    if re.match(r"\s*[0-9]+([ \t]+[0-9.]+){0,2}[ \t]*\n", text) and (advice := _advice(text)):
+    starts_so = re.match(r"\s*[0-9]+([ \t]+[0-9.]+){0,2}[ \t]*\n", text)
+    if starts_so and not _is_small_enough(text) and not re.search("[^-+.eE0-9\\s]", text[:100_000]):
+        raise InputError(f"{name}: there are no headings, and it is too large for a published instance. Add a header.")
+    if starts_so and _is_small_enough(text) and (advice := _advice(_lines(name, text))):
         raise InputError(f"{name}: there are no headings. {advice}")
 
 
-def _advice(text: str) -> str:
+def _advice(lines: list[Line], besides: Format | None = None) -> str:
     fitting = []
     for chosen, form in FORMATS.items():
         try:
-            fitting += [f"{form.problem} with --format {chosen}"] * bool(_parsed("", text, form).rows)
+            fitting += [f"{form.problem} with --format {chosen}"] * bool(
+                form is not besides and form.parse(lines[0], lines[1:]).rows
+            )
         except InputError:
             continue
     return f"It looks like a published instance: give {', or '.join(fitting)}." if fitting else ""

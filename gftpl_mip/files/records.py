@@ -9,13 +9,14 @@ from typing import Any
 import numpy as np
 
 from gftpl_mip.core.errors import InputError
-from gftpl_mip.core.limits import MAX_ROWS, require_at_most
+from gftpl_mip.files.allowance import Allowance, require_json_size, require_shape, require_slow_shape
 from gftpl_mip.files.column import Column, cell_text
 from gftpl_mip.files.frames import numbered
 from gftpl_mip.files.source import TOO_MUCH
 from gftpl_mip.files.table import Table, heading_key
 
 _SPACE = re.compile(r"\s*")
+_ONE_FOR_EACH_AMOUNT = "Write a record for each amount, all with the same few keys, or save it as Parquet or CSV."
 _SHAPE = 'Write a list of records, such as [{"auction": 1, "bidder": "ann", "bid": 5}], or one record a line.'
 
 
@@ -24,9 +25,9 @@ def is_json(text: str) -> bool:
 
 
 def from_json(name: str, text: str, keys: set[str]) -> Table:
-    require_at_most(text.count("{"), MAX_ROWS + 100, f"records in {name}", TOO_MUCH)
+    require_json_size(name, text)
     try:
-        lines, documents = zip(*_documents(text), strict=True)
+        lines, documents = zip(*_up_to_a_scalar(_documents(text)), strict=True)
         if len(documents) == 1:
             return from_objects(name, documents[0], keys)
         return _from_records(name, documents, lines)
@@ -40,6 +41,7 @@ def from_json(name: str, text: str, keys: set[str]) -> Table:
 
 def records_in(name: str, text: str) -> list[Any]:
     """The entries of a JSON list, or the values that follow one another in the text, each as it is written."""
+    require_json_size(name, text, TOO_MUCH)
     try:
         documents = [document for _, document in _documents(text)]
     except json.JSONDecodeError as error:
@@ -61,6 +63,14 @@ def _documents(text: str) -> Iterator[tuple[int, Any]]:
         yield line, document
 
 
+def _up_to_a_scalar(documents: Iterator[tuple[int, Any]]) -> Iterator[tuple[int, Any]]:
+    """It will be refused, so the rest need not be parsed."""
+    for line, document in documents:
+        yield line, document
+        if not isinstance(document, dict | list):
+            return
+
+
 def from_objects(name: str, document: Any, keys: set[str]) -> Table:
     """From a list of records, or from a mapping of columns, of records, or of one list of records."""
     if not isinstance(document, Mapping):
@@ -76,9 +86,12 @@ def from_objects(name: str, document: Any, keys: set[str]) -> Table:
         if _look_like_headings(values[0], keys) > _look_like_headings(document, keys):
             return _from_records(name, values)
         rows = dict.fromkeys(row for column in values for row in column)
+        require_slow_shape(name, len(rows), len(values), _ONE_FOR_EACH_AMOUNT)
         values = [[column.get(row) for row in rows] for column in values]
     if all(map(_is_list, values)) and len(set(map(len, values))) == 1 and not any(map(_is_records, values)):
-        return numbered(name, list(map(cell_text, document)), [Column.of_cells(list(one)) for one in values])
+        require_shape(name, len(values[0]), len(values))
+        allowance = Allowance(name)
+        return numbered(name, list(map(cell_text, document)), [Column.of_cells(list(one), allowance) for one in values])
     return _from_records(name, [document])
 
 
@@ -101,24 +114,23 @@ def _from_records(name: str, records: Sequence[Any], numbers: Sequence[int] | No
     are_lists = records and all(isinstance(one, list) and len(one) == len(records[0]) for one in records)
     if are_lists and all(isinstance(heading, str) for heading in records[0]):
         records, numbers = [dict(zip(records[0], one, strict=True)) for one in records[1:]], numbers and numbers[1:]
-    rows, flat = [], []
+    rows, flat, allowance = [], [], Allowance(name)
     for number, record in zip(numbers or range(1, len(records) + 1), records, strict=True):
         if not isinstance(record, Mapping):
             raise InputError(f"{name}, row {number}: {record!r:.40} is no JSON record. {_SHAPE}")
-        for one in _flattened(f"{name}, row {number}", record):
+        for one in _flattened(f"{name}, row {number}", record, allowance) if record else [record]:
             rows.append(number)
             flat.append(one)
     headings = list(dict.fromkeys(key for record in flat for key in record))
-    gaps = len(flat) * len(headings) - sum(map(len, flat))
-    require_at_most(gaps, MAX_ROWS, f"cells under keys that only some records of {name} have", TOO_MUCH)
-    columns = [Column.of_cells([record.get(key) for record in flat]) for key in headings]
+    require_slow_shape(name, len(flat), len(headings), _ONE_FOR_EACH_AMOUNT)
+    columns = [Column.of_cells([record.get(key) for record in flat], allowance) for key in headings]
     return Table.of(name, list(map(cell_text, headings)), columns, np.array(rows, dtype=np.int64))
 
 
-def _flattened(place: str, record: Mapping[Any, Any]) -> list[Mapping[Any, Any]]:
+def _flattened(place: str, record: Mapping[Any, Any], allowance: Allowance) -> list[Mapping[Any, Any]]:
     """A record that holds a list of records gives a row for each. Inner keys are joined by dots.
 
-    >>> _flattened("", {"lot": {"id": 1}, "bids": [{"bid": 2}, {"bid": 3}]})
+    >>> _flattened("", {"lot": {"id": 1}, "bids": [{"bid": 2}, {"bid": 3}]}, Allowance(""))
     [{'lot.id': 1, 'bid': 2}, {'lot.id': 1, 'bid': 3}]
     """
     if not any(isinstance(value, dict | list) for value in record.values()):
@@ -127,13 +139,14 @@ def _flattened(place: str, record: Mapping[Any, Any]) -> list[Mapping[Any, Any]]
     lists = []
     for key, value in record.items():
         if isinstance(value, dict):
-            inner = _flattened(place, value)
+            inner = _flattened(place, value, allowance)
             if len(inner) == 1:
+                allowance.spend_bytes(sum(len(str(key)) + len(str(inner_key)) for inner_key in inner[0]))
                 own |= {f"{key}.{inner_key}": cell for inner_key, cell in inner[0].items()}
             else:
                 lists.append((key, inner))
         elif _is_records(value):
-            lists.append((key, [row for one in value for row in _flattened(place, one)]))
+            lists.append((key, [row for one in value for row in _flattened(place, one, allowance)]))
         elif not isinstance(value, list) or value:
             own[key] = value
     if len(lists) > 1:
@@ -143,4 +156,10 @@ def _flattened(place: str, record: Mapping[Any, Any]) -> list[Mapping[Any, Any]]
     if not lists:
         return [own]
     ((key, rows),) = lists
-    return [own | {f"{key}.{inner}" if inner in own else inner: cell for inner, cell in row.items()} for row in rows]
+    allowance.spend_slow_cells(len(rows) * (len(own) or 1))
+    clashing = {inner for row in rows for inner in row if inner in own}
+    allowance.spend_bytes(len(clashing) * len(str(key)))
+    renamed = {inner: f"{key}.{inner}" for inner in clashing}
+    return [
+        own | ({renamed.get(inner, inner): cell for inner, cell in row.items()} if renamed else {**row}) for row in rows
+    ]

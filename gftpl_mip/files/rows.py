@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from gftpl_mip.core.errors import InputError, warn
+from gftpl_mip.files.allowance import Allowance, require_slow_shape
 from gftpl_mip.files.column import Column, cell_text
 from gftpl_mip.files.source import tidy
 from gftpl_mip.files.table import Table, heading_key
@@ -48,7 +49,8 @@ def from_rows(name: str, rows: list[list[Any]], keys: set[str], separator: str =
     if pivot := has_pivot_header(rows):
         rows[at := 2] = [rows[2][0], *rows[1][1:]]
     headings, body = list(map(cell_text, rows[at])), rows[at + 1 :]
-    width = len(headings)
+    width, allowance = len(headings), Allowance(name)
+    require_slow_shape(name, len(body), width)
     for number, row in enumerate(body, at + 2):
         if len(row) != width and row and row[0].startswith("#"):
             row.clear()
@@ -58,7 +60,10 @@ def from_rows(name: str, rows: list[list[Any]], keys: set[str], separator: str =
                 "holds the separator, such as a number with a comma."
             )
     _advise_on_split_numbers(name, body, at + 2)
-    columns = [Column.of_cells([row[column] if column < len(row) else "" for row in body]) for column in range(width)]
+    columns = [
+        Column.of_cells([row[column] if column < len(row) else "" for row in body], allowance)
+        for column in range(width)
+    ]
     table = Table.of(name, headings, columns, np.arange(at + 2, len(rows) + 1), separator)
     return replace(table, spaced=True, pivot=pivot, index=(tidy(headings[0]),) if pivot else ())
 

@@ -7,6 +7,8 @@ from typing import Any, NamedTuple, TypedDict
 
 from gftpl_mip.core.errors import InputError
 from gftpl_mip.core.limits import MAX_BYTES, MAX_ROWS, require_at_most
+from gftpl_mip.files.allowance import Allowance, require_cells
+from gftpl_mip.files.arrow_arrays import unpacked_bytes
 from gftpl_mip.files.cats import cats_rows, is_cats
 from gftpl_mip.files.clutter import without_clutter
 from gftpl_mip.files.column import Column
@@ -19,7 +21,7 @@ from gftpl_mip.files.published import from_published, refuse_if_published
 from gftpl_mip.files.records import from_json, from_objects, is_json
 from gftpl_mip.files.rows import from_rows
 from gftpl_mip.files.signatures import refuse_unreadable
-from gftpl_mip.files.source import TOO_MUCH, Content, decode, load
+from gftpl_mip.files.source import TOO_MUCH, Content, decode, load, memory_for, name_of
 from gftpl_mip.files.table import Table, heading_key
 from gftpl_mip.files.workbook import from_workbook
 
@@ -49,11 +51,15 @@ class Expected(NamedTuple):
 def read_table(source: Any, expected: Expected, options: FileOptions) -> Table:
     """The header is the row with most of the expected headings. Several files make one table."""
     tables: list[Table] = []
-    rows = 0
+    rows, cells, allowance = 0, 0, Allowance("the files together")
     for table in _tables(source, expected, options):
         if tables and options.get("format"):
             raise InputError("A file in a published --format is an instance of its own. Give one, or use bench.")
         require_at_most(rows := rows + len(table), MAX_ROWS, f"rows up to {table.name}", TOO_MUCH)
+        if tables:  # each has been measured alone
+            counted = [tables[0], table] if len(tables) == 1 else [table]
+            allowance.spend_bytes(sum(unpacked_bytes(column.text) for one in counted for column in one.columns))
+        require_cells(f"the files up to {table.name}", cells := cells + len(table) * len(table.columns))
         tables.append(without_clutter(table))
     if not any(map(len, tables)):
         raise InputError(f"{tables[0].name}: there are no rows under the header. Give a file with at least one.")
@@ -66,12 +72,13 @@ def _tables(source: Any, expected: Expected, options: FileOptions) -> Iterator[T
         if is_in_memory(one):
             yield _from_memory(one, expected, options)
             continue
-        for content in unzipped(load(one)):
-            require_at_most(size := size + len(content.data), MAX_BYTES, f"bytes up to {content.name}", TOO_MUCH)
-            if content.data or len(sources) == 1:
-                yield _from_file(content, expected, options)
-            else:  # a day on which nothing was logged
-                yield from_objects(content.name, [], expected.keys)
+        with memory_for(name_of(one)):
+            for content in unzipped(load(one)):
+                require_at_most(size := size + len(content.data), MAX_BYTES, f"bytes up to {content.name}", TOO_MUCH)
+                if content.data or len(sources) == 1:
+                    yield _from_file(content, expected, options)
+                else:  # a day on which nothing was logged
+                    yield from_objects(content.name, [], expected.keys)
 
 
 def is_in_memory(source: Any) -> bool:

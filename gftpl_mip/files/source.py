@@ -10,12 +10,13 @@ import re
 import sys
 import unicodedata
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import IO, Any, NamedTuple
 
 import pyarrow as pa
 
-from gftpl_mip.core.errors import InputError, warn
+from gftpl_mip.core.errors import InputError, TooLargeError, warn
 from gftpl_mip.core.limits import MAX_BYTES, MAX_ROWS, require_at_most
 
 _BYTE_ORDER_MARKS = (
@@ -51,6 +52,15 @@ def load(source: Any) -> Content:
         raise InputError(f"{name}: cannot be read ({error.strerror}). Give the path of a readable file.") from None
 
 
+@contextmanager
+def memory_for(name: str) -> Iterator[None]:
+    """A file within the limits can still be too much for this computer."""
+    try:
+        yield
+    except MemoryError:
+        raise TooLargeError(f"{name}: there is not enough memory to read it. {TOO_MUCH}") from None
+
+
 def name_of(source: Any) -> str:
     if hasattr(source, "read"):
         return str(getattr(source, "name", "the stream"))
@@ -67,6 +77,8 @@ def decompressed(content: Content) -> Content:
         try:
             measure(name, opened(io.BytesIO(data)))
             data = opened(io.BytesIO(data)).read()
+        except MemoryError:
+            raise
         except (OSError, EOFError, zlib.error, lzma.LZMAError, pa.ArrowException):
             raise InputError(f"{name}: the {kind} file is damaged or cut short. Copy or pack it again.") from None
     return Content(name, data)

@@ -6,7 +6,6 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
-from pathlib import Path
 from typing import Any
 
 import filelock
@@ -18,12 +17,15 @@ from gftpl_mip.core.problem import AnyProblem, Problem
 from gftpl_mip.files.labels import mislabelled
 from gftpl_mip.files.migrations import migrated
 from gftpl_mip.files.output import replacing
+from gftpl_mip.files.source import memory_for
 from gftpl_mip.online.ftpl import GeneralizedFTPL
 from gftpl_mip.online.hedge import AdaHedge, Hedge
 from gftpl_mip.online.learner import Learner
 from gftpl_mip.oracles.machinery.registry import make_oracle
 
 FORMAT, VERSION = "gftpl-state", 2
+_EDGE = 10_000
+"""A state names its format within so many bytes of its start, or of its end if its keys were sorted."""
 LEARNERS: dict[str, type[Learner]] = {"gftpl": GeneralizedFTPL, "hedge": Hedge, "adahedge": AdaHedge}
 
 
@@ -81,7 +83,7 @@ def load_learner(
 
 def read_state(path: str | os.PathLike[str]) -> dict[str, Any]:
     try:
-        document = json.loads(Path(path).read_bytes())
+        document = _parsed(path)
         if document["format"] == FORMAT and document["version"] > VERSION:
             raise InputError(
                 f"{path} has format version {document['version']}, and this release reads up to {VERSION}. "
@@ -96,6 +98,19 @@ def read_state(path: str | os.PathLike[str]) -> dict[str, Any]:
     except (ValueError, KeyError, TypeError, RecursionError):
         pass
     raise _damaged(path)
+
+
+def _parsed(path: str | os.PathLike[str]) -> Any:
+    """Another file, given by mistake, is not parsed: it may be of any size."""
+    with memory_for(str(path)), open(path, "rb") as stream:
+        if not stream.seekable():
+            return json.load(stream)
+        start = stream.read(_EDGE)
+        stream.seek(max(0, os.fstat(stream.fileno()).st_size - _EDGE))
+        if FORMAT.encode() not in (start + stream.read(_EDGE)).replace(b"\0", b""):
+            raise _damaged(path)
+        stream.seek(0)
+        return json.load(stream)
 
 
 def restored(

@@ -19,12 +19,16 @@ from gftpl_mip.files.column import SPREADSHEET_ERROR, UNCALCULATED, Coded, Colum
 from gftpl_mip.files.source import tidy
 
 _FLAGS = {"0": 0, "1": 1, "0.0": 0, "1.0": 1, "0,0": 0, "1,0": 1, "false": 0, "true": 1, "no": 0, "yes": 1}
+_IGNORED = re.compile(r"^# |[\s_-]+")
 RECALCULATE = "Open the workbook in a spreadsheet program and save it, so that its formulas have results."
 
 
 def heading_key(heading: str) -> str:
     """Letter case, spaces, a unit in brackets and numpy's `# ` in front make no difference to a heading."""
-    return re.sub(r"^# |[\s_-]+|\s*[(\[].*[)\]]$", "", tidy(heading).casefold())
+    key = tidy(heading).casefold()
+    if key.endswith((")", "]")):
+        key = re.split(r"[(\[]", key, maxsplit=1)[0]
+    return _IGNORED.sub("", key)
 
 
 class Origin(NamedTuple):
@@ -75,10 +79,11 @@ class Table:
 
     def find(self, heading: str) -> int | None:
         exact = [at for at, one in enumerate(self.headings) if one == heading]
-        alike = [at for at, one in enumerate(self.headings) if heading_key(one) == heading_key(heading)]
-        if len(exact or alike) > 1:
+        key = heading_key(heading)
+        alike = exact or [at for at, one in enumerate(self.headings) if heading_key(one) == key]
+        if len(alike) > 1:
             raise InputError(f"{self.name}: two columns are called {heading!r}. Rename or remove one.")
-        return next(iter(exact or alike), None)
+        return next(iter(alike), None)
 
     def require(self, heading: str, option: str) -> int:
         if (at := self.find(heading)) is None:

@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 from gftpl_mip.core.errors import InputError, warn
 from gftpl_mip.core.limits import MAX_ROWS, require_at_most
 from gftpl_mip.core.names import listing
+from gftpl_mip.files.allowance import Allowance, require_cells, require_shape
 from gftpl_mip.files.column import SPREADSHEET_ERROR, UNCALCULATED, Column, plain_numbers
 from gftpl_mip.files.id_columns import is_id, may_be_id
 from gftpl_mip.files.numbers import is_number
@@ -43,6 +44,7 @@ class Wide:
     def upright(self, source: Any) -> Any:
         """An array with headings, and a pivot with its names in the columns if they were in the index."""
         if is_matrix(source):
+            require_shape("the array", *source.shape)
             cells = np.ma.filled(source.astype(float), np.nan) if np.ma.is_masked(source) else np.asarray(source)
             return pa.table({f"{self.prefix}{at + 1}": cells[:, at] for at in range(source.shape[1])})
         if hasattr(type(source), "T") and hasattr(type(source), "columns") and source.columns.name is not None:
@@ -119,11 +121,15 @@ def unpivoted(table: Table, block: Sequence[int], shape: Wide, *, numbered: bool
     filled = np.column_stack([~table.columns[at].no_amount() for at in block])
     filled[~filled.any(axis=1), 0] = True
     row, column = np.divmod(np.flatnonzero(filled).astype(np.int32), len(block))
+    outside = set(range(len(table.columns))).difference(block)
+    repeated = sum(table.columns[at].bytes_in(filled.sum(axis=1)) for at in outside)
+    Allowance(table.name).spend_bytes(repeated + Column.of_texts(names).bytes_in(filled.sum(axis=0)))
+    require_cells(table.name, len(row) * len(outside))
     cells = Column.stacked([table.columns[at] for at in block]).take(column * len(table) + row)
     added = {shape.across: Column.of_texts(names).take(column), shape.cells: cells}
     if numbered:
         added[shape.keys[-1]] = Column(pc.cast(pa.array(row + 1), pa.string()))
-    others = [at for at, heading in enumerate(table.headings) if at not in block and heading not in added]
+    others = [at for at, heading in enumerate(table.headings) if at in outside and heading not in added]
     return table.only(others).take(row).with_columns(added)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from gftpl_mip.core.arrays import Bools
 from gftpl_mip.core.errors import warn
+from gftpl_mip.core.limits import MAX_NAMES, require_at_most
 from gftpl_mip.core.names import listing
 from gftpl_mip.files.column import Coded
 from gftpl_mip.files.layout import Layout
@@ -75,6 +76,7 @@ def one_for_each_row(layout: Layout, rounds: Coded) -> Coded:
 
 def _by_place(rounds: Coded) -> Coded:
     """Names for rows that are bidders of their own: the round's id and the row's place in it."""
+    require_at_most(len(rounds.codes), MAX_NAMES, "rows, each a bidder of its own", "Name them with --bidder-column.")
     seen: Counter[int] = Counter()
     names = []
     for code in rounds.codes.tolist():
