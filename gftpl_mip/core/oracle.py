@@ -93,6 +93,18 @@ class BaseOracle(Printable, ABC):
     def look_around(self, *actions: Any) -> None:
         """For a local search inside a learner: in the next solve, try these actions and the usual first guesses."""
 
+    def _escape(
+        self,
+        problem: AnyProblem,
+        head_starts: History[Any],
+        rounds: History[Any],
+        leader: Any,
+        kicks: int,
+        hint: Any = None,
+    ) -> Any:
+        """For a stand-in: search far from the leader, until so many kicks have failed. If that finds a better action
+        on these rounds, return it, and climb from it too in the next solve."""
+
     def surrogate(self, problem: AnyProblem) -> AnyProblem:
         """The relaxation or restriction of `problem` that an approximate oracle solves exactly."""
         return problem

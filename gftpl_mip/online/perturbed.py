@@ -20,6 +20,7 @@ from gftpl_mip.online.on_demand import ProofOnDemand, Run
 from gftpl_mip.online.prior import Prior
 from gftpl_mip.online.reviews import last_review
 from gftpl_mip.online.scale import Regulars, Scale, ScaleRule
+from gftpl_mip.online.stall import Stall
 
 _STALE = 1.05  # a second opinion is renewed once the history has grown by this factor
 
@@ -159,6 +160,8 @@ class PerturbedLearner(Learner):
         on_demand, stand_in = self._on_demand, self._stand_in
         if last_review(self.rounds) > self._leader.named_at:
             (stand_in or self._oracle).look_around(*self._prior.favourites)
+            if stand_in and not on_demand.changed_over and self._leader.named_at >= 0:
+                self._search_widely(stand_in)
         if stand_in and not on_demand.changed_over and self.rounds >= max(1, on_demand.review_at):
             run = Run(self._target, self.history, self.payoff, self._payoff_range, self._papers_bound())
             on_demand.review(run, self._ledger, self._given_oracle.for_learning(), stand_in)
@@ -167,6 +170,11 @@ class PerturbedLearner(Learner):
                 self._leader.value = None
                 self._draw.afresh(self._scale.width)
         return stand_in if stand_in and not on_demand.changed_over else self._oracle
+
+    def _search_widely(self, stand_in: BaseOracle) -> None:
+        leader, head_starts = self._target.completed(self._leader.action), self._prior.rounds + self._draw.synthetic
+        stall = Stall(self._target, leader, self._leader.named_at, head_starts, self.history)
+        self._ledger.solver_calls += stall.search(stand_in, self._given_oracle)
 
     def _follow(self, found: Solution[Any], oracle: BaseOracle) -> None:
         ledger, proven, reshaped = self._ledger, found.within(self._tolerance), self._ledger.best_at_most is None

@@ -11,4 +11,8 @@ def last_review(rounds: int) -> int:
     >>> sorted({last_review(rounds) for rounds in range(7, 40)})
     [7, 8, 10, 12, 15, 18, 22, 27, 33]
     """
-    return _REVIEWS[bisect_right(_REVIEWS, rounds) - 1]
+    return _REVIEWS[review_number(rounds)]
+
+
+def review_number(rounds: int) -> int:
+    return bisect_right(_REVIEWS, rounds) - 1

@@ -12,9 +12,11 @@ from gftpl_mip.core.oracle import BaseOracle
 from gftpl_mip.core.problem import AnyProblem
 from gftpl_mip.core.progress import best_known, report
 from gftpl_mip.core.solution import Solution
+from gftpl_mip.oracles.machinery.escape import Escape
 from gftpl_mip.oracles.machinery.heuristic import Heuristic
 from gftpl_mip.oracles.machinery.local_leader import LocalLeader, has_tally
 from gftpl_mip.oracles.machinery.moves import climb, shake, starts
+from gftpl_mip.problems.shared.priced import PricedProblem
 
 _MOST_RESTARTS, _WORK, _LONG = 20, 300_000, 50_000
 _ALWAYS_SCORED = 3
@@ -42,6 +44,21 @@ class LocalSearch(Heuristic):
     def look_around(self, *actions: Any) -> None:
         if self._leader:
             self._leader.look_around(*actions)
+
+    def _escape(
+        self,
+        problem: AnyProblem,
+        head_starts: History[Any],
+        rounds: History[Any],
+        leader: Any,
+        kicks: int,
+        hint: Any = None,
+    ) -> Any:
+        assert self._leader and isinstance(problem, PricedProblem)
+        escape = Escape(problem, head_starts, rounds, Deadline(self._time_limit))
+        if rival := escape.better_than(problem.rounded_down(leader), kicks, hint):
+            self._leader.rivals.append(rival)
+        return rival
 
     def search(self, problem: AnyProblem, history: History[Any], tolerance: float) -> Solution[Any]:
         if self._leader and has_tally(problem):

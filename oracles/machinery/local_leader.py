@@ -1,11 +1,11 @@
 """Local search inside a learner, at a cost for each round that does not grow with the history."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats
+from gftpl_mip.core.arrays import Floats, Ints
 from gftpl_mip.core.deadline import Deadline
 from gftpl_mip.core.history import History, Part
 from gftpl_mip.core.oracle import BaseOracle
@@ -35,6 +35,8 @@ class LocalLeader(BaseOracle):
         self._climber: Climber | None = None
         self._last: PriceVector | None = None
         self._suggested: list[PriceVector] | None = None
+        self.rivals: list[PriceVector] = []
+        """The next solve climbs from each of these too, and keeps the best."""
 
     def resume_from(self, action: Any) -> None:
         self._last, self._climber = action, None
@@ -55,8 +57,22 @@ class LocalLeader(BaseOracle):
                 if action != climber.action and problem.value(action, history) > climber.value * (1 + ROUNDING):
                     climber.jump_to(action)
                     climber.climb(deadline)
-        self._climber, self._last, self._suggested = climber, climber.action, None
+        for rival in self.rivals:
+            before = climber.mark()
+            climber.jump_to(rival)
+            climber.climb(deadline)
+            if climber.value <= before.value * (1 + ROUNDING):
+                climber.go_back(before)
+        self._climber, self._last, self._suggested, self.rivals = climber, climber.action, None, []
         return Solution(action=climber.action, value=climber.value, bound=math.inf, oracle=self.name)
+
+
+class Mark(NamedTuple):
+    """Where a climber stood: its value, its place on the board, and each tally's gains and value."""
+
+    value: float
+    positions: Ints
+    tallies: list[tuple[Floats, float]]
 
 
 class Climber:
@@ -109,17 +125,54 @@ class Climber:
     def jump_to(self, action: PriceVector) -> None:
         positions = np.empty_like(self._numbers)
         positions[self._numbers] = self._board.first[self._numbers] + self._problem.encode(action)
+        self._stand_at(positions)
+
+    def _stand_at(self, positions: Ints) -> None:
         self._board.choose(positions)
         self._action = None
         for _, tally in self._tallies:
             tally.count_again()
 
-    def climb(self, deadline: Deadline) -> None:
-        """Make the move that gains most, until none gains."""
+    def mark(self) -> Mark:
+        tallies = [(tally.gains.copy(), tally.value) for _, tally in self._tallies]
+        return Mark(self.value, self._board.chosen.copy(), tallies)
+
+    def go_back(self, mark: Mark) -> None:
+        """To a mark that was made on the same history."""
+        self._board.choose(mark.positions.copy())
+        self._action = None
+        for (_, tally), (gains, value) in zip(self._tallies, mark.tallies, strict=True):
+            tally.gains, tally.value = gains.copy(), value
+
+    def kick(self, axes: Ints, options: Ints, deadline: Deadline, most_moves: int) -> None:
+        """Give these axes these options, and climb: first with the other names alone, so that it is not undone."""
+        names = self._numbers[axes]
+        for name, position in zip(names.tolist(), (self._board.first[names] + options).tolist(), strict=True):
+            if position != self._board.chosen[name]:
+                self._move(name, position)
+        self.climb(deadline, most_moves, held=names)
+        self.climb(deadline, most_moves)
+
+    def move_all(self) -> None:
+        """Every name takes the price that would be best if it alone moved."""
+        gains, first = self._gains(), self._board.first
+        best = np.flatnonzero(gains == np.repeat(np.maximum.reduceat(gains, first[:-1]), np.diff(first)))
+        positions = best[best.searchsorted(first[:-1])]
+        gaining = gains[positions] - gains[self._board.chosen] > ROUNDING * self.value
+        if gaining.any():
+            self._stand_at(np.where(gaining, positions, self._board.chosen))
+
+    def _gains(self) -> Floats:
+        return sum((tally.gains for _, tally in self._tallies[1:]), self._tallies[0][1].gains)
+
+    def climb(self, deadline: Deadline, most_moves: int | None = None, held: Ints | None = None) -> None:
+        """Make the move that gains most, until none gains. The names with the numbers `held` stay."""
         board = self._board
-        for _ in range(_MOST_MOVES_A_NAME * len(board.prices) if self._tallies else 0):
-            gains: Floats = sum((tally.gains for _, tally in self._tallies[1:]), self._tallies[0][1].gains)
+        for _ in range((most_moves or _MOST_MOVES_A_NAME * len(board.prices)) if self._tallies else 0):
+            gains = self._gains()
             best_gain = np.maximum.reduceat(gains, board.first[:-1]) - gains[board.chosen]
+            if held is not None:
+                best_gain[held] = -math.inf
             name = int(best_gain.argmax())
             if best_gain[name] <= ROUNDING * self.value or deadline.passed:
                 return

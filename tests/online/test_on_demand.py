@@ -1,18 +1,28 @@
 """`auto` plays local leaders while the regret is proven small, and changes over when it is not."""
 
+from itertools import pairwise
+
 import pytest
 from pytest import approx
 
 import gftpl_mip as g
+from gftpl_mip.core.deadline import Deadline
 from gftpl_mip.core.solution import Solution
 from gftpl_mip.online.guarantee import guarantee
+from gftpl_mip.online.stall import Stall
 from gftpl_mip.oracles.machinery import auto_online
+from gftpl_mip.oracles.machinery.escape import Escape
 
 
 @pytest.fixture
 def no_tables(monkeypatch):
     """Small problems are then treated as large ones are."""
     monkeypatch.setattr(auto_online, "_MOST_ACTIONS", 0)
+
+
+@pytest.fixture
+def no_wide_search(monkeypatch):
+    monkeypatch.setattr(Stall, "search", lambda *_: 0)
 
 
 def trap(rounds):
@@ -32,7 +42,56 @@ def stuck_at_the_lowest_prices(learner, rounds):
     return g.make_oracle("table").solve(learner.problem, learner.history).value - learner.payoff
 
 
-def test_a_trap_for_local_search_brings_the_change_over(no_tables):
+def two_tiers(items, rounds, noise=0.0):
+    """One buyer in five pays 1 for any dear item. The others pay 0.4 for a cheap one, or 0.35 for a dear one."""
+    dear, cheap = ([f"{tier}{at}" for at in range(items)] for tier in "dc")
+    rich, poor = dict.fromkeys(dear, 1.0), dict.fromkeys(cheap, 0.4) | dict.fromkeys(dear, 0.35)
+    buyers = [poor if at % 5 else rich for at in range(rounds)]
+    log = [[{item: value + noise * at / rounds for item, value in buyer.items()}] for at, buyer in enumerate(buyers)]
+    return g.Pricing(dear + cheap, g.price_grid(20, top=1)), log
+
+
+@pytest.mark.parametrize("noise", [0, 0.04])
+def test_a_trap_is_left_long_before_the_papers_bound_would_notice(noise):
+    problem, log = two_tiers(3, 300, noise)
+    trapped, learner = (g.GeneralizedFTPL(problem, g.make_oracle(name), seed=1) for name in ("local-search", "auto"))
+    for one in (trapped, learner):
+        list(g.play(one, log))
+    assert trapped.payoff < 121 and learner.payoff > 150  # the best prices earn 156
+    assert learner.act() == {name: 1 if name[0] == "d" else 0.4 for name in problem.names}
+    assert learner.solver_calls == 0 and "local search led" in learner.guarantee.note
+
+
+def test_reserves_that_must_move_together_are_found():
+    """Both reserves at 9 earn 18. Lowering either alone earns less, and lowering both earns 24."""
+    problem, stuck = g.Reserves(["a", "b"], [1, 9]), {"a": 9.0, "b": 9.0}
+    log = g.History([{"a": 5.5, "b": 5.5}, {"a": 9}, {"b": 9}], [4, 1, 1])
+    assert [problem.value(stuck | moved, log) for moved in ({}, {"a": 1}, {"b": 1})] == [18, 14, 14]
+    assert Escape(problem, g.History(), log, Deadline(None)).better_than(stuck, 3, None) == {"a": 1, "b": 1}
+
+
+def test_a_few_kinds_of_round_go_to_the_exact_oracle(monkeypatch):
+    monkeypatch.setattr(Escape, "_high_prices", lambda self: self._climber.action)
+    monkeypatch.setattr(Escape, "_kicks", lambda _: iter(()))
+    problem, log = two_tiers(3, 120)
+    learner = g.GeneralizedFTPL(problem, g.make_oracle(time_limit=600), seed=1)
+    list(g.play(learner, log))
+    assert problem.value(learner.act(), learner.history) == approx(24 + 96 * 0.4)
+
+
+@pytest.mark.parametrize("batch", [1, 7])
+def test_a_learner_saved_about_a_wide_search_goes_on_as_one_run(batch, tmp_path):
+    problem, log = two_tiers(3, 90, 0.04)
+    whole, resumed = (g.GeneralizedFTPL(problem, g.make_oracle(), seed=2, batch=batch) for _ in range(2))
+    actions = []
+    for first, last in pairwise([0, 26, 27, 33, 34, 51, 90]):
+        actions += [one.action for one in g.play(resumed, log[first:last])]
+        g.save_learner(resumed, tmp_path / "state.json")
+        resumed = g.load_learner(tmp_path / "state.json")
+    assert actions == [one.action for one in g.play(whole, log)] and actions[-1]["d0"] == 1
+
+
+def test_a_trap_that_no_search_leaves_brings_the_change_over(no_tables, no_wide_search):
     problem, rounds = trap(1200)
     trapped, learner = (g.GeneralizedFTPL(problem, g.make_oracle(name), seed=1) for name in ("local-search", "auto"))
     assert stuck_at_the_lowest_prices(trapped, rounds) > 1800
@@ -42,7 +101,7 @@ def test_a_trap_for_local_search_brings_the_change_over(no_tables):
     assert holds and "since the change-over" in note
 
 
-def test_the_guarantee_goes_when_nothing_can_be_proven_any_more(no_tables, monkeypatch):
+def test_the_guarantee_goes_when_nothing_can_be_proven_any_more(no_tables, no_wide_search, monkeypatch):
     def out_of_time(self, problem, history, tolerance):
         action = problem.default_action()
         return Solution(action=action, value=problem.value(action, history), bound=problem.upper_bound(history))
