@@ -32,7 +32,8 @@ def measured(data: Path, only: str, seeds: range) -> Iterator[list[str]]:
     for name, options, target in _LOGS:
         if only in name:
             problem, history = g.read_reserves(data / f"{name}.csv", **options)
-            plain, uniform = (problem.value(action, history) for action in problem.baselines(history).values())
+            baselines = problem.baselines(history)
+            plain, uniform = (problem.value(baselines[one], history) for one in ("no reserve", "one uniform reserve"))
             earned = [fmean(payoff(problem, history, seed, cautious) for seed in seeds) for cautious in (True, False)]
             yield [Path(name).name, *(f"{one / plain - 1:+.2%}" for one in (*earned, uniform)), target]
 

@@ -18,9 +18,9 @@ _REPLAY = (
 )
 
 
-def _beside_first(words: Terms, value: float, baselines: dict[str, float]) -> str:
+def _beside(words: Terms, value: float, baselines: dict[str, float]) -> str:
     differences = ((label, words.against(value, other)) for label, other in baselines.items())
-    return next((f", {difference} against {label}" for label, difference in differences if difference), "")
+    return "".join(f", {difference} against {label}" for label, difference in differences if difference)
 
 
 def _add_totals(
@@ -39,7 +39,7 @@ def _add_totals(
 def solve_report(path: Path, title: str, result: dict[str, Any], problem: AnyProblem, history: History[Any]) -> None:
     """`history` is the whole log, of which the result was fitted on the first `rounds`."""
     words = wording.terms(problem)
-    beside = _beside_first(words, result["value"], result["baselines"])
+    beside = _beside(words, result["value"], result["baselines"])
     answer = f"This answer {words.earns} {words.money(result['value'])}{beside} ({wording.proof(result, words)})."
     page, fitted = (
         Page(title, f"{answer} {result['holdout']['verdict']}" if result["holdout"] else answer),
@@ -65,7 +65,7 @@ def learn_report(
 ) -> None:
     """`played` holds the last rounds of `history`: those of this run."""
     words = wording.terms(problem)
-    beside = _beside_first(words, result["payoff"], result["baselines"])
+    beside = _beside(words, result["payoff"], result["baselines"])
     answer = f"The learner {words.earned} {words.money(result['payoff'])}{beside}."
     page = Page(
         title,

@@ -2,14 +2,10 @@
 
 from typing import Any
 
-import numpy as np
-
-from gftpl_mip.core.catalogue import first_best
 from gftpl_mip.core.history import History
 from gftpl_mip.oracles.machinery.heuristic import Heuristic
 from gftpl_mip.problems.shared.actions import PriceVector
-from gftpl_mip.problems.shared.components import grouped
-from gftpl_mip.problems.shared.priced import PricedProblem, paid_above
+from gftpl_mip.problems.shared.priced import PricedProblem
 
 
 class Monopoly(Heuristic):
@@ -17,11 +13,7 @@ class Monopoly(Heuristic):
     serves = (PricedProblem,)
 
     def propose(self, problem: PricedProblem[Any], history: History[Any]) -> PriceVector:
-        axes, amounts, weights = problem.willingness(history)
-        choice = [0] * len(problem.shape)
-        for axis, own in grouped(axes).items():
-            choice[axis] = first_best(paid_above(problem.lists[axis], np.zeros(len(own)), amounts[own], weights[own]))
-        return problem.decode(choice)
+        return problem.monopoly_prices(history)
 
 
 ORACLE = Monopoly

@@ -28,6 +28,7 @@ class Allocation(AllocationRules):
     """
 
     kind = "allocation"
+    fitted_baselines = ("all to one bidder",)
 
     def value(self, action: Shares, history: History[Demands]) -> float:
         return float(self.score(np.array([self.encode(action)], dtype=np.int64), history)[0])
@@ -58,4 +59,18 @@ class Allocation(AllocationRules):
         return float(self.curves(history).hull_value(np.array(self.steps)))
 
     def baselines(self, history: History[Demands]) -> dict[str, Shares]:
-        return {"equal shares": dict.fromkeys(self._names, self.step.quantity(self.steps // max(1, len(self._names))))}
+        """Equal shares may leave units over, or be too small for anyone. The others are shown where they earn more."""
+        bidders = np.arange(len(self._names))
+        each, spare = divmod(self.steps, max(1, len(bidders)))
+        alone = self.curves(history).worth(bidders, np.array(self.steps))
+        choices = {
+            "equal shares": np.full(len(bidders), each),
+            "near-equal shares of all units": each + (bidders < spare),
+            "all to one bidder": self.steps * (bidders == (alone.argmax() if len(bidders) else 0)),
+        }
+        values = self.score(np.array(list(choices.values()), dtype=np.int64), history)
+        return {
+            label: self.decode(choice.tolist())
+            for at, (label, choice) in enumerate(choices.items())
+            if at == 0 or values[at] > values[0]
+        }

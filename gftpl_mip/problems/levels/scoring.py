@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats, Ints, merged_rows
+from gftpl_mip.core.arrays import Floats, Ints, add_up, merged_rows
 from gftpl_mip.core.grid import Box, rough_size
 from gftpl_mip.core.history import History
 from gftpl_mip.core.limits import MAX_ROWS, require_at_most
 from gftpl_mip.problems.levels.rules import LevelRules, Thresholds, revenue
+from gftpl_mip.problems.levels.second_price import SecondPrice
 from gftpl_mip.problems.shared.bids import Auction, pack
+from gftpl_mip.problems.shared.priced import paid_above
 
 
 class Levels(LevelRules):
@@ -29,8 +33,16 @@ class Levels(LevelRules):
     """
 
     kind = "levels"
+    fitted_baselines = ("second price with one reserve",)
 
-    def value(self, action: Thresholds, history: History[Auction]) -> float:
+    def payoff(self, action: Thresholds | SecondPrice, observation: Auction) -> float:
+        if isinstance(action, SecondPrice):
+            return self.value(action, History([observation]))
+        return super().payoff(action, observation)
+
+    def value(self, action: Thresholds | SecondPrice, history: History[Auction]) -> float:
+        if isinstance(action, SecondPrice):
+            return float(history.weights @ action.revenues(*self._two_highest(history)))
         return float(revenue(self._thresholds(action)[None], self._bid_matrix(history))[0] @ history.weights)
 
     def score(self, choices: Ints, history: History[Auction]) -> Floats:
@@ -58,6 +70,12 @@ class Levels(LevelRules):
         np.maximum.at(matrix, (bids.auctions, bids.axes), bids.amounts)
         return matrix
 
+    def _two_highest(self, history: History[Auction]) -> tuple[Floats, Floats]:
+        """Each auction's highest bid, and the highest of any other bidder."""
+        bids = pack(history, self._names)
+        rivals = bids.where(bids.axes != bids.axes[bids.starts[bids.auctions]])
+        return bids.at_rank(0), rivals.at_rank(0)
+
     def upper_bound(self, history: History[Auction]) -> float:
         highest = pack(history, self._names).at_rank(0)
         return float(history.weights @ self.prices[self.prices.searchsorted(highest, "right") - 1])
@@ -67,5 +85,12 @@ class Levels(LevelRules):
         bids = pack(history, self._names)
         return bids.axes, bids.amounts, history.weights[bids.auctions]
 
-    def baselines(self, history: History[Auction]) -> dict[str, Thresholds]:
-        return {"evenly spread thresholds": self.default_action()}
+    def baselines(self, history: History[Auction]) -> dict[str, Any]:
+        highest, second = self._two_highest(history)
+        lost = add_up(self.prices.searchsorted(highest, "right"), history.weights * second, len(self.prices) + 1)
+        gains = paid_above(self.prices, second, highest, history.weights) - np.cumsum(lost)[:-1]
+        return {
+            "plain second price": SecondPrice(),
+            "second price with one reserve": SecondPrice(float(self.prices[gains.argmax()])),
+            "evenly spread thresholds": self.default_action(),
+        }

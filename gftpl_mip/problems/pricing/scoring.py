@@ -32,7 +32,7 @@ class ItemMarket(BuyerRules):
     the dearer, then the first listed. `supply` gives the units of an item in each round; others never run out.
     """
 
-    fitted_baselines = ("one uniform price",)
+    fitted_baselines = ("one uniform price", "each item priced alone")
 
     def value(self, action: PriceVector, history: History[Buyers]) -> float:
         return float(self.offers(history).revenue(price_vector(self.names, action)[None])[0])
@@ -61,8 +61,22 @@ class ItemMarket(BuyerRules):
         revenue = offers.revenue(np.broadcast_to(candidates[:, None], (len(candidates), len(self.names))))
         return float(candidates[revenue.argmax()])
 
+    def uniform_prices(self, history: History[Buyers]) -> PriceVector:
+        return dict.fromkeys(self.names, self.common_price(history))
+
+    def _priced_alone(self, history: History[Buyers]) -> PriceVector:
+        return dict(zip(self.names, self.offers(history).monopolies()[0].tolist(), strict=True))
+
     def baselines(self, history: History[Buyers]) -> dict[str, PriceVector]:
-        return {"one uniform price": dict.fromkeys(self.names, self.common_price(history))}
+        """Where items differ in worth, one price is easy to beat. Where they never meet, pricing each alone is the
+        answer itself."""
+        offers, uniform = self.offers(history), self.uniform_prices(history)
+        found = {"one uniform price": uniform}
+        if offers.items.nnz > len(offers.weights):
+            alone = self._priced_alone(history)
+            if self.value(alone, history) > self.value(uniform, history):
+                found["each item priced alone"] = alone
+        return found
 
     def split(self, history: History[Buyers]) -> list[tuple[Self, History[Buyers]]]:
         parts = self.offers(history).components()
@@ -122,6 +136,9 @@ class Pricing(ItemMarket, ListedPriceRules):
 
     def _uniform_candidates(self, offers: Offers) -> Floats:
         return self.all_prices
+
+    def _priced_alone(self, history: History[Buyers]) -> PriceVector:
+        return self.monopoly_prices(history)
 
     def tally(self, board: PriceBoard) -> Tally | None:
         """A subclass may have changed the rules, so it has none."""

@@ -10,13 +10,17 @@ from typing import Any, Self
 import numpy as np
 
 from gftpl_mip.core.arrays import Floats, Ints, add_on_ranges, offsets
+from gftpl_mip.core.catalogue import first_best
 from gftpl_mip.core.grid import Box, Choice, GridProblem
 from gftpl_mip.core.history import History, Observation, Packed
 from gftpl_mip.core.log_forms import AUCTIONS
 from gftpl_mip.core.money import PriceLists, Prices
 from gftpl_mip.core.names import sorted_names
 from gftpl_mip.problems.shared.actions import PriceVector, price_vector
+from gftpl_mip.problems.shared.components import grouped
 from gftpl_mip.problems.shared.tally import PriceBoard, Tally
+
+_FLOOR_MATTERS = 0.001  # of the revenue with no reserve
 
 
 class PricedProblem(GridProblem[PriceVector, Observation]):
@@ -52,6 +56,14 @@ class PricedProblem(GridProblem[PriceVector, Observation]):
     @abstractmethod
     def payoffs(self, prices: Floats, history: History[Observation]) -> tuple[Floats, Floats]:
         """The weight and the payoff of each round, or of each independent piece of one, at a price for each axis."""
+
+    def monopoly_prices(self, history: History[Observation]) -> PriceVector:
+        """Each price as if nothing else were on sale and nobody else were bidding."""
+        axes, amounts, weights = self.willingness(history)
+        choice = [0] * len(self.shape)
+        for axis, own in grouped(axes).items():
+            choice[axis] = first_best(paid_above(self.lists[axis], np.zeros(len(own)), amounts[own], weights[own]))
+        return self.decode(choice)
 
     def gains_and_squares(self, action: PriceVector, history: History[Observation]) -> tuple[Floats, Floats]:
         """For each price, list by list: the sum of what the rounds pay more if its name alone takes it instead of
@@ -172,5 +184,11 @@ class ReserveProblem(PricedProblem[Observation]):
     fitted_baselines = ("one uniform reserve",)
 
     def baselines(self, history: History[Observation]) -> dict[str, PriceVector]:
-        uniform = dict.fromkeys(self.names, self.common_price(history))
-        return {"no reserve": dict.fromkeys(self.names, 0.0), "one uniform reserve": uniform}
+        """A log that was made under a floor has no bid below it. What that floor earns is no gain of ours."""
+        found = {"no reserve": dict.fromkeys(self.names, 0.0)}
+        bids = self.willingness(history)[1]
+        if (bids > 0).any():
+            floor = dict.fromkeys(self.names, float(bids[bids > 0].min()))
+            if self.value(floor, history) > (1 + _FLOOR_MATTERS) * self.value(found["no reserve"], history):
+                found["the lowest bid as reserve"] = floor
+        return found | {"one uniform reserve": dict.fromkeys(self.names, self.common_price(history))}

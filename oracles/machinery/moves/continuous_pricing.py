@@ -19,7 +19,7 @@ _MOST_TRIED = 200
 def simple_starts(problem: ContinuousPricing, history: History[Buyers], deadline: Deadline) -> list[PriceVector]:
     alone = dict(zip(problem.names, problem.offers(history).monopolies()[0].tolist(), strict=True))
     with deadline.enforced():
-        return [alone, *problem.baselines(history).values()]
+        return [alone, problem.uniform_prices(history)]
     return [alone]
 
 

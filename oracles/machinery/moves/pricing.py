@@ -12,5 +12,5 @@ from gftpl_mip.problems.shared.actions import PriceVector
 def uniform_start(problem: Pricing, history: History[Buyers], deadline: Deadline) -> list[PriceVector]:
     found = [problem.default_action()]
     with deadline.enforced():
-        found += map(problem.rounded_down, problem.baselines(history).values())
+        found.append(problem.rounded_down(problem.uniform_prices(history)))
     return found
