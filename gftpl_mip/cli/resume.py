@@ -14,6 +14,7 @@ from gftpl_mip.core.errors import InputError
 from gftpl_mip.core.history import History
 from gftpl_mip.core.oracle import BaseOracle
 from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.files.model_formats.sameness import same_model
 from gftpl_mip.files.state import read_state, restored, saved_problem
 from gftpl_mip.online.learner import Learner
 
@@ -57,6 +58,8 @@ def continued(path: Path, fresh: Learner, given: dict[str, Any], oracle: BaseOra
     before, now = _settings(saved), _settings(fresh.problem)
     if given["prices_from_data"] or given["prices"] == "observed":
         now.pop("prices", None)  # each file gives another list
+    if "build" in before and "build" in now and same_model(before["build"], now["build"]):
+        del now["build"]
     earlier = content["notes"].get("options", {})
     same_list = now.get("prices") == before.get("prices")
     options = {
@@ -96,6 +99,7 @@ def _require_same(path: Path, old: dict[str, Any], new: dict[str, Any]) -> None:
             }.get(key, flag(key))
             was, now = ("not given" if one is None else f"{one!r:.50}" for one in (old.get(key), value))
             change = "" if key in ("prices_from_data", "build") else f" (it was {was}, and is now {now})"
+            change = ", or the release that saved it misread the file" if key == "build" else change
             raise InputError(
                 f"{path}: {named} has changed{change}. Give the earlier setting, or start a new --state file."
             )

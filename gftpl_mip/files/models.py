@@ -6,15 +6,14 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from gftpl_mip.core.errors import InputError
+from gftpl_mip.core.errors import InputError, TooLargeError, warn
+from gftpl_mip.core.limits import MAX_MODEL_BYTES, require_at_most
+from gftpl_mip.files.model_formats.reading import read_either
+from gftpl_mip.files.model_formats.text import SMALLER_MODEL, LineError
 from gftpl_mip.files.source import decode, load
 from gftpl_mip.oracles.machinery.registry import load_named
-from gftpl_mip.oracles.solvers import read_lp, read_mps
 from gftpl_mip.problems.model import ModelProblem
 
-_MPS = r"(?ms)^ROWS\s*$.*^COLUMNS\s*$"
-_LP = r"(?im)^\s*(max|min)(imi[sz]e|imum)?\b"
-_PULP_SENSE = r"(?m)^\*SENSE:(Max|Min)imize"  # PuLP says it only in a comment
 _SENSES = {"min": True, "minimize": True, "minimise": True, "max": False, "maximize": False, "maximise": False}
 
 
@@ -29,22 +28,19 @@ def read_model_file(source: Any, sense: str | None) -> ModelFile:
     if sense is not None and sense.lower() not in _SENSES:
         raise InputError(f"The sense is {sense!r}. Give --sense min or --sense max.")
     content = load(source)
-    text = decode(content)
-    is_mps = bool(re.search(_MPS, text))
-    if not (is_mps or re.search(_LP, text)):
-        raise InputError(f"{content.name}: this is no MPS or LP file. Give --model one of those, or FILE.py:NAME.")
-    if not re.search(r"(?m)^ENDATA" if is_mps else r"(?im)^\s*end\s*$", text):
-        raise InputError(f"{content.name}: its last line is missing, so it may be cut short. Write or copy it again.")
+    require_at_most(len(content.data), MAX_MODEL_BYTES, f"bytes in {content.name}", SMALLER_MODEL)
     try:
-        stored = read_mps(text) if is_mps else read_lp(text)
-    except InputError as error:
-        raise InputError(f"{content.name}: {error}") from None
-    states_sense = not is_mps or bool(re.search(r"(?m)^OBJSENSE", text))
-    if not states_sense and (comment := re.search(_PULP_SENSE, text)):
-        stored["minimises"], states_sense = comment[1] == "Min", True
-    if sense is not None:
-        stored["minimises"], states_sense = _SENSES[sense.lower()], True
-    return ModelFile(content.name, stored, states_sense)
+        draft = read_either(decode(content))
+        if sense is not None:
+            draft.minimises = _SENSES[sense.lower()]
+        stored = draft.stored()
+    except LineError as error:
+        raise InputError(f"{content.name}, {error}") from None
+    except TooLargeError as error:
+        raise TooLargeError(f"{content.name}: {error}") from None
+    for message in draft.warnings():
+        warn(f"{content.name}, {message}")
+    return ModelFile(content.name, stored, states_sense=draft.minimises is not None)
 
 
 def names_code(model: Any) -> bool:

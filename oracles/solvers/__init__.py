@@ -7,7 +7,6 @@ from gftpl_mip.core.entry_points import SOLVERS, Offer, find_offer, offered_name
 from gftpl_mip.core.errors import InputError
 from gftpl_mip.oracles.solvers._installed import Installed
 from gftpl_mip.oracles.solvers._isolation import Isolated
-from gftpl_mip.oracles.solvers._model_files import read_lp, read_mps
 from gftpl_mip.oracles.solvers._protocol import Solver, SolverOptions, SolverResult, unbounded
 from gftpl_mip.oracles.solvers._pulp import PulpSolver, available_names
 from gftpl_mip.oracles.solvers._solve import needs_integers, solve_model
@@ -21,8 +20,6 @@ __all__ = [
     "find_solver",
     "needs_integers",
     "pulp_names",
-    "read_lp",
-    "read_mps",
     "ready_solver",
     "solve_model",
     "solver_names",

@@ -80,7 +80,7 @@ def test_a_faulty_table_is_refused(table, words, gftpl, write):
     ("name", "change", "words"),
     [
         ("pulp.mps", ("ENDATA", ""), "cut short"),
-        ("pulp.mps", ("RHS\n", "SIDES\n"), "Write it again"),
+        ("pulp.mps", ("RHS\n", "SIDES\n"), "no section"),
         ("pulp.mps", (" UP BND       s", " SC BND       s"), "linear"),
         ("pulp.lp", ("0.25 t\n", "0.25 t + [ s ^ 2 ] / 2\n"), "quadratic"),
         ("pulp.lp", ("Maximize", ""), "no MPS or LP file"),

@@ -1,0 +1,1 @@
+"""The readers of LP and MPS files. docs/model-files.md states their rules."""
