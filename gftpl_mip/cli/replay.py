@@ -21,6 +21,7 @@ from gftpl_mip.files.described import reading_of
 from gftpl_mip.files.instalments import in_instalments
 from gftpl_mip.files.output import write_csv
 from gftpl_mip.files.state import locked, save_learner
+from gftpl_mip.online.certified import Certified
 from gftpl_mip.online.ftpl import GeneralizedFTPL
 from gftpl_mip.online.guarantee import guarantee
 from gftpl_mip.online.learner import Learner
@@ -150,7 +151,9 @@ class Replay:
         learner, problem, history = self.learner, self.learner.problem, self.learner.history
         leader, certificate = learner if isinstance(learner, GeneralizedFTPL) else None, self._certificate(best)
         caution = leader._caution() if leader else None
-        holds, why = guarantee(learner, certificate, exact_oracle=self._exact)
+        plain = guarantee(learner, certificate, exact_oracle=self._exact)
+        run = Certified(certificate, learner.payoff, problem.minimises, leader.ratio if leader else 1.0)
+        holds, why = leader._qualified(plain, run, learner.rounds) if leader else plain
         if leader and leader.unproven_rounds:
             warn(f"The guarantee is {why}.")
         return {
@@ -161,6 +164,8 @@ class Replay:
             "regret_range": [best.value - learner.payoff, None if best.bound is None else best.bound - learner.payoff],
             "half_regret": best.value / 2 - learner.payoff if leader and leader.ratio < 1 else None,
             "certificate": certificate,
+            "certificate_share": run.share,
+            "papers_bound_empty": bool(leader._emptiness(run, learner.rounds)) if leader else None,
             "guarantee": holds,
             "guarantee_note": why,
             "next_action": learner.act(),

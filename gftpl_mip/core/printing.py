@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Iterable, Mapping, Sequence, Set
+from decimal import ROUND_CEILING, Context
 from html import escape
 from itertools import islice
 from numbers import Real
@@ -24,6 +25,15 @@ def money(amount: float | None) -> str:
     if amount is None:
         return "–"
     return f"{amount:,.0f}" if 1e9 <= abs(amount) < 1e18 else f"{amount + 0.0:,.9g}"
+
+
+def rough_up(amount: float, digits: int = 4) -> str:
+    """An upper bound to so many digits, which is still one.
+
+    >>> rough_up(7.123400001), rough_up(-0.000123456), rough_up(1234567.8)
+    ('7.124', '-0.0001234', '1,235,000')
+    """
+    return money(float(Context(prec=digits, rounding=ROUND_CEILING).create_decimal(repr(float(amount)))))
 
 
 def on_one_line(text: str, most: int = _LONGEST_NAME) -> str:

@@ -60,6 +60,7 @@ class PerturbedLearner(Learner):
         self._on_demand, self._regulars = ProofOnDemand(wanted=scale == "auto"), Regulars()
         self._prior = Prior(enabled=cautious and scale == "auto")
         self._head_start: tuple[object, float] = (None, 0.0)
+        self._last_proof = (0, 0.0, math.inf)  # the rounds, payoff and certificate when the latest action was chosen
         self._adopt(problem)
         self._scale.involve(self._draw.columns_of(problem.names))
 
@@ -196,6 +197,12 @@ class PerturbedLearner(Learner):
         elif reshaped and ledger.best_at_most is not None:
             ledger.inherited = ledger.best_at_most - self.payoff
         self._leader = Leader(found.action, self.rounds, found.value, proven=proven)
+        self._note_proof()
+
+    def _note_proof(self) -> None:
+        ledger = self._ledger
+        best = ledger.best_at_most if ledger.bounded_rounds == self.rounds and not ledger.blind else None
+        self._last_proof = self.rounds, self.payoff, math.inf if best is None else self._regret_at_most(best)
 
     def _least_head_start(self, action: Any) -> float:
         """What the synthetic rounds pay every action, worked out from any one action."""
@@ -247,6 +254,7 @@ class PerturbedLearner(Learner):
         self._draw.recall(memory["draw"])
         for observation in observations:
             self._regulars.meet(self.problem.names_in(observation))
+        self._note_proof()
         self._on_demand = ProofOnDemand(**memory["on_demand"])
         self._stand_in = self._stand_in if self._on_demand.wanted else None
         if self._leader.named_at >= 0:

@@ -4,6 +4,7 @@ import math
 
 from gftpl_mip.core.action_tables import ActionTable
 from gftpl_mip.core.printing import Card, brief, money
+from gftpl_mip.online.certified import Certified
 from gftpl_mip.online.guarantee import Guarantee, Proofs, fault_of, guarantee
 from gftpl_mip.online.perturbed import PerturbedLearner
 
@@ -17,7 +18,31 @@ class LearnerWithStanding(PerturbedLearner):
         """
         self._choose()
         certificate = self.certificate if self._rests_on_certificate() else None
-        return guarantee(self, certificate, exact_oracle=self._given_oracle._proves)
+        known = self._regret_at_most(self._best_value_bound()) if certificate is None else certificate
+        plain = guarantee(self, certificate, exact_oracle=self._given_oracle._proves)
+        return self._qualified(plain, self._certified(known, self.payoff), self.rounds)
+
+    def _certified(self, certificate: float | None, payoff: float) -> Certified:
+        return Certified(None if certificate == math.inf else certificate, payoff, self.problem.minimises, self.ratio)
+
+    def _emptiness(self, run: Certified, rounds: int) -> str | None:
+        if not (rounds and self._draw.matrix):
+            return None
+        return run.emptiness_of(self._tuning(rounds).regret, rounds * self._payoff_range)
+
+    def _qualified(self, plain: Guarantee, run: Certified, rounds: int) -> Guarantee:
+        """A guarantee that holds may still promise nothing yet."""
+        empty = self._emptiness(run, rounds) if plain.holds else None
+        return Guarantee(True, f"{plain.note}; but {empty}") if empty else plain
+
+    def _certified_without_solving(self) -> tuple[Certified, int]:
+        """And after how many rounds. Some problems' cheap bounds take a solver; those with a stand-in need none."""
+        if self._stand_in:
+            audited = self._audit.best_value_bound(self._target, self.history)
+            best = min(self._best_value_bound(), audited, self._target.upper_bound(self.history))
+            return self._certified(self._regret_at_most(best), self.payoff), self.rounds
+        rounds, payoff, certificate = self._last_proof
+        return self._certified(certificate, payoff), rounds
 
     @property
     def own_prices(self) -> list[str] | None:
@@ -40,18 +65,22 @@ class LearnerWithStanding(PerturbedLearner):
         if self._leader.named_at < 0:
             return card
         latest = ActionTable.of(self._leader.action, self.problem.headings)
-        return latest.card(
-            card.title, [*card.facts, ("latest action", f"chosen after {self._leader.named_at:,} rounds")]
-        )
+        run, rounds = self._certified_without_solving()
+        proven = run.in_words() + f", after {rounds:,} rounds" * (rounds != self.rounds)
+        if run.certificate is None:
+            proven = "none at hand: ask for .certificate, which may take a solve"
+        chosen = f"chosen after {self._leader.named_at:,} rounds"
+        return latest.card(card.title, [("certificate", proven), *card.facts, ("latest action", chosen)])
 
     def _standing(self) -> list[tuple[str, str]]:
         """As of the latest action."""
         facts = [("oracle", f"{brief(self._given_oracle)}, {self.solver_calls:,} solver calls")]
         if self._leader.named_at < 0:
             return facts
-        note = "it rests on the certificate, which may take a solve: ask for .guarantee"
+        plain = Guarantee(True, "it rests on the certificate, which may take a solve: ask for .guarantee")
         if not self._rests_on_certificate():
-            note = guarantee(self, None, exact_oracle=self._given_oracle._proves).note
+            plain = guarantee(self, None, exact_oracle=self._given_oracle._proves)
+        note = self._qualified(plain, *self._certified_without_solving()).note
         facts += [("scale", money(self.scale)), ("guarantee", note)]
         if caution := self._prior.caution:
             own = caution.own_prices(self.problem, self._leader.action)

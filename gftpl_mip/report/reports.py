@@ -66,7 +66,9 @@ def learn_report(
     """`played` holds the last rounds of `history`: those of this run."""
     words = wording.terms(problem)
     beside = _beside(words, result["payoff"], result["baselines"])
-    answer = f"The learner {words.earned} {words.money(result['payoff'])}{beside}."
+    proven = wording.certified(problem, result)
+    lead = "This run has no certificate." if proven.certificate is None else f"Proven: {proven.in_words()}."
+    answer = f"{lead} The learner {words.earned} {words.money(result['payoff'])}{beside}."
     page = Page(
         title,
         f"{answer} The best fixed action found in hindsight {words.earns} "

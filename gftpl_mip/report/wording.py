@@ -1,10 +1,10 @@
 """Results in words and figures, the same on the terminal and on the page."""
 
-from decimal import ROUND_CEILING, Context
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from gftpl_mip.core.printing import Grid as Grid
 from gftpl_mip.core.printing import money as money
+from gftpl_mip.online.certified import Certified
 
 if TYPE_CHECKING:
     from gftpl_mip.core.problem import AnyProblem
@@ -41,15 +41,6 @@ def terms(problem: "AnyProblem") -> Terms:
 
 def rough(amount: float | None) -> str:
     return money(None if amount is None else float(f"{amount:.4g}"))
-
-
-def rough_up(amount: float) -> str:
-    """An upper bound to four digits, which is still one.
-
-    >>> rough_up(7.123400001), rough_up(-0.000123456), rough_up(1234567.8)
-    ('7.124', '-0.0001234', '1,235,000')
-    """
-    return money(float(Context(prec=4, rounding=ROUND_CEILING).create_decimal(repr(float(amount)))))
 
 
 def share(fraction: float | None) -> str:
@@ -157,6 +148,11 @@ def solve_facts(problem: "AnyProblem", result: dict[str, Any]) -> list[tuple[str
     return facts
 
 
+def certified(problem: "AnyProblem", result: dict[str, Any]) -> Certified:
+    ratio = 1.0 if result["half_regret"] is None else 0.5
+    return Certified(result["certificate"], result["payoff"], problem.minimises, ratio)
+
+
 def learn_facts(problem: "AnyProblem", result: dict[str, Any]) -> list[tuple[str, str]]:
     hindsight, (low, high) = result["hindsight"], result["regret_range"]
     regret = (
@@ -167,7 +163,11 @@ def learn_facts(problem: "AnyProblem", result: dict[str, Any]) -> list[tuple[str
         else f"between {money(low)} and {money(high)}"
     )
     words = terms(problem)
-    facts = [(f"{words.earned} online", f"{words.money(result['payoff'])} in {result['rounds']:,} rounds")]
+    facts = [
+        ("certificate", certified(problem, result).in_words()),
+        ("guarantee", result["guarantee_note"]),
+        (f"{words.earned} online", f"{words.money(result['payoff'])} in {result['rounds']:,} rounds"),
+    ]
     labelled = {
         f"{label}, in hindsight" if label in problem.fitted_baselines else label: one
         for label, one in result["baselines"].items()
@@ -177,14 +177,7 @@ def learn_facts(problem: "AnyProblem", result: dict[str, Any]) -> list[tuple[str
         ("best in hindsight", f"{words.money(hindsight['value'])}  ({proof(hindsight, words)}; {found_by(hindsight)})"),
         ("regret", regret),
     ]
-    measure = "regret" if result["half_regret"] is None else "½-regret"
-    facts += [(measure, money(result["half_regret"]))] if result["half_regret"] is not None else []
-    facts += (
-        [("certificate", f"{measure} is at most {rough_up(result['certificate'])}")]
-        if result["certificate"] is not None
-        else []
-    )
-    facts.append(("guarantee", result["guarantee_note"]))
+    facts += [("½-regret", money(result["half_regret"]))] if result["half_regret"] is not None else []
     facts += caution_facts(result["caution"], len(problem.names))
     scale = f", scale {rough(result['scale'])}" if result["scale"] else ""
     facts.append(
