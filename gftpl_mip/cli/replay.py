@@ -110,7 +110,7 @@ class Replay:
         problem, history = self.learner.problem, self.learner.history
         if not as_json:
             print("Use next:")
-            terminal.show_grid(wording.action_grid(problem, self.learner.act()))
+            terminal.show_action(wording.action_grid(problem, self.learner.act()))
             print(flush=True)
         elif min(exact_seconds(problem, history, len(history))) > _LONG_SECONDS:
             terminal.note(f"note: use next: {json.dumps(self.learner.act(), ensure_ascii=False)}")

@@ -45,7 +45,7 @@ def solve(
     if as_json:
         terminal.show_json(result)
     else:
-        terminal.show_grid(wording.answers_grid(problem, result))
+        terminal.show_action(wording.answers_grid(problem, result))
         print()
         terminal.show_facts(wording.solve_facts(problem, result))
     if report:

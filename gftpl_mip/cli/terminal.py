@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
 from typing import Any
 
+from gftpl_mip.core.long_tables import shortened
 from gftpl_mip.report.wording import Grid
 
 _MOST_ROWS = 60
@@ -27,6 +28,14 @@ def show_json(result: dict[str, Any]) -> None:
 def show_facts(facts: list[tuple[str, str]]) -> None:
     width = max(len(label) for label, _ in facts)
     print("\n".join(printable(f"{label:<{width}}  {text}") for label, text in facts))
+
+
+def show_action(grid: Grid) -> None:
+    rows, others = shortened(grid.rows, _MOST_ROWS)
+    show_grid(Grid(grid.headings, rows))
+    if len(rows) < len(grid.rows):
+        alike = f", all at {' and '.join(others)}" if others else ""
+        print(f"… and {len(grid.rows) - len(rows):,} more{alike}: --json lists them all")
 
 
 def show_grid(grid: Grid, most: int | None = _MOST_ROWS) -> None:

@@ -5,7 +5,8 @@ from itertools import islice
 from numbers import Real
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from gftpl_mip.core.printing import MOST_ROWS, Card, Grid, brief, cell
+from gftpl_mip.core.long_tables import shortened, telling_first
+from gftpl_mip.core.printing import MOST_ENTRIES, MOST_ROWS, Card, Grid, brief, cell
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -33,11 +34,10 @@ class ActionTable(NamedTuple):
 
     def card(self, title: str, facts: list[tuple[str, str]]) -> Card:
         names, columns = self.names, dict(islice(self.columns.items(), 8))
-        rows = [
-            [cell(name), *(cell(column.get(name, "")) for column in columns.values())] for name in names[:MOST_ROWS]
-        ]
-        if len(names) > MOST_ROWS:
-            rows.append([f"… {len(names):,} in all", *[""] * len(columns)])
+        every = [[cell(name), *(cell(column.get(name, "")) for column in columns.values())] for name in names]
+        rows, others = shortened(every, MOST_ROWS)
+        if len(names) > len(rows):
+            rows.append([f"… {len(names):,} in all" + "; the rest" * bool(others), *(others or [""] * len(columns))])
         rest = [(cell(key), brief(entry)) for key, entry in islice(self.rest.items(), MOST_ROWS)]
         return Card(title, facts + rest, Grid([self.name_heading, *map(cell, columns)], rows))
 
@@ -52,6 +52,15 @@ class ActionTable(NamedTuple):
             for name in self.names
         ]
         return pd.DataFrame(rows, columns=None if rows else [self.name_heading, *self.columns])
+
+
+def telling_entries_first(action: Any) -> Any:
+    """A long action by name, reordered for a form that shows only its first few entries."""
+    if not isinstance(action, Mapping):
+        return action
+    entries = [(name, telling_entries_first(entry)) for name, entry in action.items()]
+    order = telling_first([[cell(entry)] for _, entry in entries]) if len(entries) > MOST_ENTRIES else None
+    return dict(entries if order is None else [entries[at] for at in order])
 
 
 def flat(entry: Any, label: Any) -> Iterator[tuple[Any, Any]]:

@@ -9,7 +9,7 @@ from numbers import Real
 from typing import Any, NamedTuple
 
 MOST_ROWS = 20
-_MOST_ENTRIES = 6
+MOST_ENTRIES = 6
 _LONGEST_NAME = 60
 _LONGEST_VALUE = 240
 _LEFT = 'style="text-align: left"'
@@ -68,7 +68,7 @@ def brief(value: Any, depth: int = 3) -> str:
 
 def _listed(brackets: str, entries: Iterable[str], count: int, depth: int) -> str:
     shown: list[str] = []
-    for entry in islice(entries, _MOST_ENTRIES if depth > 0 else 0):
+    for entry in islice(entries, MOST_ENTRIES if depth > 0 else 0):
         if shown and sum(map(len, shown)) + len(entry) > _LONGEST_VALUE:
             break
         shown.append(entry)

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Generic, Literal, Self
 
-from gftpl_mip.core.action_tables import ActionTable
+from gftpl_mip.core.action_tables import ActionTable, telling_entries_first
 from gftpl_mip.core.perturbation import Action
 from gftpl_mip.core.precision import rounding
 from gftpl_mip.core.printing import Card, Printable, money, on_one_line
@@ -85,7 +85,8 @@ class Solution(Printable, Generic[Action]):
         return self
 
     def _arguments(self) -> dict[str, Any]:
-        return {key: getattr(self, key) for key in ("action", "value", "bound", "status", "oracle")}
+        figures = {key: getattr(self, key) for key in ("value", "bound", "status", "oracle")}
+        return {"action": telling_entries_first(self.action), **figures}
 
     def _card(self) -> Card:
         sign, word, limit = (-1, "cost", "at least") if self._minimises else (1, "value", "at most")

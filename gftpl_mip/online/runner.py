@@ -37,7 +37,7 @@ class Run(Printable, Generator[Round, None, None]):
         played = self._to_come.send(value)
         if not self._payoffs:
             self._earlier = self._learner.rounds - 1
-        if not (self._actions and _same(played.action, self._actions[-1])):
+        if not (self._actions and same_action(played.action, self._actions[-1])):
             self._actions.append(copied(played.action))
         self._action_at.append(len(self._actions) - 1)
         self._payoffs.append(played.payoff)
@@ -109,7 +109,7 @@ def _rounds(learner: Learner, observations: Iterable[Any]) -> Generator[Round, N
         yield Round(action if learner.problem is problem else learner.problem.completed(action), earned)
 
 
-def _same(action: Any, other: Any) -> bool:
+def same_action(action: Any, other: Any) -> bool:
     try:
         return action is other or (action == other) is True
     except ValueError:  # it holds arrays, which have no single truth

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 
 from gftpl_mip.core.primal import primal_gap
-from gftpl_mip.report.figures import Panels, given_or_new, legend, panels, short
+from gftpl_mip.report.figures import AS_TEXT, Panels, given_or_new, legend, line_style, panels, short
 from gftpl_mip.report.wording import money
 
 if TYPE_CHECKING:
@@ -42,6 +42,11 @@ def _by_oracle(rows: Rows) -> dict[str, Rows]:
     return found
 
 
+def _style(place: int) -> dict[str, Any]:
+    """The same for an oracle in every plot of the same rows."""
+    return line_style(place) | {"marker": _MARKERS[place % len(_MARKERS)]}
+
+
 def _log_axes(given: Axes | None, xlabel: str, ylabel: str) -> Axes:
     axes = given_or_new(given)
     axes.set(xscale="log", xlabel=xlabel, ylabel=ylabel)
@@ -60,7 +65,8 @@ def quality_against_time(rows: Rows, given: Axes | None) -> Axes:
     axes = _log_axes(given, "seconds", "gap to the best proven bound, %")
     for at, (oracle, own) in enumerate(_by_oracle(rows).items()):
         points = np.array([(row["seconds"], 100 * row["gap"]) for row in own if row["gap"] is not None]).reshape(-1, 2)
-        axes.plot(*points.T, linestyle="none", marker=_MARKERS[at % len(_MARKERS)], alpha=0.8, label=oracle)
+        style: dict[str, Any] = _style(at) | {"linestyle": "none"}
+        axes.plot(*points.T, alpha=0.8, label=oracle, **style)
     axes.set_xlim(None if any(row["gap"] is not None for row in rows) else (0.01, 1))
     legend(axes)
     return axes
@@ -79,9 +85,7 @@ def performance_profile(rows: Rows, given: Axes | None) -> Axes:
     for at, (oracle, own) in enumerate(_by_oracle(rows).items()):
         ratios = sorted(row["seconds"] / quickest[row["instance_key"]] for row in good if row["oracle"] == oracle)
         shares = np.array([0, *range(1, len(ratios) + 1), len(ratios)]) / max(1, len(own))
-        axes.plot(
-            [1, *ratios, widest], shares, drawstyle="steps-post", linestyle="-" if at < 10 else "--", label=oracle
-        )
+        axes.plot([1, *ratios, widest], shares, drawstyle="steps-post", label=oracle, **line_style(at))
     axes.set(xlim=(1, widest), ylim=(-0.03, 1.03))
     legend(axes)
     return axes
@@ -92,8 +96,7 @@ def value_against_time(rows: Rows, given: Panels) -> list[Axes]:
     from matplotlib.lines import Line2D
 
     styles: dict[str, dict[str, Any]] = {
-        oracle: {"color": f"C{at % 10}", "marker": _MARKERS[at % len(_MARKERS)], "markersize": 4, "linewidth": 1.2}
-        for at, oracle in enumerate(_by_oracle(rows))
+        oracle: _style(at) | {"markersize": 4, "linewidth": 1.2} for at, oracle in enumerate(_by_oracle(rows))
     }
     runs = [row for row in rows if row["trace"]]
     instances = list(dict.fromkeys(row["instance"] for row in runs))[:MOST_PANELS]
@@ -119,9 +122,7 @@ def _add_runs(axes: Axes, runs: Rows, styles: dict[str, dict[str, Any]]) -> None
         ended = max(row["seconds"], seconds[-1])
         axes.plot([*seconds, ended], [*gaps, gaps[-1]], drawstyle="steps-post", markevery=[-1], **styles[row["oracle"]])
     first, last = min(row["trace"][0][0] for row in runs), max(row["seconds"] for row in runs)
-    axes.set_title(
-        f"{short(PurePath(runs[0]['instance']).name)}\nbest {money(best)}", fontsize="medium", parse_math=False
-    )
+    axes.set_title(f"{short(PurePath(runs[0]['instance']).name)}\nbest {money(best)}", fontsize="medium", **AS_TEXT)
     axes.set_yscale("symlog", linthresh=0.1, linscale=0.6)
     axes.set(xscale="log", xlim=(min(first / 1.5, last / 10), 1.5 * last), ylim=(-0.02, 130))
     axes.xaxis.set_major_locator(LogLocator(subs=(1, 3) if last < 30 * first else (1,), numticks=5))

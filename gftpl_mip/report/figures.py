@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 Panels: TypeAlias = "Axes | Iterable[Axes] | Figure | None"
 _WIDTH, _HEIGHT, _PANEL_HEIGHT = 8.5, 3.2, 2.3  # inches
 _ACROSS = 3
+_COLOURS, _DASHES = 10, ("-", "--", ":", "-.")
+AS_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}
 _UNLABELLED = re.compile(r"_child\d+|_nolegend_")
 _STYLE: dict[Any, Any] = {
     "text.parse_math": False,
@@ -40,10 +42,12 @@ _STYLE: dict[Any, Any] = {
 
 @contextmanager
 def styled() -> Iterator[None]:
-    """Make and save figures inside this."""
+    """Make and save figures inside this. No setting of the user's reaches them."""
     import matplotlib
 
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+    with matplotlib.rc_context(), warnings.catch_warnings():
+        matplotlib.rcdefaults()
+        matplotlib.rcParams.update(_STYLE)
         warnings.filterwarnings("ignore", "Glyph .* missing|constrained_layout not applied")
         yield
 
@@ -107,12 +111,17 @@ def panels(given: Panels, count: int) -> list[Axes]:
     return [figure.add_subplot(down, across, at + 1) for at in range(count)]
 
 
+def line_style(place: int) -> dict[str, Any]:
+    """For the series at this place in a list. It does not depend on which of the others a plot shows."""
+    return {"color": f"C{place % _COLOURS}", "linestyle": _DASHES[place // _COLOURS % len(_DASHES)]}
+
+
 def legend(axes: Axes, lines: Sequence[Line2D] = ()) -> None:
     """By default of every labelled line. matplotlib's own would drop a name that starts with an underscore."""
     lines = lines or [line for line in axes.get_lines() if not _UNLABELLED.fullmatch(str(line.get_label()))]
     shown = axes.legend(lines, ["-"] * len(lines), loc="upper left", bbox_to_anchor=(1, 1))
     for text, line in zip(shown.get_texts(), lines, strict=True):
-        text.set(text=short(str(line.get_label())), parse_math=False)
+        text.set(text=short(str(line.get_label())), **AS_TEXT)
 
 
 def over_time(
@@ -122,22 +131,31 @@ def over_time(
     label: str,
     *,
     steps: bool = False,
+    hidden: str | None = None,
 ) -> Axes:
-    axes = given_or_new(axes)
-    for name, values in series.items():
-        axes.plot(rounds, values, drawstyle="steps-post" if steps else "default", linewidth=1.4, label=str(name))
+    """The series `hidden` is not drawn, but keeps its colour from the others."""
+    axes, drawstyle = given_or_new(axes), "steps-post" if steps else "default"
+    for place, (name, values) in enumerate(series.items(), _first_free_place(axes)):
+        if name != hidden:
+            axes.plot(rounds, values, drawstyle=drawstyle, linewidth=1.4, label=str(name), **line_style(place))
     axes.set(xlabel="round", ylabel=label)
     legend(axes)
     return axes
 
 
+def _first_free_place(axes: Axes) -> int:
+    """After the lines that the axes hold already."""
+    colours = [str(line.get_color()) for line in axes.get_lines()]
+    return max([len(colours), *(int(one[1:]) + 1 for one in colours if re.fullmatch(r"C\d+", one))])
+
+
 def revenue_curves(given: Panels, curves: Mapping[str, tuple[Floats, Floats, float]], label: str) -> list[Axes]:
-    """For each name: its prices, the total value at each, and the one chosen."""
+    """For each name: its prices, the total value at each, and the one chosen. Colours are left to the series."""
     used = panels(given, len(curves))
     for at, (axes, (name, (prices, values, chosen))) in enumerate(zip(used, curves.items(), strict=False)):
-        axes.plot(prices, values, marker=".", markersize=3, linewidth=1.2)
-        axes.axvline(chosen, color="C1", linewidth=1)
-        axes.set_title(short(name), parse_math=False)
+        axes.plot(prices, values, marker=".", markersize=3, linewidth=1.2, color="0.25")
+        axes.axvline(chosen, color="0.25", linestyle="--", linewidth=1)
+        axes.set_title(short(name), **AS_TEXT)
         axes.set_ylabel(label if at % _ACROSS == 0 else "")
         axes.ticklabel_format(useOffset=False)
     return used

@@ -6,6 +6,8 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from gftpl_mip import __version__
+from gftpl_mip.core.long_tables import telling_first
+from gftpl_mip.core.printing import MOST_ROWS
 from gftpl_mip.files.output import replacing
 from gftpl_mip.report.figures import as_svg
 from gftpl_mip.report.wording import Grid
@@ -39,6 +41,11 @@ class Page:
         self._parts.append(
             f"<dl>{''.join(f'<dt>{escape(key)}</dt><dd>{escape(text)}</dd>' for key, text in facts)}</dl>"
         )
+
+    def action(self, grid: Grid) -> None:
+        """A long one scrolls, so the rows that differ from the rest come first."""
+        order = telling_first([row[1:] for row in grid.rows]) if len(grid.rows) > MOST_ROWS else range(len(grid.rows))
+        self.table(Grid(grid.headings, [grid.rows[at] for at in order]))
 
     def table(self, grid: Grid) -> None:
         def line(tag: str, cells: list[str]) -> str:

@@ -1,7 +1,8 @@
 """The reports' plots, for your own figures. Each takes matplotlib axes, or makes them, and returns them.
 
 `totals` and `regret` compare *plays*: a dict, by label, of actions, solutions and runs from `play`. An action is played
-in every round. A run must cover the history; it is played to its end if it has not been yet.
+in every round. A run must cover the history; it is played to its end if it has not been yet. A play's colour follows
+from its place in the dict, so it is the same in both.
 
 >>> import gftpl_mip as g
 >>> from matplotlib.figure import Figure
@@ -15,16 +16,17 @@ in every round. A run must cover the history; it is played to its end if it has 
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from itertools import islice
+from itertools import pairwise
 from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 from gftpl_mip.core.action_tables import flat
 from gftpl_mip.core.errors import InputError
 from gftpl_mip.core.history import History
+from gftpl_mip.core.long_tables import telling_first
 from gftpl_mip.core.names import listing
 from gftpl_mip.core.problem import AnyProblem
-from gftpl_mip.online.runner import Round
+from gftpl_mip.online.runner import Round, same_action
 from gftpl_mip.report import bench_figures, figures, series, wording
 
 if TYPE_CHECKING:
@@ -65,10 +67,10 @@ def totals(
     if over is None:
         lines, label = {name: wording.terms(problem).sign * total for name, total in earned.items()}, "total so far"
     elif over in earned:
-        lines, label = {name: total - earned[over] for name, total in earned.items() if name != over}, "gain so far"
+        lines, label = {name: total - earned[over] for name, total in earned.items()}, "gain so far"
     else:
         raise InputError(f"over is {over!r}, which is none of the plays. Give one of {listing(plays)}.")
-    return figures.over_time(ax, [start + mark for mark in marks], lines, label)
+    return figures.over_time(ax, [start + mark for mark in marks], lines, label, hidden=over)
 
 
 def regret(
@@ -94,7 +96,9 @@ def regret(
 
 
 def actions(problem: AnyProblem, run: Iterable[Round], *, start: int = 0, ax: Axes | None = None) -> Axes:
-    """Plot what a learner played, round by round: a line for each of the action's first ten numbers.
+    """Plot what a learner played, round by round: a line for each of up to ten of the action's numbers.
+
+    Of more, those come first that were played differently from most.
 
     Args:
         run: what `play` returned, or a list of its rounds.
@@ -102,11 +106,23 @@ def actions(problem: AnyProblem, run: Iterable[Round], *, start: int = 0, ax: Ax
     """
     played = series.rounds_in(run)
     marks = series.checkpoints(len(played) - 1, 1000) if played else []
-    shown = [dict(islice(_numbers(problem, played[mark].action), _MOST_LINES)) for mark in marks]
+    shown: list[dict[str, float]] = []
+    for earlier, mark in pairwise([0, *marks]):
+        same = shown and same_action(played[mark].action, played[earlier].action)
+        shown.append(shown[-1] if same else dict(_numbers(problem, played[mark].action)))
     if not (shown and shown[-1]):
         raise InputError("The run has no rounds, or its actions hold no numbers. Look at its to_frame() instead.")
-    lines = {label: [one.get(label, float("nan")) for one in shown] for label in shown[-1]}
+    lines = {label: [one.get(label, float("nan")) for one in shown] for label in _telling(shown)}
     return figures.over_time(ax, [start + 1 + mark for mark in marks], lines, "played", steps=True)
+
+
+def _telling(actions: list[dict[str, float]]) -> list[str]:
+    """By the last action, and among equals by one from each tenth of the run."""
+    labels = list(actions[-1])
+    courses = [[wording.money(one.get(label)) for one in actions[:: -max(1, len(actions) // 10)]] for label in labels]
+    order = telling_first(courses)
+    order = [order[at] for at in telling_first([courses[at][:1] for at in order])]
+    return [labels[at] for at in sorted(order[:_MOST_LINES])]
 
 
 def _numbers(problem: AnyProblem, action: Any) -> Iterable[tuple[str, float]]:

@@ -45,7 +45,7 @@ def solve_report(path: Path, title: str, result: dict[str, Any], problem: AnyPro
         Page(title, f"{answer} {result['holdout']['verdict']}" if result["holdout"] else answer),
         history[: result["rounds"]],
     )
-    page.table(wording.answers_grid(problem, result))
+    page.action(wording.answers_grid(problem, result))
     page.facts(wording.solve_facts(problem, result))
     baselines, cautious = problem.baselines(fitted), (result["holdout"] or {}).get("cautious")
     others = baselines | ({"the cautious answer": cautious["action"]} if cautious else {})
@@ -74,7 +74,7 @@ def learn_report(
         f"{answer} The best fixed action found in hindsight {words.earns} "
         f"{words.money(result['hindsight']['value'])}. Use this next:",
     )
-    page.table(wording.next_action_grid(problem, result))
+    page.action(wording.next_action_grid(problem, result))
     page.facts(wording.learn_facts(problem, result))
     with figures.styled():
         if played:
@@ -92,7 +92,7 @@ def _add_play(page: Page, problem: AnyProblem, best: Any, history: History[Any],
     page.figure("Regret", "How far each is behind the best fixed action. Lower is better.", regret)
     page.figure(
         "Decisions over time" if isinstance(problem, ModelProblem) else "Prices over time",
-        "What the learner played, for up to ten names.",
+        "What the learner played, for up to ten names: first those that differ from the rest.",
         figures.drawn(plots.actions, problem, played, start=earlier),
     )
 

@@ -6,10 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from gftpl_mip.core.action_tables import telling_entries_first
 from gftpl_mip.core.arrays import Floats
 from gftpl_mip.core.errors import InputError
 from gftpl_mip.core.grid import GridProblem
 from gftpl_mip.core.history import History
+from gftpl_mip.core.long_tables import telling_first
+from gftpl_mip.core.printing import cell
 from gftpl_mip.core.problem import AnyProblem
 from gftpl_mip.core.solution import Solution
 from gftpl_mip.online.runner import Round, Run
@@ -60,20 +63,26 @@ def running_totals(
 def revenue_curves(
     problem: AnyProblem, action: dict[str, Any], history: History[Any]
 ) -> dict[str, tuple[Floats, Floats, float]]:
-    """For the first few entries of an action: the options, the total value at each, and the option chosen."""
+    """For a few entries of an action: the options, the total value at each, and the option chosen."""
     if isinstance(problem, ModelProblem):
-        tried = ((name, _of_decision(problem, action, name, history)) for name in problem.names)
+        tried = ((name, _of_decision(problem, action, name, history)) for name in _telling_names(action))
         movable = ((name, curve) for name, curve in tried if np.isfinite(curve[1]).sum() > 1)
         return dict(islice(movable, MOST_SHOWN))
     if not (isinstance(problem, GridProblem) and problem.laddered):
         return dict(islice(_by_trial(problem, action, history), MOST_SHOWN))
     choice, value, curves = problem.encode(action), problem.value(action, history), {}
     first = len(problem.features) if isinstance(problem, FeaturePolicies) else 0
-    for axis, (label, chosen) in enumerate(islice(problem.numbers_in(action), MOST_SHOWN), first):
+    numbers = list(problem.numbers_in(action))
+    for at in sorted(telling_first([[cell(chosen)] for _, chosen in numbers])[:MOST_SHOWN]):
+        axis, (label, chosen) = first + at, numbers[at]
         values, options = problem.sweep(choice, axis, history), _options(problem, axis - first)
         allowed = np.isfinite(values)
         curves[label] = (options[: len(values)][allowed], (values - values[choice[axis]] + value)[allowed], chosen)
     return curves
+
+
+def _telling_names(action: dict[str, Any]) -> list[str]:
+    return list(telling_entries_first(action) if len(action) > MOST_SHOWN else action)
 
 
 def _of_decision(
@@ -97,7 +106,7 @@ def _by_trial(
     problem: AnyProblem, action: dict[str, Any], history: History[Any]
 ) -> Iterator[tuple[str, tuple[Floats, Floats, float]]]:
     """Shares of units can only fall with the others held still; continuous prices can also rise."""
-    for name, chosen in ((name, chosen) for name, chosen in action.items() if chosen):
+    for name, chosen in ((name, action[name]) for name in _telling_names(action) if action[name]):
         tried = (
             np.unique(np.linspace(0, chosen, 25).astype(int))
             if isinstance(chosen, int)

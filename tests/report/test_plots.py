@@ -3,9 +3,11 @@
 import io
 import runpy
 
+import matplotlib
 import pandas as pd
 import pytest
 from matplotlib import pyplot
+from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 
 import gftpl_mip as g
@@ -89,3 +91,39 @@ def test_a_problem_of_ones_own_is_plotted_as_far_as_its_actions_allow():
         g.plots.actions(problem, played)
     with pytest.raises(g.InputError, match="no entries to move"):
         g.plots.revenue_curves(problem, history, problem.default_action())
+
+
+def colours(axes):
+    return {line.get_label(): to_hex(line.get_color()) for line in axes.get_lines()}
+
+
+def test_a_series_keeps_its_colour():
+    plays = {"low": {NAME: 1}, "run": run(), "high": {NAME: 2}}
+    gains = colours(g.plots.totals(PROBLEM, HISTORY, plays, over="low", ax=Figure().subplots()))
+    behind = colours(g.plots.regret(PROBLEM, HISTORY, plays, {NAME: 2}, ax=Figure().subplots()))
+    assert gains.items() < behind.items() and len(set(behind.values())) == 3
+
+
+def test_an_oracle_keeps_its_colour_under_any_cycle():
+    rows = pd.DataFrame({"oracle": list("abcdefghijkl")}).assign(
+        value=1, gap=0, seconds=1, instance="i", mode="offline", known=float("nan"), trace=[[[1, 1]]] * 12
+    )
+    with matplotlib.rc_context({"axes.prop_cycle": "cycler(color='rgb')"}):
+        quality, profile, progress = Figure().subplots(1, 3)
+        g.plots.value_against_time(rows, axes=progress)
+        shown = colours(g.plots.quality_against_time(rows, ax=quality))
+        assert shown == colours(g.plots.performance_profile(rows, ax=profile))
+        assert list(shown.values()) == list(colours(progress).values())
+
+
+def test_no_setting_of_the_user_reaches_a_report(gftpl, tmp_path):
+    def figures():
+        assert gftpl("learn reserves log.csv --grid 3 --report page.html").status == 0
+        return (tmp_path / "page.html").read_text().partition("<svg")[2]
+
+    gftpl("generate reserves -o log.csv --rounds 5 --bidders 1")
+    own = {"text.usetex": True, "axes.prop_cycle": "cycler(color='w')", "savefig.bbox": "tight", "font.family": "none"}
+    with matplotlib.rc_context(own):
+        drawn = figures()
+        assert matplotlib.rcParams["text.usetex"]
+    assert drawn == figures()
