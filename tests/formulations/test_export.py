@@ -3,15 +3,20 @@ import re
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 
+import numpy as np
 import pytest
 from pytest import approx
+from scipy import sparse
 
 import gftpl_mip as g
+from gftpl_mip.formulations.shared.builder import ModelBuilder
 from gftpl_mip.formulations.shared.export import lp_lines, mps_lines, safe_names
 from gftpl_mip.formulations.shared.program import Scope, find_formulation
 from tests.cases import VARIANTS, case, optimum
 from tests.conftest import needs
+from tests.files.model_formats import rivals, writers
 
 READ_WITH_HIGHS = """
 import sys, highspy
@@ -71,3 +76,47 @@ def test_names_are_safe_distinct_and_readable():
     assert len(set(names)) == len(HOSTILE) + 2
     assert all(re.fullmatch(r"[A-DF-Za-df-z][A-Za-z0-9_.]*", name) for name in names)
     assert names[-1] == "reserve_ann_at_most_0.5"
+
+
+KEYWORDS = ["gen", "BIN", "st", "s.t.", "Free", "inf", "end", "e1", "Max", "bounds", "semi", "sos", "integers", "name"]
+
+
+@pytest.mark.parametrize("ending", [".lp", ".mps"])
+@pytest.mark.parametrize(
+    "reader",
+    [
+        rivals.ours,
+        pytest.param(rivals.by_gurobi, marks=needs(importlib.util.find_spec("gurobipy"), "gurobipy")),
+        pytest.param(rivals.by_cplex, marks=needs(importlib.util.find_spec("cplex"), "cplex")),
+    ],
+)
+def test_a_model_whose_names_are_keywords_is_read_back_as_it_was(reader, ending, tmp_path):
+    for seed in range(8):
+        made, names = writers.generated(seed), KEYWORDS[seed : seed + 7]
+        _, lower, upper, paid, whole = map(np.array, zip(*made.columns, strict=True))
+        matrix = sparse.csr_array([[terms.get(at, 0.0) for at in range(7)] for *_, terms in made.rows])
+        builder = ModelBuilder()
+        builder.add_objective(builder.add_mixed_columns(names.copy, lower, upper, whole), paid)
+        sides = {
+            "row_lower": np.array([row[0] for row in made.rows]),
+            "row_upper": np.array([row[1] for row in made.rows]),
+        }
+        model = replace(builder.build(), matrix=matrix, row_names=names[:5].copy, lazy=np.zeros(5, dtype=bool), **sides)
+        (path := tmp_path / f"model{ending}").write_text(
+            "\n".join((lp_lines if ending == ".lp" else mps_lines)(model)) + "\n"
+        )
+        meant = writers.Model(
+            False, [(name, *column[1:]) for name, column in zip(names, made.columns, strict=True)], made.rows
+        )
+        assert rivals.meaning(reader(path), names) == rivals.meaning(meant, names)
+
+
+def test_only_keywords_are_renamed():
+    assert safe_names(["gen", "x_gen", "ST", "stock", "bin_1", "name"]) == [
+        "x_gen_",
+        "x_gen",
+        "x_ST",
+        "stock",
+        "bin_1",
+        "name",
+    ]
