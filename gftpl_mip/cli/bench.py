@@ -96,22 +96,23 @@ def bench(
         instances = suites.suite(suite, name)
     if report is not None and report.parent.is_dir():  # it may be in the output folder, which is yet to be made
         require_writable(report, *reading.inputs(list(instances)) if files else ())
-    frame = compare(
-        _each(oracle),
-        instances,
-        mode=mode,
-        seeds=seeds,
-        seed=seed,
-        time_limit=time_limit,
-        solver=_each(solver),
-        known=known,
-        rank=rank,
-        jobs=jobs,
-        scheduler=scheduler,
-        output=output,
-        report=report,
-        **tuning.mip_options(),
-    )
+    with terminal.quiet_stdout():
+        frame = compare(
+            _each(oracle),
+            instances,
+            mode=mode,
+            seeds=seeds,
+            seed=seed,
+            time_limit=time_limit,
+            solver=_each(solver),
+            known=known,
+            rank=rank,
+            jobs=jobs,
+            scheduler=scheduler,
+            output=output,
+            report=report,
+            **tuning.mip_options(),
+        )
     if skipped := frame.attrs["skipped"]:
         terminal.note(f"note: skipped {skipped:,} finished run(s) found in {output / 'rows.jsonl'}.")
     rows = frame.drop(columns="action").astype(object).where(frame.notna(), None).to_dict("records")

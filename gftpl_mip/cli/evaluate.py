@@ -36,15 +36,16 @@ def evaluate(
         raise InputError(f"{place} holds a policy. Give the --features that it was found with.")
     if is_policy(chosen) and reading.policy is None:
         reading = replace(reading, policy=str(chosen.get("policy")))
-    problem, history = reading.read(name, files)
-    absent = sorted(set(problem.names_of(chosen)) - set(problem.names))
-    try:
-        value = problem.with_names([*problem.names, *absent]).value_as_played(chosen, history)
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
-    if absent:
-        warn(f"{place} names {listing(absent)}, absent from {log_name(files)}.")
-    baselines = {label: problem.value(one, history) for label, one in problem.baselines(history).items()}
+    with terminal.quiet_stdout():
+        problem, history = reading.read(name, files)
+        absent = sorted(set(problem.names_of(chosen)) - set(problem.names))
+        try:
+            value = problem.with_names([*problem.names, *absent]).value_as_played(chosen, history)
+        except InputError as error:
+            raise InputError(f"{place}: {error}") from None
+        if absent:
+            warn(f"{place} names {listing(absent)}, absent from {log_name(files)}.")
+        baselines = {label: problem.value(one, history) for label, one in problem.baselines(history).items()}
     if as_json:
         terminal.show_json({"value": value, "rounds": len(history), "baselines": baselines, **reading_of(history)})
     else:

@@ -31,9 +31,10 @@ def export(
     if write is None:
         raise InputError(f"{output}: the ending says which format to write. Give a name that ends in .lp or .mps.")
     require_writable(output, *reading.inputs(files))
-    problem, history = reading.read(name, files)
-    reading.announce_prices(problem, True)
-    model = find_formulation(problem, formulation)(problem, history, Scope(complete=True)).model
+    with terminal.quiet_stdout():
+        problem, history = reading.read(name, files)
+        reading.announce_prices(problem, True)
+        model = find_formulation(problem, formulation)(problem, history, Scope(complete=True)).model
     with replacing(output) as stream:
         stream.writelines(f"{line}\n" for line in write(model, minimize=minimize))
     if write is mps_lines and not minimize:

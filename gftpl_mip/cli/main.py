@@ -8,6 +8,7 @@ import os
 import signal
 import sys
 import warnings
+from contextlib import nullcontext
 from typing import Annotated, Any, NoReturn
 
 import typer
@@ -16,7 +17,7 @@ from gftpl_mip import __version__
 from gftpl_mip.cli import bench, demo, evaluate, export, generate, learn, solve, solvers
 from gftpl_mip.cli.groups import with_option_groups
 from gftpl_mip.cli.help import SectionedCommand
-from gftpl_mip.cli.terminal import note
+from gftpl_mip.cli.terminal import note, only_json
 from gftpl_mip.core.errors import GftplError, GftplWarning, InputError
 
 app = typer.Typer(
@@ -26,6 +27,15 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["--help", "-h"], "max_content_width": 110},
 )
+
+
+class _Command(SectionedCommand):
+    def invoke(self, ctx: Any) -> Any:
+        """A user's model, oracle or solver may print at any stage."""
+        with only_json() if ctx.params.get("as_json") else nullcontext():
+            return super().invoke(ctx)
+
+
 for command in (
     demo.demo,
     solve.solve,
@@ -36,7 +46,7 @@ for command in (
     bench.bench,
     solvers.solvers,
 ):
-    app.command(cls=SectionedCommand)(with_option_groups(command))
+    app.command(cls=_Command)(with_option_groups(command))
 
 
 def _show_version(asked: bool) -> None:
@@ -126,6 +136,7 @@ def main() -> NoReturn:
     status = run(sys.argv[1:])
     try:
         sys.stdout.flush()
+        os.dup2(2, 1)  # for what a user's code prints at exit, or has left in a C library's buffer
     except OSError:  # or Python would try again as it exits, and complain
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     sys.exit(status)

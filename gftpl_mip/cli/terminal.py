@@ -5,12 +5,14 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
+from contextvars import ContextVar
 from typing import Any
 
 from gftpl_mip.core.long_tables import shortened
 from gftpl_mip.report.wording import Grid
 
 _MOST_ROWS = 60
+_HELD: ContextVar[list[str]] = ContextVar("results held back")
 
 
 def printable(text: str) -> str:
@@ -22,7 +24,11 @@ def note(message: str) -> None:
 
 
 def show_json(result: dict[str, Any]) -> None:
-    print(json.dumps(result, allow_nan=False), flush=True)
+    text = json.dumps(result, allow_nan=False)
+    if (held := _HELD.get(None)) is None:
+        print(text, flush=True)
+    else:
+        held.append(text)
 
 
 def show_facts(facts: list[tuple[str, str]]) -> None:
@@ -67,3 +73,17 @@ def quiet_stdout() -> Iterator[None]:
         sys.stdout.flush()
         os.dup2(saved, 1)
         os.close(saved)
+
+
+@contextmanager
+def only_json() -> Iterator[None]:
+    """Let nothing reach standard output but the results of `show_json`, which come at the end."""
+    held: list[str] = []
+    token = _HELD.set(held)
+    try:
+        with quiet_stdout():
+            yield
+    finally:
+        _HELD.reset(token)
+        for text in held:
+            print(text, flush=True)
