@@ -10,7 +10,7 @@ from gftpl_mip.core.errors import InputError, TooLargeError, warn
 from gftpl_mip.core.limits import MAX_MODEL_BYTES, require_at_most
 from gftpl_mip.files.model_formats.reading import read_either
 from gftpl_mip.files.model_formats.text import SMALLER_MODEL, LineError
-from gftpl_mip.files.source import decode, load
+from gftpl_mip.files.source import decode, load, memory_for, name_of
 from gftpl_mip.oracles.machinery.registry import load_named
 from gftpl_mip.problems.model import ModelProblem
 
@@ -27,7 +27,8 @@ def read_model_file(source: Any, sense: str | None) -> ModelFile:
     """The format is told from the content. `sense` overrides the file's, and changes no coefficient."""
     if sense is not None and sense.lower() not in _SENSES:
         raise InputError(f"The sense is {sense!r}. Give --sense min or --sense max.")
-    content = load(source)
+    with memory_for(name_of(source)):
+        content = load(source)
     require_at_most(len(content.data), MAX_MODEL_BYTES, f"bytes in {content.name}", SMALLER_MODEL)
     try:
         draft = read_either(decode(content))

@@ -147,3 +147,30 @@ def test_naming_the_build_function_shows_how_to_wrap_it(gftpl, write):
     write("stock.py", PYTHON)
     write("needs.csv", NEEDS)
     gftpl("solve model needs.csv --model stock.py:build").refused("ModelProblem(build,", "--model stock.py:problem")
+
+
+SHOP = (
+    "Minimize\n obj: -4 {0} - {1}\nSubject To\n {0} + {1} <= 3\nBounds\n {0} <= 2\n {1} <= 2\nGenerals\n {0} {1}\nEnd\n"
+)
+
+
+@pytest.mark.parametrize("names", [("y[0]", "y[1]"), ("y(0)#0", "y(1)#1"), ("y_0_", "y_1_")])
+def test_a_heading_finds_its_variable_however_the_writer_spelled_it(names, write):
+    problem, history = g.read_model({"y[0]": [-1], "y[1]": [-5]}, model=write("shop.lp", SHOP.format(*names)))
+    found = g.make_oracle("table").solve(problem, history)
+    assert (found.action, found.value) == ({names[0]: 1, names[1]: 2}, 11)
+
+
+@pytest.mark.parametrize(("table", "warns"), [("p,q\n4,1\n3,0\n", True), ("p,q\n4,-1\n", False), ("p,q\n0,0\n", False)])
+def test_a_table_with_all_signs_opposite_to_the_files_gets_a_warning(table, warns, gftpl, write):
+    ran = gftpl("solve model", write("gains.csv", table), "--model", write("shop.lp", SHOP.format("p", "q")))
+    assert (ran.status, "opposite sign" in ran.err) == (0, warns)
+
+
+@pytest.mark.parametrize("ending", ["lp", "mps"])
+def test_a_released_state_goes_on_with_the_same_file(ending, gftpl, write):
+    """That release named unnamed rows, and kept free rows and bounds of 1e30."""
+    folder = MODELS.parent / "released-model-states"
+    write("state.json", (folder / f"{ending}.json").read_bytes()), write("costs.csv", "day,p,q\n1,-4,-1\n2,-1,-2\n")
+    ran = gftpl("learn model costs.csv --state state.json --json --model", folder / f"shop.{ending}")
+    assert ran.json["rounds"] == 2 and "skipped 1 round" in ran.err

@@ -64,13 +64,17 @@ def coefficient_rounds(
 
 
 def _variables_by_heading(headings: Sequence[str], variables: Sequence[str]) -> dict[str, str]:
-    """Writers spell x[1] as x(1) or x_1, so a heading that is no name may still stand for one."""
+    """Writers spell x[1] as x(1), x_1 or x(1)#0, so a heading that is no name may still stand for one."""
 
     def loosely(name: str) -> str:
         return re.sub(r"[\W_]+", "_", name).strip("_").casefold()
 
-    alike = Counter(map(loosely, variables))
-    loose, exact = {loosely(name): name for name in variables if alike[loosely(name)] == 1}, set(variables)
+    def by_spelling(spellings: list[str]) -> dict[str, str]:
+        alike = Counter(spellings)
+        return {spelling: name for spelling, name in zip(spellings, variables, strict=True) if alike[spelling] == 1}
+
+    unnumbered = [loosely(re.sub(r"#[0-9]+$", "", name)) for name in variables]
+    loose, exact = by_spelling(list(map(loosely, variables))) | by_spelling(unnumbered), set(variables)
     found = {heading: heading if heading in exact else loose.get(loosely(heading)) for heading in headings}
     return {heading: name for heading, name in found.items() if name}
 

@@ -2,11 +2,11 @@
 
 from typing import Any, Unpack
 
-from gftpl_mip.core.errors import InputError
+from gftpl_mip.core.errors import InputError, warn
 from gftpl_mip.core.history import History
 from gftpl_mip.core.names import sorted_names
 from gftpl_mip.files.described import described
-from gftpl_mip.files.models import load_problem, names_code, read_model_file
+from gftpl_mip.files.models import ModelFile, load_problem, names_code, read_model_file
 from gftpl_mip.files.readers._model_rounds import built_rounds, coefficient_rounds, table_of
 from gftpl_mip.files.sheets import FileOptions
 from gftpl_mip.problems.model import ModelProblem
@@ -45,8 +45,23 @@ def read_model(
         problem = ModelProblem(file.stored, sorted_names(decisions))
     except InputError as error:
         raise InputError(f"{file.name}: {error}") from None
+    _warn_if_negated(file, table.name, history)
     doubt = None if file.states_sense else f"as costs, since {file.name} states no sense (--sense max says otherwise)"
     return problem, described(history._in_form(problem._log_form), doubt)
+
+
+def _warn_if_negated(file: ModelFile, table: str, history: History[Any]) -> None:
+    """Some tools write a maximisation as the minimisation of its negative, and do not say so."""
+    rounds = history.observations
+    written = {name: paid for name, _, _, paid, _ in file.stored["columns"] if paid and name in rounds[0]}
+    totals = {name: sum(one[name] for one in rounds) for name in written}
+    opposed = [(total > 0) != (written[name] > 0) for name, total in totals.items() if total]
+    if opposed and all(opposed):
+        sense = "minimised" if file.stored["minimises"] else "maximised"
+        warn(
+            f"{table}: every column has the opposite sign to its coefficient in {file.name}, and is {sense} as it "
+            "stands. python-mip and CPLEX may write a maximisation negated. If that is so here, negate the table."
+        )
 
 
 READER = read_model
