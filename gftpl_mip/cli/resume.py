@@ -10,11 +10,12 @@ from gftpl_mip.cli.groups import flag
 from gftpl_mip.cli.learn_options import LearnOptions
 from gftpl_mip.cli.problem_options import ProblemOptions, prices_of
 from gftpl_mip.cli.terminal import note
-from gftpl_mip.core.errors import InputError
+from gftpl_mip.core.errors import InputError, warn
 from gftpl_mip.core.history import History
 from gftpl_mip.core.oracle import BaseOracle
 from gftpl_mip.core.problem import AnyProblem
 from gftpl_mip.files.model_formats.sameness import same_model
+from gftpl_mip.files.overlap import equal_rounds, overlap
 from gftpl_mip.files.state import read_state, restored, saved_problem
 from gftpl_mip.online.learner import Learner
 
@@ -127,6 +128,19 @@ def _ids_by_content(rounds: list[Any]) -> list[str]:
     return [f"{whole}-{place}" if rounds[at] else f"{whole}-empty-{at + 1}" for at, place in enumerate(places)]
 
 
+def _known_by_cells(learned: list[Any], rounds: list[Any], has_ids: bool, file: str) -> dict[int, int]:
+    """A model's `build` gets every column, so a round holds its own id, even if it was learned under none."""
+    if has_ids:
+        return equal_rounds(learned, rounds)
+    places, doubt = overlap(learned, rounds)
+    if doubt:
+        warn(
+            f"{file}: some rounds have the {doubt!r} of earlier ones, and are learned as new. If that column is the "
+            "round's id, name it with --round-column. If it comes round again, add a column of ids headed round."
+        )
+    return places
+
+
 def unlearned(learner: Learner, history: History[Any], file: str) -> tuple[list[Any], list[str]]:
     """The rounds that the learner has not seen, and their ids, which are entered in its notes."""
     problem, rounds = learner.problem, []
@@ -141,6 +155,9 @@ def unlearned(learner: Learner, history: History[Any], file: str) -> tuple[list[
                 f"{file}: the round with id {label!r} was learned before with other contents, and nothing was "
                 "changed. Restore its rows, or give the new round a new id."
             )
+    if problem.holds_code and any(label not in known for label in labels):
+        for at, place in _known_by_cells(learned, rounds, history.labels is not None, file).items():
+            known.setdefault(labels[at], place)
     new = [(label, observation) for label, observation in zip(labels, rounds, strict=True) if label not in known]
     if len(new) < len(rounds):
         note(f"note: skipped {len(rounds) - len(new):,} round(s) of {file} that were already learned.")

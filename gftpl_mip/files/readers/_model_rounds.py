@@ -4,11 +4,12 @@ import difflib
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from gftpl_mip.core.errors import InputError
+from gftpl_mip.core.errors import InputError, warn
 from gftpl_mip.core.history import History
 from gftpl_mip.core.names import listing
 from gftpl_mip.files.amounts import AmountReader, decimal_mark
@@ -16,6 +17,7 @@ from gftpl_mip.files.clutter import without_empty_rows
 from gftpl_mip.files.folders import each_source
 from gftpl_mip.files.id_columns import has_id_heading
 from gftpl_mip.files.numbers import is_number
+from gftpl_mip.files.overlap import overlap
 from gftpl_mip.files.records import records_in
 from gftpl_mip.files.sheets import Expected, FileOptions, is_in_memory, read_table
 from gftpl_mip.files.source import decode, load
@@ -112,7 +114,21 @@ def built_rounds(source: Any, example: Any, round_column: str | None, options: F
     rounds = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
     ids = [table.require(one, "--round-column") for one in table.split_headings(round_column)] if round_column else []
     ids = ids or [at for at in [table.find("round")] if at is not None]
-    return History(rounds, labels=_labels(table, ids, required=bool(round_column)))
+    if (labels := _labels(table, ids, required=bool(round_column))) is None:
+        _warn_of_overlap(table, rounds)
+    return History(rounds, labels=labels)
+
+
+def _warn_of_overlap(table: Table, rounds: list[Any]) -> None:
+    """Between neighbours among the files of one log."""
+    edges = np.searchsorted(table.origin_of, np.arange(len(table.origins) + 1)).tolist()
+    for (first, middle), (_, last) in pairwise(pairwise(edges)):
+        if shared := overlap(rounds[first:middle], rounds[middle:last]).places:
+            return warn(
+                f"{table.place(middle + min(shared))}: {table.origins[table.origin_of[first]].name} has this round "
+                "too, and it counts twice. Remove one, or give the files to learn --state one at a time."
+            )
+    return None
 
 
 def _cells(table: Table, at: int, reader: AmountReader, like: Any) -> list[Any]:
