@@ -123,4 +123,4 @@ def continuous_case(style, seed):
         return max([(0, 0), *((rules.exact(buyer[bundle]) - cost, cost) for bundle, cost in costs.items())])[1]
 
     best = max(sum(paid(buyer, corner) for buyer in buyers) for corner in corners if min(corner) >= 0)
-    return g.ContinuousPricing("ab"), g.History([buyers]), best
+    return g.ContinuousPricing(["a", "b"]), g.History([buyers]), best

@@ -12,6 +12,7 @@ from gftpl_mip.core.arrays import Floats, Ints
 from gftpl_mip.core.errors import InputError
 from gftpl_mip.core.log_forms import AUCTIONS, LogForm, guessed_form
 from gftpl_mip.core.log_tables import first_and_last, listed_rows, log_frame
+from gftpl_mip.core.names import several
 from gftpl_mip.core.printing import Card, Printable
 
 if TYPE_CHECKING:
@@ -97,7 +98,7 @@ class History(Printable, Generic[Observation]):
         if checked.shape != (len(source),) or not np.all(np.isfinite(checked) & (checked >= 0)):
             raise InputError(f"Give one finite weight, 0 or more, for each of {len(source)} observations.")
         self.parts: tuple[Part[Observation], ...] = (Part(source, checked, 0, len(source)),)
-        self.labels = labels
+        self.labels = several(labels, "labels")
         """Each round's id in the file that it was read from, if the file has ids."""
         self._memo: dict[Hashable, Any] = {}
         self._form: LogForm | None = None

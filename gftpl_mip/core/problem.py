@@ -12,6 +12,7 @@ from gftpl_mip.core.ceiling import Ceiling
 from gftpl_mip.core.errors import UnsupportedError
 from gftpl_mip.core.history import History, Observation
 from gftpl_mip.core.log_forms import RECORDS, LogForm
+from gftpl_mip.core.names import several
 from gftpl_mip.core.perturbation import Action, Perturbation
 from gftpl_mip.core.printing import Printable, arguments_of
 
@@ -151,7 +152,7 @@ class Problem(Printable, ABC, Generic[Action, Observation]):
 
     def without(self, action: Action, names: Collection[str]) -> Action:
         """The action with no entries for these names."""
-        if not names:
+        if not several(names):
             return action
         return cast(Action, {name: one for name, one in cast(dict[str, Any], action).items() if name not in names})
 

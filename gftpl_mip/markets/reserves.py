@@ -7,6 +7,7 @@ import numpy as np
 
 from gftpl_mip.core.errors import InputError
 from gftpl_mip.core.money import price_grid
+from gftpl_mip.core.names import several
 from gftpl_mip.core.problem import AnyProblem
 from gftpl_mip.markets import Market, numbered, some_of, tiny_amount, tiny_prices
 from gftpl_mip.markets._lognormal import LogNormal
@@ -24,6 +25,7 @@ class ReservesMarket(Market):
         units: int = 1,
         features: Sequence[str] = (),
     ) -> None:
+        features = several(features, "features")
         self._bids, self._features = LogNormal(rng, numbered("b", bidders, "--bidders")), list(features)
         plain = Reserves(self._bids.names, price_grid(grid, 1), units=units)
         self.problem = FeaturePolicies(plain, features) if features else plain

@@ -41,3 +41,25 @@ def test_an_unknown_keyword_is_told_the_known_ones():
         g.generate("reserves", round=5)
     with pytest.raises(TypeError, match=r"'auction'.*auction_column"):
         g.read_reserves([{"lot": 1, "bidder": "ann", "bid": 2}], auction="lot")
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: g.Reserves("ann", [1]),
+        lambda: g.GeneralReserves("ann", [1], environment={"type": "sets", "sets": [["ann"]]}),
+        lambda: g.Levels("ann", [1]),
+        lambda: g.Pricing("ann", [1]),
+        lambda: g.ContinuousPricing("ann"),
+        lambda: g.Allocation("ann", 1),
+        lambda: g.Bidding({"a": 1}, [1], names="ann"),
+        lambda: g.Bidding({"a": 1}, [1]).with_names("ann"),
+        lambda: PROBLEM.with_names("ann"),
+        lambda: PROBLEM.without({"ann": 1, "an": 1}, "ann"),
+        lambda: g.History([{}] * 3, labels="ann"),
+        lambda: g.generate("reserves", features="ann"),
+    ],
+)
+def test_a_name_is_not_taken_letter_by_letter(call):
+    with pytest.raises(g.InputError, match=r"Give a list, even for one: \['ann'\]"):
+        call()

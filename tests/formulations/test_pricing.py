@@ -48,4 +48,4 @@ def test_option_lists_tables_and_payments_in_one_model():
 
 def test_a_huge_value_among_alternatives():
     history = g.History([[{"a+b": 1.9, "c": 1e9}], [{"c+d": 5}], [{"c+d": 6.6}]])
-    assert g.MipOracle(formulation="payments").solve(g.Pricing("abcd", range(1, 7)), history).value == 14
+    assert g.MipOracle(formulation="payments").solve(g.Pricing(["a", "b", "c", "d"], range(1, 7)), history).value == 14

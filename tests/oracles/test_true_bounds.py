@@ -103,7 +103,7 @@ def test_a_study_does_not_repeat_a_bound_that_needs_too_many_digits():
 @pytest.mark.parametrize("huge", [1e7, 1e10])
 def test_huge_bids_do_not_hide_tiny_ones(oracle, huge):
     history = g.History([{"a": huge, "b": huge}] * 500 + [{"a": 0.0002}] * 40)
-    found = g.make_oracle(oracle).solve(g.Reserves("ab", [0.0001, 0.0002]), history)
+    found = g.make_oracle(oracle).solve(g.Reserves(["a", "b"], [0.0001, 0.0002]), history)
     assert (found.action["a"], found.status) == (0.0002, "optimal")
 
 
@@ -114,7 +114,7 @@ def test_a_huge_bid_short_of_a_huger_price_leaves_no_rounding_behind():
 
 
 def test_a_huge_value_buys_no_slack_for_small_ones():
-    market = g.Pricing("ab", [0.0002], supply={"b": 0})
+    market = g.Pricing(["a", "b"], [0.0002], supply={"b": 0})
     assert market.payoff({"a": 0.0002, "b": 0.0002}, [{"b": 1e10, "a": 0.0001}]) == 0
     with pytest.raises(g.InputError, match="more than its worth"):
         g.Bidding({"a": 1e10, "b": 0.0002, "c": 0.0002}, [0.0002]).check_action({"a": 0, "b": 0.0002, "c": 0.0002})
@@ -122,14 +122,14 @@ def test_a_huge_value_buys_no_slack_for_small_ones():
 
 def test_a_huge_curve_leaves_small_ones_their_digits():
     wants = {"a": {"unit_prices": [[10**6, 1e10]]}, "b": {"unit_prices": [[2, 1e-4], [3, 1e10], [2, 1e-4]]}}
-    problem = g.Allocation("ab", 10**6)
+    problem = g.Allocation(["a", "b"], 10**6)
     assert problem.value({"a": 0, "b": 2}, g.History([wants] * 2)) == pytest.approx(4e-4, rel=1e-12)
 
 
 @pytest.mark.filterwarnings("ignore::gftpl_mip.GftplWarning")
 def test_continuous_prices_on_amounts_beyond_a_solver():
     rounds = [[{"a": 4e-4}, {"a": 8e-4}, {"a+b": 1e7}], [{"a": 1e-4}, {"a": 7e-4}], [{"a+b": 7e-4, "b": 6e-4}]]
-    problem, history = g.ContinuousPricing("ab"), g.History(rounds)
+    problem, history = g.ContinuousPricing(["a", "b"]), g.History(rounds)
     found = g.make_oracle().solve(problem, history)
     best = exact_value(problem, {"a": 0.0007, "b": 9999999.9993}, history)
     assert best == 10**7 + Fraction(14, 10**4)
@@ -137,7 +137,7 @@ def test_continuous_prices_on_amounts_beyond_a_solver():
 
 
 def test_auto_answers_when_its_solver_fails():
-    problem, history = g.ContinuousPricing("ab"), g.History([[{"a+b": 5}, {"a": 4}, {"b": 3}]])
+    problem, history = g.ContinuousPricing(["a", "b"]), g.History([[{"a+b": 5}, {"a": 4}, {"b": 3}]])
     with pytest.warns(g.GftplWarning, match="numerical trouble"):
         found = g.make_oracle("auto", solver=Failing()).solve(problem, history)
     assert 0 < found.value <= 10 <= found.bound

@@ -20,7 +20,7 @@ from gftpl_mip.core.history import History
 from gftpl_mip.core.limits import MAX_ROWS, require_at_most
 from gftpl_mip.core.log_forms import ASKING_PRICES
 from gftpl_mip.core.money import PriceLists, amount
-from gftpl_mip.core.names import sorted_names
+from gftpl_mip.core.names import several, sorted_names
 from gftpl_mip.core.noise import denoised
 from gftpl_mip.core.perturbation import Datasets, Perturbation
 from gftpl_mip.problems.bidding.valuation import Valuation
@@ -39,7 +39,7 @@ class BiddingRules(GridProblem[PriceVector, Asking]):
 
     def __init__(self, valuation: Mapping[str, float], prices: Sequence[float], *, names: Iterable[str] = ()) -> None:
         self._listed, self._lists = dict(valuation), PriceLists(list(prices), with_zero=True)
-        self._names = sorted_names([*names, *(item for bundle in valuation for item in items_of(bundle))])
+        self._names = sorted_names([*several(names), *(item for bundle in valuation for item in items_of(bundle))])
         cells = len(self._names) * (len(self._names) + len(valuation))
         require_at_most(cells, MAX_ROWS, "items × bundles", "List fewer items in the valuation and the log.")
         self.prices, self.valuation = self._lists.union, Valuation(valuation, self._names)
