@@ -1,7 +1,7 @@
 """Checks for the usual slips in calling the API, such as arguments in the wrong order."""
 
 from gftpl_mip.core.errors import InputError
-from gftpl_mip.core.history import History
+from gftpl_mip.core.history import require_history
 from gftpl_mip.core.problem import Problem
 
 
@@ -21,5 +21,4 @@ def require_instance(problem: object, history: object) -> None:
         raise InputError("The second argument is a problem. Pass the problem first, and then the history.")
     if isinstance(problem, tuple):
         require_problem(problem)
-    if not isinstance(history, History):
-        raise InputError(f"The history is a {type(history).__name__}. Wrap the rounds: gftpl_mip.History(rounds).")
+    require_history(history)

@@ -65,6 +65,11 @@ class Growing(list[Observation]):
         self.memo: dict[Hashable, Any] = {}
 
 
+def require_history(history: object) -> None:
+    if not isinstance(history, History):
+        raise InputError(f"The history is a {type(history).__name__}. Wrap the rounds: gftpl_mip.History(rounds).")
+
+
 class History(Printable, Generic[Observation]):
     """Observations, each with a non-negative weight. It never changes; slices and sums share its data.
 

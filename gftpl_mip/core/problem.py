@@ -4,17 +4,48 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
+from functools import wraps
 from typing import Any, ClassVar, Generic, Self, TypeAlias, cast
 
 from gftpl_mip.core.caution import Caution
 from gftpl_mip.core.ceiling import Ceiling
 from gftpl_mip.core.errors import UnsupportedError
-from gftpl_mip.core.history import History, Observation
+from gftpl_mip.core.history import History, Observation, require_history
 from gftpl_mip.core.log_forms import RECORDS, LogForm
 from gftpl_mip.core.names import several
 from gftpl_mip.core.perturbation import Action, Perturbation
 from gftpl_mip.core.printing import Printable, arguments_of
+
+_HISTORY_AT = {
+    "value": 1,
+    "value_as_played": 1,
+    "upper_bound": 0,
+    "ceiling": 0,
+    "caution": 0,
+    "baselines": 0,
+    "split": 0,
+}
+"""The methods that take a history, and its place among their arguments."""
+
+
+def _explain_slips(kind: type) -> None:
+    """Where one of the class's methods fails because it was given no `History`, make it say so."""
+
+    def explaining(method: Callable[..., Any], at: int) -> Callable[..., Any]:
+        @wraps(method)
+        def call(self: object, *arguments: Any, **named: Any) -> Any:
+            try:
+                return method(self, *arguments, **named)
+            except (AttributeError, TypeError, ValueError, LookupError):
+                for given in arguments[at : at + 1] or [named[key] for key in named.keys() & {"history"}]:
+                    require_history(given)
+                raise
+
+        return call
+
+    for name in _HISTORY_AT.keys() & vars(kind).keys():
+        setattr(kind, name, explaining(vars(kind)[name], _HISTORY_AT[name]))
 
 
 class Problem(Printable, ABC, Generic[Action, Observation]):
@@ -37,6 +68,11 @@ class Problem(Printable, ABC, Generic[Action, Observation]):
     holds_code = False
     """It is made of the user's functions, which `settings` leaves out."""
     _log_form: LogForm = RECORDS
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        if cls.__module__.startswith("gftpl_mip."):
+            _explain_slips(cls)
 
     @abstractmethod
     def payoff(self, action: Action, observation: Observation) -> float:
@@ -180,4 +216,5 @@ class Problem(Printable, ABC, Generic[Action, Observation]):
         return self
 
 
+_explain_slips(Problem)
 AnyProblem: TypeAlias = Problem[Any, Any]

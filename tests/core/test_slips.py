@@ -63,3 +63,16 @@ def test_an_unknown_keyword_is_told_the_known_ones():
 def test_a_name_is_not_taken_letter_by_letter(call):
     with pytest.raises(g.InputError, match=r"Give a list, even for one: \['ann'\]"):
         call()
+
+
+@pytest.mark.parametrize("kind", ["reserves", "levels", "pricing", "allocation", "bidding", "model"])
+def test_a_problem_given_a_plain_list_of_rounds_says_to_wrap_them(kind):
+    problem, history = g.generate(kind, rounds=3)
+    action, rounds = problem.default_action(), list(history.observations)
+    for call in (
+        lambda: problem.value(action, rounds),
+        lambda: problem.value(action, history=rounds),
+        lambda: problem.upper_bound(rounds),
+    ):
+        with pytest.raises(g.InputError, match="Wrap the rounds"):
+            call()
