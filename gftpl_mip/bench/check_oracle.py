@@ -13,6 +13,9 @@ from gftpl_mip.core.oracle import BaseOracle, OracleLike, as_oracle
 from gftpl_mip.core.problem import AnyProblem
 from gftpl_mip.markets import market_type
 
+_SLACK = 1e-12
+"""The share of the largest value that rounding may account for."""
+
 
 @dataclass(frozen=True)
 class Counterexample:
@@ -80,15 +83,15 @@ def _size(case: Counterexample) -> tuple[int, int, int]:
 def _try(oracle: BaseOracle, problem: AnyProblem, history: History[Any], ratio: float) -> Counterexample | None:
     catalogue = Catalogue(problem, "Check a smaller problem.")
     values = catalogue.values(history)
-    best = float(values.max())
+    best, slack = float(values.max()), _SLACK * float(np.abs(values).max())
     try:
         found = oracle.solve(problem, history)
     except SolverError as error:
         reason = str(error)
     else:
-        if found.value < ratio * best - 1e-9:
+        if found.value < ratio * best - slack:
             reason = f"The oracle chose {found.action}, worth {found.value:g}."
-        elif found.bound is not None and found.bound < best - 1e-9:
+        elif found.bound is not None and found.bound < best - slack:
             reason = f"The oracle claimed that nothing is worth more than {found.bound:g}."
         else:
             return None
