@@ -25,6 +25,7 @@ class Layout:
     """A long table, whose columns are asked for by role. `named` gives the user's heading for each, or None.
 
     The last role is that of the amounts. Ask for `amounts` first, since that leaves out the rows that give none.
+    An error for one missing column names all that are `required`. Of "buyer|round", either will do.
     """
 
     def __init__(
@@ -34,6 +35,8 @@ class Layout:
         options: FileOptions,
         shape: Wide | None = None,
         wide: bool | None = None,
+        *,
+        required: Sequence[str] = (),
     ) -> None:
         if unknown := options.keys() - FileOptions.__annotations__.keys():
             columns = ", ".join(f"{role}_column" for role in named)
@@ -50,6 +53,7 @@ class Layout:
         expected = Expected(set(named), [*(shape.extra if shape else ()), *headings], headings[-1])
         table = read_table(shape.upright(source) if shape else source, expected, options)
         self.table, told = without_empty_rows(table), bool(wide or is_matrix(source))
+        self._required = () if told else required
         if shape and (told or (wide is None and not self._is_long(shape))):
             self._unpivot_if_wide(shape, table, told=told, source=source)
         self._whole, self._has_amount = self.table, np.ones(len(self.table), dtype=bool)
@@ -59,14 +63,29 @@ class Layout:
         return bool(self._named[role]) or self.table.find(role) is not None
 
     def columns(self, role: str) -> list[int]:
-        may_be_wide = self._shape is not None and role in self._shape.roles and not self.is_wide
-        option = (
-            f"--{role.replace('_', '-')}-column" + ", or give --wide if there is a column for each name" * may_be_wide
-        )
+        headings = self._headings(role)
+        if any(self.table.find(heading) is None for heading in headings):
+            raise self._lacking(role)
+        return [self.table.require(heading, _option(role)) for heading in headings]
+
+    def _headings(self, role: str) -> list[str]:
         headings = self._named[role] or [role]
-        if len(headings) == 1:
-            headings = self.table.split_headings(headings[0])
-        return [self.table.require(heading, option) for heading in headings]
+        return self.table.split_headings(headings[0]) if len(headings) == 1 else headings
+
+    def _lacking(self, asked: str) -> InputError:
+        choices = (one.split("|") for one in self._required)
+        needed = {asked, *(roles[0] for roles in choices if not any(map(self.has, roles)))}
+        roles = {
+            heading: role
+            for role, named in self._named.items()
+            if named or role in needed
+            for heading in self._headings(role)
+            if self.table.find(heading) is None
+        }
+        shape, options = self._shape, {heading: _option(role) for heading, role in roles.items()}
+        options |= {one: "--features" for one in (shape.extra if shape else ()) if self.table.find(one) is None}
+        may_be_wide = shape is not None and not self.is_wide and not set(shape.roles).isdisjoint(roles.values())
+        return self.table.lacking(options, ", or give --wide if there is a column for each name" * may_be_wide)
 
     def names(self, role: str) -> Coded:
         return self.table.names(self.columns(role))
@@ -129,7 +148,7 @@ class Layout:
     def _one_column(self, role: str) -> int:
         first, *others = self.columns(role)
         if others:
-            raise InputError(f"--{role.replace('_', '-')}-column names several columns. Give one.")
+            raise InputError(f"{_option(role)} names several columns. Give one.")
         return first
 
     def _is_long(self, shape: Wide) -> bool:
@@ -161,6 +180,10 @@ class Layout:
         has_labels = block.keys or block.index_levels or block.ids
         self.table = unpivoted(table if has_labels else with_empty_rows, block.amounts, shape, numbered=self.numbered)
         self._named |= {shape.across: [], shape.cells: []}
+
+
+def _option(role: str) -> str:
+    return f"--{role.replace('_', '-')}-column"
 
 
 def _listed(heading: Heading) -> list[str]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
 from typing import NamedTuple
@@ -87,10 +87,7 @@ class Table:
 
     def require(self, heading: str, option: str) -> int:
         if (at := self.find(heading)) is None:
-            found = listing(filter(None, self.headings), 12)
-            raise InputError(
-                f"{self.name}: there is no column {heading!r}, only {found}. Name the right one with {option}."
-            )
+            raise self.lacking({heading: option})
         for origin in self.origins:
             if self.headings[at] in origin.lacks:
                 raise InputError(
@@ -98,6 +95,14 @@ class Table:
                     "Give all the same headings, or leave this one out."
                 )
         return at
+
+    def lacking(self, option_of: Mapping[str, str], hint: str = "") -> InputError:
+        """The error for missing headings, each with the option that names another."""
+        missing, options = " and no column ".join(map(repr, option_of)), " and ".join(dict.fromkeys(option_of.values()))
+        found, ones = listing(filter(None, self.headings), 12), "ones" if len(option_of) > 1 else "one"
+        return InputError(
+            f"{self.name}: there is no column {missing}, only {found}. Name the right {ones} with {options}{hint}."
+        )
 
     def split_headings(self, listed: str) -> list[str]:
         """The headings in a list such as "period,group". A heading that has a comma of its own is kept whole."""

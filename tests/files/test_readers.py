@@ -3,6 +3,7 @@ import json
 import pytest
 
 import gftpl_mip as g
+from tests.files.logs import every_reader
 
 
 def observations(read):
@@ -150,3 +151,14 @@ def test_bidding_with_a_valuation_as_people_save_it(write):
 def test_likely_slips_are_pointed_out(content, options, words, write):
     with pytest.warns(g.GftplWarning, match=words):
         g.read_reserves(write("log.csv", content), **options)
+
+
+@every_reader
+def test_every_missing_column_is_named_at_once(log):
+    frame = log.frame().add_prefix("my_")
+    for named in {}, log.keyed("lot"):
+        with pytest.raises(g.InputError) as refusal:
+            log.read(frame, **named)
+        needed = {"pricing": log.headings, "bidding": log.headings, "allocation": ["quantity", "value"]}
+        assert all(f"--{role}-column" in str(refusal.value) for role in needed.get(log.problem, ["auction", "bid"]))
+        assert ("no column 'lot'" in str(refusal.value)) == bool(named)

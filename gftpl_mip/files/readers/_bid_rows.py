@@ -14,6 +14,7 @@ from gftpl_mip.files.readers._names import advise_on_totals, bidder_names, has_n
 from gftpl_mip.files.wide import Wide
 from gftpl_mip.problems.shared.bids import Bids
 
+REQUIRED = ("auction", "bid")
 _SELDOM = 10
 
 

@@ -38,9 +38,15 @@ def read_allocation(
     the total worth of at least that quantity, and a `unit_price` the worth of each of the next so many units.
     """
     named = {"round": round_column, "bidder": bidder_column, "quantity": quantity_column}
-    layout = Layout(source, named | {"value": value_column, "unit_price": unit_price_column}, options)
+    layout = Layout(
+        source,
+        named | {"value": value_column, "unit_price": unit_price_column},
+        options,
+        required=("quantity", "value|unit_price"),
+    )
     if (units := layout.table.units if units is None else units) is None:
         raise InputError("An allocation needs the number of units to share out. Give --units.")
+    layout.columns("quantity")
     role = _worth_role(layout, value_column, unit_price_column)
     quantities, worth = layout.amounts("quantity", role)
     if len(odd := np.flatnonzero((quantities == 0) & (worth > 0) & (role == "value"))):

@@ -42,7 +42,7 @@ def read_bidding(
         raise InputError("Bidding needs to know what the items are worth. Give --valuation FILE, with items,value.")
     prices = price_choice(prices, grid, max_price)
     named = {"round": round_column, "item": item_column, "price": price_column}
-    layout = Layout(source, named, options, Wide(["round"], "item", "price", "item"), wide)
+    layout = Layout(source, named, options, Wide(["round"], "item", "price", "item"), wide, required=list(named))
     layout.columns("round")
     (asked,) = layout.amounts("price", meaning="not on sale (write 0 for an item that no rival bid on)")
     rounds, items = layout.rounds("round"), layout.names("item")

@@ -7,7 +7,7 @@ from gftpl_mip.files.described import described
 from gftpl_mip.files.layout import Heading, Layout
 from gftpl_mip.files.options import price_choice
 from gftpl_mip.files.prices import PLACEHOLDER, PriceChoice, with_prices
-from gftpl_mip.files.readers._bid_rows import BidRows, advise_on_seldom, wide_bids
+from gftpl_mip.files.readers._bid_rows import REQUIRED, BidRows, advise_on_seldom, wide_bids
 from gftpl_mip.files.readers._names import one_for_each_row
 from gftpl_mip.files.sheets import FileOptions
 from gftpl_mip.problems.levels import Levels
@@ -34,7 +34,7 @@ def read_levels(
     """
     prices = price_choice(prices, grid, max_price)
     named = {"auction": auction_column, "bidder": bidder_column, "bid": bid_column}
-    layout = Layout(source, named, options, wide_bids(), wide)
+    layout = Layout(source, named, options, wide_bids(), wide, required=REQUIRED)
     rows = BidRows.of(layout)
     bids = rows.packed(rows.bidders or one_for_each_row(layout, rows.auctions))
     advise_on_seldom(layout.table.name, bids, "bidder", "Leave them out, or use reserves with --group-column.")

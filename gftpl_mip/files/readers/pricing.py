@@ -50,7 +50,14 @@ def read_pricing(
     if continuous and prices is not None:
         raise InputError("Continuous prices have no list. Leave out either --continuous or the price options.")
     named = {"round": round_column, "buyer": buyer_column, "items": items_column, "value": value_column}
-    layout = Layout(source, named, options, Wide(["round", "buyer"], "items", "value", "item"), wide)
+    layout = Layout(
+        source,
+        named,
+        options,
+        Wide(["round", "buyer"], "items", "value", "item"),
+        wide,
+        required=("buyer|round", "items", "value"),
+    )
     layout.columns("items")
     (values,), offered = layout.amounts("value"), bundles(layout)
     rounds = layout.rounds("round" if layout.has("round") else "buyer")

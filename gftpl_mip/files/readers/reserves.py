@@ -16,7 +16,7 @@ from gftpl_mip.files.documents import read_environment
 from gftpl_mip.files.layout import Heading, Layout
 from gftpl_mip.files.options import price_choice, split_list
 from gftpl_mip.files.prices import PLACEHOLDER, PriceChoice, advise_on_range, with_prices
-from gftpl_mip.files.readers._bid_rows import BidRows, advise_on_seldom, wide_bids
+from gftpl_mip.files.readers._bid_rows import REQUIRED, BidRows, advise_on_seldom, wide_bids
 from gftpl_mip.files.readers._names import advise_on_no_bidders, names_or_unknown, one_for_each_row
 from gftpl_mip.files.sheets import FileOptions
 from gftpl_mip.problems.policies import FeaturePolicies
@@ -60,7 +60,14 @@ def read_reserves(
         raise InputError("A policy needs features. Give --features A,B too.")
     grouped = group_column not in (None, "")
     named = {"auction": auction_column, "bidder": bidder_column, "bid": bid_column}
-    layout = Layout(source, ({"group": group_column} if grouped else {}) | named, options, wide_bids(features), wide)
+    layout = Layout(
+        source,
+        ({"group": group_column} if grouped else {}) | named,
+        options,
+        wide_bids(features),
+        wide,
+        required=REQUIRED,
+    )
     rows = BidRows.of(layout)
     owners = (
         names_or_unknown(layout, "group", [""]) if grouped else rows.bidders or one_for_each_row(layout, rows.auctions)
@@ -119,6 +126,8 @@ def _named_bids(rows: BidRows, owners: Coded) -> list[dict[str, Any]]:
 def _contexts(layout: Layout, features: list[str]) -> list[dict[str, int]]:
     """A row without a bid may leave its features empty. An auction that gives none has 0."""
     table, auctions, has_bid = layout.all_rows("auction")
+    if missing := [feature for feature in features if table.find(feature) is None]:
+        raise table.lacking(dict.fromkeys(missing, "--features"))
     columns = []
     for feature in features:
         at = table.require(feature, "--features")
