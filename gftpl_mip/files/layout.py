@@ -13,8 +13,9 @@ from gftpl_mip.files.amounts import AmountReader, decimal_mark
 from gftpl_mip.files.clutter import without_empty_rows
 from gftpl_mip.files.column import Coded, cell_text
 from gftpl_mip.files.instalments import refuse_absent
+from gftpl_mip.files.numbers import is_number, readings
 from gftpl_mip.files.sheets import Expected, FileOptions, is_in_memory, read_table
-from gftpl_mip.files.table import Table
+from gftpl_mip.files.table import Table, heading_key
 from gftpl_mip.files.wide import Block, Wide, are_distinct, is_matrix, unpivoted
 
 Heading: TypeAlias = str | int | Sequence[str | int] | None
@@ -122,9 +123,27 @@ class Layout:
         if "NA" in ids.texts:
             place = table.place(ids.first_row(ids.texts.index("NA")))
             warn(f"{place}: all rows with the {role} 'NA' count as one {role}. Fill in their ids if they are missing.")
+        self._advise_on_weights(table, ids)
         if len(table.origins) > 1:
             _advise_on_shared_ids(table, ids, role)
         return ids if has_amount.all() else Coded(ids.texts, ids.codes[has_amount])
+
+    def _advise_on_weights(self, table: Table, rounds: Coded) -> None:
+        """`History.to_frame` writes one weight for each round. Applying it unasked would misread a parcel's weight."""
+        if (heading := next((one for one in table.headings if heading_key(one) == "weight"), None)) is None:
+            return
+        if any(heading_key(one) == "weight" for role in self._named for one in self._headings(role)):
+            return
+        cells = table.columns[table.headings.index(heading)].coded()
+        of_round = np.zeros(len(rounds.texts), dtype=np.int64)
+        of_round[rounds.codes] = cells.codes
+        if (of_round[rounds.codes] != cells.codes).any() or not all(map(is_number, cells.texts)):
+            return
+        if any(1 not in readings(text)[:2] for text in cells.texts):
+            warn(
+                f"{table.name}: the column {heading!r} is not applied, so every round counts once. To weight the "
+                "rounds, call history.reweighted(weights) in Python. Drop the column if it means something else."
+            )
 
     def all_rows(self, role: str) -> tuple[Table, Coded, Bools]:
         """The table with its skipped rows that name a round, each row's round, and whether the row has an amount."""

@@ -162,3 +162,11 @@ def test_every_missing_column_is_named_at_once(log):
         needed = {"pricing": log.headings, "bidding": log.headings, "allocation": ["quantity", "value"]}
         assert all(f"--{role}-column" in str(refusal.value) for role in needed.get(log.problem, ["auction", "bid"]))
         assert ("no column 'lot'" in str(refusal.value)) == bool(named)
+
+
+@every_reader
+def test_weights_of_rounds_are_not_ignored_in_silence(log):
+    for weights, is_warned in ([2, 2, 0.5], True), ([1, 1, 1], False), ([2, 3, 4], False), (["kg"] * 3, False):
+        history, said = log.heard(log.frame().assign(weight=weights))
+        assert list(history) == [(1, one) for one in log.rounds]
+        assert ("'weight' is not applied" in said) == is_warned
