@@ -1,5 +1,6 @@
 """`gftpl solve`"""
 
+from dataclasses import replace
 from typing import Annotated
 
 from typer import Option
@@ -27,6 +28,9 @@ def solve(
     from gftpl_mip.files.described import reading_of
     from gftpl_mip.files.output import require_writable
 
+    is_plain = choosing.oracle_name == "auto" and holdout is None  # the others may need a list
+    if name == "pricing" and reading.format and is_plain and reading.price_choice() is None:
+        reading = replace(reading, continuous=True)  # published values are for any prices
     require_writable(report, *reading.inputs(files))
     with terminal.quiet_stdout():
         oracle = LiveOracle(choosing.make(), before=lambda problem: reading.announce_prices(problem, as_json))

@@ -129,7 +129,7 @@ def test_every_packing_has_the_same_limits(packing, write, monkeypatch):
 
 
 PUBLISHED = {
-    "fernandes": ("pricing", "2 2 3\n0 0 4.5\n0 1 3\n1 1 2\n", "--continuous", 5.5),
+    "fernandes": ("pricing", "2 2 3\n0 0 4.5\n0 1 3\n1 1 2\n", "", 5.5),
     "bucarey": ("pricing", "2 3\n10 0 1\n4 0\n7 1\n", "--continuous", 20),
     "pisinger": ("allocation", "3 5\r\n6 3\r\n5 4\r\n4 2\r\n1 0 1 \r\n", "", 10),
     "jooken": ("allocation", "3\n0 6 3\n1 5 4\n2 4 2\n5\n", "", 10),
@@ -162,3 +162,11 @@ def test_published_instances_in_python(write):
         g.read_allocation(knapsack, format="other")
     history, said = PRICING.heard(write("more.txt", PUBLISHED["fernandes"][1] + "1 0 9\n"), format="fernandes")
     assert list(history.observations) == [[{"0": 4.5, "1": 3}], [{"1": 2}]] and "row 5: 1 line(s) past" in said
+
+
+def test_published_prices_are_continuous_unless_something_needs_a_list(gftpl, write):
+    write("instance.txt", PUBLISHED["fernandes"][1])
+    command = "solve pricing instance.txt --format fernandes --json"
+    assert gftpl(command).json["prices"] is None
+    for option in "--grid 4", "--prices 2,3", "--oracle table", "--holdout 0.5":
+        assert gftpl(command, option).json["prices"]
