@@ -83,7 +83,7 @@ def _size(case: Counterexample) -> tuple[int, int, int]:
 def _try(oracle: BaseOracle, problem: AnyProblem, history: History[Any], ratio: float) -> Counterexample | None:
     catalogue = Catalogue(problem, "Check a smaller problem.")
     values = catalogue.values(history)
-    best, slack = float(values.max()), _SLACK * float(np.abs(values).max())
+    best, slack = float(values.max()), _SLACK * float(np.abs(values[np.isfinite(values)]).max())
     try:
         found = oracle.solve(problem, history)
     except SolverError as error:
