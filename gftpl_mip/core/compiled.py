@@ -5,6 +5,7 @@ none of numba's thread pools, so it is safe beside threads and in forked workers
 renewed when the kernel's file changes, so a kernel may call only the kernels of its own file.
 """
 
+import inspect
 import os
 import pickle
 import sys
@@ -14,9 +15,10 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext, supp
 from contextvars import ContextVar
 from functools import cached_property, update_wrapper
 from pathlib import Path
-from typing import Any, ClassVar, Generic, ParamSpec, TypeVar, cast
+from typing import Any, ClassVar, Generic, ParamSpec, TypeVar, cast, get_args
 
 from gftpl_mip.core.deadline import Deadline, checkpoint
+from gftpl_mip.core.signals import signals_held
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
@@ -70,12 +72,32 @@ class Kernel(Generic[_Arguments, _Result]):
         return any(Path(chosen).glob(f"*/{index}") if chosen else (source.parent / "__pycache__").glob(index))
 
     def compiled(self, *arguments: _Arguments.args, **named: _Arguments.kwargs) -> _Result:
+        if named:
+            arguments = inspect.signature(self._function).bind(*arguments, **named).args  # type: ignore[assignment]
         try:
             with _checkpoints() if _while_compiling.get() and not self._dispatcher().signatures else nullcontext():
-                return cast(_Result, self._dispatcher()(*arguments, **named))
+                return self._run(arguments)
         except _CACHE_ERRORS:  # the kernel has not begun
             Kernel._give_up_cache()
-            return cast(_Result, self._dispatcher()(*arguments, **named))
+            return self._run(arguments)
+
+    def _run(self, arguments: tuple[Any, ...]) -> _Result:
+        """To return an array or a named tuple, numba calls Python, and crashes if a signal's handler raises there."""
+        dispatcher = self._dispatcher()
+        if self._returns_only_numbers:
+            return cast(_Result, dispatcher(*arguments))
+        if not dispatcher.signatures:  # compiling is slow, so it stays open to Ctrl-C
+            from numba import typeof
+
+            dispatcher.compile(tuple(map(typeof, arguments)))
+        with signals_held():
+            return cast(_Result, dispatcher(*arguments))
+
+    @cached_property
+    def _returns_only_numbers(self) -> bool:
+        returned = self._function.__annotations__.get("return", Any)
+        parts = get_args(returned) if getattr(returned, "__origin__", None) is tuple else [returned]
+        return all(one in (None, bool, int, float) for one in parts)
 
     @staticmethod
     def _give_up_cache() -> None:

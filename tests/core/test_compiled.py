@@ -89,3 +89,35 @@ def test_compiling_is_abandoned_when_there_is_no_time_for_it_and_done_later():
         with compiling_until(deadline, needs=needs):
             results.append(doubled.compiled(len(results) + 1))
     assert results == [2, 4]
+
+
+INTERRUPTED = """
+import ctypes, signal
+from typing import NamedTuple
+import numpy as np
+from gftpl_mip.core.compiled import Kernel
+
+class Pair(NamedTuple):
+    first: np.ndarray
+    second: np.ndarray
+
+@Kernel
+def interrupted(send, number) -> tuple[np.ndarray, Pair]:
+    send(number)
+    return np.zeros(2), Pair(np.zeros(1), np.ones(1))
+
+Kernel._may_cache = False
+send = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_int)(("raise", ctypes.CDLL(None)))
+for number in signal.SIGINT, signal.SIGTERM:
+    signal.signal(number, signal.default_int_handler)
+    try:
+        interrupted.compiled(send, int(number))
+    except KeyboardInterrupt:
+        print(signal.getsignal(number) is signal.default_int_handler)
+"""
+
+
+@posix_only
+def test_a_signal_inside_a_kernel_that_returns_arrays_is_raised_after_it():
+    ran = subprocess.run([sys.executable, "-c", INTERRUPTED], cwd=ROOT, capture_output=True, text=True)
+    assert (ran.returncode, ran.stdout.split()) == (0, ["True", "True"])
