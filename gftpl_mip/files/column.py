@@ -80,7 +80,8 @@ class Column(NamedTuple):
             return cls.of_texts(cells)
         texts: list[str] = []
         for first in range(0, len(cells), _CELLS_AT_ONCE):
-            texts += map(cell_text, cells[first : first + _CELLS_AT_ONCE])
+            some = cells[first : first + _CELLS_AT_ONCE]
+            texts += _each_object_once(some) if list in kinds else map(cell_text, some)
             allowance.spend_bytes(sum(map(len, texts[first:])))
         return cls(pa.array(texts, pa.string()), np.fromiter(map(_number, cells), float, len(cells)))
 
@@ -209,6 +210,12 @@ def cell_text(cell: Any) -> str:
     if isinstance(cell, list | tuple | set | frozenset | np.ndarray):
         return "+".join(map(cell_text, cell))
     return str(cell)
+
+
+def _each_object_once(cells: Sequence[Any]) -> list[str]:
+    """Their texts. An outer JSON record puts the same list in many cells."""
+    text_of = {key: cell_text(cell) for key, cell in {id(cell): cell for cell in cells}.items()}
+    return [text_of[id(cell)] for cell in cells]
 
 
 def _number(cell: Any) -> float:

@@ -35,8 +35,10 @@ def from_json(name: str, text: str, keys: set[str]) -> Table:
         raise InputError(f"{name}, line {error.lineno}: not valid JSON ({error.msg}). Mend it there.") from None
     except InputError:
         raise
-    except (RecursionError, ValueError):
-        raise InputError(f"{name}: this JSON holds no table. {_SHAPE}") from None
+    except ValueError:
+        raise InputError(f"{name}: a number in it has thousands of digits. Mend it, or put it in quotes.") from None
+    except RecursionError:
+        raise InputError(f"{name}: this JSON holds no table, or nests it too deeply. {_SHAPE}") from None
 
 
 def records_in(name: str, text: str) -> list[Any]:

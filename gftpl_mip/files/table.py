@@ -100,8 +100,9 @@ class Table:
         """The error for missing headings, each with the option that names another."""
         missing, options = " and no column ".join(map(repr, option_of)), " and ".join(dict.fromkeys(option_of.values()))
         found, ones = listing(filter(None, self.headings), 12), "ones" if len(option_of) > 1 else "one"
+        others = f"only {found}" if found else "nor any other"
         return InputError(
-            f"{self.name}: there is no column {missing}, only {found}. Name the right {ones} with {options}{hint}."
+            f"{self.name}: there is no column {missing}, {others}. Name the right {ones} with {options}{hint}."
         )
 
     def split_headings(self, listed: str) -> list[str]:

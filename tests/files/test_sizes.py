@@ -82,6 +82,7 @@ TOO_LARGE = {
     "many outer keys": lambda: as_json({**dict.fromkeys(map(str, range(200)), 1), "bids": [{"bid": 1}] * 200}),
     "a long outer text": lambda: as_json({"note": NOTE, "bids": [{"bid": 1}] * COUNT}),
     "a long outer key": lambda: as_json({"bid": 1, NOTE: dict.fromkeys(map(str, range(COUNT)), 1)}),
+    "a long outer list": lambda: as_json({"note": [1] * 1000, "bids": [{"bid": 1}] * COUNT}),
     "empty records": lambda: as_json([{}] * 6000),
     "long columns": lambda: as_json({"auction": [1] * 30_000}),
     "short rows": lambda: io.StringIO(HEADER.replace("\n", ",note" * 100 + "\n") + "1,a,1\n" * 300),
