@@ -7,21 +7,25 @@ from gftpl_mip.files.model_formats.draft import Draft
 from gftpl_mip.files.model_formats.mps_bounds import Bounds
 from gftpl_mip.files.model_formats.mps_records import NOT_LINEAR, ROW_LISTS, Record, fixed_fields, free_fields, records
 from gftpl_mip.files.model_formats.mps_rows import Rows
-from gftpl_mip.files.model_formats.text import LineError, finite, not_linear, quoted
+from gftpl_mip.files.model_formats.text import LineError, filled_lines, finite, not_linear, quoted
 
 _SENSE = r"(?i)(min|max)(imi[sz]e|imum)?"
 _PULP_SENSE = r"(?m)^\*SENSE:(Max|Min)imize"  # PuLP says it only in a comment
 
 
 def read_mps(text: str) -> Draft:
-    """A file is free MPS if it can be. If it is neither, the reading that got further knows the fault best."""
-    faults = []
-    for fields_of in (free_fields, fixed_fields):
-        try:
-            return _Reader().read(text, fields_of)
-        except LineError as fault:
-            faults.append(fault.with_traceback(None))
-    raise max(faults, key=lambda fault: fault.line)
+    """A file is free MPS if it can be, and fixed if the line at fault has other fields that way."""
+    try:
+        return _Reader().read(text, free_fields)
+    except LineError as fault:
+        line = next(line for number, line in filled_lines(text) if number == fault.line)
+        if fixed_fields(line) == free_fields(line):
+            raise
+        as_free = fault.with_traceback(None)
+    try:
+        return _Reader().read(text, fixed_fields)
+    except LineError as as_fixed:
+        raise max(as_free, as_fixed, key=lambda one: one.line) from None  # the reading that got further knows best
 
 
 class _Reader:

@@ -44,7 +44,8 @@ def filled_lines(text: str) -> Iterator[tuple[int, str]]:
 
 
 def require_few_words(count: int) -> None:
-    require_at_most(count, MAX_MODEL_WORDS, "or more names, numbers and signs", SMALLER_MODEL)
+    if count > MAX_MODEL_WORDS:  # asked once a word, so a second call would show
+        require_at_most(count, MAX_MODEL_WORDS, "or more names, numbers and signs", SMALLER_MODEL)
 
 
 def is_number(word: str) -> bool:
