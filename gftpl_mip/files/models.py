@@ -23,15 +23,18 @@ class ModelFile(NamedTuple):
     states_sense: bool
 
 
-def read_model_file(source: Any, sense: str | None) -> ModelFile:
-    """The format is told from the content. `sense` overrides the file's, and changes no coefficient."""
+def read_model_file(source: Any, sense: str | None, encoding: str | None = None) -> ModelFile:
+    """The format is told from the content. `sense` overrides the file's, and changes no coefficient.
+
+    `encoding` is the table's, and serves for a model that is not in UTF-8.
+    """
     if sense is not None and sense.lower() not in _SENSES:
         raise InputError(f"The sense is {sense!r}. Give --sense min or --sense max.")
     with memory_for(name_of(source)):
         content = load(source)
     require_at_most(len(content.data), MAX_MODEL_BYTES, f"bytes in {content.name}", SMALLER_MODEL)
     try:
-        draft = read_either(decode(content))
+        draft = read_either(decode(content, None if _is_utf8(content.data) else encoding))
         if sense is not None:
             draft.minimises = _SENSES[sense.lower()]
         stored = draft.stored()
@@ -42,6 +45,10 @@ def read_model_file(source: Any, sense: str | None) -> ModelFile:
     for message in draft.warnings():
         warn(f"{content.name}, {message}")
     return ModelFile(content.name, stored, states_sense=draft.minimises is not None)
+
+
+def _is_utf8(data: bytes) -> bool:
+    return len(data.decode(errors="ignore").encode()) == len(data)
 
 
 def names_code(model: Any) -> bool:

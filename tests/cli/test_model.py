@@ -174,3 +174,10 @@ def test_a_released_state_goes_on_with_the_same_file(ending, gftpl, write):
     write("state.json", (folder / f"{ending}.json").read_bytes()), write("costs.csv", "day,p,q\n1,-4,-1\n2,-1,-2\n")
     ran = gftpl("learn model costs.csv --state state.json --json --model", folder / f"shop.{ending}")
     assert ran.json["rounds"] == 2 and "skipped 1 round" in ran.err
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1251"])
+def test_a_model_file_is_in_utf8_or_in_the_tables_encoding(encoding, write):
+    file = write("shop.lp", SHOP.format("стол", "q").encode(encoding))
+    table = write("costs.csv", "стол,q\n-1,-1\n".encode("cp1251"))
+    assert set(g.read_model(table, model=file, encoding="cp1251")[0].names) == {"стол", "q"}

@@ -37,7 +37,7 @@ def read_model(
         history = built_rounds(source, problem.example, round_column, options)
         problem.totals(history)  # a faulty round is refused now, by its number
         return problem, history._in_form(problem._log_form)
-    file = read_model_file(model, sense)
+    file = read_model_file(model, sense, options.get("encoding"))
     variables = [column[0] for column in file.stored["columns"]]
     table = table_of(source, variables, round_column, options)
     decisions, history = coefficient_rounds(table, variables, file.name, round_column, options)
