@@ -30,7 +30,7 @@ def from_text(name: str, text: str, keys: set[str]) -> Table:
     widest = max(line.count(one) for line in start.split("\n", HEAD)[:HEAD] for one in ",;\t|")
     require_shape(name, 1, widest)
     separator = _separator(start, keys)
-    separators = text.count(separator) if separator != " " or "  " not in start else 0  # aligned cells have many
+    separators = _gaps_in(text) if separator == " " else text.count(separator)
     require_cells(name, separators + lines)
     table = _quickly(name, text, separator, _head(start, separator), keys, lines)
     if table is None:
@@ -41,6 +41,13 @@ def from_text(name: str, text: str, keys: set[str]) -> Table:
     if '"' in text:
         _advise_on_swallowed_rows(table, separator)
     return table
+
+
+def _gaps_in(text: str) -> int:
+    """Runs of spaces and tabs."""
+    codes = np.frombuffer(text.encode(), np.uint8)
+    is_blank = (codes == ord(" ")) | (codes == ord("\t"))
+    return int(np.count_nonzero(is_blank[1:] > is_blank[:-1]))
 
 
 def _records(name: str, text: str, separator: str, *, strict: bool) -> Iterable[list[str]]:

@@ -87,6 +87,7 @@ TOO_LARGE = {
     "long columns": lambda: as_json({"auction": [1] * 30_000}),
     "short rows": lambda: io.StringIO(HEADER.replace("\n", ",note" * 100 + "\n") + "1,a,1\n" * 300),
     "irregular rows": lambda: io.StringIO(HEADER + "1\n" * 6000),
+    "aligned cells": lambda: io.StringIO("auction  bidder  bid\n" + "1  a  1\n" * 400 + "1  " * 60_000),
     "many headings": lambda: io.StringIO("a," * 600 + "\n1\n"),
     "a long id in a wide table": lambda: io.StringIO(
         f"auction,{','.join(f'b{at}' for at in range(300))}\n{NOTE * 5}{',1' * 300}\n"
