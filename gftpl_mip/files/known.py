@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from gftpl_mip.core.errors import InputError
+from gftpl_mip.core.errors import InputError, warn
 from gftpl_mip.core.names import listing
 from gftpl_mip.files.numbers import readings
 from gftpl_mip.files.sheets import Expected, read_table
@@ -37,6 +37,8 @@ def read_known(source: Any) -> dict[str, Known]:
             f"{listing(filter(None, table.headings))}. Rename them."
         )
     given = table.where(~table.columns[amount].no_amount())
+    if not len(given):
+        warn(f"{table.name}: no row has a {table.headings[amount]!r}, so nothing is known. Check the column.")
     found: dict[str, Known] = {}
     mark, sign = _decimal_mark(given, amount), -1 if value is None else 1
     for row, name in enumerate(given.names([instance]).each()):

@@ -118,3 +118,8 @@ def test_the_rows_of_the_first_release_open_whole_and_are_not_run_again(gftpl, w
     for row, old in zip(rows, map(json.loads, released.read_text().splitlines()), strict=True):
         assert all(row[key] == old[key] for key in old.keys() - {"version", "key", "instance_key", "time_limit"})
     assert rows[0]["status"] == "optimal" and rows[0]["primal_integral"] == rows[0]["seconds"]
+
+
+def test_a_table_with_no_known_value_gets_a_warning(write):
+    with pytest.warns(g.GftplWarning, match="no row has a 'value'"):
+        assert read_known(write("known.csv", "instance,value\nfirst.txt,\n")) == {}
