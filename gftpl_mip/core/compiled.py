@@ -2,7 +2,7 @@
 
 A kernel takes and returns numbers, arrays and tuples of them, and runs on one core without holding the GIL. It uses
 none of numba's thread pools, so it is safe beside threads and in forked workers. Compiled code is kept on disk and
-renewed when the kernel's file changes, so a kernel may call only the kernels of its own file.
+renewed when any of the package's source changes, so a kernel may use the kernels, tuples and constants of any file.
 """
 
 import inspect
@@ -14,10 +14,10 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from contextvars import ContextVar
 from functools import cached_property, update_wrapper
-from pathlib import Path
 from typing import Any, ClassVar, Generic, ParamSpec, TypeVar, cast, get_args
 
 from gftpl_mip.core.deadline import Deadline, checkpoint
+from gftpl_mip.core.kernel_cache import is_on_disk, keyed, remove_stale, source_is_as_imported
 from gftpl_mip.core.signals import signals_held
 
 _Arguments = ParamSpec("_Arguments")
@@ -28,7 +28,7 @@ STEPS_WORTH_COMPILING = 100_000
 _FIRST_TIME = 5
 """Compiling a kernel takes about so many times as long again."""
 _CACHE_ERRORS = OSError, EOFError, pickle.UnpicklingError, AttributeError, ImportError
-"""The disk is full, a file is damaged, or it names a class of an earlier release."""
+"""The disk is full, or a file is damaged."""
 _while_compiling: ContextVar[Callable[[], None] | None] = ContextVar("called while compiling", default=None)
 
 
@@ -66,10 +66,7 @@ class Kernel(Generic[_Arguments, _Result]):
 
     @cached_property
     def _on_disk(self) -> bool:
-        """A guess that needs no numba. It misses the user's cache folder, whose code is so loaded a little later."""
-        source, chosen = Path(self._function.__code__.co_filename), os.environ.get("NUMBA_CACHE_DIR")
-        index = f"{source.stem}.{self._function.__name__}-*.nbi"
-        return any(Path(chosen).glob(f"*/{index}") if chosen else (source.parent / "__pycache__").glob(index))
+        return is_on_disk(self._function)
 
     def compiled(self, *arguments: _Arguments.args, **named: _Arguments.kwargs) -> _Result:
         if named:
@@ -86,7 +83,7 @@ class Kernel(Generic[_Arguments, _Result]):
         dispatcher = self._dispatcher()
         if self._returns_only_numbers:
             return cast(_Result, dispatcher(*arguments))
-        if not dispatcher.signatures:  # compiling is slow, so it stays open to Ctrl-C
+        if getattr(dispatcher, "signatures", None) == []:  # compiling is slow, so it stays open to Ctrl-C
             from numba import typeof
 
             dispatcher.compile(tuple(map(typeof, arguments)))
@@ -108,14 +105,16 @@ class Kernel(Generic[_Arguments, _Result]):
                 Kernel._caching.pop().recompile()
 
     def _dispatcher(self) -> Any:
-        if (cache := Kernel._may_cache) not in self._dispatchers:
+        if (cache := Kernel._may_cache and source_is_as_imported()) not in self._dispatchers:
             from numba import njit
 
             with Kernel._lock:
                 try:
-                    dispatcher = njit(**self._options, cache=cache)(self._function)
+                    dispatcher = njit(**self._options, cache=cache)(keyed(self._function))
                 except RuntimeError:  # neither the install nor the user's cache folder can be written to
                     dispatcher = njit(**self._options)(self._function)
+                if folder := hasattr(dispatcher, "stats") and dispatcher.stats.cache_path:
+                    remove_stale(folder)
                 self._dispatchers.setdefault(cache, dispatcher)
                 Kernel._caching += [dispatcher] * cache
         return self._dispatchers[cache]
