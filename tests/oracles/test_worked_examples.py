@@ -6,8 +6,8 @@ from pytest import approx
 import gftpl_mip as g
 from gftpl_mip.core.deadline import Deadline
 from gftpl_mip.oracles.machinery.allocation.states import _merged
-from gftpl_mip.oracles.machinery.pricing.single_minded.nodes import BUYS, FREE, _functions, _most_costs
 from gftpl_mip.oracles.machinery.pricing.single_minded.rows import Rows
+from gftpl_mip.oracles.machinery.pricing.single_minded.tents import BUYS, FREE, most_costs, tents
 from gftpl_mip.oracles.machinery.pricing.unit_demand.cells import Cells
 
 
@@ -41,7 +41,7 @@ def test_fees_lower_the_bound_from_8_to_6():
 def test_a_tent_rises_to_the_budget_and_falls_to_0_at_the_highest_cost():
     for budget, most in (6, 10), (4, 12):
         rows = Rows.of(offers_of({"a": budget}, {"a": most}))
-        corner, height, slope = (one[0] for one in _functions(rows, np.full(3, FREE)))
+        corner, height, slope = (one[0] for one in tents(rows, np.full(3, FREE)))
         assert [*corner * most, *height * most] == approx([0, budget, most, 0, budget, 0])
         assert slope == approx([1, -budget / (most - budget)])
 
@@ -49,4 +49,4 @@ def test_a_tent_rises_to_the_budget_and_falls_to_0_at_the_highest_cost():
 def test_those_who_buy_cap_what_other_bundles_cost():
     rows = Rows.of(offers_of({"a+b": 5}, {"c": 2}, {"a+b+c": 20}))
     status = np.where((rows.budget > 0) & (rows.budget < 1), BUYS, FREE)
-    assert _most_costs(rows, status)[rows.budget.argmax()] * 20 == approx(7)
+    assert most_costs(rows, status)[rows.budget.argmax()] * 20 == approx(7)

@@ -1,15 +1,17 @@
 """Single-minded buyers as rows over the prices."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gftpl_mip.core.arrays import Floats, Ints
+from gftpl_mip.core.compiled import LeanKernel
 from gftpl_mip.formulations.pricing.repricing import best_prices_for
 from gftpl_mip.problems.pricing.offers import Offers
+
+TINY = 1e-10
+"""Costs this close are equal. The highest budget is 1."""
 
 
 class Rows(NamedTuple):
@@ -26,7 +28,7 @@ class Rows(NamedTuple):
     """For each item: the highest budget that it could draw on."""
 
     @classmethod
-    def of(cls, offers: Offers) -> Rows:
+    def of(cls, offers: Offers) -> "Rows":
         """Budgets and weights are counted in the largest of each."""
         bundle = np.unique(offers.items.toarray() > 0, axis=0, return_inverse=True)[1].ravel()
         offers = offers.take(order := np.lexsort((offers.values, bundle)))
@@ -42,6 +44,14 @@ class Rows(NamedTuple):
             np.append(bundle[order], np.full(items, -1)),
             offers.highest_values() / top,
         )
+
+
+@LeanKernel
+def cost_of(rows: Rows, row: int, prices: Floats) -> float:
+    total = 0.0
+    for entry in range(rows.starts[row], rows.starts[row + 1]):
+        total += prices[rows.item[entry]]
+    return total
 
 
 def money_unit(offers: Offers) -> float:

@@ -6,8 +6,9 @@ import numpy as np
 
 from gftpl_mip.core.arrays import Floats, Ints
 from gftpl_mip.core.compiled import usable_cores
-from gftpl_mip.oracles.machinery.pricing.single_minded.nodes import ACTIVE, Nodes, expand
+from gftpl_mip.oracles.machinery.pricing.single_minded.nodes import Nodes, expand
 from gftpl_mip.oracles.machinery.pricing.single_minded.rows import Rows, money_unit, tidied
+from gftpl_mip.oracles.machinery.pricing.single_minded.simplex import ACTIVE
 from gftpl_mip.problems.pricing.offers import Offers
 
 PRECISION = 1e-9
