@@ -7,6 +7,7 @@ tuples and kernels of other files. It names its files after the function, so the
 import hashlib
 import os
 import re
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache
@@ -14,7 +15,7 @@ from pathlib import Path
 from types import FunctionType
 from typing import Any
 
-import gftpl_mip
+from gftpl_mip import __version__
 
 _MARK = "_source_"
 
@@ -26,9 +27,9 @@ def _source_files(folder: str) -> Iterator[str]:
 
 
 def _source_digest() -> str:
-    package, *beside = gftpl_mip.__path__  # in a checkout, two of its folders lie beside it
+    package, *beside = sys.modules["gftpl_mip"].__path__  # in a checkout, two of its folders lie beside it
     folders = [package, *(os.path.join(root, name) for root in beside for name in ("formulations", "oracles"))]
-    digest = hashlib.sha256(gftpl_mip.__version__.encode())
+    digest = hashlib.sha256(__version__.encode())
     for folder in folders:
         for path in _source_files(folder):
             with suppress(OSError), open(path, "rb", buffering=0) as stream:

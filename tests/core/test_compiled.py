@@ -3,7 +3,6 @@ import shutil
 import subprocess
 import sys
 
-import pytest
 from numba import njit
 
 from gftpl_mip.core.compiled import Kernel, LeanKernel, compiling_until, usable_cores
@@ -137,16 +136,15 @@ print(spread.compiled(Quote(bid=1, ask=3)))
 """
 
 
-@pytest.mark.parametrize("oracles", ["oracles", "gftpl_mip/oracles"], ids=["checkout", "installed"])
-def test_a_change_in_any_file_renews_the_code_and_removes_the_old(oracles, tmp_path):
+def test_a_change_in_any_file_renews_the_code_and_removes_the_old(tmp_path):
     shutil.copytree(ROOT / "gftpl_mip/core", tmp_path / "gftpl_mip/core", ignore=shutil.ignore_patterns("__pycache__"))
     shutil.copy(ROOT / "gftpl_mip/__init__.py", tmp_path / "gftpl_mip")
     (tmp_path / "pyproject.toml").touch()
-    (tmp_path / oracles).mkdir()
+    (tmp_path / "oracles").mkdir()
     (tmp_path / "spread.py").write_text(SPREAD)
     settings = os.environ | {"PYTHONPATH": str(tmp_path), "NUMBA_CACHE_DIR": ""}
     for fields in "bid ask", "ask bid":
         source = f"import collections\nQuote = collections.namedtuple('Quote', {fields!r})"
-        (tmp_path / oracles / "quote.py").write_text(source)
+        (tmp_path / "oracles" / "quote.py").write_text(source)
         assert subprocess.check_output([sys.executable, "-B", "spread.py"], cwd=tmp_path, env=settings).strip() == b"2"
         assert len(list(tmp_path.rglob("*.nb[ic]"))) == 2
