@@ -1,9 +1,13 @@
 """How large a table may be once it is unpacked. A small file can stand for any number of cells."""
 
+from typing import Any
+
+from gftpl_mip.core.errors import TooLargeError
 from gftpl_mip.core.limits import (
     MAX_BYTES,
     MAX_CELLS,
     MAX_HEADINGS,
+    MAX_JSON_LEVELS,
     MAX_ROWS,
     MAX_SLOW_CELLS,
     MAX_SLOW_ROWS,
@@ -54,3 +58,17 @@ def require_json_size(name: str, text: str, remedy: str = SAVE_AS_COLUMNS) -> No
     require_at_most(containers, MAX_SLOW_ROWS, f"records and lists in {name}", remedy)
     values = max(text.count(","), text.count(":"), text.count("\n"))
     require_at_most(values, MAX_SLOW_CELLS, f"values in {name}", remedy)
+
+
+def require_shallow(name: str, document: Any) -> None:
+    """Copying, saving and printing a value each recurse into it."""
+    level = [document]
+    for _ in range(MAX_JSON_LEVELS):
+        inner = (value for one in level for value in (one.values() if isinstance(one, dict) else one))
+        level = [value for value in inner if isinstance(value, dict | list)]
+    if level:
+        raise too_deep(name)
+
+
+def too_deep(name: str) -> TooLargeError:
+    return TooLargeError(f"{name}: this JSON nests too deeply. Write it with at most {MAX_JSON_LEVELS} levels.")

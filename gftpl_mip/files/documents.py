@@ -5,12 +5,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from gftpl_mip.core.errors import InputError
-from gftpl_mip.files.allowance import require_json_size
+from gftpl_mip.core.limits import MAX_DOCUMENT_VALUES, require_at_most
+from gftpl_mip.files.allowance import require_shallow, too_deep
 from gftpl_mip.files.numbers import readings
 from gftpl_mip.files.source import decode, load, memory_for, name_of, tidy
 from gftpl_mip.problems.policies.rules import is_policy
-
-_DEEPEST = 50
 
 
 def read_json(source: Any, encoding: str | None = None) -> tuple[str, dict[str, Any]]:
@@ -18,7 +17,8 @@ def read_json(source: Any, encoding: str | None = None) -> tuple[str, dict[str, 
     with memory_for(name_of(source)):
         content = load(source)
         text = decode(content, encoding)
-    require_json_size(content.name, text, "Check that this is the right file.")
+    values = sum(map(text.count, ",[{"))
+    require_at_most(values, MAX_DOCUMENT_VALUES, f"values in {content.name}", "Check that this is the right file.")
 
     def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         found: dict[str, Any] = {}
@@ -33,29 +33,16 @@ def read_json(source: Any, encoding: str | None = None) -> tuple[str, dict[str, 
     except json.JSONDecodeError as error:
         raise InputError(f"{content.name}, line {error.lineno}: not valid JSON ({error.msg}). Mend it there.") from None
     except RecursionError:
-        raise _too_deep(content.name) from None
+        raise too_deep(content.name) from None
     if not isinstance(document, dict):
         raise InputError(f'{content.name}: this is no JSON object. Write it as {{"name": …}}.')
-    if _is_too_deep(document):
-        raise _too_deep(content.name)
+    require_shallow(content.name, document)
     return content.name, document
 
 
 def _integer(digits: str) -> float:
     """One beyond every float is infinite, and is refused where it is used."""
     return int(digits) if len(digits) < 300 else float(digits)
-
-
-def _is_too_deep(document: Any) -> bool:
-    level = [document]
-    for _ in range(_DEEPEST):
-        inner = (value for one in level for value in (one.values() if isinstance(one, dict) else one))
-        level = [value for value in inner if isinstance(value, dict | list)]
-    return bool(level)
-
-
-def _too_deep(name: str) -> InputError:
-    return InputError(f'{name}: this is no JSON object of at most {_DEEPEST} levels. Write it as {{"name": …}}.')
 
 
 def _tidied(value: Any) -> Any:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from gftpl_mip.core.errors import InputError
-from gftpl_mip.files.allowance import Allowance, require_json_size, require_shape, require_slow_shape
+from gftpl_mip.files.allowance import Allowance, require_json_size, require_shallow, require_shape, require_slow_shape
 from gftpl_mip.files.column import Column, cell_text
 from gftpl_mip.files.frames import numbered
 from gftpl_mip.files.source import TOO_MUCH
@@ -50,6 +50,7 @@ def records_in(name: str, text: str) -> list[Any]:
         raise InputError(f"{name}, line {error.lineno}: not valid JSON ({error.msg}). Mend it there.") from None
     except (RecursionError, ValueError):
         raise InputError(f"{name}: this JSON cannot be read. Write a list of records, or one record a line.") from None
+    require_shallow(name, documents)
     is_one_list = (
         len(documents) == 1 and isinstance(documents[0], list) and not re.search(r"(?i)\.(jsonl|ndjson)", name)
     )

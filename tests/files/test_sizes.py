@@ -14,6 +14,7 @@ import gftpl_mip as g
 from gftpl_mip.files import allowance, published, workbook
 from gftpl_mip.files.arrow_arrays import unpacked_bytes
 from gftpl_mip.files.feather_sizes import batch_sizes
+from gftpl_mip.files.records import records_in
 from tests.files.logs import RESERVES, as_workbook
 
 COUNT, NOTE = 3000, "x" * 1000
@@ -129,13 +130,18 @@ def test_a_published_instance_has_a_limit(write, monkeypatch):
 
 @pytest.mark.parametrize(
     ("action", "words"),
-    [('{"a":' * 600 + "1" + "}" * 600, "at most 50 levels"), ('{"ann":' + "9" * 5000 + "}", "finite number")],
+    [('{"a":' * 600 + "1" + "}" * 600, "at most 100 levels"), ('{"ann":' + "9" * 5000 + "}", "finite number")],
     ids=["deep", "long"],
 )
 def test_an_outsize_action_is_refused(action, words, gftpl, write):
     write("bids.csv", HEADER + "1,ann,3\n")
     write("action.json", action)
     gftpl("evaluate reserves bids.csv --action action.json").refused("action.json", words)
+
+
+def test_a_round_of_a_model_may_not_nest_without_end():
+    with pytest.raises(g.InputError, match="nests too deeply"):
+        records_in("days.json", '{"a":' * 600 + "1" + "}" * 600)
 
 
 def test_outsize_cells():
