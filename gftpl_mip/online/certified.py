@@ -34,9 +34,10 @@ class Certified(NamedTuple):
         if self.certificate <= 0:
             rival = "every fixed action" if self.ratio == 1 else "half of every fixed action"
             return f"{measure} is at most {amount}: the learner did at least as well as {rival}"
-        if (share := self.share) is None:
+        if self.share is None:
             return f"{measure} is at most {amount}, beside a {total} that is not above 0"
-        return f"{measure} is at most {rough_up(max(0.01, round(100 * share, 9)), 3)}% of the {total} ({amount})"
+        percent = max(0.01, 100 * self.certificate / abs(self.payoff))
+        return f"{measure} is at most {rough_up(percent, 3)}% of the {total} ({amount})"
 
     def emptiness_of(self, papers_bound: float, widest_regret: float) -> str | None:
         """Why the paper's bound says nothing here, if so. No play at all has more than `widest_regret`."""
