@@ -43,6 +43,10 @@ class AutoOracle(BaseOracle):
         self._time_limit, self._shortlist, self._mip_options = time_limit, shortlist, mip_options
         self._mip, self._learning = MipOracle(**mip_options), False
 
+    @property
+    def seconds_allowed(self) -> float | None:
+        return checked_time_limit(self._time_limit or DEFAULT_SECONDS)
+
     def for_learning(self) -> BaseOracle:
         options = {**self._mip_options, "time_limit": self._time_limit or DEFAULT_SECONDS_ONLINE}
         offline = AutoOracle(**options)
@@ -50,8 +54,8 @@ class AutoOracle(BaseOracle):
         return AutoOnline(offline, {**options, "shortlist": self._shortlist})
 
     def search(self, problem: AnyProblem, history: History[Any], tolerance: float) -> Solution[Any]:
-        deadline = Deadline(checked_time_limit(self._time_limit or DEFAULT_SECONDS))
-        quick = without_solver(problem, history, _QUICK_SECONDS)
+        deadline = Deadline(self.seconds_allowed)
+        quick = deadline.share(0.8).attempt(without_solver, problem, history, _QUICK_SECONDS)
         return quick or solve_in_parts(problem, history, deadline, tolerance, self._solve_part)
 
     def _solve_part(

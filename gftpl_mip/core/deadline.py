@@ -69,6 +69,10 @@ class Deadline:
         return None
 
 
+_NO_LIMIT = Deadline(), False
+_allotted: ContextVar[tuple[Deadline, bool]] = ContextVar("allotted deadline", default=_NO_LIMIT)
+
+
 def checkpoint() -> None:
     """A place in a long computation where `Deadline.enforced` may abandon it. Elsewhere it does nothing."""
     deadline = _enforced.get()
@@ -78,5 +82,32 @@ def checkpoint() -> None:
 
 def seconds_left() -> float:
     """Until the enforced deadline, for a library that takes a limit. Infinite if there is none."""
-    deadline = _enforced.get()
+    return _seconds_until(_enforced.get())
+
+
+@contextmanager
+def allotted(seconds: float | None, *, searching: bool = False) -> Iterator[None]:
+    """Tell work that the block cannot do without, such as scoring an action, when to settle for less.
+
+    An outer block's limit holds too. Only while `searching` is work that once settled for less taken up again, so
+    that what is said of an answer afterwards agrees with it.
+    """
+    deadline = _allotted.get()[0].within(math.inf if seconds is None else seconds)
+    token = _allotted.set((deadline, searching))
+    try:
+        yield
+    finally:
+        _allotted.reset(token)
+
+
+def is_searching() -> bool:
+    return _allotted.get()[1]
+
+
+def seconds_allotted() -> float:
+    """Until the allotted deadline. Infinite if there is none."""
+    return _seconds_until(_allotted.get()[0])
+
+
+def _seconds_until(deadline: Deadline | None) -> float:
     return math.inf if deadline is None or deadline.remaining is None else deadline.remaining

@@ -10,6 +10,7 @@ from dataclasses import replace
 from typing import Any, Protocol, TypeAlias
 
 from gftpl_mip.core.arguments import require_instance
+from gftpl_mip.core.deadline import allotted
 from gftpl_mip.core.errors import GftplError, InputError, SolverError
 from gftpl_mip.core.history import History
 from gftpl_mip.core.printing import Card, Printable, brief, call
@@ -35,6 +36,12 @@ class BaseOracle(Printable, ABC):
     ratio: float = 1.0
     """The best value of `surrogate(problem)` is at least this share of the best value of `problem`."""
     _proves = False  # its answers are proven best, unless a limit stops it
+    _time_limit: float | None = None
+
+    @property
+    def seconds_allowed(self) -> float | None:
+        """For one solve, and so also for scoring one action."""
+        return self._time_limit
 
     @abstractmethod
     def search(self, problem: AnyProblem, history: History[Any], tolerance: float) -> Solution[Any]:
@@ -49,11 +56,12 @@ class BaseOracle(Printable, ABC):
         """
         require_instance(problem, history)
         started = time.perf_counter()
-        if start is None:
-            found = self.search(problem, history, tolerance)
-        else:
-            found = self._search_from(start, problem, history, tolerance)
-        report_solution(problem, history, found)
+        with allotted(self.seconds_allowed, searching=True):
+            if start is None:
+                found = self.search(problem, history, tolerance)
+            else:
+                found = self._search_from(start, problem, history, tolerance)
+            report_solution(problem, history, found)
         seconds = time.perf_counter() - started
         return replace(found, oracle=found.oracle or self.name, seconds=seconds)._worded_for(problem)
 

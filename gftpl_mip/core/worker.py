@@ -147,12 +147,12 @@ class KeptWorker:
         self._by_process: dict[int, Worker] = {}
         self._lock = threading.Lock()
 
-    def call(self, function: Callable[..., Any], *arguments: Any) -> Reply:
+    def call(self, function: Callable[..., Any], *arguments: Any, timeout: float | None = None) -> Reply:
         with self._lock:
             worker = self._by_process.get(os.getpid())
             if worker is None or not worker.alive:
                 worker = self._by_process[os.getpid()] = Worker()
-            return worker.call(function, *arguments)
+            return worker.call(function, *arguments, timeout=timeout)
 
 
 @atexit.register

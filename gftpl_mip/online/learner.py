@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gftpl_mip.core.arguments import require_problem
+from gftpl_mip.core.deadline import allotted
 from gftpl_mip.core.errors import warn
 from gftpl_mip.core.history import History, Log
 from gftpl_mip.core.money import whole_number
@@ -36,6 +37,8 @@ class _HandedOut(NamedTuple):
 
 
 class Learner(Printable, ABC):
+    _seconds_to_score: float | None = None
+
     def __init__(self, problem: AnyProblem, seed: int | None) -> None:
         require_problem(problem)
         self.problem = problem
@@ -109,7 +112,12 @@ class Learner(Printable, ABC):
         Pass `played` if the action that met this round is not the learner's latest, for instance because you took
         several actions before their rounds came back. The payoff and the certificate then count that action.
         """
-        problem, observation, action = self.problem, self.problem.check_observation(observation), self._choose()
+        action = self._choose()
+        with allotted(self._seconds_to_score):
+            return self._book(action, self.problem.check_observation(observation), played)
+
+    def _book(self, action: Any, observation: Any, played: Any) -> float:
+        problem = self.problem
         if not self._known.issuperset(names := problem.names_in(observation)):
             problem = problem.with_names(self._known.union(names))
             action = problem.completed(action)

@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 from gftpl_mip.core.arrays import Floats
 from gftpl_mip.core.caution import Caution
+from gftpl_mip.core.deadline import allotted
 from gftpl_mip.core.errors import InputError
 from gftpl_mip.core.money import amount, whole_number
 from gftpl_mip.core.oracle import BaseOracle, OracleLike, as_oracle
@@ -44,7 +45,7 @@ class PerturbedLearner(Learner):
     ) -> None:
         super().__init__(problem, seed)
         self._given_oracle = as_oracle(oracle)
-        self._oracle = self._given_oracle.for_learning()
+        self._oracle, self._seconds_to_score = self._given_oracle.for_learning(), self._given_oracle.seconds_allowed
         self._rule: ScaleRule = scale if scale in ("auto", "theory") else amount(scale, "The scale (--scale)")
         self._horizon = None if horizon is None else whole_number(horizon, "The horizon (--horizon)")
         self._tolerance = amount(tolerance, "The tolerance (--tolerance)")
@@ -226,7 +227,8 @@ class PerturbedLearner(Learner):
 
     def _adopt(self, problem: AnyProblem) -> None:
         target = self._oracle.surrogate(problem)
-        self._draw.adopt(None if self._rule == 0 else target.perturbation())
+        with allotted(self._seconds_to_score):
+            self._draw.adopt(None if self._rule == 0 else target.perturbation())
         self._target, self._audit = target, Ledger(None)
         self._stand_in = self._oracle.stand_in(target) if self._on_demand.wanted else None
         if self._stand_in and self._leader.named_at >= 0 and self._leader.proven:

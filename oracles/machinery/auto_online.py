@@ -35,6 +35,7 @@ class AutoOnline(BaseOracle):
 
     def __init__(self, offline: BaseOracle, mip_options: dict[str, Any]) -> None:
         self._offline, self._mip_options = offline, mip_options
+        self._time_limit = mip_options["time_limit"]
         search = LocalSearch(time_limit=mip_options["time_limit"], seed=mip_options.get("seed", 0))
         self._fallback = search.for_learning()
         self._problem: AnyProblem | None = None
