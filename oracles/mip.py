@@ -205,7 +205,7 @@ class MipOracle(BaseOracle):
         """Whether it is the solver's precision, and no limit that was set, that stands in the way of a proof."""
         if found.status == "optimal" or (found.within(allowed) and (allowed > 0 or self._last is not None)):
             return False
-        return not program.fits_solvers or found.within(10 * found.noise)
+        return not program.fits_solvers or program.is_capped or found.within(10 * found.noise)
 
     def outside(self, problem: AnyGridProblem, history: History[Any], inside: Box, hint: Any, slack: float) -> Outside:
         deadline, attempt = Deadline(self._time_limit), Attempt(problem, history)

@@ -33,7 +33,7 @@ class TableOracle(BaseOracle):
 
     def search(self, problem: AnyProblem, history: History[Any], tolerance: float) -> Solution[Any]:
         catalogue, values = self._values(problem, history)
-        if isinstance(problem, GridProblem) and not self._learning:
+        if isinstance(problem, GridProblem) and not (self._learning and problem.scores_exactly(history)):
             return best_of_table(problem, history, problem.box, values)
         best = first_best(values)
         return Solution(action=catalogue.action(best), value=float(values[best]), bound=float(values.max()))
@@ -45,6 +45,8 @@ class TableOracle(BaseOracle):
         if self._catalogue is None or self._catalogue.problem is not problem:
             self._catalogue = Catalogue(problem, "Use --oracle mip or local-search, or fewer prices.")
             self._totals = RunningSum(self._catalogue.values)
+        if isinstance(problem, GridProblem) and problem.totals_cancel and not self._learning:
+            return self._catalogue, self._catalogue.values(history)
         return self._catalogue, self._totals.of(history)
 
 

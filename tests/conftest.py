@@ -30,6 +30,11 @@ def needs(found, what):
     return pytest.mark.skipif(not found and not os.environ.get("GFTPL_TEST_ALL"), reason=f"needs {what}")
 
 
+def seeds(here, in_ci):
+    """CI has time for more."""
+    return range(in_ci if os.environ.get("GFTPL_TEST_ALL") else here)
+
+
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals, limits, links or terminals")
 
 

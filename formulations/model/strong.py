@@ -1,6 +1,7 @@
 """The user's rounds, joined on the decisions. Equal recourses stand once, with their weights added up."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -11,11 +12,14 @@ from gftpl_mip.core.grid import Box, box_ends
 from gftpl_mip.core.history import History
 from gftpl_mip.formulations.shared.builder import ONE, ModelBuilder, require_room
 from gftpl_mip.formulations.shared.ladders import Ladders
-from gftpl_mip.formulations.shared.program import Program, Scope, fit_solvers, formulation, in_one_range
-from gftpl_mip.problems.model import ModelProblem
+from gftpl_mip.formulations.shared.program import Program, Scope, fit_solvers, formulation
+from gftpl_mip.problems.model import ModelProblem, exact
 from gftpl_mip.problems.model.joined import join
+from gftpl_mip.problems.model.linear import Linear
 from gftpl_mip.problems.model.recourse import Recourse
 from gftpl_mip.problems.model.rules import Plan
+from gftpl_mip.problems.model.scaling import Scaling, capped, heeded, in_sight
+from gftpl_mip.problems.model.totals import Totals
 
 
 @formulation(ModelProblem)
@@ -23,11 +27,13 @@ def strong(problem: ModelProblem, history: History[Any], scope: Scope) -> Progra
     totals, builder, box = problem.totals(history), ModelBuilder(), scope.box or problem.box
     weights = ({problem.standing: 0.0} if problem.standing else {}) | totals.recourses
     require_room(sum(recourse.linear.matrix.nnz for recourse in weights))
-    _add_rounds(builder, problem, totals.gains, weights, box)
-    builder.add_objective(ONE, totals.constant)
+    written = join(problem.decisions, totals.gains, weights)
+    joined = written if scope.complete else Scaling.for_integers(written).applied(written)
+    _add_rounds(builder, problem, joined, list(weights), box)
     _add_bonuses(builder, problem, totals.bonuses)
     ladders = _add_ladders(builder, problem, box) if problem.laddered and not scope.complete else None
-    model, lowest = builder.build(), problem.decisions.lower
+    bonuses_alone, lowest = builder.build(tidy=False), problem.decisions.lower
+    columns = len(bonuses_alone.objective)
 
     def decode(values: Floats) -> Plan:
         choice = np.array(ladders.read(values)) if ladders else values[: len(box)] - lowest
@@ -35,31 +41,48 @@ def strong(problem: ModelProblem, history: History[Any], scope: Scope) -> Progra
 
     def start(action: Plan) -> Floats:
         choice = problem.encode(action)
-        values = ladders.start(choice, len(model.objective)) if ladders else np.full(len(model.objective), np.nan)
+        values = ladders.start(choice, columns) if ladders else np.full(columns, np.nan)
         values[: len(box)] = lowest + choice
         return values
 
-    return Program(model, decode, start, ladders, fits_solvers=_fits_solvers(problem, weights))
+    def program_for(costs: Floats, constant: float) -> Program:
+        objective = bonuses_alone.objective + np.pad(costs, (0, columns - len(costs)))
+        model = replace(bonuses_alone, objective=objective, constant=bonuses_alone.constant + constant)
+        return Program(model, decode, start, ladders, fits_solvers=_fits_solvers(problem, written, joined, objective))
+
+    program = program_for(joined.objective, totals.constant)
+    gentle = _capped_penalties(problem, totals, joined) if scope.few_digits else None
+    return replace(program_for(*gentle), refine=lambda _: program, is_capped=True) if gentle else program
 
 
-def _add_rounds(
-    builder: ModelBuilder, problem: ModelProblem, gains: Floats, weights: Mapping[Recourse, float], box: Box
-) -> None:
+def _add_rounds(builder: ModelBuilder, problem: ModelProblem, joined: Linear, later: list[Recourse], box: Box) -> None:
     """The decisions are the first columns."""
-    decisions, joined = problem.decisions, join(problem.decisions, gains, weights)
-    lower, upper = joined.lower.copy(), joined.upper.copy()
+    decisions, lower, upper = problem.decisions, joined.lower.copy(), joined.upper.copy()
     lower[: len(box)], upper[: len(box)] = decisions.lower + box_ends(box)
-    column_names = partial(_numbered, list(decisions.names), [recourse.names for recourse in weights])
-    columns = builder.add_mixed_columns(column_names, lower, upper, joined.integer)
-    builder.add_objective(columns, joined.objective)
+    column_names = partial(_numbered, list(decisions.names), [recourse.names for recourse in later])
+    builder.add_mixed_columns(column_names, lower, upper, joined.integer)
     entries = joined.matrix.tocoo()
     builder.add_sparse_rows(
-        partial(_numbered, decisions.rule_names, [recourse.row_names for recourse in weights]),
+        partial(_numbered, decisions.rule_names, [recourse.row_names for recourse in later]),
         len(joined.row_lower),
         [(entries.row, entries.col, entries.data)],
         lower=joined.row_lower,
         upper=joined.row_upper,
     )
+
+
+def _capped_penalties(problem: ModelProblem, totals: Totals, joined: Linear) -> tuple[Floats, float] | None:
+    """The costs and the constant of a relaxation in which a solver can see the small costs, if penalties hide them.
+
+    A decision's gains may add up to nearly nothing by chance, so it counts as no finer than it is in the example.
+    """
+    count = len(totals.gains)
+    sizes = np.append(np.maximum(np.abs(totals.gains), np.abs(problem.example_gains)), joined.objective[count:])
+    costs, unpaid = capped(joined, sizes)
+    if (costs == joined.objective).all():
+        return None
+    terms = [totals.constant, *totals.layers[1, : 1 + count], *joined.objective, *-costs]
+    return costs, exact.dot(terms, [1, 1, *unpaid[:count], *unpaid, *unpaid])
 
 
 def _numbered(shared: list[str], of_rounds: list[list[str]]) -> Iterator[str]:
@@ -104,9 +127,16 @@ def _allowed_near(problem: ModelProblem, choice: Floats | Ints) -> Plan:
     return problem.default_action()
 
 
-def _fits_solvers(problem: ModelProblem, weights: Mapping[Recourse, float]) -> bool:
-    """Rules must hold exactly, so their common step counts too. In a recourse, a huge big-M is the danger."""
+def _fits_solvers(problem: ModelProblem, written: Linear, scaled: Linear, objective: Floats) -> bool:
+    """Rules must hold exactly, so their common step counts too. In a recourse, a huge big-M is one danger.
+
+    The other is a cost too small to be heeded, on a variable with no bound to limit what that could lose.
+    """
     rules = problem.decisions.rules.matrix
     if not all(map(fit_solvers, np.split(np.abs(rules.data), rules.indptr[1:-1]))):
         return False
-    return all(in_one_range(np.array([1.0, np.abs(one.linear.matrix.data).max(initial=1.0)])) for one in weights)
+    later, costs = np.arange(len(written.row_lower)) >= rules.shape[0], objective[: len(scaled.objective)]
+    is_bounded = np.isfinite((scaled.upper - scaled.lower)[costs != 0]).all()
+    return in_sight(written.rows(later), scaled.rows(later)) and (
+        is_bounded or heeded(costs[rules.shape[1] :], objective)
+    )

@@ -107,8 +107,8 @@ class ModelBuilder:
         self._row_names.append((name, count))
         self._row_count += count
 
-    def build(self, advice: Advice = "none") -> Model:
-        """The model, without the rows that the columns' bounds already satisfy."""
+    def build(self, advice: Advice = "none", *, tidy: bool = True) -> Model:
+        """The model, without the rows that the columns' bounds already satisfy. `tidy` takes tiny numbers for 0."""
         lower, upper, kinds = _joined(self._columns, 3)
         row_lower, row_upper, lazy = _joined(self._rows, 3)
         rows, columns, coefficients = _joined(self._entries, 3)
@@ -116,10 +116,10 @@ class ModelBuilder:
             (coefficients, (rows.astype(np.int32), columns.astype(np.int32))),
             shape=(self._row_count, self.column_count),
         )
-        matrix.data[np.abs(matrix.data) < 1e-14] = 0
+        matrix.data[np.abs(matrix.data) < 1e-14 * tidy] = 0
         matrix.eliminate_zeros()
         least, most = _activity(matrix, lower, upper), -_activity(-matrix, lower, upper)
-        needed = (least < row_lower - 1e-12) | (most > row_upper + 1e-12)
+        needed = (least < row_lower - 1e-12 * tidy) | (most > row_upper + 1e-12 * tidy)
         paid, pay = _joined(self._objective, 2)
         return Model(
             objective=add_up(paid.astype(np.int64), pay, self.column_count),

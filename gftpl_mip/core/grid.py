@@ -23,6 +23,7 @@ Box: TypeAlias = tuple[range, ...]
 """A run of options on each axis. Its choices are numbered as `itertools.product` lists them."""
 
 _CHUNK = 1 << 20
+_MOST_ROUNDS, _MOST_PAYOFFS = 20_000, 20_000_000  # to score near ties again, in a second or two
 
 
 def box_size(box: Box) -> int:
@@ -70,6 +71,8 @@ class GridProblem(Problem[Action, Observation]):
     """The axes are short enough to sweep, and the formulations give each one a ladder."""
     most_boxed_axes = 40
     """With more axes than this, hardly any has room for a second option in a shortlist."""
+    totals_cancel = False
+    """Huge gains in some rounds may cancel huge losses in others, so a table that is added to loses digits."""
 
     @abstractmethod
     def decode(self, choice: Sequence[int]) -> Action:
@@ -82,6 +85,23 @@ class GridProblem(Problem[Action, Observation]):
     @abstractmethod
     def score(self, choices: Ints, history: History[Observation]) -> Floats:
         """The value of each allowed choice, given one a row."""
+
+    def scores_exactly(self, history: History[Observation]) -> bool:
+        """False if `score` has had to give a bound in place of some value."""
+        return True
+
+    def leads(self, choices: Ints, history: History[Observation]) -> Floats | None:
+        """What each choice earns over the first, with none of the rounding of their totals. None if that is too slow.
+
+        Taken round by round, the huge payoffs that they share cancel exactly.
+        """
+        if len(history) > min(_MOST_ROUNDS, _MOST_PAYOFFS / len(choices)):
+            return None
+        leads = np.zeros(len(choices))
+        for weight, observation in history:
+            payoffs = self.score(choices, History([observation]))
+            leads += weight * (payoffs - payoffs[0])
+        return leads
 
     def allowed(self, choices: Ints) -> Bools:
         """Which choices obey the rules that tie axes together."""

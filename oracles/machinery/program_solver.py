@@ -80,9 +80,9 @@ def solve_program(
 ) -> None:
     """Improve `attempt`. Rows that were left out are added, and the solve repeated, until none is broken."""
     held_back = program.model.lazy
-    if not program.fits_solvers:  # a solver can circle for ever on such a model, and would prove nothing by ending
-        deadline = deadline.within(2.0 + 1e-3 * program.model.matrix.nnz)
     while True:
+        if not program.fits_solvers:  # a solver can circle for ever on such a model, and would prove nothing by ending
+            deadline = deadline.within(2.0 + 1e-3 * program.model.matrix.nnz)
         model = program.model
         if excluded is not None:
             assert program.ladders is not None

@@ -1,13 +1,12 @@
 """From an action and a computed bound to a solution that claims only what is proven."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats, Ints
+from gftpl_mip.core.arrays import Floats
 from gftpl_mip.core.catalogue import first_best
 from gftpl_mip.core.grid import AnyGridProblem, Box, choice_at, choices_at
 from gftpl_mip.core.history import History
@@ -15,8 +14,6 @@ from gftpl_mip.core.precision import summing_error
 from gftpl_mip.core.problem import AnyProblem
 from gftpl_mip.core.solution import Solution
 from gftpl_mip.problems.grain import grain_of
-
-_MOST_ROUNDS, _MOST_PAYOFFS = 20_000, 20_000_000  # to score near ties again, in a second or two
 
 
 def scored(
@@ -67,19 +64,15 @@ def best_of_table(problem: AnyGridProblem, history: History[Any], box: Box, valu
     close = np.flatnonzero(values >= top - error)
     best = int(close[first_best(values[close])])
     settled = len(close) == 1 or not grain_of(problem, history).hides(error)
-    if not settled and len(history) <= min(_MOST_ROUNDS, _MOST_PAYOFFS / len(close)):
-        best, settled = int(close[_leads(problem.score, choices_at(box, close), history).argmax()]), True
+    if not settled and (leads := problem.leads(choices_at(box, close), history)) is not None:
+        best, settled = int(close[leads.argmax()]), True
     action = problem.decode(choice_at(box, best))
     value = problem.value(action, history)
+    if top > value + 2 * error:  # the table holds a bound in place of this value
+        lead = top + error - value
+        noise = lead if problem.scores_exactly(history) else 0.0
+        negligible = min(noise, grain_of(problem, history).negligible)
+        return Solution(action=action, value=value, bound=top + error, noise=noise, negligible=negligible)
     if settled:
         return Solution(action=action, value=value, bound=value)
     return Solution(action=action, value=value, bound=max(value, top) + error, noise=2 * error)
-
-
-def _leads(score: Callable[[Ints, History[Any]], Floats], choices: Ints, history: History[Any]) -> Floats:
-    """What each choice earns over the first. Taken round by round, the huge payoffs that they share cancel exactly."""
-    leads = np.zeros(len(choices))
-    for weight, observation in history:
-        payoffs = score(choices, History([observation]))
-        leads += weight * (payoffs - payoffs[0])
-    return leads

@@ -8,13 +8,15 @@ from gftpl_mip.core.arrays import Floats
 from gftpl_mip.core.history import History
 from gftpl_mip.core.precision import FINEST_TYPED, common_step
 from gftpl_mip.problems.model.bonus import Bonus
+from gftpl_mip.problems.model.scaling import finest_cost
 from gftpl_mip.problems.model.scoring import ModelProblem
 
 
 def amounts_of(problem: ModelProblem, history: History[Any]) -> tuple[Floats, bool]:
     """The objective coefficients, and whether values differ only by whole multiples of them.
 
-    Among thousands of coefficients with no common step, one is tiny by chance. Typical ones then stand for them.
+    Among thousands of coefficients with no common step, one is tiny by chance. Each variable's largest then stands
+    for its others, and the finest of those that are typed for all.
     """
     real = [one for weight, one in history if weight and not isinstance(one, Bonus)]
     gains = np.abs([problem.round_of(one).gains for one in real]).reshape(-1, len(problem.names))
@@ -24,5 +26,6 @@ def amounts_of(problem: ModelProblem, history: History[Any]) -> tuple[Floats, bo
     amounts = np.concatenate([gains.ravel(), *costs, bonuses])
     if common_step(amounts) >= FINEST_TYPED:
         return amounts, all(model.integer[model.objective != 0].all() for model in models)
-    typical = [gains.max(axis=0, initial=0), *costs]
-    return np.array([np.median(own[own > 0]) for own in typical if own.any()]), False
+    largest = np.concatenate([gains.max(axis=0, initial=0), *costs])
+    typed = amounts[np.round(amounts, 4) == amounts]
+    return np.append(largest, min(finest_cost(typed), largest.max(initial=0))), False

@@ -122,7 +122,7 @@ def _not_implied(rules: Linear, others: Linear) -> Iterator[int]:
         for sign, side in ((1, rules.row_upper[row]), (-1, rules.row_lower[row])):
             if spelling not in shared and math.isfinite(side):
                 furthest = optimum(replace(others, objective=sign * rules.matrix[[row]].toarray()[0]))
-                if furthest.status == "optimal" and not kept_rows(rules, furthest.values[None])[0, row]:
+                if furthest.status != "infeasible" and not kept_rows(rules, furthest.values[None])[0, row]:
                     yield row
 
 

@@ -42,9 +42,9 @@ def join(decisions: Decisions, gains: Floats, weights: Mapping[Recourse, float])
 def feasible_point(decisions: Decisions, recourses: Sequence[Recourse]) -> Ints | None:
     """Values of the decisions for which every one of the recourses is feasible, if there are any."""
     count = len(decisions.names)
-    with Deadline().enforced():  # there is no answer at all without it, so no time limit applies
+    with Deadline().enforced():  # there is no answer at all without it, so it is not abandoned
         found = optimum(join(decisions, np.zeros(count), dict.fromkeys(recourses, 0.0)))
-    return found.values[:count].astype(np.int64) if found.status == "optimal" else None
+    return found.values[:count].astype(np.int64) if found.status != "infeasible" else None
 
 
 def first_to_leave_nothing(decisions: Decisions, recourses: Sequence[Recourse]) -> Recourse:

@@ -5,15 +5,28 @@ from __future__ import annotations
 import hashlib
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from gftpl_mip.core.arrays import Bools, Floats, add_up
+from gftpl_mip.core.arrays import Bools, Floats, Ints, add_up
 from gftpl_mip.core.precision import summing_error
+from gftpl_mip.problems.model import exact
 
-_DUAL_NOISE = 1e-9
+
+class Prices(NamedTuple):
+    """What one more unit on each row's side would earn."""
+
+    layers: Floats
+    """They add up to the prices. One float could not hold both a penalty of 1e12 and a margin of 1e-4."""
+    noise: Floats | float = 0.0
+    """For each column, the gain that is only rounding: a basic column's true gain is 0."""
+
+    @classmethod
+    def none(cls, rows: int) -> Prices:
+        return cls(np.zeros((1, rows)))
 
 
 class Cut(NamedTuple):
@@ -59,32 +72,75 @@ class Linear:
             row_upper=np.append(self.row_upper, other.row_upper),
         )
 
+    def holding(self, held: Bools, values: Floats) -> Linear:
+        """With these columns fixed at their entries in `values`."""
+        return replace(self, lower=np.where(held, values, self.lower), upper=np.where(held, values, self.upper))
+
+    def aimless(self) -> Linear:
+        return replace(self, objective=np.zeros_like(self.objective))
+
+    def elastic(self) -> Linear:
+        """The same rows, each of which may be missed at a cost of 1 a unit. Nothing else costs."""
+        rows = len(self.row_lower)
+        misses = sparse.eye_array(rows, format="csr")
+        return replace(
+            self,
+            objective=np.append(np.zeros_like(self.objective), -np.ones(2 * rows)),
+            matrix=sparse.hstack([self.matrix, misses, -misses], format="csr"),
+            lower=np.append(self.lower, np.zeros(2 * rows)),
+            upper=np.append(self.upper, np.full(2 * rows, np.inf)),
+            integer=np.append(self.integer, np.zeros(2 * rows, dtype=bool)),
+        )
+
+    @cached_property
+    def entry_rows(self) -> Ints:
+        """The row of each entry in `matrix.data`."""
+        return np.repeat(np.arange(len(self.row_lower)), np.diff(self.matrix.indptr))
+
     def may_bind(self) -> Bools:
         """The rows that some point within the columns' bounds breaks."""
-        entries, count = self.matrix.tocoo(), len(self.row_lower)
-        ends = entries.data * np.array([self.lower[entries.col], self.upper[entries.col]])
-        least, most = add_up(entries.row, ends.min(axis=0), count), add_up(entries.row, ends.max(axis=0), count)
+        columns, count = self.matrix.indices, len(self.row_lower)
+        ends = self.matrix.data * np.array([self.lower[columns], self.upper[columns]])
+        least, most = (add_up(self.entry_rows, own, count) for own in (ends.min(axis=0), ends.max(axis=0)))
         return np.asarray((least < self.row_lower) | (most > self.row_upper))
 
-    def cut(self, prices: Floats, held: int = 0) -> Cut:
+    def room(self, values: Floats) -> tuple[Floats, Floats]:
+        """How far each row is above its lower side at this point, and how far below its upper one."""
+        terms = exact.products(self.matrix.data, values[self.matrix.indices])
+        total, lost = exact.sums(self.entry_rows, terms, len(self.row_lower))
+        return (total - self.row_lower) + lost, (self.row_upper - total) - lost
+
+    def row_sizes(self, values: Floats) -> Floats:
+        """The sizes of each row's terms at this point, added up. Rounding is relative to them."""
+        return add_up(self.entry_rows, np.abs(self.matrix.data * values[self.matrix.indices]), len(self.row_lower))
+
+    def usable(self, layers: Floats) -> Floats:
+        """The prices, with 0 for those that charge for a side that the row lacks."""
+        sides = np.where(layers.sum(axis=0) > 0, self.row_upper, self.row_lower)
+        return np.where(np.isfinite(sides), layers, 0.0)
+
+    def gains(self, layers: Floats) -> Floats:
+        """What a unit more of each column earns, once it has paid for the rows that it uses at these prices."""
+        count, charges = len(self.objective), exact.products(layers[:, self.entry_rows], self.matrix.data)
+        charged, lost = exact.sums(self.matrix.indices, charges, count)
+        return np.asarray((self.objective - charged) - lost)
+
+    def cut(self, prices: Prices, held: int = 0) -> Cut:
         """A bound on the optimum, as a function of the first `held` columns. It is true for any prices.
 
         Each row is dropped, and charged for at its price instead. For max 3y with y ≤ 2x and 0 ≤ y ≤ 9, the price 3
         leaves y nothing to gain and gives 6x, and the price 0 gives 27.
         """
-        sides = np.where(prices > 0, self.row_upper, self.row_lower)
-        prices = np.where(np.isfinite(sides), prices, 0.0)
-        refunds = prices[prices != 0] * sides[prices != 0]
-        gains = self.objective - prices @ self.matrix
-        sizes = np.abs(self.objective) + np.abs(prices) @ abs(self.matrix)
+        layers = self.usable(prices.layers)
+        sides = np.nan_to_num(np.where(layers.sum(axis=0) > 0, self.row_upper, self.row_lower), posinf=0, neginf=0)
+        refund, gains = exact.dot(layers, sides), self.gains(layers)
         best = np.where(gains > 0, self.upper, self.lower)
-        is_noise = np.isinf(best) & (np.abs(gains) <= _DUAL_NOISE * sizes)  # a basic column, whose true gain is 0
-        best = np.where(is_noise, 0.0, best)
+        best = np.where(np.isinf(best) & (np.abs(gains) <= prices.noise), 0.0, best)
         if np.isinf(best[held:]).any():
             return Cut(math.inf, np.zeros(held))
         reach = np.append(np.maximum(-self.lower[:held], self.upper[:held]), np.abs(best[held:]))
-        error = summing_error(float(np.abs(refunds).sum() + sizes @ reach), len(prices) + len(gains))
-        return Cut(math.fsum([*refunds.tolist(), *(gains * best)[held:].tolist(), error]), gains[:held])
+        error = summing_error(abs(refund) + float(np.abs(gains) @ reach), held)
+        return Cut(math.fsum([refund, *(gains * best)[held:].tolist(), error]), gains[:held])
 
     def digest(self) -> str:
         """The same for equal models."""

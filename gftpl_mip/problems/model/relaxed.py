@@ -11,8 +11,8 @@ from gftpl_mip.core.deadline import Deadline
 from gftpl_mip.core.precision import summing_error
 from gftpl_mip.problems.model.bonus import Bits
 from gftpl_mip.problems.model.decisions import Decisions
-from gftpl_mip.problems.model.linear import Cut
-from gftpl_mip.problems.model.solving import relaxation
+from gftpl_mip.problems.model.linear import Cut, Prices
+from gftpl_mip.problems.model.refining import relaxation
 from gftpl_mip.problems.model.totals import Totals
 
 
@@ -28,12 +28,13 @@ def relax(decisions: Decisions, bits: Bits, totals: Totals) -> Relaxed:
     with Deadline().enforced():  # the bound is what remains when time is up
         above = _linear_bound(decisions, bits, totals)
         model = replace(decisions.rules, objective=above.slope)
-        values, prices = np.where(above.slope > 0, model.upper, model.lower), np.zeros(len(model.row_lower))
-        if len(prices) and (found := relaxation(model)).status == "optimal":
+        values, prices = np.where(above.slope > 0, model.upper, model.lower), Prices.none(len(model.row_lower))
+        if len(model.row_lower) and (found := relaxation(model)).status == "optimal":
             values, prices = found.values, found.prices
     bound = above.constant + model.cut(prices).constant
-    error = summing_error(totals.size + abs(above.constant), len(totals.recourses))
-    return Relaxed(bound + error, values, above.slope - prices @ model.matrix)
+    reach = np.maximum(-model.lower, model.upper)
+    error = summing_error(totals.size + abs(above.constant) + np.abs(above.slope) @ reach, len(totals.recourses))
+    return Relaxed(bound + error, values, model.gains(prices.layers))
 
 
 def _linear_bound(decisions: Decisions, bits: Bits, totals: Totals) -> Cut:

@@ -120,8 +120,8 @@ def parted(written: Written, decisions: Decisions) -> Round:
         return Round(written.constant, on_decisions.objective, None)
     own_names, row_names = _chosen(names, matters[count:]), _chosen(written.row_names, ~is_rule & may_bind)
     recourse = Recourse(later.columns(matters), count, own_names, row_names)
-    if len(recourse.linked) == 0 and math.isfinite(alone := recourse.value(decisions.lower)):
-        return Round(written.constant + alone, on_decisions.objective, None)  # as when a constant is a fixed column
+    if (alone := recourse.alone()) is not None:
+        return Round(written.constant + alone, on_decisions.objective, None)
     return Round(written.constant, on_decisions.objective, recourse)
 
 

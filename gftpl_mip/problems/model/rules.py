@@ -16,12 +16,13 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Bools, Ints
+from gftpl_mip.core.arrays import Bools, Floats, Ints
 from gftpl_mip.core.deadline import Deadline
 from gftpl_mip.core.errors import InputError, UnplayableError
 from gftpl_mip.core.grid import Choice, GridProblem, box_size, choice_at
 from gftpl_mip.core.names import listing
 from gftpl_mip.core.perturbation import Perturbation
+from gftpl_mip.problems.model import exact
 from gftpl_mip.problems.model.bonus import BitBonuses, Bits, Bonus
 from gftpl_mip.problems.model.recourse import Recourse
 from gftpl_mip.problems.model.rounds import BuiltRounds, CoefficientRounds, Round, Rounds
@@ -30,6 +31,8 @@ from gftpl_mip.problems.model.solving import good_point
 Plan: TypeAlias = dict[str, int]
 """A value for each decision."""
 Build: TypeAlias = Callable[[Any], Any] | Mapping[str, Any]
+
+_PENALTY = 1e6  # times the smallest stake
 
 
 class ModelRules(GridProblem[Plan, Any]):
@@ -64,7 +67,7 @@ class ModelRules(GridProblem[Plan, Any]):
         later = own.recourse.value(decided) if own.recourse else 0.0
         if not math.isfinite(later):
             raise self.unplayable(f"The round {shown(observation)}", decided, later)
-        return math.fsum([own.constant, *(own.gains * decided).tolist(), later])
+        return exact.dot([own.constant, later, *own.gains], [1, 1, *decided])
 
     def round_of(self, observation: Any, number: int | None = None) -> Round:
         try:
@@ -121,7 +124,7 @@ class ModelRules(GridProblem[Plan, Any]):
             later = example.recourse.linear
             objective = np.append(example.gains, later.objective[len(self.shape) :])
             models = [replace(later, objective=objective).with_rows_of(rules), *models * (not self.standing)]
-        with Deadline().enforced():  # there is no answer at all without it, so no time limit applies
+        with Deadline().enforced():  # there is no answer at all without it, so it is not abandoned
             for point in map(good_point, models):
                 values = None if point is None else point[: len(self.shape)].astype(np.int64)
                 if values is not None and self.decisions.allowed(values[None])[0]:
@@ -136,17 +139,29 @@ class ModelRules(GridProblem[Plan, Any]):
         return self._spread(self.round_of(observation))
 
     def _cancelling(self, observation: Any) -> float:
-        own, reach = self.round_of(observation), np.maximum(-self.decisions.lower, self.decisions.upper)
-        return abs(own.constant) + float(np.abs(own.gains) @ reach) + (own.recourse.spread if own.recourse else 0.0)
+        """The most that the round pays. No more can cancel, since each round's payoff is rounded only once."""
+        own, ends = self.round_of(observation), np.array([self.decisions.lower, self.decisions.upper])
+        later = (own.recourse.linear.objective * own.recourse.ends).max(axis=0).sum() if own.recourse else 0.0
+        return max(0.0, float(own.constant + (own.gains * ends).max(axis=0).sum() + later))
+
+    @property
+    def example_gains(self) -> Floats:
+        return self._rounds.example.gains
 
     def _spread(self, own: Round) -> float:
-        return float(np.abs(own.gains) @ (np.array(self.shape) - 1)) + (own.recourse.spread if own.recourse else 0.0)
+        return float(self._stakes(own).sum() + (own.recourse.stakes.sum() if own.recourse else 0.0))
+
+    def _stakes(self, own: Round) -> Floats:
+        return np.asarray(np.abs(own.gains) * (np.array(self.shape) - 1))
 
     @property
     def money_unit(self) -> float:
-        """What one decision is worth in the example. A recourse's spread would count penalties that are never paid."""
-        stakes = np.abs(self._rounds.example.gains) * (np.array(self.shape) - 1)
-        return float(stakes.mean()) or self.payoff_range / len(self.shape)
+        """What one decision is worth in the example, or else its share of the recourse. Penalties are left out."""
+        example = self._rounds.example
+        for stakes in (self._stakes(example), example.recourse.stakes if example.recourse else np.zeros(0)):
+            if stakes.any():
+                return float(stakes[stakes <= _PENALTY * stakes[stakes > 0].min()].sum()) / len(self.shape)
+        return 1 / len(self.shape)
 
     @property
     def names(self) -> tuple[str, ...]:

@@ -15,6 +15,7 @@ from gftpl_mip.core.errors import InputError
 from gftpl_mip.core.grid import Box, Choice, rough_size
 from gftpl_mip.core.history import History
 from gftpl_mip.core.limits import MAX_TABLE, require_at_most
+from gftpl_mip.core.precision import EPSILON
 from gftpl_mip.problems.model import joined
 from gftpl_mip.problems.model.bonus import Bonus
 from gftpl_mip.problems.model.recourse import Recourse
@@ -48,6 +49,7 @@ class ModelProblem(ModelRules):
     """
 
     kind = "model"
+    totals_cancel = True
     most_boxed_axes = _MOST_RUNGS
     loader: Callable[[], ModelProblem] | None = None
     """Makes it again in another process, where its `build` could not be found by name."""
@@ -63,7 +65,7 @@ class ModelProblem(ModelRules):
 
     def value(self, action: Plan, history: History[Any]) -> float:
         """It is -inf if some round is infeasible for the action, so that no oracle chooses it."""
-        return float(self.score(np.array([self.encode(action)]), history)[0])
+        return self.worth(np.array(self.encode(action)), history)[0]
 
     def value_as_played(self, action: Plan, history: History[Any]) -> float:
         decided = self.decisions.values_of(action)
@@ -73,26 +75,42 @@ class ModelProblem(ModelRules):
         return self.value(action, history)
 
     def score(self, choices: Ints, history: History[Any]) -> Floats:
+        """Where a recourse's value is not proven, its bound is counted. So no table hides a better action."""
         totals = self.totals(history)
-        values = self.linear_score(choices, totals)
-        for at, decided in enumerate(choices + self.decisions.lower if totals.recourses else ()):
-            values[at] += self._recourse_value(decided, history)
-        return values
+        if not totals.recourses:
+            return self.linear_score(choices, totals)
+        return np.array([self.worth(choice, history)[1] for choice in choices], dtype=float)
 
     def linear_score(self, choices: Ints, totals: Totals) -> Floats:
         """All but the recourse."""
-        earned = (choices + self.decisions.lower) @ totals.gains + totals.constant
-        return np.asarray(earned + self.bits.of(choices) @ totals.bonuses if totals.bonuses.any() else earned)
+        return totals.earned(self._factors(choices))
 
-    def _recourse_value(self, decided: Ints, history: History[Any]) -> float:
-        terms = []
-        for recourse, weight in self.totals(history).recourses.items():
-            if (value := recourse.value(decided)) == math.inf:
+    def leads(self, choices: Ints, history: History[Any]) -> Floats | None:
+        totals, factors = self.totals(history), self._factors(choices)
+        return None if totals.recourses else totals.earned(factors - factors[0])
+
+    def _factors(self, choices: Ints) -> Ints:
+        ones = np.ones((*choices.shape[:-1], 1), dtype=np.int64)
+        return np.concatenate([ones, choices + self.decisions.lower, self.bits.of(choices)], axis=-1)
+
+    def worth(self, choice: Ints, history: History[Any]) -> tuple[float, float]:
+        """What the choice is known to earn, and the most that it may. Both are right but for their own rounding."""
+        totals, decided, factors = self.totals(history), choice + self.decisions.lower, self._factors(choice)
+        later, doubt = [], 0.0
+        for recourse, weight in totals.recourses.items():
+            value, bound, _ = recourse.worth(decided)
+            if value == math.inf:
                 raise self.unplayable(self.place_of(recourse, history), decided, value)
             if value == -math.inf:
-                return value
-            terms.append(weight * value)
-        return math.fsum(terms)
+                return value, value
+            later.append(weight * value)
+            doubt += weight * (bound - value)
+        total = math.fsum([*(factors @ terms for terms in totals.parts), *later])
+        cancelled = max(0.0, sum(map(abs, later)) - 2 * abs(total))
+        return total, total + doubt + 2 * EPSILON * cancelled
+
+    def scores_exactly(self, history: History[Any]) -> bool:
+        return not any(recourse.in_doubt for recourse in self.totals(history).recourses)
 
     def place_of(self, recourse: Recourse, history: History[Any]) -> str:
         """The first round that has this recourse, for a message."""

@@ -1,156 +1,144 @@
-"""The one place where scoring meets a solver: the HiGHS inside scipy.
+"""The best point of a model with integer columns, and how much better one could still be.
 
-What a round pays is part of the problem, so it must not depend on the oracle or on its solver. Linear programs are
-solved here. Integer ones go to a process of their own, since HiGHS prints and ignores Ctrl-C while it branches.
+Mostly HiGHS's suggestion settles it. Where its bound cannot be believed, or its point does not reach that bound once
+it is checked, branch and bound on checked linear programs goes on from there.
 """
 
 import math
 from dataclasses import replace
-from typing import Any, Literal, NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from gftpl_mip.core.arrays import Floats
-from gftpl_mip.core.deadline import checkpoint, seconds_left
+from gftpl_mip.core.deadline import seconds_allotted
 from gftpl_mip.core.errors import SolverError
-from gftpl_mip.core.worker import KeptWorker, WorkerDiedError
+from gftpl_mip.core.precision import EPSILON, FINEST_TYPED, common_step
 from gftpl_mip.problems.model.linear import Linear
+from gftpl_mip.problems.model.refining import Answer, relaxation
+from gftpl_mip.problems.model.suggestions import Suggester, made_whole
 
-_LARGEST_COEFFICIENT = 65536.0  # tolerances are absolute, so the objective is brought near this size
-_WHOLE, _SAME = 1e-12, 1e-9
-_OPTIMAL, _INFEASIBLE, _UNBOUNDED = 0, 2, 3
-_worker = KeptWorker()
-
-
-class Answer(NamedTuple):
-    status: Literal["optimal", "infeasible", "unbounded"]
-    values: Floats = np.zeros(0)
-    prices: Floats = np.zeros(0)
-    """For a relaxation: what one more unit on each row's side would earn."""
-
-
-def relaxation(model: Linear) -> Answer:
-    from scipy import optimize
-
-    checkpoint()
-    equal = model.row_lower == model.row_upper
-    capped, floored = ~equal & (model.row_upper < np.inf), ~equal & (model.row_lower > -np.inf)
-    unit, small = _unit(model), math.prod(model.matrix.shape) < 20_000
-    matrix = model.matrix.toarray() if small else model.matrix  # scipy takes a small dense matrix much sooner
-    result = optimize.linprog(
-        -model.objective / unit,
-        (np.vstack if small else sparse.vstack)([matrix[capped], -matrix[floored]]),
-        np.append(model.row_upper[capped], -model.row_lower[floored]),
-        matrix[equal],
-        model.row_upper[equal],
-        np.column_stack([model.lower, model.upper]),
-        options={"presolve": False},  # with it, an unbounded model may be called infeasible
-    )
-    if result.status != _OPTIMAL:
-        return _without_optimum(model, result)
-    prices, (of_caps, of_floors) = np.zeros(len(equal)), np.split(result.ineqlin.marginals, [capped.sum()])
-    prices[equal] = -result.eqlin.marginals
-    prices[capped] -= of_caps
-    prices[floored] += of_floors
-    return Answer("optimal", result.x, unit * prices)
-
-
-def _without_optimum(model: Linear, result: Any) -> Answer:
-    if result.status in (_INFEASIBLE, _UNBOUNDED):
-        return Answer("infeasible" if result.status == _INFEASIBLE else "unbounded")
-    if model.objective.any() and relaxation(_aimless(model)).status == "infeasible":
-        return Answer("infeasible")
-    raise _failure(result.message)
+_WHOLE = 1e-9
+_FEW_INTEGERS, _MANY_NODES, _FEW_NODES, _NODES_FOR_ANY_POINT = 30, 300, 30, 2000
 
 
 def optimum(model: Linear) -> Answer:
-    """A best point, whose integer columns are exactly whole."""
-    relaxed = relaxation(model)
+    """A best point, whose integer columns are exactly whole. It is "stopped" if a time limit cut the search short."""
+    relaxed = _required(relaxation(model))
     if relaxed.status == "unbounded":
-        return relaxed if optimum(_aimless(model)).status == "optimal" else Answer("infeasible")
-    if relaxed.status == "infeasible":
+        return relaxed if optimum(model.aimless()).status != "infeasible" else Answer("infeasible")
+    if relaxed.status == "infeasible" or not _fractions(model, relaxed.values).any():
         return relaxed
-    if _fractions(model, relaxed.values).max(initial=0) <= _WHOLE:
-        return Answer("optimal", _rounded(model, relaxed.values))
-    status, values, message = _branch_apart(model, {"mip_rel_gap": 0.0})
-    if status not in (_OPTIMAL, _INFEASIBLE):
-        raise _failure(message)
-    return _made_whole(model, values) if status == _OPTIMAL else Answer("infeasible")
+    return _required(_Tree(model).search(relaxed))
 
 
 def good_point(model: Linear) -> Floats | None:
     """The best point in a short search, or else any. None if there is none."""
-    values = _branch_apart(model, {"mip_rel_gap": 1e-3, "node_limit": 50})[1]
-    found = optimum(_aimless(model)) if values is None else Answer("optimal", _rounded(model, values))
-    return found.values if found.status == "optimal" else None
+    found = Suggester(model).good() if (model.lower < model.upper).any() else Answer("failed")
+    found = found if found.status == "optimal" else optimum(model.aimless())
+    return None if found.status == "infeasible" else found.values
 
 
-def _made_whole(model: Linear, values: Floats) -> Answer:
-    """A solver takes 0.000001 for 0, and a large coefficient turns that into a gain. If it has, branch on it."""
-    fractions, whole = _fractions(model, values), _rounded(model, values)
-    if fractions.max() <= _WHOLE and model.integer.all():
-        return Answer("optimal", whole)
-    lower, upper = np.where(model.integer, whole, model.lower), np.where(model.integer, whole, model.upper)
-    held = relaxation(replace(model, lower=lower, upper=upper))
-    claimed = model.objective @ values - _SAME * (np.abs(model.objective) @ np.abs(values))
-    if held.status == "optimal" and (model.objective @ held.values >= claimed or not fractions.any()):
-        return Answer("optimal", _rounded(model, held.values))
-    if not fractions.any():
-        return Answer("optimal", whole)
-    column = int(fractions.argmax())
-    is_it = np.arange(len(values)) == column
-    below = replace(model, upper=np.where(is_it, math.floor(values[column]), model.upper))
-    above = replace(model, lower=np.where(is_it, math.ceil(values[column]), model.lower))
-    solved = [found for found in map(optimum, (below, above)) if found.status == "optimal"]
-    return max(solved, key=lambda found: float(model.objective @ found.values), default=Answer("infeasible"))
+class _Tree:
+    """Depth first. A node is the model within narrower bounds, and comes with a bound on its value."""
+
+    def __init__(self, model: Linear) -> None:
+        self._model = model
+        paid = (model.lower < model.upper) & (model.objective != 0)
+        step = common_step(np.abs(model.objective[paid])) if model.integer[paid].all() else 0.0
+        self._step = step if step >= FINEST_TYPED else 0.0
+        """All points' values differ by whole multiples of it."""
+        self._best: Floats | None = None
+        self._value, self._rounding = -math.inf, 0.0
+        self._bound = -math.inf
+        """On the nodes that are closed."""
+        self._worth_asking, self._out_of_time = True, False
+
+    def search(self, root: Answer) -> Answer:
+        integers = np.count_nonzero(self._model.integer & (self._model.lower < self._model.upper))
+        enough_nodes = _MANY_NODES if integers <= _FEW_INTEGERS else _FEW_NODES
+        waiting = self._branches(self._model, math.inf, root)
+        for nodes in range(_NODES_FOR_ANY_POINT):
+            self._out_of_time |= bool(waiting) and seconds_allotted() == 0
+            if self._out_of_time and self._best is None:
+                self._offer(Suggester(self._model).any())
+            if not waiting or self._out_of_time or (nodes >= enough_nodes and self._best is not None):
+                break
+            node, bound = waiting.pop()
+            if not self._closes(bound):
+                waiting += self._branches(node, bound, relaxation(node))
+        for _, bound in waiting:
+            self._close(bound)
+        if self._best is None:
+            return Answer("infeasible" if self._bound == -math.inf else "failed")
+        doubt = max(0.0, self._bound - self._value)
+        return Answer("stopped" if self._out_of_time else "optimal", self._best, self._value, doubt)
+
+    def _branches(self, node: Linear, bound: float, relaxed: Answer) -> list[tuple[Linear, float]]:
+        """The parts of the node that are still open."""
+        if relaxed.status != "optimal":
+            self._close(-math.inf if relaxed.status == "infeasible" else bound)
+            return []
+        point, bound = relaxed.values, min(bound, relaxed.earned + relaxed.doubt)
+        if not _fractions(node, point).any():
+            self._offer(relaxed)
+            self._close(bound)
+            return []
+        if _fractions(node, point).max() <= _WHOLE:
+            self._offer(made_whole(node, point))
+        if self._worth_asking and not self._closes(bound):
+            bound, point = self._ask(node, bound, point)
+        if self._closes(bound):
+            return []
+        column = int(_fractions(node, point).argmax())
+        is_it = np.arange(len(point)) == column
+        below = replace(node, upper=np.where(is_it, math.floor(point[column]), node.upper))
+        above = replace(node, lower=np.where(is_it, math.ceil(point[column]), node.lower))
+        return [(one, bound) for one in ((above, below) if point[column] % 1 < 0.5 else (below, above))]
+
+    def _ask(self, node: Linear, bound: float, point: Floats) -> tuple[float, Floats]:
+        """The bound on what is left of the node, and the point to branch on.
+
+        HiGHS takes 0.000001 for 0, and a large coefficient turns that into a gain. If it has, it is asked again on
+        each side of that column. If it has failed in any other way, it would fail again.
+        """
+        suggester = Suggester(node)
+        for found in suggester.best():
+            self._offer(found.whole)
+            bound, self._out_of_time = min(bound, found.bound), found.out_of_time
+            if found.bound == -math.inf or found.bound - 2 * found.allowance <= self._value:
+                self._close(bound)
+                return -math.inf, point
+            if found.out_of_time or self._closes(bound):
+                return bound, point
+        if found.point is not None and found.allowance and _fractions(node, found.point).max() > _WHOLE / 1000:
+            return bound, found.point
+        self._worth_asking = False
+        return bound, point
+
+    def _offer(self, found: Answer) -> None:
+        if found.status == "optimal" and found.earned > self._value:
+            self._best, self._value = found.values, found.earned
+            self._rounding = 2 * EPSILON * float(np.abs(self._model.objective) @ np.abs(found.values))
+
+    def _closes(self, bound: float) -> bool:
+        """Close a node with this bound, if it can hold nothing better than the best point."""
+        if closes := bound <= self._value + max(0.9 * self._step - self._rounding, self._rounding):
+            self._close(bound)
+        return closes
+
+    def _close(self, bound: float) -> None:
+        if bound > self._value + 0.9 * self._step - self._rounding:
+            self._bound = max(self._bound, bound)
 
 
-def _branch_apart(model: Linear, options: dict[str, Any]) -> tuple[int, Any, str]:
-    try:
-        reply = _worker.call(_branch, model, options | {"time_limit": seconds_left() + 0.01})
-    except WorkerDiedError as error:
-        raise _failure(error) from None
-    if reply.error is not None:
-        raise _failure(reply.error)
-    status, values, message = reply.value
-    if status != _OPTIMAL:
-        checkpoint()
-    return status, values if values is None else np.clip(values, model.lower, model.upper), message
-
-
-def _branch(model: Linear, options: dict[str, Any]) -> tuple[int, Any, str]:
-    """Presolve is left off where bounds close the search: on a small model it only costs time."""
-    from scipy import optimize
-
-    is_closed = np.isfinite([model.lower, model.upper])[:, model.integer].all()
-    result = optimize.milp(
-        -model.objective / _unit(model),
-        integrality=model.integer,
-        bounds=(model.lower, model.upper),
-        constraints=optimize.LinearConstraint(model.matrix, model.row_lower, model.row_upper),
-        options=options | {"presolve": not is_closed or model.matrix.nnz > 100},
-    )
-    return result.status, result.x, result.message
-
-
-def _unit(model: Linear) -> float:
-    """A power of 2, so that dividing by it rounds nothing."""
-    return float(2.0 ** math.frexp((np.abs(model.objective).max() or 1.0) / _LARGEST_COEFFICIENT)[1])
-
-
-def _aimless(model: Linear) -> Linear:
-    return replace(model, objective=np.zeros_like(model.objective))
-
-
-def _rounded(model: Linear, values: Floats) -> Floats:
-    return np.where(model.integer, np.round(values), values)
+def _required(found: Answer) -> Answer:
+    if found.status == "failed" or found.doubt == math.inf:
+        raise SolverError(
+            "HiGHS gave no answer for a round that passed the check of its rows and its bound. "
+            "Bring the model's coefficients closer in size, and bound its variables."
+        )
+    return found
 
 
 def _fractions(model: Linear, values: Floats) -> Floats:
-    within = np.clip(values, model.lower, model.upper)
-    return np.asarray(np.abs(within - _rounded(model, within)))
-
-
-def _failure(cause: object) -> SolverError:
-    return SolverError(f"HiGHS could not score a round ({cause}). Bring the model's coefficients closer in size.")
+    return np.where(model.integer, np.abs(values - np.round(values)), 0.0)

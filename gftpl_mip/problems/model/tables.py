@@ -22,12 +22,17 @@ class Tables:
 
     def earnings(self, box: Box, totals: Totals) -> Floats:
         """Each choice's value, recourse apart."""
+        coarse, fine = (self._earnings(box, terms) for terms in totals.parts)
+        return coarse + fine
+
+    def _earnings(self, box: Box, terms: Floats) -> Floats:
         bits, first = self._bits, box_ends(box)[0]
-        at_first = totals.constant + (first + self._decisions.lower) @ totals.gains + bits.of(first) @ totals.bonuses
+        gains, bonuses = terms[1 : 1 + len(box)], terms[1 + len(box) :]
+        at_first = terms[0] + (first + self._decisions.lower) @ gains + bits.of(first) @ bonuses
         more = []
         for axis, options in _free(box):
             digits = options[:, None] >> bits.places[bits.axes == axis] & 1
-            own = options * totals.gains[axis] + digits @ totals.bonuses[bits.axes == axis]
+            own = (options - options[0]) * gains[axis] + digits @ bonuses[bits.axes == axis]
             more.append(own - own[0])
         return _every_sum(float(at_first), more)
 

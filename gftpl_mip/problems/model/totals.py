@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property, reduce
+from operator import add
 from typing import Any
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats
+from gftpl_mip.core.arrays import Floats, Ints
 from gftpl_mip.core.errors import InputError
 from gftpl_mip.core.history import History, Part
+from gftpl_mip.problems.model import exact
 from gftpl_mip.problems.model.bonus import Bonus
 from gftpl_mip.problems.model.recourse import Recourse
 from gftpl_mip.problems.model.rules import ModelRules
@@ -21,27 +23,45 @@ _REMEMBERED = 16
 
 @dataclass(frozen=True)
 class Totals:
-    constant: float
-    gains: Floats
-    """For each unit of each decision."""
-    bonuses: Floats
-    """For each binary digit that is 1."""
+    layers: Floats
+    """Two rows that add up to the terms: the constant, the gains, and then the bonuses."""
+    decisions: int
     recourses: dict[Recourse, float]
     weight: float
     """Of all the real rounds."""
     size: float
-    """The most that the sizes of the linear terms could add up to. Rounding is relative to it."""
+    """The most that the sizes of the linear terms could add up to."""
+
+    @property
+    def constant(self) -> float:
+        return float(self.layers[0, 0])
+
+    @property
+    def gains(self) -> Floats:
+        """For each unit of each decision."""
+        return self.layers[0, 1 : 1 + self.decisions]
+
+    @property
+    def bonuses(self) -> Floats:
+        """For each binary digit that is 1."""
+        return self.layers[0, 1 + self.decisions :]
+
+    @cached_property
+    def parts(self) -> tuple[Floats, Floats]:
+        """The terms again, as coarse ones that add up exactly for any action, and the fine rest."""
+        coarse, fine = exact.coarse_and_fine(self.layers[0], 4 * self.size)
+        return coarse, fine + self.layers[1]
+
+    def earned(self, factors: Ints) -> Floats:
+        """For each row of factors on the terms, the total. However the terms cancel, it is rounded only once."""
+        coarse, fine = self.parts
+        return np.asarray(factors @ coarse + factors @ fine)
 
     def __add__(self, other: Totals) -> Totals:
         more = {one: self.recourses.get(one, 0.0) + weight for one, weight in other.recourses.items()}
-        return Totals(
-            self.constant + other.constant,
-            self.gains + other.gains,
-            self.bonuses + other.bonuses,
-            self.recourses | more,
-            self.weight + other.weight,
-            self.size + other.size,
-        )
+        count = self.layers.shape[1]
+        layers = exact.sums(np.arange(count), np.vstack([self.layers, other.layers]), count)
+        return Totals(layers, self.decisions, self.recourses | more, self.weight + other.weight, self.size + other.size)
 
 
 class Adder:
@@ -49,17 +69,18 @@ class Adder:
 
     def __init__(self, rules: ModelRules) -> None:
         self._rules = rules
-        self._reach = np.maximum(-rules.decisions.lower, rules.decisions.upper)
+        self._reach = np.maximum(1, np.maximum(-rules.decisions.lower, rules.decisions.upper))
+        self._nothing = Totals(np.zeros((2, 1 + len(self._reach) + len(rules.bits.axes))), len(self._reach), {}, 0, 0)
         self._known: dict[tuple[int, int, int], tuple[Part[Any], Totals]] = {}
 
     def totals(self, history: History[Any]) -> Totals:
-        return sum(map(self._of_part, history.parts), self._of_rounds([]))
+        return reduce(add, map(self._of_part, history.parts)) if history.parts else self._nothing
 
     def _of_part(self, part: Part[Any]) -> Totals:
         key = id(part.source), id(part.weights), part.start  # the entry keeps the part alive, and so its ids
         earlier, totals = self._known.pop(key, (None, None))
         if earlier is None or totals is None or earlier.stop > part.stop:
-            earlier, totals = part._replace(stop=part.start), self._of_rounds([])
+            earlier, totals = part._replace(stop=part.start), self._nothing
         if new := range(earlier.stop, part.stop):
             totals += self._of_rounds((at + 1, float(part.weights[at]), part.source[at]) for at in new)
         self._known[key] = part, totals
@@ -68,21 +89,24 @@ class Adder:
         return totals
 
     def _of_rounds(self, rounds: Iterable[tuple[int, float, Any]]) -> Totals:
-        bits, weight_in_all = self._rules.bits, 0.0
-        constants, gains, bonuses = [0.0], [np.zeros(len(self._reach))], np.zeros(len(bits.axes))
+        bits, count = self._rules.bits, len(self._reach)
+        weights, terms = [], []
+        bonus_at, bonuses = [], []
         recourses: dict[Recourse, float] = {}
         for number, weight, observation in rounds:
             if isinstance(observation, Bonus):
                 if observation not in bits.position:
                     raise InputError(f"{observation} is no digit of a decision. Take it from problem.perturbation().")
-                bonuses[bits.position[observation]] += weight if observation.value else -weight
-                constants.append(0.0 if observation.value else weight)
+                bonus_at += [0, 1 + count + bits.position[observation]]
+                bonuses += [0.0, weight] if observation.value else [weight, -weight]
             elif weight:
-                own, weight_in_all = self._rules.round_of(observation, number), weight_in_all + weight
-                constants.append(weight * own.constant)
-                gains.append(weight * own.gains)
+                own = self._rules.round_of(observation, number)
+                weights.append(weight)
+                terms.append(np.append(own.constant, own.gains))
                 if own.recourse:
                     recourses[own.recourse] = recourses.get(own.recourse, 0.0) + weight
-        size = float(np.abs(constants).sum() + np.abs(gains).sum(axis=0) @ self._reach + np.abs(bonuses).sum())
-        by_decision = np.array(list(map(math.fsum, np.transpose(gains).tolist())))  # gains and costs may cancel
-        return Totals(math.fsum(constants), by_decision, bonuses, recourses, weight_in_all, size)
+        weighted = exact.products(np.reshape(weights, (-1, 1)), np.reshape(terms, (-1, 1 + count)))
+        places = np.append(np.tile(np.arange(1 + count), 2 * len(weights)), bonus_at).astype(np.int64)
+        layers = exact.sums(places, np.append(weighted, bonuses), self._nothing.layers.shape[1])
+        size = float(np.abs(weighted[0]).sum(axis=0) @ np.append(1, self._reach) + np.abs(bonuses).sum())
+        return Totals(layers, count, recourses, sum(weights), size)

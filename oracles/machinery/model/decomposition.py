@@ -29,7 +29,7 @@ from gftpl_mip.problems.model.recourse import Recourse
 _MOST_CHOICES, _MOST_ACTIONS, _MOST_BOUNDS = 2**22, 2**17, 50_000_000
 _SMALL_MODEL = 2_000  # nonzeros, up to which a solver is quick on the joined rounds
 _MOST_RELAXED, _MOST_EXACT = 2_000, 100  # actions in one solve. With more, the cuts are too weak to pay.
-_NOISE, _INFEASIBLE = 1e-10, -1e-6
+_PADDING, _NOISE, _INFEASIBLE = 1e-13, 1e-10, -1e-6
 _UNSEEN, _RELAXED, _EXACT = 0, 1, 2
 
 
@@ -38,7 +38,7 @@ class _Bounds:
 
     def __init__(self, recourse: Recourse, actions: Floats, first: Cut) -> None:
         self._recourse, self._actions = recourse, actions
-        self.values = first.constant + actions @ first.slope
+        self.values = self._along(first)
         self.depth = np.full(len(actions), _UNSEEN, dtype=np.int8)
         """How closely each action has been looked at."""
         self.solves = 0
@@ -50,20 +50,26 @@ class _Bounds:
         self.solves += not is_known
         if is_known or self.depth[at] == _RELAXED:
             alike = self._alike(decided) if len(recourse.linked) < len(decided) else at
-            self.values[alike], self.depth[alike] = recourse.value(decided), _EXACT
+            self.values[alike], self.depth[alike] = _padded(recourse.worth(decided).bound), _EXACT
             return
         if cut := recourse.cut_near(decided):
-            np.minimum(
-                self.values, cut.constant + self._actions @ cut.slope, out=self.values, where=self.depth < _EXACT
-            )
+            np.minimum(self.values, self._along(cut), out=self.values, where=self.depth < _EXACT)
         else:
             cut = recourse.feasibility_cut_at(decided)
             self.values[cut.constant + self._actions @ cut.slope < _INFEASIBLE] = -np.inf
         self.depth[at] = _RELAXED
 
+    def _along(self, cut: Cut) -> Floats:
+        return np.asarray(_padded(cut.constant + self._actions @ cut.slope))
+
     def _alike(self, decided: Ints) -> Any:
         linked = self._recourse.linked
         return (self._actions[:, linked] == decided[linked]).all(axis=1)
+
+
+def _padded(bounds: Any) -> Any:
+    """So that their sums are bounds too, however they cancel."""
+    return bounds * (1 + _PADDING * np.sign(bounds))
 
 
 class _Master:
@@ -88,6 +94,8 @@ class _Master:
             if recourse not in self.bounds:
                 first = recourse.first_cut(problem.decisions.rules, totals.gains / totals.weight)
                 self.bounds[recourse] = _Bounds(recourse, self.actions, first)
+            if recourse.in_doubt:  # this solve may have more time for it
+                np.minimum(self.bounds[recourse].depth, _RELAXED, out=self.bounds[recourse].depth)
         return [(weight, self.bounds[recourse]) for recourse, weight in totals.recourses.items()]
 
 
@@ -115,7 +123,8 @@ def _pays(problem: ModelProblem, history: History[Any], learning: bool) -> bool:
     recourses = problem.totals(history).recourses
     if not recourses or rough_size(problem.box) > _MOST_CHOICES:
         return False
-    return learning or (len(recourses) > 1 and sum(one.linear.matrix.nnz for one in recourses) > _SMALL_MODEL)
+    is_large = len(recourses) > 1 and sum(one.linear.matrix.nnz for one in recourses) > _SMALL_MODEL
+    return learning or is_large or not all(one.is_plain for one in recourses)
 
 
 class _Search:
@@ -128,12 +137,14 @@ class _Search:
         """The actions that every recourse has relaxed. The best of them is what the others must beat."""
         self._favourite: int | None = None
         self.solves = 0
+        costs = (weight * one.dearest for one, weight in self._totals.recourses.items())
+        self._cost_noise = _NOISE * (self._totals.size + 2 * sum(costs))
 
     def run(self, tolerance: float) -> bool:
         """Return whether the attempt is now proven."""
         problem, attempt, master = self._problem, self._attempt, self._master
         self._weighted = master.weighted_bounds(problem, attempt.history)
-        linear = problem.tables.earnings(problem.box, self._totals)[master.numbers]
+        self._linear = linear = _padded(problem.tables.earnings(problem.box, self._totals)[master.numbers])
         if master.leader is not None:
             self._look_closer(master.leader, _UNSEEN, math.inf)
         looked_at: tuple[set[int], ...] = set(), set()
@@ -149,8 +160,9 @@ class _Search:
             self._favourite = top if depth > _UNSEEN else max(self._relaxed, key=bounds.item, default=None)
             runner_up = float(np.delete(bounds, top).max(initial=-math.inf))
             if depth == _EXACT:
-                self.offer_favourite()
-            if self._proves(runner_up if depth == _EXACT else highest, top, tolerance) or depth == _EXACT:
+                self._conclude(top, runner_up, tolerance)
+                return True
+            if self._proves(highest, top, tolerance):
                 return True
             looked_at[depth].add(top)
             rival = runner_up if depth == _RELAXED else bounds[self._relaxed].max(initial=-math.inf)
@@ -163,12 +175,19 @@ class _Search:
             decided = self._master.actions[self._favourite].astype(np.int64)
             self._attempt.offer(problem.decode((decided - problem.decisions.lower).tolist()))
 
+    def _conclude(self, top: int, runner_up: float, tolerance: float) -> None:
+        """The action with the highest bound has been scored. Where that left a doubt, its bound stands."""
+        self.offer_favourite()
+        choice = self._master.actions[top].astype(np.int64) - self._problem.decisions.lower
+        value, bound = self._problem.worth(choice, self._attempt.history)
+        self._proves(max(runner_up, bound) if bound > value else runner_up, top, tolerance)
+
     def _proves(self, bound: float, top: int, tolerance: float) -> bool:
         """Take a bound on the actions not yet offered. Cuts allow for rounding, so a mere tie need not be scored."""
         attempt = self._attempt
-        size = float(self._totals.size + sum(weight * abs(own.values[top]) for weight, own in self._weighted))
+        size = float(abs(self._linear[top]) + sum(weight * abs(own.values[top]) for weight, own in self._weighted))
         attempt.bound = max(attempt.value, bound + summing_error(size, len(self._weighted)))
-        attempt.noise, lead = _NOISE * size, attempt.bound - attempt.value
+        attempt.noise, lead = _NOISE * size + self._cost_noise, attempt.bound - attempt.value
         report(attempt.problem, attempt.history, bound=attempt.bound)
         if 0 < lead <= attempt.noise and attempt.grain.closes(attempt.value, attempt.bound):
             attempt.bound = attempt.value
