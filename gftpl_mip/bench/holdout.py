@@ -5,6 +5,7 @@ from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 from gftpl_mip.core.arguments import require_instance
+from gftpl_mip.core.deadline import allotted
 from gftpl_mip.core.errors import InputError
 from gftpl_mip.core.history import History
 from gftpl_mip.core.oracle import OracleLike, as_oracle
@@ -115,10 +116,12 @@ def holdout(
     problem = with_prices_chosen_again(problem, earlier)
     solver = make_oracle(oracle, time_limit=time_limit) if isinstance(oracle, str) else as_oracle(oracle)
     found = solver.solve(problem, earlier)
-    baselines, cautious = problem.baselines(earlier), cautious_answer(problem, earlier, time_limit)
-    later = judged(problem, found.action, baselines, history[len(earlier) :], cautious)
-    actions = {"fitted": found.action} | ({"cautious": cautious.action} if cautious else {}) | baselines
-    values = {label: problem.value(action, earlier) for label, action in actions.items()}
+    cautious = cautious_answer(problem, earlier, time_limit)
+    with allotted(solver.seconds_allowed):
+        baselines = problem.baselines(earlier)
+        later = judged(problem, found.action, baselines, history[len(earlier) :], cautious)
+        actions = {"fitted": found.action} | ({"cautious": cautious.action} if cautious else {}) | baselines
+        values = {label: problem.value(action, earlier) for label, action in actions.items()}
     return Holdout(problem, found, actions, values, len(earlier), later)
 
 

@@ -30,13 +30,8 @@ def learn(
     if report:
         from gftpl_mip.report.reports import learn_report
 
-        learn_report(
-            report,
-            f"{name} learned from {log_name(files, short=True)}",
-            result,
-            run.learner.problem,
-            run.learner.history,
-            run.played,
-        )
+        title = f"{name} learned from {log_name(files, short=True)}"
+        with run.scoring():
+            learn_report(report, title, result, run.learner.problem, run.learner.history, run.played)
     if run.interrupted:
         raise KeyboardInterrupt

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
+from gftpl_mip.core.deadline import allotted
 from gftpl_mip.core.history import History
 from gftpl_mip.core.oracle import BaseOracle
 from gftpl_mip.core.problem import AnyProblem
@@ -26,7 +27,8 @@ def solve_live(
             with _shown(progress):
                 return oracle.solve(problem, history, start=start), False
         except KeyboardInterrupt:
-            return replace(progress.solution(), oracle=oracle.name), True
+            with allotted(0):
+                return replace(progress.solution(), oracle=oracle.name), True
 
 
 class LiveOracle(BaseOracle):
@@ -34,6 +36,11 @@ class LiveOracle(BaseOracle):
 
     def __init__(self, oracle: BaseOracle, before: Callable[[AnyProblem], None]) -> None:
         self._oracle, self._before, self.name, self.interrupted = oracle, before, oracle.name, False
+
+    @property
+    def seconds_allowed(self) -> float | None:
+        """After Ctrl-C, whatever is still to be scored gets as little time as will do."""
+        return 0 if self.interrupted else self._oracle.seconds_allowed
 
     def search(self, problem: AnyProblem, history: History[Any], tolerance: float) -> Solution[Any]:
         self._before(problem)

@@ -4,7 +4,7 @@ import json
 import math
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import nullcontext, suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 from typing import Any
 
 from gftpl_mip.cli import resume, terminal
@@ -13,6 +13,7 @@ from gftpl_mip.cli.live import solve_live
 from gftpl_mip.cli.oracle_options import OracleOptions
 from gftpl_mip.cli.problem_options import ProblemOptions, log_name, prices_of
 from gftpl_mip.core.caution import standing
+from gftpl_mip.core.deadline import allotted
 from gftpl_mip.core.errors import InputError, UnplayableError, warn
 from gftpl_mip.core.history import History
 from gftpl_mip.core.problem import AnyProblem
@@ -46,9 +47,13 @@ class Replay:
         self.interrupted = False
         """Ctrl-C cut the solve in hindsight short."""
 
+    def scoring(self) -> AbstractContextManager[None]:
+        """For a step that may score a hard round outside a solve. After Ctrl-C it gets as little time as will do."""
+        return allotted(0 if self.interrupted else self._oracle.seconds_allowed)
+
     def play_file(self, name: str, files: list[str], reading: ProblemOptions) -> None:
         state = self._options.state
-        with in_instalments() if state else nullcontext():
+        with in_instalments() if state else nullcontext(), self.scoring():
             problem, history = reading.read(name, files)
         self._reading = reading_of(history)
         with locked(state) if state else nullcontext():
@@ -58,7 +63,8 @@ class Replay:
             given = resume.given_settings(reading, self._options, self._choosing.oracle_name)
             if given["prices_from_data"] and not state.exists():
                 resume.require_amounts(problem, history, log_name(files))
-            self.learner = resume.continued(state, self.learner, given, self._oracle)
+            with self.scoring():
+                self.learner = resume.continued(state, self.learner, given, self._oracle)
             try:
                 self.play(*resume.unlearned(self.learner, history, log_name(files)))
             except KeyboardInterrupt:
@@ -70,11 +76,12 @@ class Replay:
         """The learner starts from what the first round shows, so that nothing played depends on a later one."""
         first_round = problem.opening_with(history.observations[0])
         for known in (problem, first_round):  # whatever the full problem would refuse is refused now
-            self.learner = self._options.make(known, self._oracle, self._choosing.seed, len(history))
+            with self.scoring():
+                self.learner = self._options.make(known, self._oracle, self._choosing.seed, len(history))
 
     def play(self, rounds: Sequence[Any], labels: Sequence[str] | None) -> None:
         learner, started = self.learner, time.perf_counter()
-        earlier, earned = learner.rounds, learner.payoff
+        earlier, earned, learner._seconds_to_score = learner.rounds, learner.payoff, self._oracle.seconds_allowed
         try:
             for one in with_progress_bar(play(learner, self._refining(rounds)), len(rounds), "Learning"):
                 if self._keep_rounds:
@@ -116,8 +123,11 @@ class Replay:
             terminal.note(f"note: use next: {json.dumps(self.learner.act(), ensure_ascii=False)}")
         with terminal.quiet_stdout():
             oracle = self._oracle if self._exact else make_oracle(time_limit=self._choosing.time_limit)
-            best, self.interrupted = solve_live(oracle, problem, history, self._known_in_hindsight())
-            result = self._result(best)
+            with self.scoring():
+                known = self._known_in_hindsight()
+            best, self.interrupted = solve_live(oracle, problem, history, known)
+            with self.scoring():
+                result = self._result(best)
         if as_json:
             terminal.show_json(result)
         else:

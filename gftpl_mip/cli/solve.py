@@ -25,6 +25,7 @@ def solve(
 ) -> None:
     """Find what would have earned most on a log, and prove it."""
     from gftpl_mip.cli.live import LiveOracle
+    from gftpl_mip.core.deadline import allotted
     from gftpl_mip.files.described import reading_of
     from gftpl_mip.files.output import require_writable
 
@@ -34,10 +35,12 @@ def solve(
     require_writable(report, *reading.inputs(files))
     with terminal.quiet_stdout():
         oracle = LiveOracle(choosing.make(), before=lambda problem: reading.announce_prices(problem, as_json))
-        problem, log = reading.read(name, files)
+        with allotted(oracle.seconds_allowed):
+            problem, log = reading.read(name, files)
         if holdout is None:
             found, rounds, later = oracle.solve(problem, log), len(log), None
-            baselines = {label: problem.value(action, log) for label, action in problem.baselines(log).items()}
+            with allotted(oracle.seconds_allowed):
+                baselines = {label: problem.value(action, log) for label, action in problem.baselines(log).items()}
         else:
             from gftpl_mip.bench.holdout import holdout as hold_back
 
@@ -55,6 +58,7 @@ def solve(
     if report:
         from gftpl_mip.report.reports import solve_report
 
-        solve_report(report, f"{name} for {log_name(files, short=True)}", result, problem, log)
+        with allotted(oracle.seconds_allowed):
+            solve_report(report, f"{name} for {log_name(files, short=True)}", result, problem, log)
     if oracle.interrupted:
         raise KeyboardInterrupt
