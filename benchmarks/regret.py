@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 
 import gftpl_mip as g
 from benchmarks.common import parser, print_table
-from gftpl_mip.core.arrays import Floats
+from gftpl_mip.arithmetic.arrays import Floats
 from gftpl_mip.report.figures import save_png, styled
 
 ROUNDS, PRICES, EVERY = 4000, 16, 50

@@ -1,16 +1,10 @@
 """The public names. Each is a promise: see docs/api.md."""
 
+from gftpl_mip.arithmetic.money import price_grid
 from gftpl_mip.bench.check_oracle import check_oracle
 from gftpl_mip.bench.compare import compare
 from gftpl_mip.bench.holdout import holdout
-from gftpl_mip.core.errors import GftplError, GftplWarning, InputError, SolverError
-from gftpl_mip.core.history import History
-from gftpl_mip.core.money import price_grid
-from gftpl_mip.core.oracle import FunctionOracle, Oracle
-from gftpl_mip.core.perturbation import Datasets
-from gftpl_mip.core.problem import Problem
-from gftpl_mip.core.progress import report_action
-from gftpl_mip.core.solution import Solution
+from gftpl_mip.errors import GftplError, GftplWarning, InputError, SolverError
 from gftpl_mip.files.readers.allocation import read_allocation
 from gftpl_mip.files.readers.bidding import read_bidding
 from gftpl_mip.files.readers.levels import read_levels
@@ -19,6 +13,12 @@ from gftpl_mip.files.readers.pricing import read_pricing
 from gftpl_mip.files.readers.reserves import read_reserves
 from gftpl_mip.files.state import load_learner, save_learner
 from gftpl_mip.formulations.shared.model import Model
+from gftpl_mip.game.history import History
+from gftpl_mip.game.oracle import FunctionOracle, Oracle
+from gftpl_mip.game.perturbation import Datasets
+from gftpl_mip.game.problem import Problem
+from gftpl_mip.game.progress import report_action
+from gftpl_mip.game.solution import Solution
 from gftpl_mip.markets import generate
 from gftpl_mip.online import bounds
 from gftpl_mip.online.check_problem import check_problem

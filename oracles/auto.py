@@ -3,14 +3,13 @@
 from dataclasses import replace
 from typing import Any
 
-from gftpl_mip.core.deadline import Deadline, checked_time_limit
-from gftpl_mip.core.errors import SolverError, TooLargeError, UnsupportedError, warn
-from gftpl_mip.core.grid import GridProblem
-from gftpl_mip.core.history import History
-from gftpl_mip.core.oracle import BaseOracle
-from gftpl_mip.core.problem import AnyProblem
-from gftpl_mip.core.solution import Solution
+from gftpl_mip.errors import SolverError, TooLargeError, UnsupportedError, warn
 from gftpl_mip.formulations.shared.narrowing import narrow
+from gftpl_mip.game.grid import GridProblem
+from gftpl_mip.game.history import History
+from gftpl_mip.game.oracle import BaseOracle
+from gftpl_mip.game.problem import AnyProblem
+from gftpl_mip.game.solution import Solution
 from gftpl_mip.oracles.heuristics.local_search import LocalSearch
 from gftpl_mip.oracles.machinery.auto_online import AutoOnline
 from gftpl_mip.oracles.machinery.effort import table_seconds
@@ -21,6 +20,7 @@ from gftpl_mip.oracles.machinery.verdict import best_of_table
 from gftpl_mip.oracles.machinery.without_solver import without_solver
 from gftpl_mip.oracles.mip import MipOracle
 from gftpl_mip.oracles.table import TableOracle
+from gftpl_mip.processes.deadline import Deadline, checked_time_limit
 
 DEFAULT_SECONDS, DEFAULT_SECONDS_ONLINE = 60.0, 5.0
 _INSTANT_SECONDS, _QUICK_SECONDS, _SURE_SECONDS = 0.005, 0.2, 10.0

@@ -4,12 +4,12 @@ import copy
 import math
 from typing import Any
 
-from gftpl_mip.core.errors import TooLargeError, UnsupportedError
-from gftpl_mip.core.history import History
-from gftpl_mip.core.oracle import BaseOracle
-from gftpl_mip.core.problem import AnyProblem
-from gftpl_mip.core.running import RunningSum
-from gftpl_mip.core.solution import Solution
+from gftpl_mip.errors import TooLargeError, UnsupportedError
+from gftpl_mip.game.history import History
+from gftpl_mip.game.oracle import BaseOracle
+from gftpl_mip.game.problem import AnyProblem
+from gftpl_mip.game.running import RunningSum
+from gftpl_mip.game.solution import Solution
 from gftpl_mip.oracles.machinery.recursions import recursion_for
 from gftpl_mip.oracles.machinery.verdict import concluded
 from gftpl_mip.oracles.table import by_table

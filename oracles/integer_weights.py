@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from gftpl_mip.core.errors import InputError
-from gftpl_mip.core.history import History
-from gftpl_mip.core.money import amount
-from gftpl_mip.core.oracle import BaseOracle, OracleLike, as_oracle
-from gftpl_mip.core.printing import call
-from gftpl_mip.core.problem import AnyProblem
-from gftpl_mip.core.solution import Solution
+from gftpl_mip.arithmetic.money import amount
+from gftpl_mip.errors import InputError
+from gftpl_mip.game.history import History
+from gftpl_mip.game.oracle import BaseOracle, OracleLike, as_oracle
+from gftpl_mip.game.problem import AnyProblem
+from gftpl_mip.game.solution import Solution
+from gftpl_mip.printing.cards import call
 
 
 class IntegerWeights(BaseOracle):

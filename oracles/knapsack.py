@@ -3,19 +3,19 @@
 from dataclasses import replace
 from typing import Any
 
-from gftpl_mip.core.compiled import compiling_until
-from gftpl_mip.core.deadline import Deadline, checked_time_limit
-from gftpl_mip.core.errors import UnsupportedError
-from gftpl_mip.core.history import History
-from gftpl_mip.core.oracle import BaseOracle
-from gftpl_mip.core.problem import AnyProblem
-from gftpl_mip.core.progress import is_watched, report_solution
-from gftpl_mip.core.solution import Solution
+from gftpl_mip.compiling.kernel import compiling_until
+from gftpl_mip.errors import UnsupportedError
+from gftpl_mip.game.history import History
+from gftpl_mip.game.oracle import BaseOracle
+from gftpl_mip.game.problem import AnyProblem
+from gftpl_mip.game.progress import is_watched, report_solution
+from gftpl_mip.game.solution import Solution
 from gftpl_mip.oracles.machinery.allocation.items import Knapsack
 from gftpl_mip.oracles.machinery.allocation.search import Search
 from gftpl_mip.oracles.machinery.verdict import concluded
 from gftpl_mip.problems.allocation import Allocation
 from gftpl_mip.problems.grain import grain_of
+from gftpl_mip.processes.deadline import Deadline, checked_time_limit
 
 
 class KnapsackOracle(BaseOracle):

@@ -8,17 +8,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gftpl_mip.core.deadline import Deadline, checked_time_limit
-from gftpl_mip.core.errors import InputError, SolverError, TooLargeError, warn
-from gftpl_mip.core.grid import AnyGridProblem, Box, GridProblem, box_ends
-from gftpl_mip.core.history import History
-from gftpl_mip.core.money import amount, whole_number
-from gftpl_mip.core.oracle import BaseOracle
-from gftpl_mip.core.printing import Printable, arguments_of
-from gftpl_mip.core.problem import AnyProblem
-from gftpl_mip.core.solution import Solution
+from gftpl_mip.arithmetic.money import amount, whole_number
+from gftpl_mip.errors import InputError, SolverError, TooLargeError, warn
 from gftpl_mip.formulations.shared.narrowing import narrow
 from gftpl_mip.formulations.shared.program import DEFAULT, Program, Scope, find_formulation
+from gftpl_mip.game.grid import AnyGridProblem, Box, GridProblem, box_ends
+from gftpl_mip.game.history import History
+from gftpl_mip.game.oracle import BaseOracle
+from gftpl_mip.game.problem import AnyProblem
+from gftpl_mip.game.solution import Solution
 from gftpl_mip.oracles.heuristics.local_search import best_climb
 from gftpl_mip.oracles.machinery.effort import table_seconds
 from gftpl_mip.oracles.machinery.model.decomposition import decomposed
@@ -29,6 +27,8 @@ from gftpl_mip.oracles.machinery.shortlist import LONG, SHORT, Outside, Shortlis
 from gftpl_mip.oracles.machinery.verdict import scored
 from gftpl_mip.oracles.machinery.without_solver import without_solver
 from gftpl_mip.oracles.solvers import DEFAULT_SOLVER, Solver, SolverOptions, needs_integers, ready_solver
+from gftpl_mip.printing.cards import Printable, arguments_of
+from gftpl_mip.processes.deadline import Deadline, checked_time_limit
 
 _MANY_AXES = 200
 _SECONDS_TO_GUESS = 0.2  # before branching, which soon finds better actions itself

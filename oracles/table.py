@@ -3,14 +3,14 @@
 import copy
 from typing import Any
 
-from gftpl_mip.core.arrays import Floats
-from gftpl_mip.core.catalogue import Catalogue, first_best
-from gftpl_mip.core.grid import AnyGridProblem, Box, GridProblem
-from gftpl_mip.core.history import History
-from gftpl_mip.core.oracle import BaseOracle
-from gftpl_mip.core.problem import AnyProblem
-from gftpl_mip.core.running import RunningSum
-from gftpl_mip.core.solution import Solution
+from gftpl_mip.arithmetic.arrays import Floats
+from gftpl_mip.game.catalogue import Catalogue, first_best
+from gftpl_mip.game.grid import AnyGridProblem, Box, GridProblem
+from gftpl_mip.game.history import History
+from gftpl_mip.game.oracle import BaseOracle
+from gftpl_mip.game.problem import AnyProblem
+from gftpl_mip.game.running import RunningSum
+from gftpl_mip.game.solution import Solution
 from gftpl_mip.oracles.machinery.effort import table_seconds
 from gftpl_mip.oracles.machinery.shortlist import SHORT, Outside, Shortlist, best_outside
 from gftpl_mip.oracles.machinery.verdict import best_of_table

@@ -6,14 +6,14 @@ import re
 import gftpl_mip
 
 SECTIONS = {
-    "Reading and making logs": ("files.readers", "markets", "core.history", "core.money"),
-    "Problem classes": ("problems", "core.problem", "core.perturbation"),
-    "Oracles and solvers": ("oracles", "formulations", "core.oracle", "core.solution", "core.progress"),
+    "Reading and making logs": ("files.readers", "markets", "game.history", "arithmetic.money"),
+    "Problem classes": ("problems", "game.problem", "game.perturbation"),
+    "Oracles and solvers": ("oracles", "formulations", "game.oracle", "game.solution", "game.progress"),
     "Learners": ("online", "files.state"),
     "Checks and comparisons": ("bench", "online.check_problem"),
     "Holdout and plots": ("report", "bench.holdout"),
     "Theory": ("online.bounds", "problems.levels.myerson"),
-    "Exceptions": ("core.errors",),
+    "Exceptions": ("errors",),
 }
 """Each section holds the names that are defined in these parts of the package. The closest match counts."""
 

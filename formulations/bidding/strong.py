@@ -6,12 +6,12 @@ from itertools import islice
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Bools, Floats, Ints, expand_ranges, merged_rows
-from gftpl_mip.core.history import History
-from gftpl_mip.core.precision import EPSILON, common_step
+from gftpl_mip.arithmetic.arrays import Bools, Floats, Ints, expand_ranges, merged_rows
+from gftpl_mip.arithmetic.precision import EPSILON, common_step
 from gftpl_mip.formulations.shared.builder import ONE, ModelBuilder, require_room
 from gftpl_mip.formulations.shared.ladders import Ladders
 from gftpl_mip.formulations.shared.program import Program, Scope, fit_solvers, formulation
+from gftpl_mip.game.history import History
 from gftpl_mip.problems.bidding import Bidding
 from gftpl_mip.problems.bidding.rules import Asking
 from gftpl_mip.problems.bidding.valuation import most_bid

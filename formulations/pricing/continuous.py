@@ -7,8 +7,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Bools, Floats, Ints
-from gftpl_mip.core.history import History
+from gftpl_mip.arithmetic.arrays import Bools, Floats, Ints
 from gftpl_mip.formulations.pricing.purchases import PriceColumns, Purchases
 from gftpl_mip.formulations.pricing.repricing import best_prices_for
 from gftpl_mip.formulations.shared.builder import ModelBuilder, require_room
@@ -20,6 +19,7 @@ from gftpl_mip.formulations.shared.program import (
     formulation,
     in_one_range,
 )
+from gftpl_mip.game.history import History
 from gftpl_mip.problems.pricing import ContinuousPricing
 from gftpl_mip.problems.pricing.offers import Offers
 from gftpl_mip.problems.pricing.rules import Buyers

@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats, offsets
-from gftpl_mip.core.grid import point
-from gftpl_mip.core.history import History
-from gftpl_mip.core.precision import common_step, tie_slack
+from gftpl_mip.arithmetic.arrays import Floats, offsets
+from gftpl_mip.arithmetic.precision import common_step, tie_slack
 from gftpl_mip.formulations.pricing.purchases import PriceColumns, Purchases
 from gftpl_mip.formulations.shared.builder import ModelBuilder
 from gftpl_mip.formulations.shared.ladders import Ladders
 from gftpl_mip.formulations.shared.program import Program, Scope, earns_its_claim, fit_solvers
+from gftpl_mip.game.grid import point
+from gftpl_mip.game.history import History
 from gftpl_mip.problems.pricing import Pricing
 from gftpl_mip.problems.pricing.offers import Offers
 from gftpl_mip.problems.pricing.rules import Buyers

@@ -7,9 +7,9 @@ purchases fixed, the prices are a small linear program, whose answer is tidied u
 import numpy as np
 from scipy import sparse
 
-from gftpl_mip.core.arrays import Bools, Floats
-from gftpl_mip.core.deadline import seconds_left
+from gftpl_mip.arithmetic.arrays import Bools, Floats
 from gftpl_mip.problems.pricing.offers import Offers
+from gftpl_mip.processes.deadline import seconds_left
 
 _MARGINS = (1e-9, 1e-7)  # by which a bundle must be strictly worse, as a share of the highest value
 

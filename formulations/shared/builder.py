@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from gftpl_mip.core.arrays import Bools, Floats, Ints, add_up
-from gftpl_mip.core.deadline import checkpoint
-from gftpl_mip.core.limits import MAX_NONZEROS, require_at_most
+from gftpl_mip.arithmetic.arrays import Bools, Floats, Ints, add_up
 from gftpl_mip.formulations.shared.model import Advice, Model, Names
+from gftpl_mip.limits import MAX_NONZEROS, require_at_most
+from gftpl_mip.processes.deadline import checkpoint
 
 Kind: TypeAlias = Literal["continuous", "implied", "integer"]
 """An implied integer is continuous, but can be made integer without changing the optimum."""

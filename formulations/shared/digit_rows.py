@@ -6,7 +6,7 @@ The rows allow the same whole points as the one that they replace.
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats, Ints
+from gftpl_mip.arithmetic.arrays import Floats, Ints
 from gftpl_mip.formulations.shared.builder import ZERO, ModelBuilder
 
 LARGEST_PLAIN = 100_000

@@ -11,8 +11,8 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 from scipy import sparse
 
-from gftpl_mip.core.arrays import Bools, Floats, Ints
-from gftpl_mip.core.deadline import checkpoint
+from gftpl_mip.arithmetic.arrays import Bools, Floats, Ints
+from gftpl_mip.processes.deadline import checkpoint
 
 Advice: TypeAlias = Literal["none", "branch", "cut", "search"]
 SENSE_LETTERS = {"<": "L", ">": "G", "=": "E"}

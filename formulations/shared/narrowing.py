@@ -3,9 +3,9 @@
 from functools import singledispatch
 from typing import Any
 
-from gftpl_mip.core.deadline import Deadline
-from gftpl_mip.core.grid import AnyGridProblem, Box
-from gftpl_mip.core.history import History
+from gftpl_mip.game.grid import AnyGridProblem, Box
+from gftpl_mip.game.history import History
+from gftpl_mip.processes.deadline import Deadline
 
 
 @singledispatch

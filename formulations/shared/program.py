@@ -9,15 +9,15 @@ from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats
-from gftpl_mip.core.discovery import import_all
-from gftpl_mip.core.errors import UnsupportedError
-from gftpl_mip.core.grid import AnyGridProblem, Box
-from gftpl_mip.core.history import History
-from gftpl_mip.core.precision import FINEST_TYPED, common_step
-from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.arithmetic.arrays import Floats
+from gftpl_mip.arithmetic.precision import FINEST_TYPED, common_step
+from gftpl_mip.errors import UnsupportedError
 from gftpl_mip.formulations.shared.ladders import Ladders
 from gftpl_mip.formulations.shared.model import Model
+from gftpl_mip.game.grid import AnyGridProblem, Box
+from gftpl_mip.game.history import History
+from gftpl_mip.game.problem import AnyProblem
+from gftpl_mip.plugins.discovery import import_all
 
 _MOST_STEPS = 1e7
 

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from gftpl_mip.core.catalogue import Catalogue
-from gftpl_mip.core.errors import SolverError
-from gftpl_mip.core.history import History
-from gftpl_mip.core.money import whole_number
-from gftpl_mip.core.oracle import BaseOracle, OracleLike, as_oracle
-from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.arithmetic.money import whole_number
+from gftpl_mip.errors import SolverError
+from gftpl_mip.game.catalogue import Catalogue
+from gftpl_mip.game.history import History
+from gftpl_mip.game.oracle import BaseOracle, OracleLike, as_oracle
+from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.markets import market_type
 
 _SLACK = 1e-12

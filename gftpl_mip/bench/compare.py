@@ -5,13 +5,13 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from gftpl_mip.arithmetic.money import amount, whole_number
 from gftpl_mip.bench import executors, league, records, saving
 from gftpl_mip.bench.contestants import Entries, line_up
 from gftpl_mip.bench.plan import Instances, instances_of, tasks_of
 from gftpl_mip.bench.results import Results
 from gftpl_mip.bench.tasks import Task
-from gftpl_mip.core.errors import InputError
-from gftpl_mip.core.money import amount, whole_number
+from gftpl_mip.errors import InputError
 from gftpl_mip.files.known import read_known
 from gftpl_mip.files.options import split_list
 from gftpl_mip.files.output import require_writable

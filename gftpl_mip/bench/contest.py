@@ -16,15 +16,15 @@ import numpy as np
 
 from gftpl_mip.bench.contestants import Contestant
 from gftpl_mip.bench.tasks import Task
-from gftpl_mip.core.discovery import import_all
-from gftpl_mip.core.grid import GridProblem
-from gftpl_mip.core.oracle import BaseOracle, as_oracle
-from gftpl_mip.core.progress import Progress, watching
-from gftpl_mip.core.worker import tell
+from gftpl_mip.game.grid import GridProblem
+from gftpl_mip.game.oracle import BaseOracle, as_oracle
+from gftpl_mip.game.progress import Progress, watching
 from gftpl_mip.online.ftpl import GeneralizedFTPL
 from gftpl_mip.online.runner import play
 from gftpl_mip.oracles.machinery.registry import make_oracle
 from gftpl_mip.oracles.solvers import Isolated
+from gftpl_mip.plugins.discovery import import_all
+from gftpl_mip.processes.worker import tell
 
 _SENT_AT_ONCE, _LEAST_PAUSE, _PAUSE_SHARE = 50, 0.002, 0.05
 _prepared: list[tuple[Task, BaseOracle]] = []

@@ -10,10 +10,9 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from gftpl_mip.bench.packing import packed
-from gftpl_mip.core.entry_points import Offer
-from gftpl_mip.core.errors import InputError
-from gftpl_mip.core.oracle import OracleLike, as_oracle
-from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.errors import InputError
+from gftpl_mip.game.oracle import OracleLike, as_oracle
+from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.oracles.machinery.registry import (
     applies,
     is_built_in,
@@ -24,6 +23,7 @@ from gftpl_mip.oracles.machinery.registry import (
 )
 from gftpl_mip.oracles.mip import MipOracle
 from gftpl_mip.oracles.solvers import find_solver, solver_offer
+from gftpl_mip.plugins.entry_points import Offer
 
 Entry: TypeAlias = str | OracleLike
 Entries: TypeAlias = Entry | Iterable[Entry] | Mapping[str, Entry] | None

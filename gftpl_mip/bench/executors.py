@@ -7,8 +7,8 @@ from typing import Any
 
 from gftpl_mip.bench.run import execute
 from gftpl_mip.bench.tasks import Task
-from gftpl_mip.core.errors import InputError, SolverError, warn
-from gftpl_mip.core.worker import close_all_workers
+from gftpl_mip.errors import InputError, SolverError, warn
+from gftpl_mip.processes.worker import close_all_workers
 
 _LOOK_SECONDS = 0.2
 

@@ -4,17 +4,17 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import TYPE_CHECKING, Any
 
-from gftpl_mip.core.arguments import require_instance
-from gftpl_mip.core.deadline import allotted
-from gftpl_mip.core.errors import InputError
-from gftpl_mip.core.history import History
-from gftpl_mip.core.oracle import OracleLike, as_oracle
-from gftpl_mip.core.printing import Card, Grid, Printable, cell
-from gftpl_mip.core.problem import AnyProblem
-from gftpl_mip.core.solution import Solution
+from gftpl_mip.errors import InputError
 from gftpl_mip.files.prices import with_prices_chosen_again
+from gftpl_mip.game.arguments import require_instance
+from gftpl_mip.game.history import History
+from gftpl_mip.game.oracle import OracleLike, as_oracle
+from gftpl_mip.game.problem import AnyProblem
+from gftpl_mip.game.solution import Solution
 from gftpl_mip.oracles.machinery.cautious import cautious_answer
 from gftpl_mip.oracles.machinery.registry import make_oracle
+from gftpl_mip.printing.cards import Card, Grid, Printable, cell
+from gftpl_mip.processes.deadline import allotted
 from gftpl_mip.report import wording
 from gftpl_mip.report.later_rounds import judged
 

@@ -6,11 +6,11 @@ from collections.abc import Mapping
 from statistics import fmean
 from typing import Any, TypeAlias
 
+from gftpl_mip.arithmetic.precision import rounding
 from gftpl_mip.bench.records import beside_known
-from gftpl_mip.core.precision import rounding
-from gftpl_mip.core.primal import primal_gap, primal_integral
-from gftpl_mip.core.solution import ROUNDING
 from gftpl_mip.files.known import Known
+from gftpl_mip.game.solution import ROUNDING
+from gftpl_mip.report.primal import primal_gap, primal_integral
 
 Row: TypeAlias = dict[str, Any]
 

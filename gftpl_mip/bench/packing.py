@@ -10,7 +10,7 @@ from types import ModuleType
 
 import cloudpickle
 
-from gftpl_mip.core.errors import InputError
+from gftpl_mip.errors import InputError
 
 _registering = threading.Lock()
 

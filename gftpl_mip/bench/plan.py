@@ -7,9 +7,9 @@ from typing import Any, TypeAlias
 from gftpl_mip.bench.contestants import Contestant, numbered_apart
 from gftpl_mip.bench.suites import suite
 from gftpl_mip.bench.tasks import Instance, Task
-from gftpl_mip.core.errors import InputError
-from gftpl_mip.core.history import History
-from gftpl_mip.core.problem import AnyProblem, Problem
+from gftpl_mip.errors import InputError
+from gftpl_mip.game.history import History
+from gftpl_mip.game.problem import AnyProblem, Problem
 
 Pair: TypeAlias = tuple[AnyProblem, History[Any]]
 Instances: TypeAlias = str | Pair | Iterable[Pair] | Mapping[str, Pair]

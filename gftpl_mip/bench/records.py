@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 from pathlib import PurePosixPath
 from typing import Any
 
-from gftpl_mip.core.errors import InputError, warn
-from gftpl_mip.core.names import listing
-from gftpl_mip.core.solution import ROUNDING
+from gftpl_mip.errors import InputError, warn
 from gftpl_mip.files.known import Known
 from gftpl_mip.files.source import tidy
+from gftpl_mip.game.names import listing
+from gftpl_mip.game.solution import ROUNDING
 from gftpl_mip.report.wording import money
 
 _PROOF_GAP = 1e-4

@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from gftpl_mip.core.errors import InputError
+from gftpl_mip.errors import InputError
 
 VERSION = 2
 

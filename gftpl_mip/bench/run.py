@@ -14,8 +14,8 @@ from typing import Any
 from gftpl_mip import __version__
 from gftpl_mip.bench import contest
 from gftpl_mip.bench.tasks import Task
-from gftpl_mip.core.errors import InputError, MissingSolverError
-from gftpl_mip.core.worker import Worker, WorkerDiedError
+from gftpl_mip.errors import InputError, MissingSolverError
+from gftpl_mip.processes.worker import Worker, WorkerDiedError
 
 _GRACE_SECONDS, _START_SECONDS = 3.0, 60.0
 _scoring = threading.Lock()  # runs share their instance, whose problem may keep work between calls

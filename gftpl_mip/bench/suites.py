@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from gftpl_mip.core.errors import InputError
-from gftpl_mip.core.history import History
-from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.errors import InputError
+from gftpl_mip.game.history import History
+from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.markets import generate, market_type
 
 _SUITES: dict[str, list[tuple[str, int, str, dict[str, Any]]]] = {

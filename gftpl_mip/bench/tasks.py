@@ -12,8 +12,8 @@ from typing import Any, Literal
 from gftpl_mip import __version__
 from gftpl_mip.bench.contestants import Contestant
 from gftpl_mip.bench.packing import packed
-from gftpl_mip.core.history import History
-from gftpl_mip.core.problem import AnyProblem, Problem
+from gftpl_mip.game.history import History
+from gftpl_mip.game.problem import AnyProblem, Problem
 
 Mode = Literal["offline", "online"]
 

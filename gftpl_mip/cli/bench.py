@@ -10,7 +10,7 @@ from gftpl_mip.cli import terminal
 from gftpl_mip.cli.groups import flag
 from gftpl_mip.cli.oracle_options import ORACLES, SOLVERS, AsJson, MipOptions, Report, Seed
 from gftpl_mip.cli.problem_options import ProblemOptions, prices_of
-from gftpl_mip.core.errors import InputError
+from gftpl_mip.errors import InputError
 from gftpl_mip.report import league_table
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ from typer import Option
 from gftpl_mip.cli import terminal
 from gftpl_mip.cli.oracle_options import AsJson
 from gftpl_mip.cli.problem_options import FileNames, ProblemName, ProblemOptions, log_name
-from gftpl_mip.core.errors import InputError, warn
+from gftpl_mip.errors import InputError, warn
 from gftpl_mip.report import wording
 
 
@@ -23,9 +23,9 @@ def evaluate(
     as_json: AsJson = False,
 ) -> None:
     """Score an action on a file. Its prices need not be on any list."""
-    from gftpl_mip.core.names import listing
     from gftpl_mip.files.described import reading_of
     from gftpl_mip.files.documents import read_action
+    from gftpl_mip.game.names import listing
     from gftpl_mip.problems.policies.rules import is_policy
 
     place, chosen = read_action(action, reading.encoding)

@@ -8,7 +8,7 @@ from typer import Option
 from gftpl_mip.cli import terminal
 from gftpl_mip.cli.oracle_options import AsJson, Formulation
 from gftpl_mip.cli.problem_options import FileNames, ProblemName, ProblemOptions
-from gftpl_mip.core.errors import InputError
+from gftpl_mip.errors import InputError
 
 
 def export(

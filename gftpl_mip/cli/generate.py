@@ -12,7 +12,7 @@ from gftpl_mip.cli import terminal
 from gftpl_mip.cli.groups import flag
 from gftpl_mip.cli.oracle_options import AsJson, Seed
 from gftpl_mip.cli.problem_options import ProblemName
-from gftpl_mip.core.errors import InputError
+from gftpl_mip.errors import InputError
 
 
 def generate(

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 from typer import Option
 
 from gftpl_mip.cli.groups import flag
-from gftpl_mip.core.errors import InputError
+from gftpl_mip.errors import InputError
 
 if TYPE_CHECKING:
-    from gftpl_mip.core.oracle import BaseOracle
-    from gftpl_mip.core.problem import AnyProblem
+    from gftpl_mip.game.oracle import BaseOracle
+    from gftpl_mip.game.problem import AnyProblem
     from gftpl_mip.online.learner import Learner
 
 _OWN_OPTIONS = {

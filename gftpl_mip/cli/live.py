@@ -7,12 +7,12 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
-from gftpl_mip.core.deadline import allotted
-from gftpl_mip.core.history import History
-from gftpl_mip.core.oracle import BaseOracle
-from gftpl_mip.core.problem import AnyProblem
-from gftpl_mip.core.progress import Progress, watching
-from gftpl_mip.core.solution import Solution
+from gftpl_mip.game.history import History
+from gftpl_mip.game.oracle import BaseOracle
+from gftpl_mip.game.problem import AnyProblem
+from gftpl_mip.game.progress import Progress, watching
+from gftpl_mip.game.solution import Solution
+from gftpl_mip.processes.deadline import allotted
 from gftpl_mip.report.wording import share, terms
 
 _QUIET_SECONDS = 1.0

@@ -18,7 +18,7 @@ from gftpl_mip.cli import bench, demo, evaluate, export, generate, learn, solve,
 from gftpl_mip.cli.groups import with_option_groups
 from gftpl_mip.cli.help import SectionedCommand
 from gftpl_mip.cli.terminal import note, only_json
-from gftpl_mip.core.errors import GftplError, GftplWarning, InputError
+from gftpl_mip.errors import GftplError, GftplWarning, InputError
 
 app = typer.Typer(
     add_completion=False,

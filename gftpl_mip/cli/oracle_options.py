@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 from typer import Option
 
 from gftpl_mip.cli.groups import flag
-from gftpl_mip.core.errors import InputError, warn
+from gftpl_mip.errors import InputError, warn
 
 if TYPE_CHECKING:
-    from gftpl_mip.core.oracle import BaseOracle
+    from gftpl_mip.game.oracle import BaseOracle
 
 ORACLES = (
     "auto, mip, table, dp, knapsack, local-search, greedy, uniform, monopoly, roughgarden-wang, mir, lp-rounding, "

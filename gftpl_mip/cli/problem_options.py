@@ -10,13 +10,13 @@ from typer import Argument, Option
 
 from gftpl_mip.cli.groups import flag
 from gftpl_mip.cli.terminal import note
-from gftpl_mip.core.errors import InputError
+from gftpl_mip.errors import InputError
 from gftpl_mip.report.wording import price_list
 
 if TYPE_CHECKING:
-    from gftpl_mip.core.history import History
-    from gftpl_mip.core.problem import AnyProblem
     from gftpl_mip.files.prices import PriceChoice
+    from gftpl_mip.game.history import History
+    from gftpl_mip.game.problem import AnyProblem
 
 ProblemName = Annotated[
     str, Argument(metavar="PROBLEM", help="reserves, pricing, levels, allocation, bidding or model.")

@@ -12,16 +12,15 @@ from gftpl_mip.cli.learn_options import LearnOptions
 from gftpl_mip.cli.live import solve_live
 from gftpl_mip.cli.oracle_options import OracleOptions
 from gftpl_mip.cli.problem_options import ProblemOptions, log_name, prices_of
-from gftpl_mip.core.caution import standing
-from gftpl_mip.core.deadline import allotted
-from gftpl_mip.core.errors import InputError, UnplayableError, warn
-from gftpl_mip.core.history import History
-from gftpl_mip.core.problem import AnyProblem
-from gftpl_mip.core.solution import Solution
+from gftpl_mip.errors import InputError, UnplayableError, warn
 from gftpl_mip.files.described import reading_of
 from gftpl_mip.files.instalments import in_instalments
 from gftpl_mip.files.output import write_csv
 from gftpl_mip.files.state import locked, save_learner
+from gftpl_mip.game.caution import standing
+from gftpl_mip.game.history import History
+from gftpl_mip.game.problem import AnyProblem
+from gftpl_mip.game.solution import Solution
 from gftpl_mip.online.certified import Certified
 from gftpl_mip.online.ftpl import GeneralizedFTPL
 from gftpl_mip.online.guarantee import guarantee
@@ -29,6 +28,7 @@ from gftpl_mip.online.learner import Learner
 from gftpl_mip.online.runner import Round, play
 from gftpl_mip.oracles.machinery.effort import exact_seconds
 from gftpl_mip.oracles.machinery.registry import make_oracle
+from gftpl_mip.processes.deadline import allotted
 from gftpl_mip.report import wording
 from gftpl_mip.report.progress_bar import with_progress_bar
 

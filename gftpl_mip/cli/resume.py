@@ -10,13 +10,13 @@ from gftpl_mip.cli.groups import flag
 from gftpl_mip.cli.learn_options import LearnOptions
 from gftpl_mip.cli.problem_options import ProblemOptions, prices_of
 from gftpl_mip.cli.terminal import note
-from gftpl_mip.core.errors import InputError, warn
-from gftpl_mip.core.history import History
-from gftpl_mip.core.oracle import BaseOracle
-from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.errors import InputError, warn
 from gftpl_mip.files.model_formats.sameness import same_model
 from gftpl_mip.files.overlap import equal_rounds, overlap
 from gftpl_mip.files.state import read_state, restored, saved_problem
+from gftpl_mip.game.history import History
+from gftpl_mip.game.oracle import BaseOracle
+from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.online.learner import Learner
 
 _FROM_THE_DATA = ("names", "payoff_range", "money_unit", "items_per_round", "decimals", "example", "fingerprint")

@@ -25,9 +25,9 @@ def solve(
 ) -> None:
     """Find what would have earned most on a log, and prove it."""
     from gftpl_mip.cli.live import LiveOracle
-    from gftpl_mip.core.deadline import allotted
     from gftpl_mip.files.described import reading_of
     from gftpl_mip.files.output import require_writable
+    from gftpl_mip.processes.deadline import allotted
 
     is_plain = choosing.oracle_name == "auto" and holdout is None  # the others may need a list
     if name == "pricing" and reading.format and is_plain and reading.price_choice() is None:

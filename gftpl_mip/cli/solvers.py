@@ -24,8 +24,8 @@ def solvers(as_json: AsJson = False) -> None:
 
 def _tried(name: str) -> dict[str, Any]:
     """A solver works if it gets a small knapsack right."""
-    from gftpl_mip.core.errors import GftplError
-    from gftpl_mip.core.history import History
+    from gftpl_mip.errors import GftplError
+    from gftpl_mip.game.history import History
     from gftpl_mip.oracles.mip import MipOracle
     from gftpl_mip.oracles.solvers import find_solver
     from gftpl_mip.problems.allocation import Allocation

@@ -8,7 +8,7 @@ from contextlib import contextmanager, redirect_stdout
 from contextvars import ContextVar
 from typing import Any
 
-from gftpl_mip.core.long_tables import shortened
+from gftpl_mip.printing.long_tables import shortened
 from gftpl_mip.report.wording import Grid
 
 _MOST_ROWS = 60

@@ -2,8 +2,9 @@
 
 from typing import Any
 
-from gftpl_mip.core.errors import TooLargeError
-from gftpl_mip.core.limits import (
+from gftpl_mip.errors import TooLargeError
+from gftpl_mip.files.source import TOO_MUCH
+from gftpl_mip.limits import (
     MAX_BYTES,
     MAX_CELLS,
     MAX_HEADINGS,
@@ -13,7 +14,6 @@ from gftpl_mip.core.limits import (
     MAX_SLOW_ROWS,
     require_at_most,
 )
-from gftpl_mip.files.source import TOO_MUCH
 
 SAVE_AS_COLUMNS = "Split the file, or save it as Parquet or plain CSV."
 _LEAVE_OUT = "Leave out the columns that are not needed, or take a sample of the rounds."

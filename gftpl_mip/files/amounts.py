@@ -9,9 +9,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gftpl_mip.core.arrays import Floats, Ints
-from gftpl_mip.core.errors import InputError, warn
-from gftpl_mip.core.money import MAX_AMOUNT
+from gftpl_mip.arithmetic.arrays import Floats, Ints
+from gftpl_mip.arithmetic.money import MAX_AMOUNT
+from gftpl_mip.errors import InputError, warn
 from gftpl_mip.files.column import SPREADSHEET_ERROR, UNCALCULATED, Coded, Column, plain_numbers, says_no_amount
 from gftpl_mip.files.numbers import Readings, readings
 from gftpl_mip.files.table import RECALCULATE, Table

@@ -5,8 +5,8 @@ import re
 import numpy as np
 import pyarrow.compute as pc
 
-from gftpl_mip.core.arrays import Bools, Ints
-from gftpl_mip.core.errors import warn
+from gftpl_mip.arithmetic.arrays import Bools, Ints
+from gftpl_mip.errors import warn
 from gftpl_mip.files.column import SPREADSHEET_ERROR, bools
 from gftpl_mip.files.numbers import is_number
 from gftpl_mip.files.table import Table

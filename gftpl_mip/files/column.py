@@ -12,7 +12,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gftpl_mip.core.arrays import Bools, Floats, Ints
+from gftpl_mip.arithmetic.arrays import Bools, Floats, Ints
 from gftpl_mip.files.allowance import Allowance
 from gftpl_mip.files.arrow_arrays import unpacked, unpacked_bytes
 from gftpl_mip.files.source import tidy

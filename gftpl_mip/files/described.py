@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from gftpl_mip.core.history import History, Observation
+from gftpl_mip.game.history import History, Observation
 
 
 class DescribedHistory(History[Observation]):

@@ -10,11 +10,11 @@ from pathlib import Path, PurePath
 from typing import Any
 from urllib.parse import unquote
 
-from gftpl_mip.core.errors import InputError, warn
-from gftpl_mip.core.limits import MAX_BYTES, require_at_most
-from gftpl_mip.core.names import listing, natural_key
+from gftpl_mip.errors import InputError, warn
 from gftpl_mip.files.signatures import refuse_unreadable_zip
 from gftpl_mip.files.source import TOO_MUCH, Content, decompressed, measure
+from gftpl_mip.game.names import listing, natural_key
+from gftpl_mip.limits import MAX_BYTES, require_at_most
 
 _TABLE_ENDINGS = re.compile(r"\.(csv|tsv|tab|txt|dat|xls.?|ods|parquet|parq|pq|feather|arrow|(nd)?jsonl?|dta|zip)$")
 _PACKED_ENDINGS = re.compile(r"\.(gz|gzip|bz2|xz|zst)$")

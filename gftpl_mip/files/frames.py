@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from gftpl_mip.core.errors import InputError, TooLargeError
-from gftpl_mip.core.limits import MAX_ROWS, require_at_most
-from gftpl_mip.core.names import listing
+from gftpl_mip.errors import InputError, TooLargeError
 from gftpl_mip.files.allowance import Allowance, require_shape
 from gftpl_mip.files.arrow_arrays import unpacked_bytes
 from gftpl_mip.files.column import Column, cell_text
 from gftpl_mip.files.source import TOO_MUCH, tidy
 from gftpl_mip.files.table import Table, heading_key
+from gftpl_mip.game.names import listing
+from gftpl_mip.limits import MAX_ROWS, require_at_most
 
 _CANNOT_CONVERT = (pa.ArrowException, OverflowError, TypeError, ValueError)
 _FRAME_METHODS = ("collect", "compute", "to_frame", "iloc", "__arrow_c_stream__", "columns")

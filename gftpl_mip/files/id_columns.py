@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pyarrow.compute as pc
 
-from gftpl_mip.core.arrays import Floats
+from gftpl_mip.arithmetic.arrays import Floats
 from gftpl_mip.files.column import Column
 from gftpl_mip.files.numbers import readings
 from gftpl_mip.files.table import Table

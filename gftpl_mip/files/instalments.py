@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-from gftpl_mip.core.errors import InputError, warn
+from gftpl_mip.errors import InputError, warn
 
 _IN_INSTALMENTS = ContextVar("in instalments", default=False)
 

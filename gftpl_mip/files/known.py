@@ -7,11 +7,11 @@ from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from gftpl_mip.core.errors import InputError, warn
-from gftpl_mip.core.names import listing
+from gftpl_mip.errors import InputError, warn
 from gftpl_mip.files.numbers import readings
 from gftpl_mip.files.sheets import Expected, read_table
 from gftpl_mip.files.table import Table
+from gftpl_mip.game.names import listing
 
 _HEADINGS = ("instance", "value", "cost", "proven")
 _YES, _NO = ("true", "yes", "1", "1.0"), ("false", "no", "0", "0.0", "")

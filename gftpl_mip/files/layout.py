@@ -6,9 +6,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Bools, Floats
-from gftpl_mip.core.errors import InputError, warn
-from gftpl_mip.core.names import listing
+from gftpl_mip.arithmetic.arrays import Bools, Floats
+from gftpl_mip.errors import InputError, warn
 from gftpl_mip.files.amounts import AmountReader, decimal_mark
 from gftpl_mip.files.clutter import without_empty_rows
 from gftpl_mip.files.column import Coded, cell_text
@@ -17,6 +16,7 @@ from gftpl_mip.files.numbers import is_number, readings
 from gftpl_mip.files.sheets import Expected, FileOptions, is_in_memory, read_table
 from gftpl_mip.files.table import Table, heading_key
 from gftpl_mip.files.wide import Block, Wide, are_distinct, is_matrix, unpivoted
+from gftpl_mip.game.names import listing
 
 Heading: TypeAlias = str | int | Sequence[str | int] | None
 """A column's label. An id may span several: "period,group", or a list."""

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from gftpl_mip.core.errors import InputError
-from gftpl_mip.core.money import price_grid
+from gftpl_mip.arithmetic.money import price_grid
+from gftpl_mip.errors import InputError
 from gftpl_mip.files.column import cell_text
 from gftpl_mip.files.prices import GridToFit, PriceChoice
 from gftpl_mip.files.source import tidy

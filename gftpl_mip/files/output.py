@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
-from gftpl_mip.core.errors import InputError
+from gftpl_mip.errors import InputError
 
 
 @contextmanager

@@ -6,11 +6,11 @@ from typing import Any, Literal, TypeAlias, TypeVar
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats
-from gftpl_mip.core.errors import InputError, warn
-from gftpl_mip.core.history import History
-from gftpl_mip.core.money import Prices, price_grid, suggest_prices
-from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.arithmetic.arrays import Floats
+from gftpl_mip.arithmetic.money import Prices, price_grid, suggest_prices
+from gftpl_mip.errors import InputError, warn
+from gftpl_mip.game.history import History
+from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.problems.levels import Levels
 from gftpl_mip.problems.policies import FeaturePolicies
 from gftpl_mip.problems.shared.components import grouped

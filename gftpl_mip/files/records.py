@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from gftpl_mip.core.errors import InputError
+from gftpl_mip.errors import InputError
 from gftpl_mip.files.allowance import Allowance, require_json_size, require_shallow, require_shape, require_slow_shape
 from gftpl_mip.files.column import Column, cell_text
 from gftpl_mip.files.frames import numbered

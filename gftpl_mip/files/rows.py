@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from gftpl_mip.core.errors import InputError, warn
+from gftpl_mip.errors import InputError, warn
 from gftpl_mip.files.allowance import Allowance, require_slow_shape
 from gftpl_mip.files.column import Column, cell_text
 from gftpl_mip.files.source import tidy

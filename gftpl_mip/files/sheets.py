@@ -5,8 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple, TypedDict
 
-from gftpl_mip.core.errors import InputError
-from gftpl_mip.core.limits import MAX_BYTES, MAX_ROWS, require_at_most
+from gftpl_mip.errors import InputError
 from gftpl_mip.files.allowance import Allowance, require_cells
 from gftpl_mip.files.arrow_arrays import unpacked_bytes
 from gftpl_mip.files.cats import cats_rows, is_cats
@@ -24,6 +23,7 @@ from gftpl_mip.files.signatures import refuse_unreadable
 from gftpl_mip.files.source import TOO_MUCH, Content, decode, load, memory_for, name_of
 from gftpl_mip.files.table import Table, heading_key
 from gftpl_mip.files.workbook import from_workbook
+from gftpl_mip.limits import MAX_BYTES, MAX_ROWS, require_at_most
 
 
 class FileOptions(TypedDict, total=False):

@@ -2,7 +2,7 @@
 
 import re
 
-from gftpl_mip.core.errors import InputError
+from gftpl_mip.errors import InputError
 from gftpl_mip.files.source import Content
 
 _EXPORT = "Export the table as CSV, xlsx or Parquet."

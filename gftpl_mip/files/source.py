@@ -16,8 +16,8 @@ from typing import IO, Any, NamedTuple
 
 import pyarrow as pa
 
-from gftpl_mip.core.errors import InputError, TooLargeError, warn
-from gftpl_mip.core.limits import MAX_BYTES, MAX_ROWS, require_at_most
+from gftpl_mip.errors import InputError, TooLargeError, warn
+from gftpl_mip.limits import MAX_BYTES, MAX_ROWS, require_at_most
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

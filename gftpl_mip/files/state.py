@@ -10,18 +10,18 @@ from typing import Any
 
 import filelock
 
-from gftpl_mip.core.discovery import import_all
-from gftpl_mip.core.errors import GftplError, InputError, warn
-from gftpl_mip.core.oracle import OracleLike
-from gftpl_mip.core.problem import AnyProblem, Problem
+from gftpl_mip.errors import GftplError, InputError, warn
 from gftpl_mip.files.labels import mislabelled
 from gftpl_mip.files.migrations import migrated
 from gftpl_mip.files.output import replacing
 from gftpl_mip.files.source import memory_for
+from gftpl_mip.game.oracle import OracleLike
+from gftpl_mip.game.problem import AnyProblem, Problem
 from gftpl_mip.online.ftpl import GeneralizedFTPL
 from gftpl_mip.online.hedge import AdaHedge, Hedge
 from gftpl_mip.online.learner import Learner
 from gftpl_mip.oracles.machinery.registry import make_oracle
+from gftpl_mip.plugins.discovery import import_all
 
 FORMAT, VERSION = "gftpl-state", 2
 _EDGE = 10_000

@@ -8,14 +8,14 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gftpl_mip.core.errors import InputError, warn
-from gftpl_mip.core.limits import MAX_ROWS, require_at_most
-from gftpl_mip.core.names import listing
+from gftpl_mip.errors import InputError, warn
 from gftpl_mip.files.allowance import Allowance, require_cells, require_shape
 from gftpl_mip.files.column import SPREADSHEET_ERROR, UNCALCULATED, Column, plain_numbers
 from gftpl_mip.files.id_columns import is_id, may_be_id
 from gftpl_mip.files.numbers import is_number
 from gftpl_mip.files.table import Table, heading_key
+from gftpl_mip.game.names import listing
+from gftpl_mip.limits import MAX_ROWS, require_at_most
 
 
 @dataclass(frozen=True)

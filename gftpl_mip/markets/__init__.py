@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from gftpl_mip.core.discovery import module_names
-from gftpl_mip.core.errors import InputError
-from gftpl_mip.core.history import History
-from gftpl_mip.core.limits import require_at_most
-from gftpl_mip.core.money import whole_number
-from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.arithmetic.money import whole_number
+from gftpl_mip.errors import InputError
+from gftpl_mip.game.history import History
+from gftpl_mip.game.problem import AnyProblem
+from gftpl_mip.limits import require_at_most
 from gftpl_mip.online.adversaries import sequence
+from gftpl_mip.plugins.discovery import module_names
 
 
 class Market(ABC):

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from gftpl_mip.core.money import price_grid
-from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.arithmetic.money import price_grid
+from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.markets import Market, numbered, some_of, tiny_amount, tiny_prices
 from gftpl_mip.markets._lognormal import LogNormal
 from gftpl_mip.problems.bidding import Bidding

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from gftpl_mip.core.money import price_grid
-from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.arithmetic.money import price_grid
+from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.markets import tiny_prices
 from gftpl_mip.markets.reserves import ReservesMarket
 from gftpl_mip.problems.levels import Levels

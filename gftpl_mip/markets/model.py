@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.markets import Market, numbered, tiny_amount
 from gftpl_mip.markets._lognormal import LogNormal
 from gftpl_mip.problems.model import ModelProblem

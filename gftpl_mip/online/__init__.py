@@ -1,1 +1,1 @@
-"""The thin online layer. It knows problems and oracles only through `core`."""
+"""The thin online layer. It knows problems and oracles only through `game`."""

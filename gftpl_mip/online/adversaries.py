@@ -6,11 +6,11 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from gftpl_mip.core.catalogue import Catalogue
-from gftpl_mip.core.errors import InputError
-from gftpl_mip.core.grid import GridProblem, rough_size
-from gftpl_mip.core.history import History
-from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.errors import InputError
+from gftpl_mip.game.catalogue import Catalogue
+from gftpl_mip.game.grid import GridProblem, rough_size
+from gftpl_mip.game.history import History
+from gftpl_mip.game.problem import AnyProblem
 
 Draw: TypeAlias = Callable[[np.random.Generator, float | None], Any]
 """A random round. The number, from 0 to 1, says how far the market has drifted; None asks for anything."""

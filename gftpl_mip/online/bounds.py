@@ -3,10 +3,10 @@
 import math
 from typing import Any, NamedTuple
 
-from gftpl_mip.core.errors import InputError
-from gftpl_mip.core.money import whole_number
-from gftpl_mip.core.perturbation import Perturbation
-from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.arithmetic.money import whole_number
+from gftpl_mip.errors import InputError
+from gftpl_mip.game.perturbation import Perturbation
+from gftpl_mip.game.problem import AnyProblem
 
 __all__ = [
     "Tuning",

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from gftpl_mip.core.printing import money, rough_up
+from gftpl_mip.printing.cards import money, rough_up
 
 
 class Certified(NamedTuple):

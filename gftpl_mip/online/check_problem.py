@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats
-from gftpl_mip.core.errors import UnsupportedError
-from gftpl_mip.core.limits import require_at_most
-from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.arithmetic.arrays import Floats
+from gftpl_mip.errors import UnsupportedError
+from gftpl_mip.game.problem import AnyProblem
+from gftpl_mip.limits import require_at_most
 
 _MOST_ACTIONS, _ROUNDING = 20_000, 1e-9
 

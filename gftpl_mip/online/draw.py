@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats
-from gftpl_mip.core.errors import UnsupportedError
-from gftpl_mip.core.history import History
-from gftpl_mip.core.perturbation import Perturbation
+from gftpl_mip.arithmetic.arrays import Floats
+from gftpl_mip.errors import UnsupportedError
+from gftpl_mip.game.history import History
+from gftpl_mip.game.perturbation import Perturbation
 
 
 class Draw:

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from gftpl_mip.core.oracle import BaseOracle
-from gftpl_mip.core.solution import Solution
+from gftpl_mip.game.oracle import BaseOracle
+from gftpl_mip.game.solution import Solution
 from gftpl_mip.online.standing import LearnerWithStanding
 
 

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats
-from gftpl_mip.core.catalogue import Catalogue
-from gftpl_mip.core.limits import MAX_LISTED
-from gftpl_mip.core.money import whole_number
-from gftpl_mip.core.precision import summing_error
-from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.arithmetic.arrays import Floats
+from gftpl_mip.arithmetic.money import whole_number
+from gftpl_mip.arithmetic.precision import summing_error
+from gftpl_mip.game.catalogue import Catalogue
+from gftpl_mip.game.problem import AnyProblem
+from gftpl_mip.limits import MAX_LISTED
 from gftpl_mip.online.learner import Learner
 
 

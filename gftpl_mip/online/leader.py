@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from gftpl_mip.core.history import History
-from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.game.history import History
+from gftpl_mip.game.problem import AnyProblem
 
 
 @dataclass

@@ -6,15 +6,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gftpl_mip.core.arguments import require_problem
-from gftpl_mip.core.deadline import allotted
-from gftpl_mip.core.errors import warn
-from gftpl_mip.core.history import History, Log
-from gftpl_mip.core.money import whole_number
-from gftpl_mip.core.precision import summing_error
-from gftpl_mip.core.printing import Card, Printable, brief, money
-from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.arithmetic.money import whole_number
+from gftpl_mip.arithmetic.precision import summing_error
+from gftpl_mip.errors import warn
+from gftpl_mip.game.arguments import require_problem
+from gftpl_mip.game.history import History, Log
+from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.online.guarantee import Guarantee, Proofs, guarantee
+from gftpl_mip.printing.cards import Card, Printable, brief, money
+from gftpl_mip.processes.deadline import allotted
 
 
 class _HandedOut(NamedTuple):

@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from gftpl_mip.core.history import History
-from gftpl_mip.core.precision import summing_error
-from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.arithmetic.precision import summing_error
+from gftpl_mip.game.history import History
+from gftpl_mip.game.problem import AnyProblem
 
 
 @dataclass

@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from gftpl_mip.core.history import History
-from gftpl_mip.core.oracle import BaseOracle
-from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.game.history import History
+from gftpl_mip.game.oracle import BaseOracle
+from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.online.ledger import Ledger
 
 _BUDGET = 1 / 16  # of the paper's bound

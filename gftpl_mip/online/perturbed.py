@@ -4,14 +4,13 @@ import math
 from dataclasses import asdict, replace
 from typing import Any, Literal
 
-from gftpl_mip.core.arrays import Floats
-from gftpl_mip.core.caution import Caution
-from gftpl_mip.core.deadline import allotted
-from gftpl_mip.core.errors import InputError
-from gftpl_mip.core.money import amount, whole_number
-from gftpl_mip.core.oracle import BaseOracle, OracleLike, as_oracle
-from gftpl_mip.core.problem import AnyProblem
-from gftpl_mip.core.solution import Solution
+from gftpl_mip.arithmetic.arrays import Floats
+from gftpl_mip.arithmetic.money import amount, whole_number
+from gftpl_mip.errors import InputError
+from gftpl_mip.game.caution import Caution
+from gftpl_mip.game.oracle import BaseOracle, OracleLike, as_oracle
+from gftpl_mip.game.problem import AnyProblem
+from gftpl_mip.game.solution import Solution
 from gftpl_mip.online.bounds import Tuning, tuning_for
 from gftpl_mip.online.draw import Draw
 from gftpl_mip.online.leader import Leader
@@ -22,6 +21,7 @@ from gftpl_mip.online.prior import Prior
 from gftpl_mip.online.reviews import last_review
 from gftpl_mip.online.scale import Regulars, Scale, ScaleRule
 from gftpl_mip.online.stall import Stall
+from gftpl_mip.processes.deadline import allotted
 
 _STALE = 1.05  # a second opinion is renewed once the history has grown by this factor
 

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from gftpl_mip.core.caution import Caution
-from gftpl_mip.core.history import History
-from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.game.caution import Caution
+from gftpl_mip.game.history import History
+from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.online.reviews import last_review
 
 

@@ -4,14 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats
-from gftpl_mip.core.errors import UnsupportedError
-from gftpl_mip.core.history import History
-from gftpl_mip.core.limits import MAX_LISTED, require_at_most
-from gftpl_mip.core.oracle import BaseOracle
-from gftpl_mip.core.problem import AnyProblem
-from gftpl_mip.core.running import RunningSum
-from gftpl_mip.core.solution import Solution
+from gftpl_mip.arithmetic.arrays import Floats
+from gftpl_mip.errors import UnsupportedError
+from gftpl_mip.game.history import History
+from gftpl_mip.game.oracle import BaseOracle
+from gftpl_mip.game.problem import AnyProblem
+from gftpl_mip.game.running import RunningSum
+from gftpl_mip.game.solution import Solution
+from gftpl_mip.limits import MAX_LISTED, require_at_most
 from gftpl_mip.online.ftpl import GeneralizedFTPL
 
 

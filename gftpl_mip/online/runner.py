@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from gftpl_mip.core.action_tables import flat
-from gftpl_mip.core.errors import InputError
-from gftpl_mip.core.history import History
-from gftpl_mip.core.printing import Card, Printable, money
+from gftpl_mip.errors import InputError
+from gftpl_mip.game.history import History
 from gftpl_mip.online.learner import Learner, copied
+from gftpl_mip.printing.action_tables import flat
+from gftpl_mip.printing.cards import Card, Printable, money
 
 if TYPE_CHECKING:
     import pandas as pd

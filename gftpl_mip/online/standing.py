@@ -2,11 +2,11 @@
 
 import math
 
-from gftpl_mip.core.action_tables import ActionTable
-from gftpl_mip.core.printing import Card, brief, money
 from gftpl_mip.online.certified import Certified
 from gftpl_mip.online.guarantee import Guarantee, Proofs, fault_of, guarantee
 from gftpl_mip.online.perturbed import PerturbedLearner
+from gftpl_mip.printing.action_tables import ActionTable
+from gftpl_mip.printing.cards import Card, brief, money
 
 
 class LearnerWithStanding(PerturbedLearner):

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats
-from gftpl_mip.core.history import History
-from gftpl_mip.core.noise import all_denoised
-from gftpl_mip.core.precision import FINEST_TYPED, common_step
-from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.arithmetic.arrays import Floats
+from gftpl_mip.arithmetic.noise import all_denoised
+from gftpl_mip.arithmetic.precision import FINEST_TYPED, common_step
+from gftpl_mip.game.history import History
+from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.problems.allocation import Allocation
 from gftpl_mip.problems.allocation.rules import Demands
 from gftpl_mip.problems.bidding import Bidding

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
-from gftpl_mip.core.primal import primal_gap
 from gftpl_mip.report.figures import AS_TEXT, Panels, given_or_new, legend, line_style, panels, short
+from gftpl_mip.report.primal import primal_gap
 from gftpl_mip.report.wording import money
 
 if TYPE_CHECKING:

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from gftpl_mip.core.names import listing
+from gftpl_mip.game.names import listing
 from gftpl_mip.report import bench_figures, figures, league_table, plots
 from gftpl_mip.report.page import Page
 

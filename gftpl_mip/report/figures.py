@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats
+from gftpl_mip.arithmetic.arrays import Floats
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats
-from gftpl_mip.core.caution import Caution, standing
-from gftpl_mip.core.history import History
-from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.arithmetic.arrays import Floats
+from gftpl_mip.game.caution import Caution, standing
+from gftpl_mip.game.history import History
+from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.report.series import checkpoints, running_value
 
 _BLOCKS = 20  # runs of rounds, so that a busy or slack spell does not pass for evidence

@@ -6,9 +6,9 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from gftpl_mip import __version__
-from gftpl_mip.core.long_tables import telling_first
-from gftpl_mip.core.printing import MOST_ROWS
 from gftpl_mip.files.output import replacing
+from gftpl_mip.printing.cards import MOST_ROWS
+from gftpl_mip.printing.long_tables import telling_first
 from gftpl_mip.report.figures import as_svg
 from gftpl_mip.report.wording import Grid
 

@@ -20,13 +20,13 @@ from itertools import pairwise
 from numbers import Real
 from typing import TYPE_CHECKING, Any
 
-from gftpl_mip.core.action_tables import flat
-from gftpl_mip.core.errors import InputError
-from gftpl_mip.core.history import History
-from gftpl_mip.core.long_tables import telling_first
-from gftpl_mip.core.names import listing
-from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.errors import InputError
+from gftpl_mip.game.history import History
+from gftpl_mip.game.names import listing
+from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.online.runner import Round, same_action
+from gftpl_mip.printing.action_tables import flat
+from gftpl_mip.printing.long_tables import telling_first
 from gftpl_mip.report import bench_figures, figures, series, wording
 
 if TYPE_CHECKING:

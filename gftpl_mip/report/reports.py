@@ -4,8 +4,8 @@ import math
 from pathlib import Path
 from typing import Any
 
-from gftpl_mip.core.history import History
-from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.game.history import History
+from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.online.runner import Round
 from gftpl_mip.problems.model import ModelProblem
 from gftpl_mip.report import figures, plots, series, wording

@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from gftpl_mip.core.action_tables import telling_entries_first
-from gftpl_mip.core.arrays import Floats
-from gftpl_mip.core.errors import InputError
-from gftpl_mip.core.grid import GridProblem
-from gftpl_mip.core.history import History
-from gftpl_mip.core.long_tables import telling_first
-from gftpl_mip.core.printing import cell
-from gftpl_mip.core.problem import AnyProblem
-from gftpl_mip.core.solution import Solution
+from gftpl_mip.arithmetic.arrays import Floats
+from gftpl_mip.errors import InputError
+from gftpl_mip.game.grid import GridProblem
+from gftpl_mip.game.history import History
+from gftpl_mip.game.problem import AnyProblem
+from gftpl_mip.game.solution import Solution
 from gftpl_mip.online.runner import Round, Run
+from gftpl_mip.printing.action_tables import telling_entries_first
+from gftpl_mip.printing.cards import cell
+from gftpl_mip.printing.long_tables import telling_first
 from gftpl_mip.problems.model import ModelProblem
 from gftpl_mip.problems.policies import FeaturePolicies
 from gftpl_mip.problems.shared.priced import PricedProblem

@@ -2,12 +2,12 @@
 
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from gftpl_mip.core.printing import Grid as Grid
-from gftpl_mip.core.printing import money as money
 from gftpl_mip.online.certified import Certified
+from gftpl_mip.printing.cards import Grid as Grid
+from gftpl_mip.printing.cards import money as money
 
 if TYPE_CHECKING:
-    from gftpl_mip.core.problem import AnyProblem
+    from gftpl_mip.game.problem import AnyProblem
 
 
 _MOST_NAMED = 30

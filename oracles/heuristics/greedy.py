@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from gftpl_mip.core.catalogue import first_best
-from gftpl_mip.core.deadline import Deadline
-from gftpl_mip.core.grid import AnyGridProblem, GridProblem
-from gftpl_mip.core.history import History
+from gftpl_mip.game.catalogue import first_best
+from gftpl_mip.game.grid import AnyGridProblem, GridProblem
+from gftpl_mip.game.history import History
 from gftpl_mip.oracles.machinery.heuristic import Heuristic
 from gftpl_mip.oracles.machinery.moves import starts
+from gftpl_mip.processes.deadline import Deadline
 
 
 class Greedy(Heuristic):

@@ -3,11 +3,11 @@
 import copy
 import math
 
-from gftpl_mip.core.deadline import Deadline
-from gftpl_mip.core.oracle import BaseOracle
+from gftpl_mip.game.oracle import BaseOracle
 from gftpl_mip.oracles.machinery.heuristic import SolverHeuristic
 from gftpl_mip.oracles.machinery.long_search import LongSearch
 from gftpl_mip.oracles.machinery.program_solver import Attempt
+from gftpl_mip.processes.deadline import Deadline
 
 _PATIENCE, _PATIENCE_ONLINE = 5, 2
 

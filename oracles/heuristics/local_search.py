@@ -5,18 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from gftpl_mip.core.deadline import Deadline, checked_time_limit
-from gftpl_mip.core.errors import InputError
-from gftpl_mip.core.history import History
-from gftpl_mip.core.oracle import BaseOracle
-from gftpl_mip.core.problem import AnyProblem
-from gftpl_mip.core.progress import best_known, report
-from gftpl_mip.core.solution import Solution
+from gftpl_mip.errors import InputError
+from gftpl_mip.game.history import History
+from gftpl_mip.game.oracle import BaseOracle
+from gftpl_mip.game.problem import AnyProblem
+from gftpl_mip.game.progress import best_known, report
+from gftpl_mip.game.solution import Solution
 from gftpl_mip.oracles.machinery.escape import Escape
 from gftpl_mip.oracles.machinery.heuristic import Heuristic
 from gftpl_mip.oracles.machinery.local_leader import LocalLeader, has_tally
 from gftpl_mip.oracles.machinery.moves import climb, shake, starts
 from gftpl_mip.problems.shared.priced import PricedProblem
+from gftpl_mip.processes.deadline import Deadline, checked_time_limit
 
 _MOST_RESTARTS, _WORK, _LONG = 20, 300_000, 50_000
 _ALWAYS_SCORED = 3

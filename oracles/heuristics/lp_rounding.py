@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from gftpl_mip.core.deadline import Deadline
 from gftpl_mip.formulations.shared.program import Scope, find_formulation
 from gftpl_mip.oracles.machinery.heuristic import SolverHeuristic
 from gftpl_mip.oracles.machinery.moves import starts
 from gftpl_mip.oracles.machinery.program_solver import Attempt
 from gftpl_mip.oracles.solvers import SolverOptions, solve_model
+from gftpl_mip.processes.deadline import Deadline
 
 
 class LpRounding(SolverHeuristic):

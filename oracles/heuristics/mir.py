@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats, Ints, expand_ranges
-from gftpl_mip.core.catalogue import first_best
-from gftpl_mip.core.history import History
-from gftpl_mip.core.limits import MAX_STATES, require_at_most
-from gftpl_mip.core.precision import rounding
-from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.arithmetic.arrays import Floats, Ints, expand_ranges
+from gftpl_mip.arithmetic.precision import rounding
+from gftpl_mip.game.catalogue import first_best
+from gftpl_mip.game.history import History
+from gftpl_mip.game.problem import AnyProblem
+from gftpl_mip.limits import MAX_STATES, require_at_most
 from gftpl_mip.oracles.machinery.heuristic import Approximation
 from gftpl_mip.oracles.machinery.recursions.allocation import splits, with_bidder
 from gftpl_mip.problems.allocation import Allocation

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from gftpl_mip.core.history import History
+from gftpl_mip.game.history import History
 from gftpl_mip.oracles.machinery.heuristic import Heuristic
 from gftpl_mip.problems.shared.actions import PriceVector
 from gftpl_mip.problems.shared.priced import PricedProblem

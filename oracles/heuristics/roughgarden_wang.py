@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats
-from gftpl_mip.core.catalogue import first_best
-from gftpl_mip.core.history import History
-from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.arithmetic.arrays import Floats
+from gftpl_mip.game.catalogue import first_best
+from gftpl_mip.game.history import History
+from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.oracles.machinery.heuristic import Approximation
 from gftpl_mip.problems.reserves import Reserves
 from gftpl_mip.problems.reserves.relaxed import RelaxedReserves

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from gftpl_mip.core.history import History
-from gftpl_mip.core.problem import AnyProblem
-from gftpl_mip.core.solution import Solution
+from gftpl_mip.game.history import History
+from gftpl_mip.game.problem import AnyProblem
+from gftpl_mip.game.solution import Solution
 from gftpl_mip.oracles.machinery.heuristic import Heuristic
 from gftpl_mip.problems.pricing import ContinuousPricing
 from gftpl_mip.problems.shared.actions import PriceVector

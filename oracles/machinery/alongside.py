@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 
-from gftpl_mip.core.deadline import Deadline
+from gftpl_mip.processes.deadline import Deadline
 
 
 @contextmanager

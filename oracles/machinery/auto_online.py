@@ -3,12 +3,12 @@
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from gftpl_mip.core.errors import SolverError, TooLargeError, UnsupportedError, warn
-from gftpl_mip.core.grid import GridProblem, rough_size
-from gftpl_mip.core.history import History, Log
-from gftpl_mip.core.oracle import BaseOracle
-from gftpl_mip.core.problem import AnyProblem
-from gftpl_mip.core.solution import Solution
+from gftpl_mip.errors import SolverError, TooLargeError, UnsupportedError, warn
+from gftpl_mip.game.grid import GridProblem, rough_size
+from gftpl_mip.game.history import History, Log
+from gftpl_mip.game.oracle import BaseOracle
+from gftpl_mip.game.problem import AnyProblem
+from gftpl_mip.game.solution import Solution
 from gftpl_mip.oracles.dp import DynamicProgram
 from gftpl_mip.oracles.heuristics.local_search import LocalSearch
 from gftpl_mip.oracles.machinery.effort import exact_seconds

@@ -2,10 +2,10 @@
 
 from typing import Any, NamedTuple
 
-from gftpl_mip.core.caution import Caution
-from gftpl_mip.core.history import History
-from gftpl_mip.core.problem import AnyProblem
-from gftpl_mip.core.solution import Solution
+from gftpl_mip.game.caution import Caution
+from gftpl_mip.game.history import History
+from gftpl_mip.game.problem import AnyProblem
+from gftpl_mip.game.solution import Solution
 from gftpl_mip.oracles.heuristics.local_search import LocalSearch
 
 

@@ -3,11 +3,11 @@
 import math
 from typing import Any
 
-from gftpl_mip.core.grid import AnyGridProblem, Box, GridProblem, rough_size
-from gftpl_mip.core.history import History
-from gftpl_mip.core.limits import MAX_TABLE
-from gftpl_mip.core.problem import AnyProblem
 from gftpl_mip.formulations.shared.program import formulations_of
+from gftpl_mip.game.grid import AnyGridProblem, Box, GridProblem, rough_size
+from gftpl_mip.game.history import History
+from gftpl_mip.game.problem import AnyProblem
+from gftpl_mip.limits import MAX_TABLE
 from gftpl_mip.oracles.machinery.recursions import recursion_for
 
 

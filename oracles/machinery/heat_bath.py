@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from gftpl_mip.core.deadline import Deadline, checkpoint
 from gftpl_mip.oracles.machinery.moves import climb
 from gftpl_mip.oracles.machinery.program_solver import Attempt
+from gftpl_mip.processes.deadline import Deadline, checkpoint
 
 _HOTTEST, _COOLING = (0.5, 2.0), 8.0  # in shares of what an axis typically loses at its second best option
 _FIRST_PASSES, _MOST_PASSES, _AXES_SAMPLED = 4, 256, 50

@@ -9,18 +9,18 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, cast
 
-from gftpl_mip.core.deadline import Deadline, checked_time_limit
-from gftpl_mip.core.errors import UnsupportedError
-from gftpl_mip.core.history import History
-from gftpl_mip.core.oracle import BaseOracle
-from gftpl_mip.core.precision import summing_error
-from gftpl_mip.core.printing import arguments_of
-from gftpl_mip.core.problem import AnyProblem, Problem
-from gftpl_mip.core.running import RunningSum
-from gftpl_mip.core.solution import Solution
+from gftpl_mip.arithmetic.precision import summing_error
+from gftpl_mip.errors import UnsupportedError
+from gftpl_mip.game.history import History
+from gftpl_mip.game.oracle import BaseOracle
+from gftpl_mip.game.problem import AnyProblem, Problem
+from gftpl_mip.game.running import RunningSum
+from gftpl_mip.game.solution import Solution
 from gftpl_mip.oracles.machinery.program_solver import Attempt
 from gftpl_mip.oracles.machinery.verdict import scored
 from gftpl_mip.oracles.solvers import DEFAULT_SOLVER, Solver, ready_solver
+from gftpl_mip.printing.cards import arguments_of
+from gftpl_mip.processes.deadline import Deadline, checked_time_limit
 
 
 class Heuristic(BaseOracle):

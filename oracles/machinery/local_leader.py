@@ -5,16 +5,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats, Ints
-from gftpl_mip.core.deadline import Deadline
-from gftpl_mip.core.history import History, Part
-from gftpl_mip.core.oracle import BaseOracle
-from gftpl_mip.core.problem import AnyProblem
-from gftpl_mip.core.solution import ROUNDING, Solution
+from gftpl_mip.arithmetic.arrays import Floats, Ints
+from gftpl_mip.game.history import History, Part
+from gftpl_mip.game.oracle import BaseOracle
+from gftpl_mip.game.problem import AnyProblem
+from gftpl_mip.game.solution import ROUNDING, Solution
 from gftpl_mip.oracles.machinery.moves import starts
 from gftpl_mip.problems.shared.actions import PriceVector
 from gftpl_mip.problems.shared.priced import PricedProblem
 from gftpl_mip.problems.shared.tally import PriceBoard, Tally
+from gftpl_mip.processes.deadline import Deadline
 
 _MOST_MOVES_A_NAME = 100  # so that rounding can never make two equal prices take turns for ever
 _MOST_SUGGESTED = 3

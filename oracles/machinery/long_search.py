@@ -6,10 +6,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from gftpl_mip.core.compiled import compiling_until
-from gftpl_mip.core.deadline import Deadline
-from gftpl_mip.core.errors import GftplError, TooLargeError
-from gftpl_mip.core.grid import GridProblem
+from gftpl_mip.compiling.kernel import compiling_until
+from gftpl_mip.errors import GftplError, TooLargeError
+from gftpl_mip.game.grid import GridProblem
 from gftpl_mip.oracles.heuristics.local_search import best_climb
 from gftpl_mip.oracles.machinery.heat_bath import HeatBath
 from gftpl_mip.oracles.machinery.moves import LEAST_GAIN, climb, shake
@@ -17,6 +16,7 @@ from gftpl_mip.oracles.machinery.neighbourhoods import Neighbourhoods
 from gftpl_mip.oracles.machinery.pricing.annealers import SECONDS_TO_COMPILE, annealing_for, take_from
 from gftpl_mip.oracles.machinery.program_solver import Attempt
 from gftpl_mip.oracles.solvers import Solver
+from gftpl_mip.processes.deadline import Deadline
 
 _MOST_RESTARTS, _MOST_NEIGHBOURHOODS = 32, 3  # that may fail in a row, within one cycle
 _PATIENCE_WITHOUT_SOLVER = 8

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from gftpl_mip.core.arrays import Bools, Ints
-from gftpl_mip.core.deadline import Deadline
-from gftpl_mip.core.grid import AnyGridProblem, GridProblem, point
-from gftpl_mip.core.history import History
+from gftpl_mip.arithmetic.arrays import Bools, Ints
 from gftpl_mip.formulations.shared.program import Program, Scope, find_formulation
+from gftpl_mip.game.grid import AnyGridProblem, GridProblem, point
+from gftpl_mip.game.history import History
 from gftpl_mip.oracles.machinery.program_solver import Attempt, solve_program
 from gftpl_mip.oracles.solvers import Solver, SolverOptions, needs_integers
+from gftpl_mip.processes.deadline import Deadline
 
 _SECONDS_EACH, _FREE_AXES, _FREE_COLUMNS = 2.0, 4, 80
 _GROWTH, _MOST_ROUNDS_READ = 1.4, 5000

@@ -6,11 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from gftpl_mip.core.deadline import Deadline, checked_time_limit
-from gftpl_mip.core.errors import InputError, SolverError, UnsupportedError
-from gftpl_mip.core.names import listing
+from gftpl_mip.errors import InputError, SolverError, UnsupportedError
 from gftpl_mip.formulations.shared.builder import ONE, Kind, ModelBuilder
 from gftpl_mip.formulations.shared.model import Model
+from gftpl_mip.game.names import listing
 from gftpl_mip.oracles.machinery.open_bounds import (
     boxed,
     has_endless_direction,
@@ -29,6 +28,7 @@ from gftpl_mip.oracles.solvers import (
     solve_model,
     unbounded,
 )
+from gftpl_mip.processes.deadline import Deadline, checked_time_limit
 
 _TRIAL_WIDTH = 1e7
 

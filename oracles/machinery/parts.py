@@ -4,12 +4,12 @@ import math
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from gftpl_mip.core.deadline import Deadline
-from gftpl_mip.core.history import History
-from gftpl_mip.core.problem import AnyProblem
-from gftpl_mip.core.progress import report_solution, watching_parts
-from gftpl_mip.core.solution import Solution
+from gftpl_mip.game.history import History
+from gftpl_mip.game.problem import AnyProblem
+from gftpl_mip.game.progress import report_solution, watching_parts
+from gftpl_mip.game.solution import Solution
 from gftpl_mip.oracles.machinery.verdict import scored
+from gftpl_mip.processes.deadline import Deadline
 
 _FEW = 200
 

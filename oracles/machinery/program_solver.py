@@ -7,18 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Bools, Floats
-from gftpl_mip.core.deadline import Deadline
-from gftpl_mip.core.errors import warn
-from gftpl_mip.core.grid import Box
-from gftpl_mip.core.history import History
-from gftpl_mip.core.problem import AnyProblem
-from gftpl_mip.core.progress import is_watched, report
+from gftpl_mip.arithmetic.arrays import Bools, Floats
+from gftpl_mip.errors import warn
 from gftpl_mip.formulations.shared.model import Model
 from gftpl_mip.formulations.shared.program import Program
+from gftpl_mip.game.grid import Box
+from gftpl_mip.game.history import History
+from gftpl_mip.game.problem import AnyProblem
+from gftpl_mip.game.progress import is_watched, report
 from gftpl_mip.oracles.machinery.solver_precision import precision_of
 from gftpl_mip.oracles.solvers import Solver, SolverOptions, SolverResult, solve_model
 from gftpl_mip.problems.grain import Grain, grain_of
+from gftpl_mip.processes.deadline import Deadline
 
 
 @dataclass

@@ -10,19 +10,19 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from gftpl_mip.core.deadline import checked_time_limit
-from gftpl_mip.core.discovery import module_names
-from gftpl_mip.core.entry_points import ORACLES, Offer, find_offer, offered_names
-from gftpl_mip.core.errors import GftplError, InputError
-from gftpl_mip.core.oracle import BaseOracle, FunctionOracle
-from gftpl_mip.core.problem import AnyProblem, Problem
+from gftpl_mip.errors import GftplError, InputError
 from gftpl_mip.formulations.shared.program import formulations_of
+from gftpl_mip.game.oracle import BaseOracle, FunctionOracle
+from gftpl_mip.game.problem import AnyProblem, Problem
 from gftpl_mip.oracles.auto import AutoOracle
 from gftpl_mip.oracles.dp import DynamicProgram
 from gftpl_mip.oracles.knapsack import KnapsackOracle
 from gftpl_mip.oracles.machinery.recursions import recursion_for
 from gftpl_mip.oracles.mip import MipOracle
 from gftpl_mip.oracles.table import TableOracle
+from gftpl_mip.plugins.discovery import module_names
+from gftpl_mip.plugins.entry_points import ORACLES, Offer, find_offer, offered_names
+from gftpl_mip.processes.deadline import checked_time_limit
 
 _HEURISTICS = "gftpl_mip.oracles.heuristics"
 _EXACT: dict[str, Callable[..., BaseOracle]] = {

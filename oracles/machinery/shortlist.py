@@ -13,15 +13,15 @@ from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats
-from gftpl_mip.core.catalogue import first_best
-from gftpl_mip.core.deadline import Deadline
-from gftpl_mip.core.grid import AnyGridProblem, Box, Choice, GridProblem, box_size, choice_at, point, rough_size
-from gftpl_mip.core.history import History
-from gftpl_mip.core.oracle import BaseOracle
-from gftpl_mip.core.problem import AnyProblem
-from gftpl_mip.core.solution import ROUNDING, Solution
+from gftpl_mip.arithmetic.arrays import Floats
+from gftpl_mip.game.catalogue import first_best
+from gftpl_mip.game.grid import AnyGridProblem, Box, Choice, GridProblem, box_size, choice_at, point, rough_size
+from gftpl_mip.game.history import History
+from gftpl_mip.game.oracle import BaseOracle
+from gftpl_mip.game.problem import AnyProblem
+from gftpl_mip.game.solution import ROUNDING, Solution
 from gftpl_mip.oracles.machinery.moves import climb
+from gftpl_mip.processes.deadline import Deadline
 
 SHORT, LONG = 40_000, 2_000_000
 """Sizes: for scoring every round, and for scoring a batch of rounds now and then."""

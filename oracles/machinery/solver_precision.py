@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gftpl_mip.core.precision import summing_error
+from gftpl_mip.arithmetic.precision import summing_error
 from gftpl_mip.formulations.shared.program import Program
 
 _PRUNING = 1e-9  # solvers drop a branch that promises no more than this share over their best

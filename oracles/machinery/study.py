@@ -6,12 +6,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from gftpl_mip.core.deadline import checked_time_limit
-from gftpl_mip.core.history import History
-from gftpl_mip.core.problem import AnyProblem
 from gftpl_mip.formulations.shared.program import Program, Scope, find_formulation
+from gftpl_mip.game.history import History
+from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.oracles.machinery.program_solver import Attempt
 from gftpl_mip.oracles.solvers import DEFAULT_SOLVER, Solver, SolverOptions, find_solver, solve_model
+from gftpl_mip.processes.deadline import checked_time_limit
 
 
 @dataclass(frozen=True)

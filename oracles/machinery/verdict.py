@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats
-from gftpl_mip.core.catalogue import first_best
-from gftpl_mip.core.grid import AnyGridProblem, Box, choice_at, choices_at
-from gftpl_mip.core.history import History
-from gftpl_mip.core.precision import summing_error
-from gftpl_mip.core.problem import AnyProblem
-from gftpl_mip.core.solution import Solution
+from gftpl_mip.arithmetic.arrays import Floats
+from gftpl_mip.arithmetic.precision import summing_error
+from gftpl_mip.game.catalogue import first_best
+from gftpl_mip.game.grid import AnyGridProblem, Box, choice_at, choices_at
+from gftpl_mip.game.history import History
+from gftpl_mip.game.problem import AnyProblem
+from gftpl_mip.game.solution import Solution
 from gftpl_mip.problems.grain import grain_of
 
 

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from gftpl_mip.core.history import History
-from gftpl_mip.core.problem import AnyProblem
-from gftpl_mip.core.solution import Solution
+from gftpl_mip.game.history import History
+from gftpl_mip.game.problem import AnyProblem
+from gftpl_mip.game.solution import Solution
 from gftpl_mip.oracles.dp import DynamicProgram
 from gftpl_mip.oracles.machinery.effort import exact_seconds
 from gftpl_mip.oracles.table import TableOracle

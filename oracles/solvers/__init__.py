@@ -2,14 +2,14 @@
 
 import importlib
 
-from gftpl_mip.core.discovery import module_names
-from gftpl_mip.core.entry_points import SOLVERS, Offer, find_offer, offered_names
-from gftpl_mip.core.errors import InputError
+from gftpl_mip.errors import InputError
 from gftpl_mip.oracles.solvers._installed import Installed
 from gftpl_mip.oracles.solvers._isolation import Isolated
 from gftpl_mip.oracles.solvers._protocol import Solver, SolverOptions, SolverResult, unbounded
 from gftpl_mip.oracles.solvers._pulp import PulpSolver, available_names
 from gftpl_mip.oracles.solvers._solve import needs_integers, solve_model
+from gftpl_mip.plugins.discovery import module_names
+from gftpl_mip.plugins.entry_points import SOLVERS, Offer, find_offer, offered_names
 
 __all__ = [
     "DEFAULT_SOLVER",

@@ -2,7 +2,7 @@
 
 import re
 
-from gftpl_mip.core.arrays import Floats
+from gftpl_mip.arithmetic.arrays import Floats
 from gftpl_mip.formulations.shared.model import Model
 from gftpl_mip.oracles.solvers._protocol import SolverResult, unbounded
 

@@ -3,12 +3,12 @@
 from functools import cache, cached_property
 from typing import Any, cast
 
-from gftpl_mip.core.arrays import Floats
-from gftpl_mip.core.entry_points import Offer
-from gftpl_mip.core.errors import MissingSolverError, SolverError
+from gftpl_mip.arithmetic.arrays import Floats
+from gftpl_mip.errors import MissingSolverError, SolverError
 from gftpl_mip.formulations.shared.model import Model
 from gftpl_mip.oracles.solvers._isolation import Isolated
 from gftpl_mip.oracles.solvers._protocol import Backend, SolverOptions, SolverResult
+from gftpl_mip.plugins.entry_points import Offer
 
 _SECONDS_TO_LOAD = 60.0
 

@@ -13,11 +13,11 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, cast
 
-from gftpl_mip.core.arrays import Floats
-from gftpl_mip.core.errors import MissingSolverError, SolverError, warn
-from gftpl_mip.core.worker import Hear, Worker, WorkerDiedError, tell
+from gftpl_mip.arithmetic.arrays import Floats
+from gftpl_mip.errors import MissingSolverError, SolverError, warn
 from gftpl_mip.formulations.shared.model import Model
 from gftpl_mip.oracles.solvers._protocol import Backend, SolverOptions, SolverResult
+from gftpl_mip.processes.worker import Hear, Worker, WorkerDiedError, tell
 
 _GRACE_SECONDS = 3.0
 _idle: dict[tuple[int, str], list[Worker]] = {}

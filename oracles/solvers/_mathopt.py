@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats
-from gftpl_mip.core.deadline import Deadline
-from gftpl_mip.core.errors import InputError, SolverError
+from gftpl_mip.arithmetic.arrays import Floats
+from gftpl_mip.errors import InputError, SolverError
 from gftpl_mip.formulations.shared.model import Model
 from gftpl_mip.oracles.solvers._protocol import SolverOptions, SolverResult, known, unbounded
+from gftpl_mip.processes.deadline import Deadline
 
 _SECONDS_BETWEEN_BOUNDS = 0.5
 

@@ -8,10 +8,10 @@ from typing import Literal, Protocol
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats
-from gftpl_mip.core.deadline import Deadline
-from gftpl_mip.core.errors import InputError, SolverError, warn
+from gftpl_mip.arithmetic.arrays import Floats
+from gftpl_mip.errors import InputError, SolverError, warn
 from gftpl_mip.formulations.shared.model import Model
+from gftpl_mip.processes.deadline import Deadline
 
 
 @dataclass(frozen=True, kw_only=True)

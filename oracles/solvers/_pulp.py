@@ -13,11 +13,11 @@ from typing import Any
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats
-from gftpl_mip.core.deadline import Deadline, checkpoint
-from gftpl_mip.core.errors import SolverError, UnsupportedError
+from gftpl_mip.arithmetic.arrays import Floats
+from gftpl_mip.errors import SolverError, UnsupportedError
 from gftpl_mip.formulations.shared.model import Model
 from gftpl_mip.oracles.solvers._protocol import Backend, SolverOptions, SolverResult, known, typed, unbounded
+from gftpl_mip.processes.deadline import Deadline, checkpoint
 
 _EXACT_BY_DEFAULT = ("GLPK_CMD", "PYGLPK")
 _NOT_FOR_MIPS = ("CPSAT", "GLOP")

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats
-from gftpl_mip.core.errors import GftplError, SolverError, UnsupportedError
+from gftpl_mip.arithmetic.arrays import Floats
+from gftpl_mip.errors import GftplError, SolverError, UnsupportedError
 from gftpl_mip.formulations.shared.builder import ModelBuilder
 from gftpl_mip.formulations.shared.model import Model
 from gftpl_mip.oracles.solvers._protocol import Solver, SolverOptions, SolverResult

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats
-from gftpl_mip.core.deadline import Deadline
+from gftpl_mip.arithmetic.arrays import Floats
 from gftpl_mip.formulations.shared.model import SENSE_LETTERS, Model
 from gftpl_mip.oracles.solvers._protocol import Backend, SolverOptions, SolverResult, known, typed, unbounded
+from gftpl_mip.processes.deadline import Deadline
 
 _SIZE_LIMIT = 120
 

@@ -82,7 +82,7 @@ def test_the_problem_is_found_wherever_it_stands_and_options_come_in_sections(gf
 def test_a_problems_help_loads_nothing_heavy():
     code = (
         "import sys; from gftpl_mip.cli.main import run; run(['bench', 'pricing', '--help']); "
-        "print([name for name in ('numpy', 'pyarrow', 'gftpl_mip.core.entry_points') if name in sys.modules])"
+        "print([name for name in ('numpy', 'pyarrow', 'gftpl_mip.plugins.entry_points') if name in sys.modules])"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).split()[-1] == "[]"
 

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 import gftpl_mip as g
-from gftpl_mip.core.errors import UnsupportedError
+from gftpl_mip.errors import UnsupportedError
 from gftpl_mip.formulations.shared.program import Scope, formulations_of
 from gftpl_mip.oracles.solvers import SolverOptions, find_solver, solve_model
 from tests import rules

@@ -6,12 +6,12 @@ import pytest
 from pytest import approx
 
 import gftpl_mip as g
-from gftpl_mip.core.deadline import Deadline
-from gftpl_mip.core.solution import Solution
+from gftpl_mip.game.solution import Solution
 from gftpl_mip.online.guarantee import guarantee
 from gftpl_mip.online.stall import Stall
 from gftpl_mip.oracles.machinery import auto_online
 from gftpl_mip.oracles.machinery.escape import Escape
+from gftpl_mip.processes.deadline import Deadline
 
 
 @pytest.fixture

@@ -10,8 +10,7 @@ import pytest
 from pytest import approx
 
 import gftpl_mip as g
-from gftpl_mip.core import compiled
-from gftpl_mip.core.deadline import Deadline
+from gftpl_mip.compiling import kernel as compiled
 from gftpl_mip.formulations.pricing.continuous import Ranges, narrowed
 from gftpl_mip.oracles.machinery.pricing.single_minded import annealing as vertex_annealing
 from gftpl_mip.oracles.machinery.pricing.single_minded import tree as trees
@@ -20,6 +19,7 @@ from gftpl_mip.oracles.machinery.pricing.unit_demand.cells import Cells
 from gftpl_mip.oracles.machinery.pricing.unit_demand.crossover import take_better_parts
 from gftpl_mip.oracles.machinery.pricing.unit_demand.market import Market
 from gftpl_mip.oracles.solvers import SolverOptions, ready_solver, solve_model
+from gftpl_mip.processes.deadline import Deadline
 from tests import rules
 
 ITEMS, SEEDS = ["a", "b", "c"], range(8)

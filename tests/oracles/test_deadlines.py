@@ -7,9 +7,9 @@ import pytest
 from pytest import approx
 
 import gftpl_mip as g
-from gftpl_mip.core.deadline import Deadline, checkpoint
 from gftpl_mip.formulations.shared.program import Scope, find_formulation
 from gftpl_mip.problems.pricing.offers import Offers
+from gftpl_mip.processes.deadline import Deadline, checkpoint
 from tests.cases import VARIANTS, case, optimum
 
 
@@ -22,7 +22,7 @@ def clock(monkeypatch):
         return clock.now
 
     clock = SimpleNamespace(now=0.0, tick=0.0, monotonic=monotonic)
-    monkeypatch.setattr("gftpl_mip.core.deadline.time", clock)
+    monkeypatch.setattr("gftpl_mip.processes.deadline.time", clock)
     return clock
 
 

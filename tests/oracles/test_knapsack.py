@@ -7,10 +7,10 @@ import pytest
 from pytest import approx
 
 import gftpl_mip as g
-from gftpl_mip.core.deadline import Deadline
 from gftpl_mip.oracles.machinery.allocation.items import Knapsack
 from gftpl_mip.oracles.machinery.allocation.relaxation import bound_by_count
 from gftpl_mip.oracles.machinery.allocation.search import Search
+from gftpl_mip.processes.deadline import Deadline
 from tests import rules
 
 

@@ -6,14 +6,14 @@ import pytest
 from pytest import approx
 
 import gftpl_mip as g
-from gftpl_mip.core.deadline import Deadline
-from gftpl_mip.core.progress import best_known, report, watching
+from gftpl_mip.game.progress import best_known, report, watching
 from gftpl_mip.oracles.machinery import long_search, neighbourhoods
 from gftpl_mip.oracles.machinery.alongside import alongside
 from gftpl_mip.oracles.machinery.heat_bath import HeatBath
 from gftpl_mip.oracles.machinery.program_solver import Attempt
 from gftpl_mip.oracles.machinery.strategies import general
 from gftpl_mip.oracles.solvers import ready_solver
+from gftpl_mip.processes.deadline import Deadline
 from tests import rules
 from tests.cases import case, optimum
 from tests.conftest import wait_until

@@ -3,7 +3,7 @@ import pytest
 from pytest import approx
 
 import gftpl_mip as g
-from gftpl_mip.core.oracle import as_oracle
+from gftpl_mip.game.oracle import as_oracle
 from gftpl_mip.oracles.machinery.registry import applies, oracle_names
 from tests import rules
 from tests.cases import VARIANTS, case, optimum, played

@@ -10,9 +10,7 @@ import numpy as np
 import pytest
 
 import gftpl_mip as g
-from gftpl_mip.core import deadline
-from gftpl_mip.core.deadline import Deadline
-from gftpl_mip.core.progress import watching
+from gftpl_mip.game.progress import watching
 from gftpl_mip.oracles.machinery.moves.reserves import climb_together
 from gftpl_mip.oracles.machinery.program_solver import Attempt
 from gftpl_mip.oracles.machinery.reserves import handover
@@ -20,6 +18,8 @@ from gftpl_mip.oracles.machinery.reserves import tree as trees
 from gftpl_mip.oracles.machinery.reserves.tree import Tree
 from gftpl_mip.oracles.machinery.verdict import scored
 from gftpl_mip.oracles.solvers import find_solver
+from gftpl_mip.processes import deadline
+from gftpl_mip.processes.deadline import Deadline
 from tests import cases, rules
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import gftpl_mip as g
-from gftpl_mip.core.oracle import BaseOracle
+from gftpl_mip.game.oracle import BaseOracle
 from gftpl_mip.oracles.machinery.shortlist import Shortlist
 from tests.cases import VARIANTS, played
 

@@ -16,12 +16,12 @@ import pytest
 from pytest import approx
 
 import gftpl_mip as g
-from gftpl_mip.core.worker import Worker, close_all_workers
 from gftpl_mip.formulations.shared.builder import ONE, ModelBuilder
 from gftpl_mip.oracles.solvers import SolverOptions, find_solver, pulp_names, solve_model
 from gftpl_mip.oracles.solvers._isolation import Isolated
 from gftpl_mip.oracles.solvers._protocol import Backend
 from gftpl_mip.oracles.solvers.cbc import Cbc
+from gftpl_mip.processes.worker import Worker, close_all_workers
 from tests.cases import case, optimum
 from tests.conftest import GFTPL, SOLVERS, posix_only, solver, wait_until
 
@@ -205,7 +205,7 @@ def test_a_slow_start_does_not_count_against_the_limit(monkeypatch):
         return receive(worker, *waiting)
 
     clock = SimpleNamespace(now=0.0, monotonic=lambda: clock.now)
-    monkeypatch.setattr("gftpl_mip.core.worker.time", clock)
+    monkeypatch.setattr("gftpl_mip.processes.worker.time", clock)
     monkeypatch.setattr(Worker, "_receive", timed)
     assert solve_model(backend, knapsack(), SolverOptions(time_limit=0.01)).status == "infeasible"
 

@@ -4,11 +4,11 @@ import numpy as np
 from pytest import approx
 
 import gftpl_mip as g
-from gftpl_mip.core.deadline import Deadline
 from gftpl_mip.oracles.machinery.allocation.states import _merged
 from gftpl_mip.oracles.machinery.pricing.single_minded.rows import Rows
 from gftpl_mip.oracles.machinery.pricing.single_minded.tents import BUYS, FREE, most_costs, tents
 from gftpl_mip.oracles.machinery.pricing.unit_demand.cells import Cells
+from gftpl_mip.processes.deadline import Deadline
 
 
 def with_option(pairs, weight, value):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import gftpl_mip as g
-from gftpl_mip.core.compiled import Kernel
+from gftpl_mip.compiling.kernel import Kernel
 from gftpl_mip.problems.reserves import blocks
 from gftpl_mip.problems.reserves.ascent import Mix, ascend
 from gftpl_mip.problems.reserves.kernels import revenues, sweep_all

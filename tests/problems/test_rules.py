@@ -3,7 +3,7 @@ import pytest
 from pytest import approx
 
 import gftpl_mip as g
-from gftpl_mip.core.grid import choice_at
+from gftpl_mip.game.grid import choice_at
 from tests import rules
 from tests.cases import VARIANTS, case, optimum, played
 

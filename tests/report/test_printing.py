@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import gftpl_mip as g
-from gftpl_mip.core.history import Packed
+from gftpl_mip.game.history import Packed
 from gftpl_mip.oracles.machinery.registry import oracle_names
 from tests.cases import VARIANTS, case
 

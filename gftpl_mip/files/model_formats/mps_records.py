@@ -4,9 +4,9 @@ import re
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from gftpl_mip.core.limits import MAX_MODEL_WORDS
 from gftpl_mip.files.model_formats.draft import Draft
 from gftpl_mip.files.model_formats.text import LineError, cut_short, filled_lines, quoted, require_few_words
+from gftpl_mip.limits import MAX_MODEL_WORDS
 
 PREAMBLE = ("NAME", "OBJSENSE", "OBJSENS", "OBJNAME")
 ROW_LISTS = ("ROWS", "LAZYCONS", "USERCUTS")

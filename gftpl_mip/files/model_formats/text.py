@@ -4,8 +4,8 @@ import math
 import re
 from collections.abc import Iterator
 
-from gftpl_mip.core.errors import InputError
-from gftpl_mip.core.limits import MAX_MODEL_WORDS, require_at_most
+from gftpl_mip.errors import InputError
+from gftpl_mip.limits import MAX_MODEL_WORDS, require_at_most
 
 UNSIGNED = r"(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][+-]?[0-9]++)?"
 INFINITY = ("inf", "infinity")

@@ -4,10 +4,10 @@ import importlib
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
-from gftpl_mip.core.discovery import module_names
-from gftpl_mip.core.errors import InputError
-from gftpl_mip.core.history import History
-from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.errors import InputError
+from gftpl_mip.game.history import History
+from gftpl_mip.game.problem import AnyProblem
+from gftpl_mip.plugins.discovery import module_names
 
 Reader: TypeAlias = Callable[..., tuple[AnyProblem, History[Any]]]
 

@@ -9,9 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from gftpl_mip.core.errors import InputError, warn
-from gftpl_mip.core.history import History
-from gftpl_mip.core.names import listing
+from gftpl_mip.errors import InputError, warn
 from gftpl_mip.files.amounts import AmountReader, decimal_mark
 from gftpl_mip.files.clutter import without_empty_rows
 from gftpl_mip.files.folders import each_source
@@ -22,6 +20,8 @@ from gftpl_mip.files.records import records_in
 from gftpl_mip.files.sheets import Expected, FileOptions, is_in_memory, read_table
 from gftpl_mip.files.source import decode, load
 from gftpl_mip.files.table import Table
+from gftpl_mip.game.history import History
+from gftpl_mip.game.names import listing
 
 _JSON_ENDING = r"(?i)\.(nd)?jsonl?(\.\w+)?$"
 

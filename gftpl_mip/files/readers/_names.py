@@ -6,12 +6,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Bools
-from gftpl_mip.core.errors import warn
-from gftpl_mip.core.limits import MAX_NAMES, require_at_most
-from gftpl_mip.core.names import listing
+from gftpl_mip.arithmetic.arrays import Bools
+from gftpl_mip.errors import warn
 from gftpl_mip.files.column import Coded
 from gftpl_mip.files.layout import Layout
+from gftpl_mip.game.names import listing
+from gftpl_mip.limits import MAX_NAMES, require_at_most
 
 UNKNOWN = "(unknown)"
 NO_NAME = ("", "NA", "N/A", "#N/A")

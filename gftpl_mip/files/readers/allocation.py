@@ -6,17 +6,17 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats
-from gftpl_mip.core.errors import InputError
-from gftpl_mip.core.history import History
-from gftpl_mip.core.limits import MAX_UNITS
-from gftpl_mip.core.money import amount
-from gftpl_mip.core.noise import all_denoised
-from gftpl_mip.core.quantities import Steps
+from gftpl_mip.arithmetic.arrays import Floats
+from gftpl_mip.arithmetic.money import amount
+from gftpl_mip.arithmetic.noise import all_denoised
+from gftpl_mip.arithmetic.quantities import Steps
+from gftpl_mip.errors import InputError
 from gftpl_mip.files.column import Coded
 from gftpl_mip.files.layout import Heading, Layout
 from gftpl_mip.files.readers._names import bidder_names, has_names, one_for_each_row
 from gftpl_mip.files.sheets import FileOptions
+from gftpl_mip.game.history import History
+from gftpl_mip.limits import MAX_UNITS
 from gftpl_mip.problems.allocation import Allocation
 from gftpl_mip.problems.allocation.rules import Demands
 

@@ -3,9 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, Unpack
 
-from gftpl_mip.core.errors import InputError, warn
-from gftpl_mip.core.history import History
-from gftpl_mip.core.names import listing
+from gftpl_mip.errors import InputError, warn
 from gftpl_mip.files.described import described
 from gftpl_mip.files.instalments import refuse_absent
 from gftpl_mip.files.layout import Heading, Layout
@@ -15,6 +13,8 @@ from gftpl_mip.files.readers._bundles import bundles, list_bundle
 from gftpl_mip.files.readers._names import advise_on_names
 from gftpl_mip.files.sheets import FileOptions
 from gftpl_mip.files.wide import Wide
+from gftpl_mip.game.history import History
+from gftpl_mip.game.names import listing
 from gftpl_mip.problems.bidding import Bidding
 from gftpl_mip.problems.bidding.rules import Asking
 from gftpl_mip.problems.shared.bundles import items_of

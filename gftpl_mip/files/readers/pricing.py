@@ -3,10 +3,8 @@
 from collections.abc import Mapping
 from typing import Any, Unpack
 
-from gftpl_mip.core.arrays import Floats
-from gftpl_mip.core.errors import InputError
-from gftpl_mip.core.history import History
-from gftpl_mip.core.names import listing
+from gftpl_mip.arithmetic.arrays import Floats
+from gftpl_mip.errors import InputError
 from gftpl_mip.files.column import Coded
 from gftpl_mip.files.described import described
 from gftpl_mip.files.instalments import refuse_absent
@@ -17,6 +15,8 @@ from gftpl_mip.files.readers._bundles import bundles, list_bundle
 from gftpl_mip.files.readers._names import advise_on_names, has_names
 from gftpl_mip.files.sheets import FileOptions
 from gftpl_mip.files.wide import Wide
+from gftpl_mip.game.history import History
+from gftpl_mip.game.names import listing
 from gftpl_mip.problems.pricing import ContinuousPricing, ItemMarket, Pricing
 from gftpl_mip.problems.pricing.rules import Buyers
 from gftpl_mip.problems.shared.bundles import items_of

@@ -6,10 +6,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from gftpl_mip.core.errors import InputError
-from gftpl_mip.core.history import History
-from gftpl_mip.core.names import listing
-from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.errors import InputError
 from gftpl_mip.files.column import Coded
 from gftpl_mip.files.described import described
 from gftpl_mip.files.documents import read_environment
@@ -19,6 +16,9 @@ from gftpl_mip.files.prices import PLACEHOLDER, PriceChoice, advise_on_range, wi
 from gftpl_mip.files.readers._bid_rows import REQUIRED, BidRows, advise_on_seldom, wide_bids
 from gftpl_mip.files.readers._names import advise_on_no_bidders, names_or_unknown, one_for_each_row
 from gftpl_mip.files.sheets import FileOptions
+from gftpl_mip.game.history import History
+from gftpl_mip.game.names import listing
+from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.problems.policies import FeaturePolicies
 from gftpl_mip.problems.reserves import Reserves
 from gftpl_mip.problems.shared.priced import PricedProblem

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Bools, Floats, Ints, add_up, offsets
-from gftpl_mip.core.precision import running_sums, tie_slack
+from gftpl_mip.arithmetic.arrays import Bools, Floats, Ints, add_up, offsets
+from gftpl_mip.arithmetic.precision import running_sums, tie_slack
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,16 +13,16 @@ from typing import Any, Self, TypeAlias
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Bools, Floats, Ints
-from gftpl_mip.core.errors import InputError
-from gftpl_mip.core.grid import Choice, GridProblem
-from gftpl_mip.core.history import History
-from gftpl_mip.core.limits import MAX_UNITS
-from gftpl_mip.core.log_forms import DEMANDS
-from gftpl_mip.core.money import amount, unit_count, whole_number
-from gftpl_mip.core.names import sorted_names
-from gftpl_mip.core.perturbation import Datasets, Perturbation
-from gftpl_mip.core.quantities import Steps
+from gftpl_mip.arithmetic.arrays import Bools, Floats, Ints
+from gftpl_mip.arithmetic.money import amount, unit_count, whole_number
+from gftpl_mip.arithmetic.quantities import Steps
+from gftpl_mip.errors import InputError
+from gftpl_mip.game.grid import Choice, GridProblem
+from gftpl_mip.game.history import History
+from gftpl_mip.game.names import sorted_names
+from gftpl_mip.game.perturbation import Datasets, Perturbation
+from gftpl_mip.limits import MAX_UNITS
+from gftpl_mip.printing.log_forms import DEMANDS
 from gftpl_mip.problems.shared.actions import entries_for, unknown_names
 
 Shares: TypeAlias = dict[str, float]

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats, Ints
-from gftpl_mip.core.history import History
+from gftpl_mip.arithmetic.arrays import Floats, Ints
+from gftpl_mip.game.history import History
 from gftpl_mip.problems.allocation.curves import Curves
 from gftpl_mip.problems.allocation.rules import AllocationRules, Demands, Shares, pieces_of
 from gftpl_mip.problems.shared.actions import unknown_names

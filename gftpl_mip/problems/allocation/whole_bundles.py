@@ -5,11 +5,11 @@ from functools import partial
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats
-from gftpl_mip.core.errors import InputError
-from gftpl_mip.core.history import History
-from gftpl_mip.core.perturbation import Datasets, Perturbation
-from gftpl_mip.core.problem import Problem
+from gftpl_mip.arithmetic.arrays import Floats
+from gftpl_mip.errors import InputError
+from gftpl_mip.game.history import History
+from gftpl_mip.game.perturbation import Datasets, Perturbation
+from gftpl_mip.game.problem import Problem
 from gftpl_mip.problems.allocation.rules import Demands, Shares
 from gftpl_mip.problems.allocation.scoring import Allocation
 

@@ -13,16 +13,16 @@ from typing import Any, Self, TypeAlias
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Bools, Floats, Ints
-from gftpl_mip.core.errors import InputError
-from gftpl_mip.core.grid import Choice, GridProblem
-from gftpl_mip.core.history import History
-from gftpl_mip.core.limits import MAX_ROWS, require_at_most
-from gftpl_mip.core.log_forms import ASKING_PRICES
-from gftpl_mip.core.money import PriceLists, amount
-from gftpl_mip.core.names import several, sorted_names
-from gftpl_mip.core.noise import denoised
-from gftpl_mip.core.perturbation import Datasets, Perturbation
+from gftpl_mip.arithmetic.arrays import Bools, Floats, Ints
+from gftpl_mip.arithmetic.money import PriceLists, amount
+from gftpl_mip.arithmetic.noise import denoised
+from gftpl_mip.errors import InputError
+from gftpl_mip.game.grid import Choice, GridProblem
+from gftpl_mip.game.history import History
+from gftpl_mip.game.names import several, sorted_names
+from gftpl_mip.game.perturbation import Datasets, Perturbation
+from gftpl_mip.limits import MAX_ROWS, require_at_most
+from gftpl_mip.printing.log_forms import ASKING_PRICES
 from gftpl_mip.problems.bidding.valuation import Valuation
 from gftpl_mip.problems.shared.actions import PriceVector, price_vector, unknown_names
 from gftpl_mip.problems.shared.bundles import items_of

@@ -6,11 +6,11 @@ from decimal import Context, Decimal
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats, Ints
-from gftpl_mip.core.grid import Box, rough_size
-from gftpl_mip.core.history import History
-from gftpl_mip.core.limits import MAX_ROWS, require_at_most
-from gftpl_mip.core.noise import all_denoised
+from gftpl_mip.arithmetic.arrays import Floats, Ints
+from gftpl_mip.arithmetic.noise import all_denoised
+from gftpl_mip.game.grid import Box, rough_size
+from gftpl_mip.game.history import History
+from gftpl_mip.limits import MAX_ROWS, require_at_most
 from gftpl_mip.problems.bidding.rules import Asking, BiddingRules
 from gftpl_mip.problems.shared.actions import PriceVector, unknown_names
 

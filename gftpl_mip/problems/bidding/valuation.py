@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Bools, Floats
-from gftpl_mip.core.money import amount
-from gftpl_mip.core.precision import tie_slack
+from gftpl_mip.arithmetic.arrays import Bools, Floats
+from gftpl_mip.arithmetic.money import amount
+from gftpl_mip.arithmetic.precision import tie_slack
 from gftpl_mip.problems.shared.bundles import items_of
 
 _FEW_ITEMS = 12

@@ -7,9 +7,9 @@ from collections.abc import Iterable, Mapping
 from itertools import combinations
 from typing import Any
 
-from gftpl_mip.core.errors import InputError
-from gftpl_mip.core.money import whole_number
-from gftpl_mip.core.names import listing
+from gftpl_mip.arithmetic.money import whole_number
+from gftpl_mip.errors import InputError
+from gftpl_mip.game.names import listing
 
 
 class Environment(ABC):

@@ -14,17 +14,17 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats, Ints
-from gftpl_mip.core.deadline import checkpoint
-from gftpl_mip.core.errors import InputError
-from gftpl_mip.core.money import Prices, amount
-from gftpl_mip.core.names import listing, natural_key
-from gftpl_mip.core.perturbation import Perturbation
+from gftpl_mip.arithmetic.arrays import Floats, Ints
+from gftpl_mip.arithmetic.money import Prices, amount
+from gftpl_mip.errors import InputError
+from gftpl_mip.game.names import listing, natural_key
+from gftpl_mip.game.perturbation import Perturbation
 from gftpl_mip.problems.general_reserves.environments import Environment, environment_from
 from gftpl_mip.problems.shared.actions import PriceVector, price_vector, unknown_names
 from gftpl_mip.problems.shared.components import grouped
 from gftpl_mip.problems.shared.price_bits import PriceBits
 from gftpl_mip.problems.shared.priced import ReserveProblem
+from gftpl_mip.processes.deadline import checkpoint
 
 NamedBids: TypeAlias = Mapping[str, Any]
 """Each bidder's bid; or {"bid": …, "group": …} for a bidder who has his group's reserve."""

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats
-from gftpl_mip.core.errors import InputError
-from gftpl_mip.core.money import amount
+from gftpl_mip.arithmetic.arrays import Floats
+from gftpl_mip.arithmetic.money import amount
+from gftpl_mip.errors import InputError
 
 
 def myerson_revenue(distributions: Iterable[Mapping[float, float]]) -> float:

@@ -14,15 +14,15 @@ from typing import Any, Self, TypeAlias
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Bools, Floats, Ints
-from gftpl_mip.core.errors import InputError
-from gftpl_mip.core.grid import Choice, GridProblem
-from gftpl_mip.core.history import History
-from gftpl_mip.core.limits import MAX_COLUMNS, require_at_most
-from gftpl_mip.core.log_forms import AUCTIONS
-from gftpl_mip.core.money import PriceLists, amount, whole_number
-from gftpl_mip.core.names import sorted_names
-from gftpl_mip.core.perturbation import Perturbation
+from gftpl_mip.arithmetic.arrays import Bools, Floats, Ints
+from gftpl_mip.arithmetic.money import PriceLists, amount, whole_number
+from gftpl_mip.errors import InputError
+from gftpl_mip.game.grid import Choice, GridProblem
+from gftpl_mip.game.history import History
+from gftpl_mip.game.names import sorted_names
+from gftpl_mip.game.perturbation import Perturbation
+from gftpl_mip.limits import MAX_COLUMNS, require_at_most
+from gftpl_mip.printing.log_forms import AUCTIONS
 from gftpl_mip.problems.shared.actions import entries_for, unknown_names
 from gftpl_mip.problems.shared.bids import Auction, Bids, bids_of
 

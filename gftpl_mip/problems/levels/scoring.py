@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats, Ints, add_up, merged_rows
-from gftpl_mip.core.grid import Box, rough_size
-from gftpl_mip.core.history import History
-from gftpl_mip.core.limits import MAX_ROWS, require_at_most
+from gftpl_mip.arithmetic.arrays import Floats, Ints, add_up, merged_rows
+from gftpl_mip.game.grid import Box, rough_size
+from gftpl_mip.game.history import History
+from gftpl_mip.limits import MAX_ROWS, require_at_most
 from gftpl_mip.problems.levels.rules import LevelRules, Thresholds, revenue
 from gftpl_mip.problems.levels.second_price import SecondPrice
 from gftpl_mip.problems.shared.bids import Auction, pack

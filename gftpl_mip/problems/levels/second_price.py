@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats
+from gftpl_mip.arithmetic.arrays import Floats
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats
-from gftpl_mip.core.history import History
+from gftpl_mip.arithmetic.arrays import Floats
+from gftpl_mip.game.history import History
 from gftpl_mip.problems.levels.scoring import Levels
 from gftpl_mip.problems.shared.bids import Auction
 

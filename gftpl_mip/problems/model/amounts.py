@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats
-from gftpl_mip.core.history import History
-from gftpl_mip.core.precision import FINEST_TYPED, common_step
+from gftpl_mip.arithmetic.arrays import Floats
+from gftpl_mip.arithmetic.precision import FINEST_TYPED, common_step
+from gftpl_mip.game.history import History
 from gftpl_mip.problems.model.bonus import Bonus
 from gftpl_mip.problems.model.scaling import finest_cost
 from gftpl_mip.problems.model.scoring import ModelProblem

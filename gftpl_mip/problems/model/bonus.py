@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats, Ints, expand_ranges
-from gftpl_mip.core.history import History
-from gftpl_mip.core.perturbation import Perturbation
+from gftpl_mip.arithmetic.arrays import Floats, Ints, expand_ranges
+from gftpl_mip.game.history import History
+from gftpl_mip.game.perturbation import Perturbation
 from gftpl_mip.problems.model.decisions import Decisions
 
 

@@ -12,9 +12,9 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from gftpl_mip.core.arrays import Floats
-from gftpl_mip.core.worker import KeptWorker, WorkerDiedError
+from gftpl_mip.arithmetic.arrays import Floats
 from gftpl_mip.problems.model.linear import Linear
+from gftpl_mip.processes.worker import KeptWorker, WorkerDiedError
 
 Status = Literal["optimal", "stopped", "infeasible", "unbounded", "failed"]
 

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from gftpl_mip.core.arrays import Floats, Ints
-from gftpl_mip.core.deadline import Deadline
+from gftpl_mip.arithmetic.arrays import Floats, Ints
 from gftpl_mip.problems.model.decisions import Decisions
 from gftpl_mip.problems.model.linear import Linear
 from gftpl_mip.problems.model.recourse import Recourse
 from gftpl_mip.problems.model.solving import optimum
+from gftpl_mip.processes.deadline import Deadline
 
 
 def join(decisions: Decisions, gains: Floats, weights: Mapping[Recourse, float]) -> Linear:

@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from gftpl_mip.core.arrays import Bools, Floats, Ints, add_up
-from gftpl_mip.core.precision import summing_error
-from gftpl_mip.problems.model import exact
+from gftpl_mip.arithmetic import exact
+from gftpl_mip.arithmetic.arrays import Bools, Floats, Ints, add_up
+from gftpl_mip.arithmetic.precision import summing_error
 
 
 class Prices(NamedTuple):

@@ -9,14 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats, Ints
-from gftpl_mip.core.deadline import checkpoint, is_searching
-from gftpl_mip.core.errors import warn
+from gftpl_mip.arithmetic.arrays import Floats, Ints
+from gftpl_mip.errors import warn
 from gftpl_mip.problems.model.linear import Cut, Linear, Prices
 from gftpl_mip.problems.model.refining import Answer, relaxation
 from gftpl_mip.problems.model.scaling import capped, finest_cost, heeded, in_sight
 from gftpl_mip.problems.model.solving import optimum
 from gftpl_mip.problems.model.suggestions import patience
+from gftpl_mip.processes.deadline import checkpoint, is_searching
 
 _STEP = 1e-4
 _MORE_TIME = 4  # a solve that was cut short is repeated by an oracle that can give it so many times as long

@@ -12,13 +12,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from gftpl_mip.core.arrays import Bools, Floats
-from gftpl_mip.core.deadline import checkpoint, seconds_left
-from gftpl_mip.core.precision import EPSILON
-from gftpl_mip.problems.model import exact
+from gftpl_mip.arithmetic import exact
+from gftpl_mip.arithmetic.arrays import Bools, Floats
+from gftpl_mip.arithmetic.precision import EPSILON
 from gftpl_mip.problems.model.highs import Claim, Status, linear_program
 from gftpl_mip.problems.model.linear import Linear, Prices
 from gftpl_mip.problems.model.scaling import Scaling
+from gftpl_mip.processes.deadline import checkpoint, seconds_left
 
 _MOST_SOLVES = 12
 _REACH = 1e3  # coefficients further from 1 than this are scaled

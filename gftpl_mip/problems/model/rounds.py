@@ -14,9 +14,9 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 from scipy import sparse
 
-from gftpl_mip.core.arrays import Floats
-from gftpl_mip.core.errors import InputError
-from gftpl_mip.core.names import listing
+from gftpl_mip.arithmetic.arrays import Floats
+from gftpl_mip.errors import InputError
+from gftpl_mip.game.names import listing
 from gftpl_mip.problems.model.decisions import Decisions, kept_rows
 from gftpl_mip.problems.model.linear import Linear
 from gftpl_mip.problems.model.recourse import Recourse

@@ -16,17 +16,17 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Bools, Floats, Ints
-from gftpl_mip.core.deadline import Deadline
-from gftpl_mip.core.errors import InputError, UnplayableError
-from gftpl_mip.core.grid import Choice, GridProblem, box_size, choice_at
-from gftpl_mip.core.names import listing
-from gftpl_mip.core.perturbation import Perturbation
-from gftpl_mip.problems.model import exact
+from gftpl_mip.arithmetic import exact
+from gftpl_mip.arithmetic.arrays import Bools, Floats, Ints
+from gftpl_mip.errors import InputError, UnplayableError
+from gftpl_mip.game.grid import Choice, GridProblem, box_size, choice_at
+from gftpl_mip.game.names import listing
+from gftpl_mip.game.perturbation import Perturbation
 from gftpl_mip.problems.model.bonus import BitBonuses, Bits, Bonus
 from gftpl_mip.problems.model.recourse import Recourse
 from gftpl_mip.problems.model.rounds import BuiltRounds, CoefficientRounds, Round, Rounds
 from gftpl_mip.problems.model.solving import good_point
+from gftpl_mip.processes.deadline import Deadline
 
 Plan: TypeAlias = dict[str, int]
 """A value for each decision."""

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from gftpl_mip.core.arrays import Bools, Floats, Ints
-from gftpl_mip.core.precision import FINEST_TYPED, common_step
+from gftpl_mip.arithmetic.arrays import Bools, Floats, Ints
+from gftpl_mip.arithmetic.precision import FINEST_TYPED, common_step
 from gftpl_mip.problems.model.linear import Linear
 
 _PASSES = 6

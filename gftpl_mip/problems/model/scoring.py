@@ -10,12 +10,12 @@ from typing import Any, Self
 import cloudpickle
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats, Ints
-from gftpl_mip.core.errors import InputError
-from gftpl_mip.core.grid import Box, Choice, rough_size
-from gftpl_mip.core.history import History
-from gftpl_mip.core.limits import MAX_TABLE, require_at_most
-from gftpl_mip.core.precision import EPSILON
+from gftpl_mip.arithmetic.arrays import Floats, Ints
+from gftpl_mip.arithmetic.precision import EPSILON
+from gftpl_mip.errors import InputError
+from gftpl_mip.game.grid import Box, Choice, rough_size
+from gftpl_mip.game.history import History
+from gftpl_mip.limits import MAX_TABLE, require_at_most
 from gftpl_mip.problems.model import joined
 from gftpl_mip.problems.model.bonus import Bonus
 from gftpl_mip.problems.model.recourse import Recourse

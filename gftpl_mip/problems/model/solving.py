@@ -9,13 +9,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats
-from gftpl_mip.core.deadline import seconds_allotted
-from gftpl_mip.core.errors import SolverError
-from gftpl_mip.core.precision import EPSILON, FINEST_TYPED, common_step
+from gftpl_mip.arithmetic.arrays import Floats
+from gftpl_mip.arithmetic.precision import EPSILON, FINEST_TYPED, common_step
+from gftpl_mip.errors import SolverError
 from gftpl_mip.problems.model.linear import Linear
 from gftpl_mip.problems.model.refining import Answer, relaxation
 from gftpl_mip.problems.model.suggestions import Suggester, made_whole
+from gftpl_mip.processes.deadline import seconds_allotted
 
 _WHOLE = 1e-9
 _FEW_INTEGERS, _MANY_NODES, _FEW_NODES, _NODES_FOR_ANY_POINT = 30, 300, 30, 2000

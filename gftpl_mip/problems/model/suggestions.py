@@ -7,15 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats
-from gftpl_mip.core.deadline import checkpoint, seconds_allotted, seconds_left
-from gftpl_mip.core.errors import InputError
-from gftpl_mip.core.precision import EPSILON
-from gftpl_mip.problems.model import exact
+from gftpl_mip.arithmetic import exact
+from gftpl_mip.arithmetic.arrays import Floats
+from gftpl_mip.arithmetic.precision import EPSILON
+from gftpl_mip.errors import InputError
 from gftpl_mip.problems.model.highs import Claim, integer_program
 from gftpl_mip.problems.model.linear import Linear
 from gftpl_mip.problems.model.refining import Answer, relaxation
 from gftpl_mip.problems.model.scaling import Scaling, capped, finest_cost, heeded, in_sight
+from gftpl_mip.processes.deadline import checkpoint, seconds_allotted, seconds_left
 
 _LEAST_SECONDS, _SECONDS_FOR_ANY_POINT = 0.05, 2.0
 _NODES_WITHOUT_BOUNDS = 1000  # with no presolve and an unbounded integer, a search may never end

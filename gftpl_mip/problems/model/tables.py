@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Bools, Floats, Ints
-from gftpl_mip.core.deadline import checkpoint
-from gftpl_mip.core.grid import Box, box_ends, box_size
-from gftpl_mip.core.precision import tie_slack
+from gftpl_mip.arithmetic.arrays import Bools, Floats, Ints
+from gftpl_mip.arithmetic.precision import tie_slack
+from gftpl_mip.game.grid import Box, box_ends, box_size
 from gftpl_mip.problems.model.bonus import Bits
 from gftpl_mip.problems.model.decisions import Decisions, kept_rows
 from gftpl_mip.problems.model.totals import Totals
+from gftpl_mip.processes.deadline import checkpoint
 
 _REMEMBERED = 4
 

@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats, Ints
-from gftpl_mip.core.errors import InputError
-from gftpl_mip.core.history import History, Part
-from gftpl_mip.problems.model import exact
+from gftpl_mip.arithmetic import exact
+from gftpl_mip.arithmetic.arrays import Floats, Ints
+from gftpl_mip.errors import InputError
+from gftpl_mip.game.history import History, Part
 from gftpl_mip.problems.model.bonus import Bonus
 from gftpl_mip.problems.model.recourse import Recourse
 from gftpl_mip.problems.model.rules import ModelRules

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from gftpl_mip.core.caution import Caution, HeadStart
-from gftpl_mip.core.history import History
+from gftpl_mip.game.caution import Caution, HeadStart
+from gftpl_mip.game.history import History
 from gftpl_mip.problems.policies.rules import SEGMENTS, Policy, PolicyRules
 
 

@@ -12,10 +12,10 @@ from typing import Any, Self, TypeAlias
 
 import numpy as np
 
-from gftpl_mip.core.errors import InputError
-from gftpl_mip.core.grid import Choice, GridProblem
-from gftpl_mip.core.names import listing
-from gftpl_mip.core.perturbation import Perturbation
+from gftpl_mip.errors import InputError
+from gftpl_mip.game.grid import Choice, GridProblem
+from gftpl_mip.game.names import listing
+from gftpl_mip.game.perturbation import Perturbation
 from gftpl_mip.problems.shared.actions import entries_for
 from gftpl_mip.problems.shared.contextual import Contextual
 from gftpl_mip.problems.shared.priced import PricedProblem

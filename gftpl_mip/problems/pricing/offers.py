@@ -11,14 +11,14 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from gftpl_mip.core.arrays import Bools, Floats, Ints, add_up, expand_ranges, offsets
-from gftpl_mip.core.deadline import checkpoint
-from gftpl_mip.core.history import History
-from gftpl_mip.core.precision import tie_slack
+from gftpl_mip.arithmetic.arrays import Bools, Floats, Ints, add_up, expand_ranges, offsets
+from gftpl_mip.arithmetic.precision import tie_slack
+from gftpl_mip.game.history import History
 from gftpl_mip.problems.pricing.rules import Buyers, checked_buyers
 from gftpl_mip.problems.shared.actions import unknown_names
 from gftpl_mip.problems.shared.bundles import items_of
 from gftpl_mip.problems.shared.components import component_labels, grouped
+from gftpl_mip.processes.deadline import checkpoint
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,14 +14,14 @@ from typing import Any, Self, TypeAlias
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats, Ints
-from gftpl_mip.core.errors import InputError, UnsupportedError
-from gftpl_mip.core.log_forms import BUYERS
-from gftpl_mip.core.money import Prices, amount, unit_count, whole_number
-from gftpl_mip.core.names import sorted_names
-from gftpl_mip.core.perturbation import Perturbation
-from gftpl_mip.core.precision import tie_slack
-from gftpl_mip.core.problem import Problem
+from gftpl_mip.arithmetic.arrays import Floats, Ints
+from gftpl_mip.arithmetic.money import Prices, amount, unit_count, whole_number
+from gftpl_mip.arithmetic.precision import tie_slack
+from gftpl_mip.errors import InputError, UnsupportedError
+from gftpl_mip.game.names import sorted_names
+from gftpl_mip.game.perturbation import Perturbation
+from gftpl_mip.game.problem import Problem
+from gftpl_mip.printing.log_forms import BUYERS
 from gftpl_mip.problems.shared.actions import PriceVector, price_vector, unknown_names
 from gftpl_mip.problems.shared.bundles import items_of
 from gftpl_mip.problems.shared.price_bits import PriceBits

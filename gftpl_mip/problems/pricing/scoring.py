@@ -6,10 +6,9 @@ from typing import Self
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats, Ints, add_up
-from gftpl_mip.core.deadline import checkpoint
-from gftpl_mip.core.grid import Box, Choice, rough_size
-from gftpl_mip.core.history import History
+from gftpl_mip.arithmetic.arrays import Floats, Ints, add_up
+from gftpl_mip.game.grid import Box, Choice, rough_size
+from gftpl_mip.game.history import History
 from gftpl_mip.problems.pricing.offers import Offers
 from gftpl_mip.problems.pricing.rules import (
     BuyerRules,
@@ -23,6 +22,7 @@ from gftpl_mip.problems.pricing.tally import PricingTally
 from gftpl_mip.problems.shared.actions import PriceVector, price_vector
 from gftpl_mip.problems.shared.caution import PriceCaution
 from gftpl_mip.problems.shared.tally import PriceBoard, Tally
+from gftpl_mip.processes.deadline import checkpoint
 
 
 class ItemMarket(BuyerRules):

@@ -5,10 +5,10 @@ from functools import partial
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats, Ints
-from gftpl_mip.core.compiled import Kernel
-from gftpl_mip.core.history import History
-from gftpl_mip.core.money import SUM_TOLERANCE
+from gftpl_mip.arithmetic.arrays import Floats, Ints
+from gftpl_mip.arithmetic.money import SUM_TOLERANCE
+from gftpl_mip.compiling.kernel import Kernel
+from gftpl_mip.game.history import History
 from gftpl_mip.problems.pricing.offers import visits_of
 from gftpl_mip.problems.pricing.rules import BuyerRules, Buyers
 from gftpl_mip.problems.shared.bundles import items_of

@@ -12,12 +12,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats, Ints
-from gftpl_mip.core.ceiling import Ceiling
-from gftpl_mip.core.compiled import Kernel
-from gftpl_mip.core.deadline import checkpoint
-from gftpl_mip.core.precision import EPSILON
+from gftpl_mip.arithmetic.arrays import Floats, Ints
+from gftpl_mip.arithmetic.precision import EPSILON
+from gftpl_mip.compiling.kernel import Kernel
+from gftpl_mip.game.ceiling import Ceiling
 from gftpl_mip.problems.reserves.relaxation import Relaxation
+from gftpl_mip.processes.deadline import checkpoint
 
 _STRIDE, _MOMENTUM = 1.5, 0.5
 _RECENCY = 4.0  # the n-th tangent counts about n³ in the average

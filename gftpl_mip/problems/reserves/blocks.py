@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gftpl_mip.core.arrays import Floats, Ints
+from gftpl_mip.arithmetic.arrays import Floats, Ints
 from gftpl_mip.problems.shared.bids import Bids
 
 FLAT, SLOPE = 0, 1

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats, Ints
-from gftpl_mip.core.compiled import Kernel
-from gftpl_mip.core.deadline import checkpoint
+from gftpl_mip.arithmetic.arrays import Floats, Ints
+from gftpl_mip.compiling.kernel import Kernel
 from gftpl_mip.problems.reserves.blocks import FLAT, SLOPE, Blocks, Lists, Rows, table_of
 from gftpl_mip.problems.shared.bids import Bids
+from gftpl_mip.processes.deadline import checkpoint
 
 
 def revenues(bids: Bids, reserves: Floats, units: int) -> Floats:

@@ -6,8 +6,8 @@ that its bid clears, and `lows` the mean chance that its reserve is at most x, f
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats
-from gftpl_mip.core.compiled import Kernel
+from gftpl_mip.arithmetic.arrays import Floats
+from gftpl_mip.compiling.kernel import Kernel
 from gftpl_mip.problems.reserves.blocks import FLAT, SLOPE, Lists, Rows
 
 BEND = 2

@@ -7,8 +7,8 @@ one point mass at a corner of the table, summed up along every axis.
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats, Ints, add_up, expand_ranges
-from gftpl_mip.core.grid import Box, box_ends, box_size
+from gftpl_mip.arithmetic.arrays import Floats, Ints, add_up, expand_ranges
+from gftpl_mip.game.grid import Box, box_ends, box_size
 from gftpl_mip.problems.reserves.stretches import Members, Overlaps, Stretches
 
 _FEW_RUNGS = 10_000

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats
-from gftpl_mip.core.history import History
-from gftpl_mip.core.perturbation import Perturbation
-from gftpl_mip.core.problem import Problem
+from gftpl_mip.arithmetic.arrays import Floats
+from gftpl_mip.game.history import History
+from gftpl_mip.game.perturbation import Perturbation
+from gftpl_mip.game.problem import Problem
 from gftpl_mip.problems.reserves.scoring import Reserves
 from gftpl_mip.problems.shared.actions import PriceVector, price_vector
 from gftpl_mip.problems.shared.bids import Auction, Bids

@@ -12,10 +12,10 @@ from typing import Any
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats, Ints
-from gftpl_mip.core.money import Prices, unit_count
-from gftpl_mip.core.noise import denoised
-from gftpl_mip.core.perturbation import Perturbation
+from gftpl_mip.arithmetic.arrays import Floats, Ints
+from gftpl_mip.arithmetic.money import Prices, unit_count
+from gftpl_mip.arithmetic.noise import denoised
+from gftpl_mip.game.perturbation import Perturbation
 from gftpl_mip.problems.shared.actions import PriceVector, unknown_names
 from gftpl_mip.problems.shared.bids import Auction, Bids, auction_of, bids_of
 from gftpl_mip.problems.shared.price_bits import PriceBits

@@ -7,10 +7,10 @@ from typing import Self
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats, Ints
-from gftpl_mip.core.ceiling import Ceiling
-from gftpl_mip.core.grid import Box, Choice, box_ends
-from gftpl_mip.core.history import History
+from gftpl_mip.arithmetic.arrays import Floats, Ints
+from gftpl_mip.game.ceiling import Ceiling
+from gftpl_mip.game.grid import Box, Choice, box_ends
+from gftpl_mip.game.history import History
 from gftpl_mip.problems.reserves import tables
 from gftpl_mip.problems.reserves.ascent import Mix, ascend
 from gftpl_mip.problems.reserves.blocks import Blocks

@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Bools, Floats, Ints, expand_ranges
-from gftpl_mip.core.grid import Box, box_ends
+from gftpl_mip.arithmetic.arrays import Bools, Floats, Ints, expand_ranges
+from gftpl_mip.game.grid import Box, box_ends
 from gftpl_mip.problems.shared.bids import Auction, Bids
 from gftpl_mip.problems.shared.priced import PricedProblem
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats, Ints, add_on_ranges
+from gftpl_mip.arithmetic.arrays import Floats, Ints, add_on_ranges
 from gftpl_mip.problems.shared.bids import Bids
 from gftpl_mip.problems.shared.components import grouped
 

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from functools import partial
 
-from gftpl_mip.core.arrays import Floats, Ints
-from gftpl_mip.core.compiled import LeanKernel
-from gftpl_mip.core.history import History
+from gftpl_mip.arithmetic.arrays import Floats, Ints
+from gftpl_mip.compiling.kernel import LeanKernel
+from gftpl_mip.game.history import History
 from gftpl_mip.problems.reserves.rules import ReserveRules
 from gftpl_mip.problems.shared.bids import Auction, bids_of, pack
 from gftpl_mip.problems.shared.tally import PriceBoard, PriceRows, Rounds, Tally

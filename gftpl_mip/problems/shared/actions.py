@@ -7,10 +7,10 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats
-from gftpl_mip.core.errors import InputError
-from gftpl_mip.core.money import amount
-from gftpl_mip.core.names import listing
+from gftpl_mip.arithmetic.arrays import Floats
+from gftpl_mip.arithmetic.money import amount
+from gftpl_mip.errors import InputError
+from gftpl_mip.game.names import listing
 
 PriceVector: TypeAlias = dict[str, float]
 

@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Bools, Floats, Ints, expand_ranges, offsets
-from gftpl_mip.core.errors import InputError
-from gftpl_mip.core.history import Growing, History, Packed, Part
-from gftpl_mip.core.log_forms import AUCTIONS, LogForm
-from gftpl_mip.core.money import amount
-from gftpl_mip.core.noise import all_denoised, denoised
+from gftpl_mip.arithmetic.arrays import Bools, Floats, Ints, expand_ranges, offsets
+from gftpl_mip.arithmetic.money import amount
+from gftpl_mip.arithmetic.noise import all_denoised, denoised
+from gftpl_mip.errors import InputError
+from gftpl_mip.game.history import Growing, History, Packed, Part
+from gftpl_mip.printing.log_forms import AUCTIONS, LogForm
 from gftpl_mip.problems.shared.actions import unknown_names
 
 if TYPE_CHECKING:

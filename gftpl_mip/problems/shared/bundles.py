@@ -2,7 +2,7 @@
 
 from functools import lru_cache
 
-from gftpl_mip.core.errors import InputError
+from gftpl_mip.errors import InputError
 
 
 @lru_cache(maxsize=1 << 16)

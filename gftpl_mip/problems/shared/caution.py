@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats, offsets
-from gftpl_mip.core.caution import HeadStart
-from gftpl_mip.core.history import History
+from gftpl_mip.arithmetic.arrays import Floats, offsets
+from gftpl_mip.game.caution import HeadStart
+from gftpl_mip.game.history import History
 from gftpl_mip.problems.shared.actions import PriceVector
 from gftpl_mip.problems.shared.lone_bids import lone_bids_paying
 from gftpl_mip.problems.shared.priced import PricedProblem

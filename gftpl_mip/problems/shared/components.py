@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Ints
+from gftpl_mip.arithmetic.arrays import Ints
 
 
 def component_labels(count: int, left: Ints, right: Ints) -> Ints:

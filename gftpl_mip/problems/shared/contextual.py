@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats
-from gftpl_mip.core.errors import InputError
-from gftpl_mip.core.history import History
-from gftpl_mip.core.log_forms import with_contexts
-from gftpl_mip.core.perturbation import Perturbation
-from gftpl_mip.core.problem import AnyProblem, Problem
+from gftpl_mip.arithmetic.arrays import Floats
+from gftpl_mip.errors import InputError
+from gftpl_mip.game.history import History
+from gftpl_mip.game.perturbation import Perturbation
+from gftpl_mip.game.problem import AnyProblem, Problem
+from gftpl_mip.printing.log_forms import with_contexts
 
 
 class Contextual(Problem[Any, Any]):

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats, expand_ranges, offsets
-from gftpl_mip.core.history import History, Observation
+from gftpl_mip.arithmetic.arrays import Floats, expand_ranges, offsets
+from gftpl_mip.game.history import History, Observation
 from gftpl_mip.problems.shared.components import grouped
 from gftpl_mip.problems.shared.priced import PricedProblem
 

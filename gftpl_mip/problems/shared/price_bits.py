@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats, offsets
-from gftpl_mip.core.errors import InputError
-from gftpl_mip.core.history import History, Observation
-from gftpl_mip.core.perturbation import Perturbation
+from gftpl_mip.arithmetic.arrays import Floats, offsets
+from gftpl_mip.errors import InputError
+from gftpl_mip.game.history import History, Observation
+from gftpl_mip.game.perturbation import Perturbation
 from gftpl_mip.problems.shared.actions import PriceVector
 from gftpl_mip.problems.shared.components import grouped
 from gftpl_mip.problems.shared.lone_bids import lone_bids_paying

@@ -9,13 +9,13 @@ from typing import Any, Self
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats, Ints, add_on_ranges, offsets
-from gftpl_mip.core.catalogue import first_best
-from gftpl_mip.core.grid import Box, Choice, GridProblem
-from gftpl_mip.core.history import History, Observation, Packed
-from gftpl_mip.core.log_forms import AUCTIONS
-from gftpl_mip.core.money import PriceLists, Prices
-from gftpl_mip.core.names import sorted_names
+from gftpl_mip.arithmetic.arrays import Floats, Ints, add_on_ranges, offsets
+from gftpl_mip.arithmetic.money import PriceLists, Prices
+from gftpl_mip.game.catalogue import first_best
+from gftpl_mip.game.grid import Box, Choice, GridProblem
+from gftpl_mip.game.history import History, Observation, Packed
+from gftpl_mip.game.names import sorted_names
+from gftpl_mip.printing.log_forms import AUCTIONS
 from gftpl_mip.problems.shared.actions import PriceVector, price_vector
 from gftpl_mip.problems.shared.components import grouped
 from gftpl_mip.problems.shared.tally import PriceBoard, Tally

@@ -16,8 +16,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gftpl_mip.core.arrays import Floats, Ints, offsets
-from gftpl_mip.core.history import History
+from gftpl_mip.arithmetic.arrays import Floats, Ints, offsets
+from gftpl_mip.game.history import History
 from gftpl_mip.problems.shared.components import grouped
 
 Rounds: TypeAlias = tuple[Ints, Floats, Ints, Floats, Ints]

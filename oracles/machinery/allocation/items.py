@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Bools, Floats, Ints, offsets
-from gftpl_mip.core.precision import EPSILON
+from gftpl_mip.arithmetic.arrays import Bools, Floats, Ints, offsets
+from gftpl_mip.arithmetic.precision import EPSILON
 from gftpl_mip.problems.allocation.curves import Curves, hull_sides
 
 

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats, Ints
-from gftpl_mip.core.precision import EPSILON
+from gftpl_mip.arithmetic.arrays import Floats, Ints
+from gftpl_mip.arithmetic.precision import EPSILON
 from gftpl_mip.oracles.machinery.allocation.items import Items
 
 _THIRDS = 100

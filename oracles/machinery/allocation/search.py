@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Ints
-from gftpl_mip.core.deadline import Deadline
-from gftpl_mip.core.limits import MAX_BYTES
+from gftpl_mip.arithmetic.arrays import Ints
+from gftpl_mip.limits import MAX_BYTES
 from gftpl_mip.oracles.machinery.allocation.items import Items, Knapsack
 from gftpl_mip.oracles.machinery.allocation.relaxation import Relaxation, bound_by_count
 from gftpl_mip.oracles.machinery.allocation.states import Best, Side, advance
+from gftpl_mip.processes.deadline import Deadline
 
 WIDTHS = tuple(4**power for power in range(2, 12))
 _WIDTH_TO_COUNT = 256

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gftpl_mip.core.arrays import Bools, Ints
-from gftpl_mip.core.compiled import Kernel
+from gftpl_mip.arithmetic.arrays import Bools, Ints
+from gftpl_mip.compiling.kernel import Kernel
 from gftpl_mip.oracles.machinery.allocation.items import Items
 
 Trail = NDArray[np.int32]

@@ -13,18 +13,18 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats, Ints
-from gftpl_mip.core.deadline import Deadline, checkpoint
-from gftpl_mip.core.grid import choices_at, rough_size
-from gftpl_mip.core.history import History
-from gftpl_mip.core.precision import summing_error
-from gftpl_mip.core.progress import report
-from gftpl_mip.core.solution import Solution
+from gftpl_mip.arithmetic.arrays import Floats, Ints
+from gftpl_mip.arithmetic.precision import summing_error
+from gftpl_mip.game.grid import choices_at, rough_size
+from gftpl_mip.game.history import History
+from gftpl_mip.game.progress import report
+from gftpl_mip.game.solution import Solution
 from gftpl_mip.oracles.machinery.program_solver import Attempt
 from gftpl_mip.oracles.machinery.verdict import scored
 from gftpl_mip.problems.model import ModelProblem
 from gftpl_mip.problems.model.linear import Cut
 from gftpl_mip.problems.model.recourse import Recourse
+from gftpl_mip.processes.deadline import Deadline, checkpoint
 
 _MOST_CHOICES, _MOST_ACTIONS, _MOST_BOUNDS = 2**22, 2**17, 50_000_000
 _SMALL_MODEL = 2_000  # nonzeros, up to which a solver is quick on the joined rounds

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from gftpl_mip.core.deadline import Deadline
-from gftpl_mip.core.discovery import import_all
-from gftpl_mip.core.errors import UnsupportedError
-from gftpl_mip.core.history import History
-from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.errors import UnsupportedError
+from gftpl_mip.game.history import History
+from gftpl_mip.game.problem import AnyProblem
+from gftpl_mip.plugins.discovery import import_all
+from gftpl_mip.processes.deadline import Deadline
 
 LEAST_GAIN = 1e-11
 """A move must gain this share of the value, so that rounding cannot send a climb in circles."""

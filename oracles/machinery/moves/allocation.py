@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Ints
-from gftpl_mip.core.deadline import Deadline
-from gftpl_mip.core.history import History
+from gftpl_mip.arithmetic.arrays import Ints
+from gftpl_mip.game.history import History
 from gftpl_mip.oracles.machinery.moves import LEAST_GAIN, climb, shake, starts
 from gftpl_mip.problems.allocation import Allocation
 from gftpl_mip.problems.allocation.curves import Curves
 from gftpl_mip.problems.allocation.rules import Demands, Shares
+from gftpl_mip.processes.deadline import Deadline
 
 _MOST_PAIRS = 300_000
 

@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from gftpl_mip.core.deadline import Deadline
-from gftpl_mip.core.grid import AnyGridProblem, GridProblem
-from gftpl_mip.core.history import History
-from gftpl_mip.core.progress import report
+from gftpl_mip.game.grid import AnyGridProblem, GridProblem
+from gftpl_mip.game.history import History
+from gftpl_mip.game.progress import report
 from gftpl_mip.oracles.machinery.moves import LEAST_GAIN, climb, shake
+from gftpl_mip.processes.deadline import Deadline
 
 
 @climb.register(GridProblem)

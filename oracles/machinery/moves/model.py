@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats, Ints
-from gftpl_mip.core.deadline import Deadline, checkpoint
-from gftpl_mip.core.grid import box_ends
-from gftpl_mip.core.history import History
+from gftpl_mip.arithmetic.arrays import Floats, Ints
+from gftpl_mip.game.grid import box_ends
+from gftpl_mip.game.history import History
 from gftpl_mip.oracles.machinery.moves import LEAST_GAIN, climb, shake, starts
 from gftpl_mip.oracles.machinery.moves.grid import shake_axes
 from gftpl_mip.problems.model import ModelProblem
 from gftpl_mip.problems.model.rules import Plan
+from gftpl_mip.processes.deadline import Deadline, checkpoint
 
 _MOST_CELLS = 1_000_000  # neighbours × decisions
 _MOST_SOLVES, _LEAST_TRIES = 400, 8  # in one climb, where scoring needs a solver

@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from gftpl_mip.core.deadline import Deadline
-from gftpl_mip.core.history import History
+from gftpl_mip.game.history import History
 from gftpl_mip.oracles.machinery.moves import climb, starts
 from gftpl_mip.problems.policies import FeaturePolicies
 from gftpl_mip.problems.policies.rules import Policy
+from gftpl_mip.processes.deadline import Deadline
 
 
 @starts.register(FeaturePolicies)

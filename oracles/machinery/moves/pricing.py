@@ -1,11 +1,11 @@
 """A start for item prices: from the lowest prices, no single raise keeps a buyer with alternatives."""
 
-from gftpl_mip.core.deadline import Deadline
-from gftpl_mip.core.history import History
+from gftpl_mip.game.history import History
 from gftpl_mip.oracles.machinery.moves import starts
 from gftpl_mip.problems.pricing import Pricing
 from gftpl_mip.problems.pricing.rules import Buyers
 from gftpl_mip.problems.shared.actions import PriceVector
+from gftpl_mip.processes.deadline import Deadline
 
 
 @starts.register(Pricing)

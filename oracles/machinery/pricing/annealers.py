@@ -5,15 +5,15 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats
-from gftpl_mip.core.deadline import Deadline
-from gftpl_mip.core.history import History
-from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.arithmetic.arrays import Floats
 from gftpl_mip.formulations.shared.program import in_one_range
+from gftpl_mip.game.history import History
+from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.oracles.machinery.pricing.single_minded.annealing import VertexAnnealing
 from gftpl_mip.oracles.machinery.pricing.unit_demand.annealing import PurchaseAnnealing
 from gftpl_mip.oracles.machinery.program_solver import Attempt
 from gftpl_mip.problems.pricing import ContinuousPricing
+from gftpl_mip.processes.deadline import Deadline
 
 FEW_OFFERS, FEW_BUNDLED_ITEMS = 400, 140
 """The MIP settles so few in about the time that loading the kernels takes."""

@@ -4,9 +4,9 @@ from abc import ABC, abstractmethod
 from functools import singledispatch
 from typing import Any
 
-from gftpl_mip.core.discovery import import_all
-from gftpl_mip.core.history import History
-from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.game.history import History
+from gftpl_mip.game.problem import AnyProblem
+from gftpl_mip.plugins.discovery import import_all
 
 
 class Recursion(ABC):

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats, Ints
-from gftpl_mip.core.catalogue import first_best
-from gftpl_mip.core.history import History
-from gftpl_mip.core.limits import MAX_STATES, require_at_most
+from gftpl_mip.arithmetic.arrays import Floats, Ints
+from gftpl_mip.game.catalogue import first_best
+from gftpl_mip.game.history import History
+from gftpl_mip.limits import MAX_STATES, require_at_most
 from gftpl_mip.oracles.machinery.recursions import Recursion, recursion_for
 from gftpl_mip.problems.allocation import Allocation
 from gftpl_mip.problems.allocation.curves import Curves

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats
-from gftpl_mip.core.catalogue import first_best
-from gftpl_mip.core.history import History
-from gftpl_mip.core.limits import MAX_STATES
+from gftpl_mip.arithmetic.arrays import Floats
+from gftpl_mip.game.catalogue import first_best
+from gftpl_mip.game.history import History
+from gftpl_mip.limits import MAX_STATES
 from gftpl_mip.oracles.machinery.recursions import Recursion, recursion_for
 from gftpl_mip.problems.levels import Levels
 from gftpl_mip.problems.levels.rules import Thresholds

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats
-from gftpl_mip.core.catalogue import first_best
-from gftpl_mip.core.grid import choice_at, rough_size
-from gftpl_mip.core.history import History
-from gftpl_mip.core.limits import MAX_TABLE
+from gftpl_mip.arithmetic.arrays import Floats
+from gftpl_mip.game.catalogue import first_best
+from gftpl_mip.game.grid import choice_at, rough_size
+from gftpl_mip.game.history import History
+from gftpl_mip.limits import MAX_TABLE
 from gftpl_mip.oracles.machinery.recursions import Recursion, recursion_for
 from gftpl_mip.problems.policies import FeaturePolicies
 from gftpl_mip.problems.policies.rules import Policy

@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Ints
-from gftpl_mip.core.deadline import Deadline
-from gftpl_mip.core.grid import Box
-from gftpl_mip.core.history import History
-from gftpl_mip.core.problem import AnyProblem
+from gftpl_mip.arithmetic.arrays import Ints
+from gftpl_mip.game.grid import Box
+from gftpl_mip.game.history import History
+from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.oracles.machinery.program_solver import Attempt
 from gftpl_mip.oracles.machinery.reserves.tree import Tree
 from gftpl_mip.problems.reserves import Reserves
 from gftpl_mip.problems.reserves.relaxation import Relaxation
+from gftpl_mip.processes.deadline import Deadline
 
 _WORTH_LOADING = 1500  # bids in contested auctions, for one unit and ten names; a solver is done with fewer sooner
 _SMALL, _MANAGEABLE = 500, 5000  # bids that a box leaves in doubt

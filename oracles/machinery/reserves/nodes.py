@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Bools, Floats, Ints
-from gftpl_mip.core.ceiling import Ceiling
+from gftpl_mip.arithmetic.arrays import Bools, Floats, Ints
+from gftpl_mip.game.ceiling import Ceiling
 from gftpl_mip.problems.reserves.ascent import Mix, ascend
 from gftpl_mip.problems.reserves.blocks import Blocks
 from gftpl_mip.problems.reserves.relaxation import Relaxation

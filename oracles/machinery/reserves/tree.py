@@ -8,17 +8,17 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Ints
-from gftpl_mip.core.compiled import usable_cores
-from gftpl_mip.core.deadline import Deadline
-from gftpl_mip.core.grid import box_ends
-from gftpl_mip.core.precision import summing_error
-from gftpl_mip.core.progress import report
+from gftpl_mip.arithmetic.arrays import Ints
+from gftpl_mip.arithmetic.precision import summing_error
+from gftpl_mip.compiling.kernel import usable_cores
+from gftpl_mip.game.grid import box_ends
+from gftpl_mip.game.progress import report
 from gftpl_mip.oracles.machinery.moves.reserves import climb_together, earned
 from gftpl_mip.oracles.machinery.program_solver import Attempt
 from gftpl_mip.oracles.machinery.reserves.nodes import Node, Visit, visit
 from gftpl_mip.problems.reserves import Reserves
 from gftpl_mip.problems.reserves.ascent import Mix
+from gftpl_mip.processes.deadline import Deadline
 
 _LARGEST_BATCH = 16
 _AUCTIONS_FOR_THREADS = 4000  # with fewer, a pass is over so soon that threads only wait for the interpreter

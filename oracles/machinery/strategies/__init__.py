@@ -6,11 +6,11 @@ A file here registers a strategy for a type of problem. It may decline an instan
 from collections.abc import Callable
 from typing import Any, NamedTuple, TypeAlias
 
-from gftpl_mip.core.deadline import Deadline
-from gftpl_mip.core.discovery import import_all
-from gftpl_mip.core.history import History
-from gftpl_mip.core.solution import Solution
+from gftpl_mip.game.history import History
+from gftpl_mip.game.solution import Solution
 from gftpl_mip.oracles.mip import MipOracle
+from gftpl_mip.plugins.discovery import import_all
+from gftpl_mip.processes.deadline import Deadline
 
 
 class Task(NamedTuple):

@@ -3,8 +3,8 @@
 from contextlib import suppress
 from typing import Any
 
-from gftpl_mip.core.errors import SolverError, TooLargeError, UnsupportedError
-from gftpl_mip.core.solution import Solution
+from gftpl_mip.errors import SolverError, TooLargeError, UnsupportedError
+from gftpl_mip.game.solution import Solution
 from gftpl_mip.oracles.knapsack import KnapsackSolve
 from gftpl_mip.oracles.machinery.strategies import STRATEGIES, Task
 from gftpl_mip.oracles.machinery.verdict import best_of_both

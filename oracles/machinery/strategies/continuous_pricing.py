@@ -7,12 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from gftpl_mip.core.compiled import compiling_until
-from gftpl_mip.core.deadline import Deadline
-from gftpl_mip.core.errors import SolverError, TooLargeError, UnsupportedError, warn
-from gftpl_mip.core.progress import best_known, report
-from gftpl_mip.core.solution import Solution
+from gftpl_mip.compiling.kernel import compiling_until
+from gftpl_mip.errors import SolverError, TooLargeError, UnsupportedError, warn
 from gftpl_mip.formulations.pricing.continuous import Ranges, narrowed
+from gftpl_mip.game.progress import best_known, report
+from gftpl_mip.game.solution import Solution
 from gftpl_mip.oracles.machinery.alongside import alongside
 from gftpl_mip.oracles.machinery.pricing.annealers import SECONDS_TO_COMPILE, annealing_for, keep_annealing, take_from
 from gftpl_mip.oracles.machinery.pricing.single_minded.annealing import VertexAnnealing
@@ -25,6 +24,7 @@ from gftpl_mip.oracles.machinery.verdict import scored
 from gftpl_mip.problems.pricing import ContinuousPricing
 from gftpl_mip.problems.pricing.offers import Offers
 from gftpl_mip.problems.shared.actions import price_vector
+from gftpl_mip.processes.deadline import Deadline
 
 _SOFTNESS = np.geomspace(1e-2, 1e-4, 20)  # of each round of sweeps, as shares of a typical payment
 _LEAST_SWEEPS, _OFFERS_A_SWEEP, _PLAIN_SWEEPS, _OVERSHOOT = 10, 200, 2, 1.5

@@ -3,16 +3,16 @@
 from dataclasses import replace
 from typing import Any
 
-from gftpl_mip.core.deadline import Deadline
-from gftpl_mip.core.errors import GftplError
-from gftpl_mip.core.solution import Solution
+from gftpl_mip.errors import GftplError
 from gftpl_mip.formulations.shared.program import formulations_of
+from gftpl_mip.game.solution import Solution
 from gftpl_mip.oracles.machinery.alongside import alongside
 from gftpl_mip.oracles.machinery.long_search import LongSearch
 from gftpl_mip.oracles.machinery.program_solver import Attempt
 from gftpl_mip.oracles.machinery.strategies import Task
 from gftpl_mip.oracles.machinery.verdict import best_of_both, scored
 from gftpl_mip.problems.model import ModelProblem
+from gftpl_mip.processes.deadline import Deadline
 
 _HEAD_START_SECONDS = 2.0
 _PATIENCE = 8  # with no time limit

@@ -5,11 +5,11 @@ import itertools
 import numpy as np
 from scipy import sparse
 
-from gftpl_mip.core.arrays import Floats
-from gftpl_mip.core.deadline import Deadline
+from gftpl_mip.arithmetic.arrays import Floats
 from gftpl_mip.oracles.machinery.pricing.single_minded.rows import Rows, money_unit, tidied
 from gftpl_mip.oracles.machinery.pricing.single_minded.vertices import walk
 from gftpl_mip.problems.pricing.offers import Offers
+from gftpl_mip.processes.deadline import Deadline
 
 _HOT, _COLD = 0.2, 0.03  # temperatures, as shares of a typical budget
 _MOVES_A_STAGE, _FIRST_STAGES, _MOST_STAGES = 2000, 8, 256

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gftpl_mip.core.arrays import Floats, Ints
-from gftpl_mip.core.compiled import Kernel, LeanKernel
+from gftpl_mip.arithmetic.arrays import Floats, Ints
+from gftpl_mip.compiling.kernel import Kernel, LeanKernel
 from gftpl_mip.oracles.machinery.pricing.single_minded.rows import TINY, Rows, cost_of
 from gftpl_mip.oracles.machinery.pricing.single_minded.simplex import Program, fresh_basis, safe_bound, solve
 from gftpl_mip.oracles.machinery.pricing.single_minded.tents import BUYS, FREE, PASSES, tents

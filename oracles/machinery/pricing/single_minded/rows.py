@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gftpl_mip.core.arrays import Floats, Ints
-from gftpl_mip.core.compiled import LeanKernel
+from gftpl_mip.arithmetic.arrays import Floats, Ints
+from gftpl_mip.compiling.kernel import LeanKernel
 from gftpl_mip.formulations.pricing.repricing import best_prices_for
 from gftpl_mip.problems.pricing.offers import Offers
 

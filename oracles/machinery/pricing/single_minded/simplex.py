@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats, Ints
-from gftpl_mip.core.compiled import Kernel, LeanKernel
-from gftpl_mip.core.precision import EPSILON
+from gftpl_mip.arithmetic.arrays import Floats, Ints
+from gftpl_mip.arithmetic.precision import EPSILON
+from gftpl_mip.compiling.kernel import Kernel, LeanKernel
 from gftpl_mip.oracles.machinery.pricing.single_minded.rows import TINY, Rows, cost_of
 
 RISING, FALLING, ACTIVE = range(3)

@@ -7,8 +7,8 @@ Each buyer who must buy caps what other bundles can cost, which steepens their f
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats, Ints
-from gftpl_mip.core.compiled import Kernel
+from gftpl_mip.arithmetic.arrays import Floats, Ints
+from gftpl_mip.compiling.kernel import Kernel
 from gftpl_mip.oracles.machinery.pricing.single_minded.rows import TINY, Rows
 
 FREE, BUYS, PASSES = range(3)

@@ -4,8 +4,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats, Ints
-from gftpl_mip.core.compiled import usable_cores
+from gftpl_mip.arithmetic.arrays import Floats, Ints
+from gftpl_mip.compiling.kernel import usable_cores
 from gftpl_mip.oracles.machinery.pricing.single_minded.nodes import Nodes, expand
 from gftpl_mip.oracles.machinery.pricing.single_minded.rows import Rows, money_unit, tidied
 from gftpl_mip.oracles.machinery.pricing.single_minded.simplex import ACTIVE

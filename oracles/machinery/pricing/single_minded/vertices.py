@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats, Ints
-from gftpl_mip.core.compiled import Kernel
+from gftpl_mip.arithmetic.arrays import Floats, Ints
+from gftpl_mip.compiling.kernel import Kernel
 from gftpl_mip.oracles.machinery.pricing.single_minded.rows import Rows
 
 _TINY, _LEAST_RATE = 1e-9, 1e-5

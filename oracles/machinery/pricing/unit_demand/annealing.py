@@ -5,14 +5,14 @@ import threading
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats
-from gftpl_mip.core.deadline import Deadline
-from gftpl_mip.core.precision import common_step
+from gftpl_mip.arithmetic.arrays import Floats
+from gftpl_mip.arithmetic.precision import common_step
 from gftpl_mip.formulations.pricing.repricing import best_prices_for
 from gftpl_mip.oracles.machinery.pricing.unit_demand import moves
 from gftpl_mip.oracles.machinery.pricing.unit_demand.crossover import take_better_parts
 from gftpl_mip.oracles.machinery.pricing.unit_demand.market import Market
 from gftpl_mip.problems.pricing.offers import Offers
+from gftpl_mip.processes.deadline import Deadline
 
 _HOT, _WARM, _COLD = 0.2, 0.06, 0.008  # temperatures, as shares of a typical payment
 _FINEST = 2.0**-44  # of the highest value: the unit where values share no step

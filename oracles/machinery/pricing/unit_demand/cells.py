@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Bools, Floats, Ints, add_up, expand_ranges, offsets
-from gftpl_mip.core.deadline import Deadline
-from gftpl_mip.core.precision import EPSILON
+from gftpl_mip.arithmetic.arrays import Bools, Floats, Ints, add_up, expand_ranges, offsets
+from gftpl_mip.arithmetic.precision import EPSILON
 from gftpl_mip.oracles.machinery.pricing.unit_demand import messages
 from gftpl_mip.oracles.machinery.pricing.unit_demand.market import Market
 from gftpl_mip.problems.pricing.offers import Offers
+from gftpl_mip.processes.deadline import Deadline
 
 _EVEN_CELLS, _CELLS_AT_VALUES = 8, 16
 _TIE = 1e-12  # of the highest value: surpluses this close may be a tie

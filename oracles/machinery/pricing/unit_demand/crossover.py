@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats, Ints
-from gftpl_mip.core.compiled import Kernel
+from gftpl_mip.arithmetic.arrays import Floats, Ints
+from gftpl_mip.compiling.kernel import Kernel
 from gftpl_mip.oracles.machinery.pricing.unit_demand.market import Market
 
 

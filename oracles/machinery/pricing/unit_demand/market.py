@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Floats, Ints, offsets
+from gftpl_mip.arithmetic.arrays import Floats, Ints, offsets
 from gftpl_mip.problems.pricing.offers import Offers
 
 

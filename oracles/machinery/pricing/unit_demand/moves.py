@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gftpl_mip.core.arrays import Bools, Floats, Ints
-from gftpl_mip.core.compiled import LeanKernel
+from gftpl_mip.arithmetic.arrays import Bools, Floats, Ints
+from gftpl_mip.compiling.kernel import LeanKernel
 from gftpl_mip.oracles.machinery.pricing.unit_demand.market import Market
 
 NONE, UNSOLD = -1, 2.0**50

@@ -1,0 +1,1 @@
+"""Amounts, arrays, and what floats can tell apart."""

@@ -1,0 +1,1 @@
+"""Loops that numba compiles, and their code on disk."""

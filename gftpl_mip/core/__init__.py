@@ -1,1 +1,0 @@
-"""The vocabulary that every layer shares. Imports nothing else from the package."""

@@ -1,0 +1,1 @@
+"""The vocabulary: problem, history, perturbation, oracle and solution."""

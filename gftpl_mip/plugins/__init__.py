@@ -1,0 +1,1 @@
+"""Finding what a folder or another installed package offers."""

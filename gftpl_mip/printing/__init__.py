@@ -1,0 +1,1 @@
+"""How objects, actions and histories print, as text and in a notebook."""

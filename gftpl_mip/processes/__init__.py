@@ -1,0 +1,1 @@
+"""Time limits, Ctrl-C, and work that runs in a process of its own."""
