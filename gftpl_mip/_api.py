@@ -11,7 +11,7 @@ from gftpl_mip.files.readers.levels import read_levels
 from gftpl_mip.files.readers.model import read_model
 from gftpl_mip.files.readers.pricing import read_pricing
 from gftpl_mip.files.readers.reserves import read_reserves
-from gftpl_mip.files.state import load_learner, save_learner
+from gftpl_mip.files.saving.state import load_learner, save_learner
 from gftpl_mip.formulations.shared.model import Model
 from gftpl_mip.game.history import History
 from gftpl_mip.game.oracle import FunctionOracle, Oracle

@@ -12,9 +12,9 @@ from gftpl_mip.bench.plan import Instances, instances_of, tasks_of
 from gftpl_mip.bench.results import Results
 from gftpl_mip.bench.tasks import Task
 from gftpl_mip.errors import InputError
-from gftpl_mip.files.known import read_known
-from gftpl_mip.files.options import split_list
-from gftpl_mip.files.output import require_writable
+from gftpl_mip.files.options.known import read_known
+from gftpl_mip.files.options.values import split_list
+from gftpl_mip.files.saving.output import require_writable
 from gftpl_mip.report.progress_bar import with_progress_bar
 
 if TYPE_CHECKING:

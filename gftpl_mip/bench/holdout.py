@@ -5,7 +5,7 @@ from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 from gftpl_mip.errors import InputError
-from gftpl_mip.files.prices import with_prices_chosen_again
+from gftpl_mip.files.options.prices import with_prices_chosen_again
 from gftpl_mip.game.arguments import require_instance
 from gftpl_mip.game.history import History
 from gftpl_mip.game.oracle import OracleLike, as_oracle

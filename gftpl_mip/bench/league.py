@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 
 from gftpl_mip.arithmetic.precision import rounding
 from gftpl_mip.bench.records import beside_known
-from gftpl_mip.files.known import Known
+from gftpl_mip.files.options.known import Known
 from gftpl_mip.game.solution import ROUNDING
 from gftpl_mip.report.primal import primal_gap, primal_integral
 

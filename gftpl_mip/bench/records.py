@@ -5,8 +5,8 @@ from pathlib import PurePosixPath
 from typing import Any
 
 from gftpl_mip.errors import InputError, warn
-from gftpl_mip.files.known import Known
-from gftpl_mip.files.source import tidy
+from gftpl_mip.files.options.known import Known
+from gftpl_mip.files.sources.source import tidy
 from gftpl_mip.game.names import listing
 from gftpl_mip.game.solution import ROUNDING
 from gftpl_mip.report.wording import money

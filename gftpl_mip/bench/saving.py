@@ -7,7 +7,7 @@ from typing import Any
 
 from gftpl_mip.bench.results import storable
 from gftpl_mip.errors import InputError
-from gftpl_mip.files.output import replacing, write_csv
+from gftpl_mip.files.saving.output import replacing, write_csv
 from gftpl_mip.report import markup
 from gftpl_mip.report.league_table import league_grid
 

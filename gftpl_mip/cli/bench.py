@@ -85,7 +85,7 @@ def bench(
     """Compare oracles over instances and seeds."""
     from gftpl_mip.bench import suites
     from gftpl_mip.bench.compare import compare
-    from gftpl_mip.files.output import require_writable
+    from gftpl_mip.files.saving.output import require_writable
 
     if name and files:
         with terminal.quiet_stdout():
@@ -129,7 +129,7 @@ def _each(listed: list[str] | None) -> list[str]:
 
 def _read(name: str, given: list[str], reading: ProblemOptions, output: Path, others: list[Any]) -> "dict[str, Pair]":
     """A folder may also hold the results and the command's other files, which are no instances."""
-    from gftpl_mip.files.folders import each_source
+    from gftpl_mip.files.sources.folders import each_source
 
     taken = {os.path.realpath(one) for one in (*others, *reading.given().values()) if isinstance(one, str | Path)}
     results = os.path.realpath(output)

@@ -18,7 +18,7 @@ def demo(
 ) -> None:
     """Learn reserve prices through a MIP solver on a made-up log."""
     from gftpl_mip.cli.replay import Replay
-    from gftpl_mip.files.output import require_writable
+    from gftpl_mip.files.saving.output import require_writable
     from gftpl_mip.markets import generate
 
     require_writable(report)

@@ -23,8 +23,8 @@ def evaluate(
     as_json: AsJson = False,
 ) -> None:
     """Score an action on a file. Its prices need not be on any list."""
-    from gftpl_mip.files.described import reading_of
-    from gftpl_mip.files.documents import read_action
+    from gftpl_mip.files.layouts.described import reading_of
+    from gftpl_mip.files.options.documents import read_action
     from gftpl_mip.game.names import listing
     from gftpl_mip.problems.policies.rules import is_policy
 

@@ -23,7 +23,7 @@ def export(
     as_json: AsJson = False,
 ) -> None:
     """Write the MIP to an LP or MPS file."""
-    from gftpl_mip.files.output import replacing, require_writable
+    from gftpl_mip.files.saving.output import replacing, require_writable
     from gftpl_mip.formulations.shared.export import lp_lines, mps_lines
     from gftpl_mip.formulations.shared.program import Scope, find_formulation
 

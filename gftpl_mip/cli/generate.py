@@ -39,8 +39,8 @@ def generate(
     as_json: AsJson = False,
 ) -> None:
     """Write a seeded, made-up log."""
-    from gftpl_mip.files.options import split_list
-    from gftpl_mip.files.output import replacing, require_writable, write_csv
+    from gftpl_mip.files.options.values import split_list
+    from gftpl_mip.files.saving.output import replacing, require_writable, write_csv
     from gftpl_mip.markets import made_up, market_type
 
     sizes = {

@@ -16,7 +16,7 @@ def learn(
 ) -> None:
     """Replay a log online, and say what to play next."""
     from gftpl_mip.cli import replay, terminal
-    from gftpl_mip.files.output import require_writable
+    from gftpl_mip.files.saving.output import require_writable
 
     inputs = reading.inputs(files)
     require_writable(learning.state, *inputs)

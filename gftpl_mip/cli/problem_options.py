@@ -14,7 +14,7 @@ from gftpl_mip.errors import InputError
 from gftpl_mip.report.wording import price_list
 
 if TYPE_CHECKING:
-    from gftpl_mip.files.prices import PriceChoice
+    from gftpl_mip.files.options.prices import PriceChoice
     from gftpl_mip.game.history import History
     from gftpl_mip.game.problem import AnyProblem
 
@@ -107,8 +107,8 @@ class ProblemOptions:
         return {key: value for key, value in asdict(self).items() if value is not None and value is not False}
 
     def read(self, problem: str, files: str | list[str]) -> "tuple[AnyProblem, History[Any]]":
+        from gftpl_mip.files.formats.sheets import FileOptions
         from gftpl_mip.files.readers import find_reader
-        from gftpl_mip.files.sheets import FileOptions
 
         reader, given = find_reader(problem), self.given()
         accepted = {*inspect.signature(reader).parameters, *FileOptions.__annotations__}
@@ -118,13 +118,13 @@ class ProblemOptions:
 
     def inputs(self, files: list[str]) -> list[Any]:
         """Every file that `read` would open."""
-        from gftpl_mip.files.folders import each_source
+        from gftpl_mip.files.sources.folders import each_source
 
         model = self.model and re.sub(r"(?<=\.py):\w+$", "", self.model)
         return [*each_source(files), self.valuation, self.environment, model]
 
     def price_choice(self) -> "PriceChoice":
-        from gftpl_mip.files.options import price_choice
+        from gftpl_mip.files.options.values import price_choice
 
         return price_choice(self.prices, self.grid, self.max_price)
 

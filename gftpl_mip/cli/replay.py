@@ -13,10 +13,10 @@ from gftpl_mip.cli.live import solve_live
 from gftpl_mip.cli.oracle_options import OracleOptions
 from gftpl_mip.cli.problem_options import ProblemOptions, log_name, prices_of
 from gftpl_mip.errors import InputError, UnplayableError, warn
-from gftpl_mip.files.described import reading_of
-from gftpl_mip.files.instalments import in_instalments
-from gftpl_mip.files.output import write_csv
-from gftpl_mip.files.state import locked, save_learner
+from gftpl_mip.files.layouts.described import reading_of
+from gftpl_mip.files.layouts.instalments import in_instalments
+from gftpl_mip.files.saving.output import write_csv
+from gftpl_mip.files.saving.state import locked, save_learner
 from gftpl_mip.game.caution import standing
 from gftpl_mip.game.history import History
 from gftpl_mip.game.problem import AnyProblem

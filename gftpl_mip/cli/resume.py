@@ -11,9 +11,9 @@ from gftpl_mip.cli.learn_options import LearnOptions
 from gftpl_mip.cli.problem_options import ProblemOptions, prices_of
 from gftpl_mip.cli.terminal import note
 from gftpl_mip.errors import InputError, warn
+from gftpl_mip.files.layouts.overlap import equal_rounds, overlap
 from gftpl_mip.files.model_formats.sameness import same_model
-from gftpl_mip.files.overlap import equal_rounds, overlap
-from gftpl_mip.files.state import read_state, restored, saved_problem
+from gftpl_mip.files.saving.state import read_state, restored, saved_problem
 from gftpl_mip.game.history import History
 from gftpl_mip.game.oracle import BaseOracle
 from gftpl_mip.game.problem import AnyProblem

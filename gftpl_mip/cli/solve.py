@@ -25,8 +25,8 @@ def solve(
 ) -> None:
     """Find what would have earned most on a log, and prove it."""
     from gftpl_mip.cli.live import LiveOracle
-    from gftpl_mip.files.described import reading_of
-    from gftpl_mip.files.output import require_writable
+    from gftpl_mip.files.layouts.described import reading_of
+    from gftpl_mip.files.saving.output import require_writable
     from gftpl_mip.processes.deadline import allotted
 
     is_plain = choosing.oracle_name == "auto" and holdout is None  # the others may need a list

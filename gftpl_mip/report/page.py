@@ -6,7 +6,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from gftpl_mip import __version__
-from gftpl_mip.files.output import replacing
+from gftpl_mip.files.saving.output import replacing
 from gftpl_mip.printing.cards import MOST_ROWS
 from gftpl_mip.printing.long_tables import telling_first
 from gftpl_mip.report.figures import as_svg

@@ -14,7 +14,7 @@ from gftpl_mip.bench.contestants import Contestant, line_up
 from gftpl_mip.bench.packing import packed
 from gftpl_mip.bench.plan import instances_of
 from gftpl_mip.bench.tasks import Task
-from gftpl_mip.files.models import load_problem
+from gftpl_mip.files.options.models import load_problem
 from gftpl_mip.game.progress import watching
 from gftpl_mip.oracles.machinery.registry import load_named
 

@@ -8,7 +8,7 @@ from markdown_it import MarkdownIt
 from pytest import approx
 
 from gftpl_mip.bench.league import judged, league
-from gftpl_mip.files.known import Known
+from gftpl_mip.files.options.known import Known
 from gftpl_mip.report import figures, markup, plots
 from gftpl_mip.report.wording import Grid
 

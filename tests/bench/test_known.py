@@ -7,7 +7,7 @@ from pytest import approx
 
 import gftpl_mip as g
 from gftpl_mip.bench.records import beside_known, matched, warn_of_conflicts
-from gftpl_mip.files.known import Known, read_known
+from gftpl_mip.files.options.known import Known, read_known
 from tests.conftest import ROOT
 
 

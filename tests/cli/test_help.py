@@ -13,9 +13,9 @@ from gftpl_mip.cli.applicable import oracles_not_for
 from gftpl_mip.cli.groups import flag
 from gftpl_mip.cli.main import app
 from gftpl_mip.cli.problem_options import ProblemOptions
-from gftpl_mip.files.published import FORMATS
+from gftpl_mip.files.formats.published import FORMATS
+from gftpl_mip.files.formats.sheets import FileOptions
 from gftpl_mip.files.readers import find_reader, problem_names
-from gftpl_mip.files.sheets import FileOptions
 from gftpl_mip.markets import generate, market_type
 from gftpl_mip.oracles.machinery.registry import applies
 

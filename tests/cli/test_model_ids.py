@@ -5,7 +5,7 @@ import json
 import pytest
 
 import gftpl_mip as g
-from gftpl_mip.files.overlap import overlap
+from gftpl_mip.files.layouts.overlap import overlap
 from tests.cli.test_model import PYTHON
 
 LEARN = "--model my.py:problem --state state.json --json"

@@ -25,7 +25,7 @@ def test_an_input_under_another_name_is_not_overwritten(gftpl, write, tmp_path):
 @pytest.mark.parametrize("ignores_case", [True, False])
 def test_two_new_outputs_that_differ_in_case(ignores_case, gftpl, write, monkeypatch):
     write("bids.csv", LOG)
-    monkeypatch.setattr("gftpl_mip.files.output._ignores_case", lambda folder: ignores_case)
+    monkeypatch.setattr("gftpl_mip.files.saving.output._ignores_case", lambda folder: ignores_case)
     assert gftpl("learn reserves bids.csv --state out --trace OUT").status == (2 if ignores_case else 0)
 
 

@@ -14,7 +14,7 @@ import pyarrow as pa
 import pytest
 
 import gftpl_mip as g
-from gftpl_mip.files import source
+from gftpl_mip.files.sources import source
 from tests.files.logs import PRICING, RESERVES, as_workbook, every_reader
 
 

@@ -11,10 +11,11 @@ import pyarrow.parquet
 import pytest
 
 import gftpl_mip as g
-from gftpl_mip.files import allowance, published, workbook
-from gftpl_mip.files.arrow_arrays import unpacked_bytes
-from gftpl_mip.files.feather_sizes import batch_sizes
-from gftpl_mip.files.records import records_in
+from gftpl_mip.files.cells import allowance
+from gftpl_mip.files.cells.arrow_arrays import unpacked_bytes
+from gftpl_mip.files.formats import published, workbook
+from gftpl_mip.files.formats.feather_sizes import batch_sizes
+from gftpl_mip.files.formats.records import records_in
 from tests.files.logs import RESERVES, as_workbook
 
 COUNT, NOTE = 3000, "x" * 1000

@@ -13,8 +13,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import gftpl_mip as g
-from gftpl_mip.files import source
-from gftpl_mip.files.numbers import readings
+from gftpl_mip.files.cells.numbers import readings
+from gftpl_mip.files.sources import source
 
 CLEAN = "auction,bidder,bid\n1,Zoë,1234.5\n1,007,0.3\n2,7,20\n1,7,5\n"
 ROUNDS = [{"Zoë": 1234.5, "7": 5, "007": 0.3}, {"7": 20}]

@@ -7,10 +7,10 @@ import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Floats, Ints
 from gftpl_mip.errors import warn
-from gftpl_mip.files.column import Coded
-from gftpl_mip.files.layout import Layout
+from gftpl_mip.files.cells.column import Coded
+from gftpl_mip.files.layouts.roles import Layout
+from gftpl_mip.files.layouts.wide import Wide
 from gftpl_mip.files.readers._names import advise_on_totals, bidder_names, has_names
-from gftpl_mip.files.wide import Wide
 from gftpl_mip.game.names import listing, sorted_names
 from gftpl_mip.problems.shared.bids import Bids
 

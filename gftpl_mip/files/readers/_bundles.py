@@ -1,8 +1,8 @@
 """A column of bundles, written as a+b."""
 
 from gftpl_mip.errors import InputError
-from gftpl_mip.files.column import Coded
-from gftpl_mip.files.layout import Layout
+from gftpl_mip.files.cells.column import Coded
+from gftpl_mip.files.layouts.roles import Layout
 from gftpl_mip.game.names import natural_key
 from gftpl_mip.problems.shared.bundles import items_of
 

@@ -10,16 +10,16 @@ from typing import Any
 import numpy as np
 
 from gftpl_mip.errors import InputError, warn
-from gftpl_mip.files.amounts import AmountReader, decimal_mark
-from gftpl_mip.files.clutter import without_empty_rows
-from gftpl_mip.files.folders import each_source
-from gftpl_mip.files.id_columns import has_id_heading
-from gftpl_mip.files.numbers import is_number
-from gftpl_mip.files.overlap import overlap
-from gftpl_mip.files.records import records_in
-from gftpl_mip.files.sheets import Expected, FileOptions, is_in_memory, read_table
-from gftpl_mip.files.source import decode, load
-from gftpl_mip.files.table import Table
+from gftpl_mip.files.cells.amounts import AmountReader, decimal_mark
+from gftpl_mip.files.cells.clutter import without_empty_rows
+from gftpl_mip.files.cells.numbers import is_number
+from gftpl_mip.files.cells.table import Table
+from gftpl_mip.files.formats.records import records_in
+from gftpl_mip.files.formats.sheets import Expected, FileOptions, is_in_memory, read_table
+from gftpl_mip.files.layouts.id_columns import has_id_heading
+from gftpl_mip.files.layouts.overlap import overlap
+from gftpl_mip.files.sources.folders import each_source
+from gftpl_mip.files.sources.source import decode, load
 from gftpl_mip.game.history import History
 from gftpl_mip.game.names import listing
 

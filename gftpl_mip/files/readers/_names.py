@@ -8,8 +8,8 @@ import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Bools
 from gftpl_mip.errors import warn
-from gftpl_mip.files.column import Coded
-from gftpl_mip.files.layout import Layout
+from gftpl_mip.files.cells.column import Coded
+from gftpl_mip.files.layouts.roles import Layout
 from gftpl_mip.game.names import listing
 from gftpl_mip.limits import MAX_NAMES, require_at_most
 

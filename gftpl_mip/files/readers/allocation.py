@@ -11,10 +11,10 @@ from gftpl_mip.arithmetic.money import amount
 from gftpl_mip.arithmetic.noise import all_denoised
 from gftpl_mip.arithmetic.quantities import Steps
 from gftpl_mip.errors import InputError
-from gftpl_mip.files.column import Coded
-from gftpl_mip.files.layout import Heading, Layout
+from gftpl_mip.files.cells.column import Coded
+from gftpl_mip.files.formats.sheets import FileOptions
+from gftpl_mip.files.layouts.roles import Heading, Layout
 from gftpl_mip.files.readers._names import bidder_names, has_names, one_for_each_row
-from gftpl_mip.files.sheets import FileOptions
 from gftpl_mip.game.history import History
 from gftpl_mip.limits import MAX_UNITS
 from gftpl_mip.problems.allocation import Allocation

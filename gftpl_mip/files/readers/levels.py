@@ -2,13 +2,13 @@
 
 from typing import Any, Unpack
 
-from gftpl_mip.files.described import described
-from gftpl_mip.files.layout import Heading, Layout
-from gftpl_mip.files.options import price_choice
-from gftpl_mip.files.prices import PLACEHOLDER, PriceChoice, with_prices
+from gftpl_mip.files.formats.sheets import FileOptions
+from gftpl_mip.files.layouts.described import described
+from gftpl_mip.files.layouts.roles import Heading, Layout
+from gftpl_mip.files.options.prices import PLACEHOLDER, PriceChoice, with_prices
+from gftpl_mip.files.options.values import price_choice
 from gftpl_mip.files.readers._bid_rows import REQUIRED, BidRows, advise_on_seldom, wide_bids
 from gftpl_mip.files.readers._names import one_for_each_row
-from gftpl_mip.files.sheets import FileOptions
 from gftpl_mip.game.history import History
 from gftpl_mip.problems.levels import Levels
 from gftpl_mip.problems.shared.bids import Auction

@@ -3,10 +3,10 @@
 from typing import Any, Unpack
 
 from gftpl_mip.errors import InputError, warn
-from gftpl_mip.files.described import described
-from gftpl_mip.files.models import ModelFile, load_problem, names_code, read_model_file
+from gftpl_mip.files.formats.sheets import FileOptions
+from gftpl_mip.files.layouts.described import described
+from gftpl_mip.files.options.models import ModelFile, load_problem, names_code, read_model_file
 from gftpl_mip.files.readers._model_rounds import built_rounds, coefficient_rounds, table_of
-from gftpl_mip.files.sheets import FileOptions
 from gftpl_mip.game.history import History
 from gftpl_mip.game.names import sorted_names
 from gftpl_mip.problems.model import ModelProblem

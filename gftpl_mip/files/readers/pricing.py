@@ -5,16 +5,16 @@ from typing import Any, Unpack
 
 from gftpl_mip.arithmetic.arrays import Floats
 from gftpl_mip.errors import InputError
-from gftpl_mip.files.column import Coded
-from gftpl_mip.files.described import described
-from gftpl_mip.files.instalments import refuse_absent
-from gftpl_mip.files.layout import Heading, Layout
-from gftpl_mip.files.options import price_choice, supply_of
-from gftpl_mip.files.prices import PLACEHOLDER, PriceChoice, advise_on_range, with_prices
+from gftpl_mip.files.cells.column import Coded
+from gftpl_mip.files.formats.sheets import FileOptions
+from gftpl_mip.files.layouts.described import described
+from gftpl_mip.files.layouts.instalments import refuse_absent
+from gftpl_mip.files.layouts.roles import Heading, Layout
+from gftpl_mip.files.layouts.wide import Wide
+from gftpl_mip.files.options.prices import PLACEHOLDER, PriceChoice, advise_on_range, with_prices
+from gftpl_mip.files.options.values import price_choice, supply_of
 from gftpl_mip.files.readers._bundles import bundles, list_bundle
 from gftpl_mip.files.readers._names import advise_on_names, has_names
-from gftpl_mip.files.sheets import FileOptions
-from gftpl_mip.files.wide import Wide
 from gftpl_mip.game.history import History
 from gftpl_mip.game.names import listing
 from gftpl_mip.problems.pricing import ContinuousPricing, ItemMarket, Pricing

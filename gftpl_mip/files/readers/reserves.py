@@ -7,15 +7,15 @@ from typing import Any, Unpack
 import numpy as np
 
 from gftpl_mip.errors import InputError
-from gftpl_mip.files.column import Coded
-from gftpl_mip.files.described import described
-from gftpl_mip.files.documents import read_environment
-from gftpl_mip.files.layout import Heading, Layout
-from gftpl_mip.files.options import price_choice, split_list
-from gftpl_mip.files.prices import PLACEHOLDER, PriceChoice, advise_on_range, with_prices
+from gftpl_mip.files.cells.column import Coded
+from gftpl_mip.files.formats.sheets import FileOptions
+from gftpl_mip.files.layouts.described import described
+from gftpl_mip.files.layouts.roles import Heading, Layout
+from gftpl_mip.files.options.documents import read_environment
+from gftpl_mip.files.options.prices import PLACEHOLDER, PriceChoice, advise_on_range, with_prices
+from gftpl_mip.files.options.values import price_choice, split_list
 from gftpl_mip.files.readers._bid_rows import REQUIRED, BidRows, advise_on_seldom, wide_bids
 from gftpl_mip.files.readers._names import advise_on_no_bidders, names_or_unknown, one_for_each_row
-from gftpl_mip.files.sheets import FileOptions
 from gftpl_mip.game.history import History
 from gftpl_mip.game.names import listing
 from gftpl_mip.game.problem import AnyProblem

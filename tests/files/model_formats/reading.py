@@ -3,7 +3,7 @@
 import io
 import warnings
 
-from gftpl_mip.files.models import read_model_file
+from gftpl_mip.files.options.models import read_model_file
 
 
 def read(text):

@@ -4,7 +4,7 @@ import functools
 import math
 import warnings
 
-from gftpl_mip.files.models import read_model_file
+from gftpl_mip.files.options.models import read_model_file
 from tests.files.model_formats.writers import Model
 
 

@@ -11,8 +11,8 @@ from typing import Any
 from urllib.parse import unquote
 
 from gftpl_mip.errors import InputError, warn
-from gftpl_mip.files.signatures import refuse_unreadable_zip
-from gftpl_mip.files.source import TOO_MUCH, Content, decompressed, measure
+from gftpl_mip.files.sources.signatures import refuse_unreadable_zip
+from gftpl_mip.files.sources.source import TOO_MUCH, Content, decompressed, measure
 from gftpl_mip.game.names import listing, natural_key
 from gftpl_mip.limits import MAX_BYTES, require_at_most
 

@@ -11,11 +11,11 @@ from typing import Any
 import pyarrow as pa
 
 from gftpl_mip.errors import InputError
-from gftpl_mip.files.allowance import Allowance, require_cells, require_shape
-from gftpl_mip.files.feather_sizes import batch_sizes
-from gftpl_mip.files.frames import from_arrow, from_pandas
-from gftpl_mip.files.source import Content
-from gftpl_mip.files.table import Table
+from gftpl_mip.files.cells.allowance import Allowance, require_cells, require_shape
+from gftpl_mip.files.cells.table import Table
+from gftpl_mip.files.formats.feather_sizes import batch_sizes
+from gftpl_mip.files.formats.frames import from_arrow, from_pandas
+from gftpl_mip.files.sources.source import Content
 from gftpl_mip.limits import MAX_BYTES
 
 _DICTIONARIES = {"PLAIN_DICTIONARY", "RLE_DICTIONARY"}

@@ -3,7 +3,7 @@
 import re
 
 from gftpl_mip.errors import InputError
-from gftpl_mip.files.source import TOO_MUCH
+from gftpl_mip.files.sources.source import TOO_MUCH
 from gftpl_mip.limits import MAX_NAMES, MAX_SLOW_CELLS, require_at_most
 
 _COUNT = re.compile(r"\s*(goods|bids|dummy)\s+([0-9]{1,100})\s*$", re.IGNORECASE)

@@ -6,9 +6,9 @@ import numpy as np
 import pyarrow.compute as pc
 
 from gftpl_mip.arithmetic.arrays import Floats
-from gftpl_mip.files.column import Column
-from gftpl_mip.files.numbers import readings
-from gftpl_mip.files.table import Table
+from gftpl_mip.files.cells.column import Column
+from gftpl_mip.files.cells.numbers import readings
+from gftpl_mip.files.cells.table import Table
 
 _THINGS = "auction|lot|round|period|session|buyer|bidder|respondent|response|subject|participant|person|customer|user"
 _ID_HEADINGS = (

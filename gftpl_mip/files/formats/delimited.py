@@ -13,12 +13,12 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from gftpl_mip.errors import InputError, warn
-from gftpl_mip.files.allowance import require_cells, require_shape, require_slow_shape
-from gftpl_mip.files.column import Column, bools
-from gftpl_mip.files.numbers import is_number
-from gftpl_mip.files.rows import HEAD, find_header, from_rows, has_pivot_header
-from gftpl_mip.files.source import TOO_MUCH
-from gftpl_mip.files.table import Table
+from gftpl_mip.files.cells.allowance import require_cells, require_shape, require_slow_shape
+from gftpl_mip.files.cells.column import Column, bools
+from gftpl_mip.files.cells.numbers import is_number
+from gftpl_mip.files.cells.table import Table
+from gftpl_mip.files.formats.rows import HEAD, find_header, from_rows, has_pivot_header
+from gftpl_mip.files.sources.source import TOO_MUCH
 from gftpl_mip.limits import MAX_ROWS, MAX_SLOW_CELLS, require_at_most
 
 _IRREGULAR = "A file this large needs as many cells in each row as headings, no notes, and tidy quotes. Or split it."

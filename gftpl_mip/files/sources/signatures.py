@@ -3,7 +3,7 @@
 import re
 
 from gftpl_mip.errors import InputError
-from gftpl_mip.files.source import Content
+from gftpl_mip.files.sources.source import Content
 
 _EXPORT = "Export the table as CSV, xlsx or Parquet."
 _UNPACK = "Unpack it, and give the files or their folder."

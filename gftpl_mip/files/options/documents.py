@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from gftpl_mip.errors import InputError
-from gftpl_mip.files.allowance import require_shallow, too_deep
-from gftpl_mip.files.numbers import readings
-from gftpl_mip.files.source import decode, load, memory_for, name_of, tidy
+from gftpl_mip.files.cells.allowance import require_shallow, too_deep
+from gftpl_mip.files.cells.numbers import readings
+from gftpl_mip.files.sources.source import decode, load, memory_for, name_of, tidy
 from gftpl_mip.limits import MAX_DOCUMENT_VALUES, require_at_most
 from gftpl_mip.problems.policies.rules import is_policy
 

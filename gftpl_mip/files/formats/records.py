@@ -9,11 +9,17 @@ from typing import Any
 import numpy as np
 
 from gftpl_mip.errors import InputError
-from gftpl_mip.files.allowance import Allowance, require_json_size, require_shallow, require_shape, require_slow_shape
-from gftpl_mip.files.column import Column, cell_text
-from gftpl_mip.files.frames import numbered
-from gftpl_mip.files.source import TOO_MUCH
-from gftpl_mip.files.table import Table, heading_key
+from gftpl_mip.files.cells.allowance import (
+    Allowance,
+    require_json_size,
+    require_shallow,
+    require_shape,
+    require_slow_shape,
+)
+from gftpl_mip.files.cells.column import Column, cell_text
+from gftpl_mip.files.cells.table import Table, heading_key
+from gftpl_mip.files.formats.frames import numbered
+from gftpl_mip.files.sources.source import TOO_MUCH
 
 _SPACE = re.compile(r"\s*")
 _ONE_FOR_EACH_AMOUNT = "Write a record for each amount, all with the same few keys, or save it as Parquet or CSV."

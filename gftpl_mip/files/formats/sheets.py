@@ -6,23 +6,23 @@ from dataclasses import replace
 from typing import Any, NamedTuple, TypedDict
 
 from gftpl_mip.errors import InputError
-from gftpl_mip.files.allowance import Allowance, require_cells
-from gftpl_mip.files.arrow_arrays import unpacked_bytes
-from gftpl_mip.files.cats import cats_rows, is_cats
-from gftpl_mip.files.clutter import without_clutter
-from gftpl_mip.files.column import Column
-from gftpl_mip.files.columnar import from_feather, from_parquet, from_stata, is_stata
-from gftpl_mip.files.delimited import from_text
-from gftpl_mip.files.folders import each_source, partitions, unzipped
-from gftpl_mip.files.frames import from_frame, is_frame
-from gftpl_mip.files.joined import joined
-from gftpl_mip.files.published import from_published, refuse_if_published
-from gftpl_mip.files.records import from_json, from_objects, is_json
-from gftpl_mip.files.rows import from_rows
-from gftpl_mip.files.signatures import refuse_unreadable
-from gftpl_mip.files.source import TOO_MUCH, Content, decode, load, memory_for, name_of
-from gftpl_mip.files.table import Table, heading_key
-from gftpl_mip.files.workbook import from_workbook
+from gftpl_mip.files.cells.allowance import Allowance, require_cells
+from gftpl_mip.files.cells.arrow_arrays import unpacked_bytes
+from gftpl_mip.files.cells.clutter import without_clutter
+from gftpl_mip.files.cells.column import Column
+from gftpl_mip.files.cells.table import Table, heading_key
+from gftpl_mip.files.formats.cats import cats_rows, is_cats
+from gftpl_mip.files.formats.columnar import from_feather, from_parquet, from_stata, is_stata
+from gftpl_mip.files.formats.delimited import from_text
+from gftpl_mip.files.formats.frames import from_frame, is_frame
+from gftpl_mip.files.formats.joined import joined
+from gftpl_mip.files.formats.published import from_published, refuse_if_published
+from gftpl_mip.files.formats.records import from_json, from_objects, is_json
+from gftpl_mip.files.formats.rows import from_rows
+from gftpl_mip.files.formats.workbook import from_workbook
+from gftpl_mip.files.sources.folders import each_source, partitions, unzipped
+from gftpl_mip.files.sources.signatures import refuse_unreadable
+from gftpl_mip.files.sources.source import TOO_MUCH, Content, decode, load, memory_for, name_of
 from gftpl_mip.limits import MAX_BYTES, MAX_ROWS, require_at_most
 
 

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from gftpl_mip.errors import InputError, warn
-from gftpl_mip.files.allowance import Allowance, require_slow_shape
-from gftpl_mip.files.column import Column, cell_text
-from gftpl_mip.files.source import tidy
-from gftpl_mip.files.table import Table, heading_key
+from gftpl_mip.files.cells.allowance import Allowance, require_slow_shape
+from gftpl_mip.files.cells.column import Column, cell_text
+from gftpl_mip.files.cells.table import Table, heading_key
+from gftpl_mip.files.sources.source import tidy
 
 HEAD = 60
 """The header is looked for in this many rows."""

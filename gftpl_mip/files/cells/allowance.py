@@ -3,7 +3,7 @@
 from typing import Any
 
 from gftpl_mip.errors import TooLargeError
-from gftpl_mip.files.source import TOO_MUCH
+from gftpl_mip.files.sources.source import TOO_MUCH
 from gftpl_mip.limits import (
     MAX_BYTES,
     MAX_CELLS,

@@ -11,11 +11,11 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from gftpl_mip.errors import InputError, warn
-from gftpl_mip.files.allowance import SAVE_AS_COLUMNS, Allowance, require_slow_shape
-from gftpl_mip.files.column import UNCALCULATED, Shown
-from gftpl_mip.files.rows import HEAD, find_header, from_rows
-from gftpl_mip.files.source import TOO_MUCH, Content
-from gftpl_mip.files.table import RECALCULATE, Table
+from gftpl_mip.files.cells.allowance import SAVE_AS_COLUMNS, Allowance, require_slow_shape
+from gftpl_mip.files.cells.column import UNCALCULATED, Shown
+from gftpl_mip.files.cells.table import RECALCULATE, Table
+from gftpl_mip.files.formats.rows import HEAD, find_header, from_rows
+from gftpl_mip.files.sources.source import TOO_MUCH, Content
 from gftpl_mip.limits import MAX_BYTES, MAX_XML_ELEMENTS, require_at_most
 
 Rows: TypeAlias = dict[int, list[Any]]

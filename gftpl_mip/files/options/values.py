@@ -5,9 +5,9 @@ from typing import Any
 
 from gftpl_mip.arithmetic.money import price_grid
 from gftpl_mip.errors import InputError
-from gftpl_mip.files.column import cell_text
-from gftpl_mip.files.prices import GridToFit, PriceChoice
-from gftpl_mip.files.source import tidy
+from gftpl_mip.files.cells.column import cell_text
+from gftpl_mip.files.options.prices import GridToFit, PriceChoice
+from gftpl_mip.files.sources.source import tidy
 
 
 def price_choice(prices: PriceChoice | str, grid: int | None, max_price: float | None) -> PriceChoice:

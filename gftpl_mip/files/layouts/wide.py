@@ -9,11 +9,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gftpl_mip.errors import InputError, warn
-from gftpl_mip.files.allowance import Allowance, require_cells, require_shape
-from gftpl_mip.files.column import SPREADSHEET_ERROR, UNCALCULATED, Column, plain_numbers
-from gftpl_mip.files.id_columns import is_id, may_be_id
-from gftpl_mip.files.numbers import is_number
-from gftpl_mip.files.table import Table, heading_key
+from gftpl_mip.files.cells.allowance import Allowance, require_cells, require_shape
+from gftpl_mip.files.cells.column import SPREADSHEET_ERROR, UNCALCULATED, Column, plain_numbers
+from gftpl_mip.files.cells.numbers import is_number
+from gftpl_mip.files.cells.table import Table, heading_key
+from gftpl_mip.files.layouts.id_columns import is_id, may_be_id
 from gftpl_mip.game.names import listing
 from gftpl_mip.limits import MAX_ROWS, require_at_most
 

@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 
 from gftpl_mip.arithmetic.arrays import Bools, Ints
 from gftpl_mip.errors import InputError
-from gftpl_mip.files.column import SPREADSHEET_ERROR, UNCALCULATED, Coded, Column, bools
-from gftpl_mip.files.source import tidy
+from gftpl_mip.files.cells.column import SPREADSHEET_ERROR, UNCALCULATED, Coded, Column, bools
+from gftpl_mip.files.sources.source import tidy
 from gftpl_mip.game.names import listing
 
 _FLAGS = {"0": 0, "1": 1, "0.0": 0, "1.0": 1, "0,0": 0, "1,0": 1, "false": 0, "true": 1, "no": 0, "yes": 1}

@@ -8,14 +8,14 @@ import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Bools, Floats
 from gftpl_mip.errors import InputError, warn
-from gftpl_mip.files.amounts import AmountReader, decimal_mark
-from gftpl_mip.files.clutter import without_empty_rows
-from gftpl_mip.files.column import Coded, cell_text
-from gftpl_mip.files.instalments import refuse_absent
-from gftpl_mip.files.numbers import is_number, readings
-from gftpl_mip.files.sheets import Expected, FileOptions, is_in_memory, read_table
-from gftpl_mip.files.table import Table, heading_key
-from gftpl_mip.files.wide import Block, Wide, are_distinct, is_matrix, unpivoted
+from gftpl_mip.files.cells.amounts import AmountReader, decimal_mark
+from gftpl_mip.files.cells.clutter import without_empty_rows
+from gftpl_mip.files.cells.column import Coded, cell_text
+from gftpl_mip.files.cells.numbers import is_number, readings
+from gftpl_mip.files.cells.table import Table, heading_key
+from gftpl_mip.files.formats.sheets import Expected, FileOptions, is_in_memory, read_table
+from gftpl_mip.files.layouts.instalments import refuse_absent
+from gftpl_mip.files.layouts.wide import Block, Wide, are_distinct, is_matrix, unpivoted
 from gftpl_mip.game.names import listing
 
 Heading: TypeAlias = str | int | Sequence[str | int] | None

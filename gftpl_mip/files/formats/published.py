@@ -9,9 +9,9 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from gftpl_mip.errors import InputError, TooLargeError, warn
-from gftpl_mip.files.allowance import Allowance
-from gftpl_mip.files.column import Column
-from gftpl_mip.files.table import Table
+from gftpl_mip.files.cells.allowance import Allowance
+from gftpl_mip.files.cells.column import Column
+from gftpl_mip.files.cells.table import Table
 from gftpl_mip.limits import MAX_NAMES
 
 _NUMBER = re.compile(r"[-+]?([0-9]++\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")

@@ -8,9 +8,9 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from gftpl_mip.errors import InputError, warn
-from gftpl_mip.files.numbers import readings
-from gftpl_mip.files.sheets import Expected, read_table
-from gftpl_mip.files.table import Table
+from gftpl_mip.files.cells.numbers import readings
+from gftpl_mip.files.cells.table import Table
+from gftpl_mip.files.formats.sheets import Expected, read_table
 from gftpl_mip.game.names import listing
 
 _HEADINGS = ("instance", "value", "cost", "proven")

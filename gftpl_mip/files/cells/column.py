@@ -13,9 +13,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gftpl_mip.arithmetic.arrays import Bools, Floats, Ints
-from gftpl_mip.files.allowance import Allowance
-from gftpl_mip.files.arrow_arrays import unpacked, unpacked_bytes
-from gftpl_mip.files.source import tidy
+from gftpl_mip.files.cells.allowance import Allowance
+from gftpl_mip.files.cells.arrow_arrays import unpacked, unpacked_bytes
+from gftpl_mip.files.sources.source import tidy
 
 UNCALCULATED = "=(never calculated)"
 """The text of a workbook's formula that has no stored result."""

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gftpl_mip.files.allowance import require_shape
-from gftpl_mip.files.column import Column
-from gftpl_mip.files.source import TOO_MUCH
-from gftpl_mip.files.table import Table, heading_key
+from gftpl_mip.files.cells.allowance import require_shape
+from gftpl_mip.files.cells.column import Column
+from gftpl_mip.files.cells.table import Table, heading_key
+from gftpl_mip.files.sources.source import TOO_MUCH
 from gftpl_mip.limits import MAX_ROWS, require_at_most
 
 

@@ -11,10 +11,10 @@ from typing import Any
 import filelock
 
 from gftpl_mip.errors import GftplError, InputError, warn
-from gftpl_mip.files.labels import mislabelled
-from gftpl_mip.files.migrations import migrated
-from gftpl_mip.files.output import replacing
-from gftpl_mip.files.source import memory_for
+from gftpl_mip.files.saving.labels import mislabelled
+from gftpl_mip.files.saving.migrations import migrated
+from gftpl_mip.files.saving.output import replacing
+from gftpl_mip.files.sources.source import memory_for
 from gftpl_mip.game.oracle import OracleLike
 from gftpl_mip.game.problem import AnyProblem, Problem
 from gftpl_mip.online.ftpl import GeneralizedFTPL

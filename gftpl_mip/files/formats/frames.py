@@ -9,11 +9,11 @@ import numpy as np
 import pyarrow as pa
 
 from gftpl_mip.errors import InputError, TooLargeError
-from gftpl_mip.files.allowance import Allowance, require_shape
-from gftpl_mip.files.arrow_arrays import unpacked_bytes
-from gftpl_mip.files.column import Column, cell_text
-from gftpl_mip.files.source import TOO_MUCH, tidy
-from gftpl_mip.files.table import Table, heading_key
+from gftpl_mip.files.cells.allowance import Allowance, require_shape
+from gftpl_mip.files.cells.arrow_arrays import unpacked_bytes
+from gftpl_mip.files.cells.column import Column, cell_text
+from gftpl_mip.files.cells.table import Table, heading_key
+from gftpl_mip.files.sources.source import TOO_MUCH, tidy
 from gftpl_mip.game.names import listing
 from gftpl_mip.limits import MAX_ROWS, require_at_most
 

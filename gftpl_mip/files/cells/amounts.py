@@ -12,9 +12,9 @@ import pyarrow.compute as pc
 from gftpl_mip.arithmetic.arrays import Floats, Ints
 from gftpl_mip.arithmetic.money import MAX_AMOUNT
 from gftpl_mip.errors import InputError, warn
-from gftpl_mip.files.column import SPREADSHEET_ERROR, UNCALCULATED, Coded, Column, plain_numbers, says_no_amount
-from gftpl_mip.files.numbers import Readings, readings
-from gftpl_mip.files.table import RECALCULATE, Table
+from gftpl_mip.files.cells.column import SPREADSHEET_ERROR, UNCALCULATED, Coded, Column, plain_numbers, says_no_amount
+from gftpl_mip.files.cells.numbers import Readings, readings
+from gftpl_mip.files.cells.table import RECALCULATE, Table
 
 _POINT_SEPARATORS = (",", " ")
 """Between these, 1.234 is taken to have a decimal point."""

@@ -7,9 +7,9 @@ import pyarrow.compute as pc
 
 from gftpl_mip.arithmetic.arrays import Bools, Ints
 from gftpl_mip.errors import warn
-from gftpl_mip.files.column import SPREADSHEET_ERROR, bools
-from gftpl_mip.files.numbers import is_number
-from gftpl_mip.files.table import Table
+from gftpl_mip.files.cells.column import SPREADSHEET_ERROR, bools
+from gftpl_mip.files.cells.numbers import is_number
+from gftpl_mip.files.cells.table import Table
 
 _TOTALS = ("total", "totals", "grand total", "sum")
 _MARGIN = "All"

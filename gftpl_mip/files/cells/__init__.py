@@ -1,0 +1,1 @@
+"""Tables of cells, and the numbers and names in them."""

@@ -1,0 +1,1 @@
+"""A learner's state, and writing any file safely."""

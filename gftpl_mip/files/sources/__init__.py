@@ -1,0 +1,1 @@
+"""From paths, folders, archives and streams to bytes and text."""
