@@ -12,7 +12,7 @@ from gftpl_mip.files.readers.model import read_model
 from gftpl_mip.files.readers.pricing import read_pricing
 from gftpl_mip.files.readers.reserves import read_reserves
 from gftpl_mip.files.saving.state import load_learner, save_learner
-from gftpl_mip.formulations.shared.model import Model
+from gftpl_mip.formulations.modelling.model import Model
 from gftpl_mip.game.history import History
 from gftpl_mip.game.oracle import FunctionOracle, Oracle
 from gftpl_mip.game.perturbation import Datasets
@@ -34,6 +34,7 @@ from gftpl_mip.oracles.mip import MipOracle
 from gftpl_mip.oracles.solvers import Solver, SolverOptions, SolverResult
 from gftpl_mip.problems.allocation import Allocation
 from gftpl_mip.problems.bidding import Bidding
+from gftpl_mip.problems.contextual import Contextual
 from gftpl_mip.problems.general_reserves import GeneralReserves
 from gftpl_mip.problems.levels import Levels
 from gftpl_mip.problems.levels.myerson import myerson_revenue
@@ -41,7 +42,6 @@ from gftpl_mip.problems.model import Bonus, ModelProblem
 from gftpl_mip.problems.policies import FeaturePolicies
 from gftpl_mip.problems.pricing import ContinuousPricing, Pricing
 from gftpl_mip.problems.reserves import Reserves
-from gftpl_mip.problems.shared.contextual import Contextual
 from gftpl_mip.report import plots
 
 __all__ = [

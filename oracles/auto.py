@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from gftpl_mip.errors import SolverError, TooLargeError, UnsupportedError, warn
-from gftpl_mip.formulations.shared.narrowing import narrow
+from gftpl_mip.formulations.modelling.narrowing import narrow
 from gftpl_mip.game.grid import GridProblem
 from gftpl_mip.game.history import History
 from gftpl_mip.game.oracle import BaseOracle

@@ -10,8 +10,8 @@ import numpy as np
 
 from gftpl_mip.arithmetic.money import amount, whole_number
 from gftpl_mip.errors import InputError, SolverError, TooLargeError, warn
-from gftpl_mip.formulations.shared.narrowing import narrow
-from gftpl_mip.formulations.shared.program import DEFAULT, Program, Scope, find_formulation
+from gftpl_mip.formulations.modelling.narrowing import narrow
+from gftpl_mip.formulations.modelling.program import DEFAULT, Program, Scope, find_formulation
 from gftpl_mip.game.grid import AnyGridProblem, Box, GridProblem, box_ends
 from gftpl_mip.game.history import History
 from gftpl_mip.game.oracle import BaseOracle

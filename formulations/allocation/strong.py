@@ -9,9 +9,9 @@ from dataclasses import replace
 import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Floats, offsets
-from gftpl_mip.formulations.shared.builder import ONE, ZERO, Kind, ModelBuilder, require_room
-from gftpl_mip.formulations.shared.digit_rows import LARGEST_PLAIN, DigitRows
-from gftpl_mip.formulations.shared.program import Program, Scope, formulation
+from gftpl_mip.formulations.modelling.builder import ONE, ZERO, Kind, ModelBuilder, require_room
+from gftpl_mip.formulations.modelling.digit_rows import LARGEST_PLAIN, DigitRows
+from gftpl_mip.formulations.modelling.program import Program, Scope, formulation
 from gftpl_mip.game.history import History
 from gftpl_mip.problems.allocation import Allocation
 from gftpl_mip.problems.allocation.curves import Curves

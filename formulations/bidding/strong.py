@@ -8,9 +8,9 @@ import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Bools, Floats, Ints, expand_ranges, merged_rows
 from gftpl_mip.arithmetic.precision import EPSILON, common_step
-from gftpl_mip.formulations.shared.builder import ONE, ModelBuilder, require_room
-from gftpl_mip.formulations.shared.ladders import Ladders
-from gftpl_mip.formulations.shared.program import Program, Scope, fit_solvers, formulation
+from gftpl_mip.formulations.modelling.builder import ONE, ModelBuilder, require_room
+from gftpl_mip.formulations.modelling.ladders import Ladders
+from gftpl_mip.formulations.modelling.program import Program, Scope, fit_solvers, formulation
 from gftpl_mip.game.history import History
 from gftpl_mip.problems.bidding import Bidding
 from gftpl_mip.problems.bidding.rules import Asking

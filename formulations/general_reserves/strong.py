@@ -6,9 +6,9 @@ A winner pays his VCG price in that set, plus every stretch of money above it th
 import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Floats, Ints
-from gftpl_mip.formulations.shared.builder import ZERO, ModelBuilder
-from gftpl_mip.formulations.shared.ladders import Ladders
-from gftpl_mip.formulations.shared.program import Program, Scope, formulation
+from gftpl_mip.formulations.modelling.builder import ZERO, ModelBuilder
+from gftpl_mip.formulations.modelling.ladders import Ladders
+from gftpl_mip.formulations.modelling.program import Program, Scope, formulation
 from gftpl_mip.game.history import History
 from gftpl_mip.limits import require_at_most
 from gftpl_mip.problems.general_reserves import GeneralReserves

@@ -3,13 +3,13 @@
 import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Floats, Ints, expand_ranges
-from gftpl_mip.formulations.shared.builder import ONE, ZERO, ModelBuilder, require_room
-from gftpl_mip.formulations.shared.ladders import Ladders
-from gftpl_mip.formulations.shared.program import Program, Scope, formulation
+from gftpl_mip.formulations.modelling.builder import ONE, ZERO, ModelBuilder, require_room
+from gftpl_mip.formulations.modelling.ladders import Ladders
+from gftpl_mip.formulations.modelling.program import Program, Scope, formulation
 from gftpl_mip.game.history import History
+from gftpl_mip.problems.auctions.bids import Auction
 from gftpl_mip.problems.levels import Levels
 from gftpl_mip.problems.levels.slots import Slot, histogram, slots, state_count, takings
-from gftpl_mip.problems.shared.bids import Auction
 
 _MOST_STATES = 300_000
 

@@ -9,9 +9,9 @@ import numpy as np
 
 from gftpl_mip.arithmetic import exact
 from gftpl_mip.arithmetic.arrays import Floats, Ints, expand_ranges
-from gftpl_mip.formulations.shared.builder import ONE, ModelBuilder, require_room
-from gftpl_mip.formulations.shared.ladders import Ladders
-from gftpl_mip.formulations.shared.program import Program, Scope, fit_solvers, formulation
+from gftpl_mip.formulations.modelling.builder import ONE, ModelBuilder, require_room
+from gftpl_mip.formulations.modelling.ladders import Ladders
+from gftpl_mip.formulations.modelling.program import Program, Scope, fit_solvers, formulation
 from gftpl_mip.game.grid import Box, box_ends
 from gftpl_mip.game.history import History
 from gftpl_mip.problems.model import ModelProblem

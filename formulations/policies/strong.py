@@ -7,17 +7,17 @@ import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Bools, Ints, expand_ranges
 from gftpl_mip.errors import UnsupportedError
+from gftpl_mip.formulations.modelling.builder import ModelBuilder, require_room
+from gftpl_mip.formulations.modelling.ladders import Ladders
+from gftpl_mip.formulations.modelling.program import Program, Scope, formulation
 from gftpl_mip.formulations.reserves.strong import add_revenue
-from gftpl_mip.formulations.shared.builder import ModelBuilder, require_room
-from gftpl_mip.formulations.shared.ladders import Ladders
-from gftpl_mip.formulations.shared.program import Program, Scope, formulation
 from gftpl_mip.game.grid import Box, box_ends
 from gftpl_mip.game.history import History
+from gftpl_mip.problems.auctions.components import grouped
 from gftpl_mip.problems.policies import FeaturePolicies
 from gftpl_mip.problems.policies.rules import SEGMENTS
 from gftpl_mip.problems.reserves import Reserves
 from gftpl_mip.problems.reserves.stretches import Stretches
-from gftpl_mip.problems.shared.components import grouped
 
 
 @formulation(FeaturePolicies)

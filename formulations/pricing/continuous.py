@@ -8,10 +8,8 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Bools, Floats, Ints
-from gftpl_mip.formulations.pricing.purchases import PriceColumns, Purchases
-from gftpl_mip.formulations.pricing.repricing import best_prices_for
-from gftpl_mip.formulations.shared.builder import ModelBuilder, require_room
-from gftpl_mip.formulations.shared.program import (
+from gftpl_mip.formulations.modelling.builder import ModelBuilder, require_room
+from gftpl_mip.formulations.modelling.program import (
     Program,
     Scope,
     earns_its_claim,
@@ -19,11 +17,13 @@ from gftpl_mip.formulations.shared.program import (
     formulation,
     in_one_range,
 )
+from gftpl_mip.formulations.pricing.purchases import PriceColumns, Purchases
+from gftpl_mip.formulations.pricing.repricing import best_prices_for
 from gftpl_mip.game.history import History
+from gftpl_mip.problems.auctions.actions import PriceVector, price_vector
 from gftpl_mip.problems.pricing import ContinuousPricing
 from gftpl_mip.problems.pricing.offers import Offers
 from gftpl_mip.problems.pricing.rules import Buyers
-from gftpl_mip.problems.shared.actions import PriceVector, price_vector
 
 _AddBuyers: TypeAlias = Callable[[ModelBuilder, Offers, PriceColumns], Ints]
 """Adds the buyers' rows and the revenue, and returns each offer's binary."""

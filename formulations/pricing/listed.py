@@ -4,16 +4,16 @@ import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Bools, Floats, Ints, add_up, expand_ranges, offsets
 from gftpl_mip.arithmetic.precision import tie_slack
+from gftpl_mip.formulations.modelling.builder import ONE, ZERO, ModelBuilder, require_room
+from gftpl_mip.formulations.modelling.ladders import Ladders
+from gftpl_mip.formulations.modelling.program import Program, Scope, formulation
 from gftpl_mip.formulations.pricing.payments import add_listed_payments
 from gftpl_mip.formulations.pricing.tables import add_tables
-from gftpl_mip.formulations.shared.builder import ONE, ZERO, ModelBuilder, require_room
-from gftpl_mip.formulations.shared.ladders import Ladders
-from gftpl_mip.formulations.shared.program import Program, Scope, formulation
 from gftpl_mip.game.history import History
+from gftpl_mip.problems.auctions.components import grouped
 from gftpl_mip.problems.pricing import Pricing
 from gftpl_mip.problems.pricing.offers import Offers
 from gftpl_mip.problems.pricing.rules import Buyers
-from gftpl_mip.problems.shared.components import grouped
 
 
 @formulation(Pricing)

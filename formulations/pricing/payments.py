@@ -6,16 +6,16 @@ import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Floats, offsets
 from gftpl_mip.arithmetic.precision import common_step, tie_slack
+from gftpl_mip.formulations.modelling.builder import ModelBuilder
+from gftpl_mip.formulations.modelling.ladders import Ladders
+from gftpl_mip.formulations.modelling.program import Program, Scope, earns_its_claim, fit_solvers
 from gftpl_mip.formulations.pricing.purchases import PriceColumns, Purchases
-from gftpl_mip.formulations.shared.builder import ModelBuilder
-from gftpl_mip.formulations.shared.ladders import Ladders
-from gftpl_mip.formulations.shared.program import Program, Scope, earns_its_claim, fit_solvers
 from gftpl_mip.game.grid import point
 from gftpl_mip.game.history import History
+from gftpl_mip.problems.auctions.actions import price_vector
 from gftpl_mip.problems.pricing import Pricing
 from gftpl_mip.problems.pricing.offers import Offers
 from gftpl_mip.problems.pricing.rules import Buyers
-from gftpl_mip.problems.shared.actions import price_vector
 
 _MOST_STEPS = 1e6
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Floats, Ints, expand_ranges
-from gftpl_mip.formulations.shared.builder import ModelBuilder, require_room
+from gftpl_mip.formulations.modelling.builder import ModelBuilder, require_room
 from gftpl_mip.problems.pricing.offers import Offers
 
 

@@ -6,8 +6,8 @@ The table's size does not depend on the number of buyers, and the rules have set
 import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Bools
-from gftpl_mip.formulations.shared.builder import ModelBuilder
-from gftpl_mip.formulations.shared.ladders import Ladders
+from gftpl_mip.formulations.modelling.builder import ModelBuilder
+from gftpl_mip.formulations.modelling.ladders import Ladders
 from gftpl_mip.game.grid import box_size, choices_at
 from gftpl_mip.problems.pricing import Pricing
 from gftpl_mip.problems.pricing.offers import Offers

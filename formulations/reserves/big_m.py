@@ -8,12 +8,12 @@ from dataclasses import replace
 import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Ints, expand_ranges
-from gftpl_mip.formulations.shared.builder import ModelBuilder, require_room
-from gftpl_mip.formulations.shared.ladders import Ladders
-from gftpl_mip.formulations.shared.program import Program, Scope, fit_solvers, formulation
+from gftpl_mip.formulations.modelling.builder import ModelBuilder, require_room
+from gftpl_mip.formulations.modelling.ladders import Ladders
+from gftpl_mip.formulations.modelling.program import Program, Scope, fit_solvers, formulation
 from gftpl_mip.game.history import History
+from gftpl_mip.problems.auctions.bids import Auction, Bids
 from gftpl_mip.problems.reserves import Reserves
-from gftpl_mip.problems.shared.bids import Auction, Bids
 
 
 @formulation(Reserves, "big-m")

@@ -9,15 +9,15 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Bools, Floats, Ints, add_up, expand_ranges, offsets
-from gftpl_mip.formulations.shared.builder import ONE, ModelBuilder, require_room
-from gftpl_mip.formulations.shared.ladders import Ladders
-from gftpl_mip.formulations.shared.program import Program, Scope, formulation
+from gftpl_mip.formulations.modelling.builder import ONE, ModelBuilder, require_room
+from gftpl_mip.formulations.modelling.ladders import Ladders
+from gftpl_mip.formulations.modelling.program import Program, Scope, formulation
 from gftpl_mip.game.grid import box_ends
 from gftpl_mip.game.history import History
+from gftpl_mip.problems.auctions.bids import Auction
+from gftpl_mip.problems.auctions.components import grouped
 from gftpl_mip.problems.reserves import Reserves
 from gftpl_mip.problems.reserves.stretches import Members, Stretches
-from gftpl_mip.problems.shared.bids import Auction
-from gftpl_mip.problems.shared.components import grouped
 from gftpl_mip.processes.deadline import checkpoint
 
 AtMost: TypeAlias = Callable[[Ints, Ints], Ints]

@@ -24,8 +24,8 @@ def export(
 ) -> None:
     """Write the MIP to an LP or MPS file."""
     from gftpl_mip.files.saving.output import replacing, require_writable
-    from gftpl_mip.formulations.shared.export import lp_lines, mps_lines
-    from gftpl_mip.formulations.shared.program import Scope, find_formulation
+    from gftpl_mip.formulations.modelling.export import lp_lines, mps_lines
+    from gftpl_mip.formulations.modelling.program import Scope, find_formulation
 
     write = {".lp": lp_lines, ".mps": mps_lines}.get(output.suffix.lower())
     if write is None:

@@ -16,9 +16,9 @@ from gftpl_mip.online.runner import Round, Run
 from gftpl_mip.printing.action_tables import telling_entries_first
 from gftpl_mip.printing.cards import cell
 from gftpl_mip.printing.long_tables import telling_first
+from gftpl_mip.problems.auctions.priced import PricedProblem
 from gftpl_mip.problems.model import ModelProblem
 from gftpl_mip.problems.policies import FeaturePolicies
-from gftpl_mip.problems.shared.priced import PricedProblem
 
 MOST_SHOWN = 12
 

@@ -15,7 +15,7 @@ from gftpl_mip.oracles.machinery.escape import Escape
 from gftpl_mip.oracles.machinery.heuristic import Heuristic
 from gftpl_mip.oracles.machinery.local_leader import LocalLeader, has_tally
 from gftpl_mip.oracles.machinery.moves import climb, shake, starts
-from gftpl_mip.problems.shared.priced import PricedProblem
+from gftpl_mip.problems.auctions.priced import PricedProblem
 from gftpl_mip.processes.deadline import Deadline, checked_time_limit
 
 _MOST_RESTARTS, _WORK, _LONG = 20, 300_000, 50_000

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gftpl_mip.formulations.shared.program import Scope, find_formulation
+from gftpl_mip.formulations.modelling.program import Scope, find_formulation
 from gftpl_mip.oracles.machinery.heuristic import SolverHeuristic
 from gftpl_mip.oracles.machinery.moves import starts
 from gftpl_mip.oracles.machinery.program_solver import Attempt

@@ -4,8 +4,8 @@ from typing import Any
 
 from gftpl_mip.game.history import History
 from gftpl_mip.oracles.machinery.heuristic import Heuristic
-from gftpl_mip.problems.shared.actions import PriceVector
-from gftpl_mip.problems.shared.priced import PricedProblem
+from gftpl_mip.problems.auctions.actions import PriceVector
+from gftpl_mip.problems.auctions.priced import PricedProblem
 
 
 class Monopoly(Heuristic):

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from gftpl_mip.formulations.shared.program import formulations_of
+from gftpl_mip.formulations.modelling.program import formulations_of
 from gftpl_mip.game.grid import AnyGridProblem, Box, GridProblem, rough_size
 from gftpl_mip.game.history import History
 from gftpl_mip.game.problem import AnyProblem

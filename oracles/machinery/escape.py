@@ -12,8 +12,8 @@ import numpy as np
 from gftpl_mip.arithmetic.arrays import Floats, Ints
 from gftpl_mip.game.history import History
 from gftpl_mip.oracles.machinery.local_leader import Climber
-from gftpl_mip.problems.shared.actions import PriceVector
-from gftpl_mip.problems.shared.priced import PricedProblem
+from gftpl_mip.problems.auctions.actions import PriceVector
+from gftpl_mip.problems.auctions.priced import PricedProblem
 from gftpl_mip.processes.deadline import Deadline
 
 _LEAST_GAIN = 1e-3  # of the cheap bound, for a kick to count as a success

@@ -11,9 +11,9 @@ from gftpl_mip.game.oracle import BaseOracle
 from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.game.solution import ROUNDING, Solution
 from gftpl_mip.oracles.machinery.moves import starts
-from gftpl_mip.problems.shared.actions import PriceVector
-from gftpl_mip.problems.shared.priced import PricedProblem
-from gftpl_mip.problems.shared.tally import PriceBoard, Tally
+from gftpl_mip.problems.auctions.actions import PriceVector
+from gftpl_mip.problems.auctions.priced import PricedProblem
+from gftpl_mip.problems.auctions.tally import PriceBoard, Tally
 from gftpl_mip.processes.deadline import Deadline
 
 _MOST_MOVES_A_NAME = 100  # so that rounding can never make two equal prices take turns for ever

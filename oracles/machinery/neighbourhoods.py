@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from gftpl_mip.arithmetic.arrays import Bools, Ints
-from gftpl_mip.formulations.shared.program import Program, Scope, find_formulation
+from gftpl_mip.formulations.modelling.program import Program, Scope, find_formulation
 from gftpl_mip.game.grid import AnyGridProblem, GridProblem, point
 from gftpl_mip.game.history import History
 from gftpl_mip.oracles.machinery.program_solver import Attempt, solve_program

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Bools
-from gftpl_mip.formulations.shared.model import Model
+from gftpl_mip.formulations.modelling.model import Model
 from gftpl_mip.oracles.solvers import Solver, SolverOptions, solve_model
 
 _NOISE = 1e-9

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from gftpl_mip.errors import InputError, SolverError, UnsupportedError
-from gftpl_mip.formulations.shared.builder import ONE, Kind, ModelBuilder
-from gftpl_mip.formulations.shared.model import Model
+from gftpl_mip.formulations.modelling.builder import ONE, Kind, ModelBuilder
+from gftpl_mip.formulations.modelling.model import Model
 from gftpl_mip.game.names import listing
 from gftpl_mip.oracles.machinery.open_bounds import (
     boxed,

@@ -9,8 +9,8 @@ import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Bools, Floats
 from gftpl_mip.errors import warn
-from gftpl_mip.formulations.shared.model import Model
-from gftpl_mip.formulations.shared.program import Program
+from gftpl_mip.formulations.modelling.model import Model
+from gftpl_mip.formulations.modelling.program import Program
 from gftpl_mip.game.grid import Box
 from gftpl_mip.game.history import History
 from gftpl_mip.game.problem import AnyProblem

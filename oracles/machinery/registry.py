@@ -11,7 +11,7 @@ from types import ModuleType
 from typing import Any
 
 from gftpl_mip.errors import GftplError, InputError
-from gftpl_mip.formulations.shared.program import formulations_of
+from gftpl_mip.formulations.modelling.program import formulations_of
 from gftpl_mip.game.oracle import BaseOracle, FunctionOracle
 from gftpl_mip.game.problem import AnyProblem, Problem
 from gftpl_mip.oracles.auto import AutoOracle

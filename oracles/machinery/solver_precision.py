@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gftpl_mip.arithmetic.precision import summing_error
-from gftpl_mip.formulations.shared.program import Program
+from gftpl_mip.formulations.modelling.program import Program
 
 _PRUNING = 1e-9  # solvers drop a branch that promises no more than this share over their best
 _REDUCED_COST = 2e-11  # and take a gain below this share of the largest coefficient for none

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from gftpl_mip.formulations.shared.program import Program, Scope, find_formulation
+from gftpl_mip.formulations.modelling.program import Program, Scope, find_formulation
 from gftpl_mip.game.history import History
 from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.oracles.machinery.program_solver import Attempt

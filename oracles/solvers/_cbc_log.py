@@ -3,7 +3,7 @@
 import re
 
 from gftpl_mip.arithmetic.arrays import Floats
-from gftpl_mip.formulations.shared.model import Model
+from gftpl_mip.formulations.modelling.model import Model
 from gftpl_mip.oracles.solvers._protocol import SolverResult, unbounded
 
 _PRINTED_TO = 1e-3

@@ -5,7 +5,7 @@ from typing import Any, cast
 
 from gftpl_mip.arithmetic.arrays import Floats
 from gftpl_mip.errors import MissingSolverError, SolverError
-from gftpl_mip.formulations.shared.model import Model
+from gftpl_mip.formulations.modelling.model import Model
 from gftpl_mip.oracles.solvers._isolation import Isolated
 from gftpl_mip.oracles.solvers._protocol import Backend, SolverOptions, SolverResult
 from gftpl_mip.plugins.entry_points import Offer

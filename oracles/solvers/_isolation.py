@@ -15,7 +15,7 @@ from typing import Any, cast
 
 from gftpl_mip.arithmetic.arrays import Floats
 from gftpl_mip.errors import MissingSolverError, SolverError, warn
-from gftpl_mip.formulations.shared.model import Model
+from gftpl_mip.formulations.modelling.model import Model
 from gftpl_mip.oracles.solvers._protocol import Backend, SolverOptions, SolverResult
 from gftpl_mip.processes.worker import Hear, Worker, WorkerDiedError, tell
 

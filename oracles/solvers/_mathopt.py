@@ -7,7 +7,7 @@ import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Floats
 from gftpl_mip.errors import InputError, SolverError
-from gftpl_mip.formulations.shared.model import Model
+from gftpl_mip.formulations.modelling.model import Model
 from gftpl_mip.oracles.solvers._protocol import SolverOptions, SolverResult, known, unbounded
 from gftpl_mip.processes.deadline import Deadline
 

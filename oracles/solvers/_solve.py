@@ -7,8 +7,8 @@ import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Floats
 from gftpl_mip.errors import GftplError, SolverError, UnsupportedError
-from gftpl_mip.formulations.shared.builder import ModelBuilder
-from gftpl_mip.formulations.shared.model import Model
+from gftpl_mip.formulations.modelling.builder import ModelBuilder
+from gftpl_mip.formulations.modelling.model import Model
 from gftpl_mip.oracles.solvers._protocol import Solver, SolverOptions, SolverResult
 
 # Solvers' tolerances are absolute, and give wrong optima for coefficients near 1e-3 or below.

@@ -11,7 +11,7 @@ import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Floats
 from gftpl_mip.errors import InputError, warn
-from gftpl_mip.formulations.shared.model import Model
+from gftpl_mip.formulations.modelling.model import Model
 from gftpl_mip.oracles.solvers._cbc_log import from_log, rejects
 from gftpl_mip.oracles.solvers._protocol import Backend, SolverOptions, SolverResult, unbounded
 from gftpl_mip.oracles.solvers._pulp import program_folders, read_values, scratch_folder, sets_every_integer, to_pulp

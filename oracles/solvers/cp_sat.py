@@ -4,7 +4,7 @@ import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Floats
 from gftpl_mip.errors import UnsupportedError
-from gftpl_mip.formulations.shared.model import Model
+from gftpl_mip.formulations.modelling.model import Model
 from gftpl_mip.oracles.solvers._mathopt import common_parameters, ortools_version, solve_with
 from gftpl_mip.oracles.solvers._protocol import Backend, SolverOptions, SolverResult
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Floats
-from gftpl_mip.formulations.shared.model import SENSE_LETTERS, Model
+from gftpl_mip.formulations.modelling.model import SENSE_LETTERS, Model
 from gftpl_mip.oracles.solvers._protocol import Backend, SolverOptions, SolverResult, known, typed, unbounded
 from gftpl_mip.processes.deadline import Deadline
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Floats
 from gftpl_mip.errors import SolverError
-from gftpl_mip.formulations.shared.model import Model
+from gftpl_mip.formulations.modelling.model import Model
 from gftpl_mip.oracles.solvers._protocol import Backend, SolverOptions, SolverResult, known, unbounded
 
 _TO_BRANCH = {

@@ -4,7 +4,7 @@ from contextlib import suppress
 from typing import Any
 
 from gftpl_mip.arithmetic.arrays import Floats
-from gftpl_mip.formulations.shared.model import Model
+from gftpl_mip.formulations.modelling.model import Model
 from gftpl_mip.oracles.solvers._mathopt import accepts, common_parameters, ortools_version, solve_with
 from gftpl_mip.oracles.solvers._protocol import Backend, SolverOptions, SolverResult, typed
 

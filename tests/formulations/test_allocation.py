@@ -1,5 +1,5 @@
 import gftpl_mip as g
-from gftpl_mip.formulations.shared.program import Scope, formulations_of
+from gftpl_mip.formulations.modelling.program import Scope, formulations_of
 
 
 def test_the_knapsack_does_not_grow_with_the_units():

@@ -6,7 +6,7 @@ from pytest import approx
 
 import gftpl_mip as g
 from gftpl_mip.errors import UnsupportedError
-from gftpl_mip.formulations.shared.program import Scope, formulations_of
+from gftpl_mip.formulations.modelling.program import Scope, formulations_of
 from gftpl_mip.oracles.solvers import SolverOptions, find_solver, solve_model
 from tests import rules
 from tests.cases import VARIANTS, case, optimum, played

@@ -11,9 +11,9 @@ from pytest import approx
 from scipy import sparse
 
 import gftpl_mip as g
-from gftpl_mip.formulations.shared.builder import ModelBuilder
-from gftpl_mip.formulations.shared.export import lp_lines, mps_lines, safe_names
-from gftpl_mip.formulations.shared.program import Scope, find_formulation
+from gftpl_mip.formulations.modelling.builder import ModelBuilder
+from gftpl_mip.formulations.modelling.export import lp_lines, mps_lines, safe_names
+from gftpl_mip.formulations.modelling.program import Scope, find_formulation
 from tests.cases import VARIANTS, case, optimum
 from tests.conftest import needs
 from tests.files.model_formats import rivals, writers

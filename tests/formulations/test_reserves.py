@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 import gftpl_mip as g
-from gftpl_mip.formulations.shared.narrowing import narrow
+from gftpl_mip.formulations.modelling.narrowing import narrow
 from gftpl_mip.processes.deadline import Deadline
 from tests.cases import played
 

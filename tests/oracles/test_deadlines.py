@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 import gftpl_mip as g
-from gftpl_mip.formulations.shared.program import Scope, find_formulation
+from gftpl_mip.formulations.modelling.program import Scope, find_formulation
 from gftpl_mip.problems.pricing.offers import Offers
 from gftpl_mip.processes.deadline import Deadline, checkpoint
 from tests.cases import VARIANTS, case, optimum

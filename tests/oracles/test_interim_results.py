@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 import gftpl_mip as g
-from gftpl_mip.formulations.shared.program import Scope, find_formulation
+from gftpl_mip.formulations.modelling.program import Scope, find_formulation
 from gftpl_mip.game.progress import watching
 from gftpl_mip.oracles.solvers import SolverOptions, find_solver, solve_model
 from gftpl_mip.processes.worker import Worker, tell

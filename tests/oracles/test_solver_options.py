@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 import gftpl_mip as g
-from gftpl_mip.formulations.shared.program import Scope, find_formulation
+from gftpl_mip.formulations.modelling.program import Scope, find_formulation
 from gftpl_mip.oracles.solvers import SolverOptions, cbc, find_solver, gurobi, solve_model
 from gftpl_mip.processes.worker import close_all_workers
 from tests.conftest import SOLVERS, needs, posix_only, solver

@@ -16,7 +16,7 @@ import pytest
 from pytest import approx
 
 import gftpl_mip as g
-from gftpl_mip.formulations.shared.builder import ONE, ModelBuilder
+from gftpl_mip.formulations.modelling.builder import ONE, ModelBuilder
 from gftpl_mip.oracles.solvers import SolverOptions, find_solver, pulp_names, solve_model
 from gftpl_mip.oracles.solvers._isolation import Isolated
 from gftpl_mip.oracles.solvers._protocol import Backend

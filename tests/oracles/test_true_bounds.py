@@ -8,7 +8,7 @@ import pytest
 
 import gftpl_mip as g
 from gftpl_mip.bench.league import judged
-from gftpl_mip.formulations.shared.program import formulations_of
+from gftpl_mip.formulations.modelling.program import formulations_of
 from gftpl_mip.oracles import mip
 from gftpl_mip.oracles.machinery.registry import applies
 from tests.conftest import SOLVERS

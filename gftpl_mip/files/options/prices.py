@@ -11,10 +11,10 @@ from gftpl_mip.arithmetic.money import Prices, price_grid, suggest_prices
 from gftpl_mip.errors import InputError, warn
 from gftpl_mip.game.history import History
 from gftpl_mip.game.problem import AnyProblem
+from gftpl_mip.problems.auctions.components import grouped
+from gftpl_mip.problems.auctions.priced import PricedProblem
 from gftpl_mip.problems.levels import Levels
 from gftpl_mip.problems.policies import FeaturePolicies
-from gftpl_mip.problems.shared.components import grouped
-from gftpl_mip.problems.shared.priced import PricedProblem
 
 
 @dataclass(frozen=True)

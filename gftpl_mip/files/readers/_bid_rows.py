@@ -12,7 +12,7 @@ from gftpl_mip.files.layouts.roles import Layout
 from gftpl_mip.files.layouts.wide import Wide
 from gftpl_mip.files.readers._names import advise_on_totals, bidder_names, has_names
 from gftpl_mip.game.names import listing, sorted_names
-from gftpl_mip.problems.shared.bids import Bids
+from gftpl_mip.problems.auctions.bids import Bids
 
 REQUIRED = ("auction", "bid")
 _SELDOM = 10

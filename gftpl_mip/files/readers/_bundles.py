@@ -4,7 +4,7 @@ from gftpl_mip.errors import InputError
 from gftpl_mip.files.cells.column import Coded
 from gftpl_mip.files.layouts.roles import Layout
 from gftpl_mip.game.names import natural_key
-from gftpl_mip.problems.shared.bundles import items_of
+from gftpl_mip.problems.auctions.bundles import items_of
 
 
 def bundles(layout: Layout) -> Coded:

@@ -15,9 +15,9 @@ from gftpl_mip.files.readers._bundles import bundles, list_bundle
 from gftpl_mip.files.readers._names import advise_on_names
 from gftpl_mip.game.history import History
 from gftpl_mip.game.names import listing
+from gftpl_mip.problems.auctions.bundles import items_of
 from gftpl_mip.problems.bidding import Bidding
 from gftpl_mip.problems.bidding.rules import Asking
-from gftpl_mip.problems.shared.bundles import items_of
 
 
 def read_bidding(

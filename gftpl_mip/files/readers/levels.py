@@ -10,8 +10,8 @@ from gftpl_mip.files.options.values import price_choice
 from gftpl_mip.files.readers._bid_rows import REQUIRED, BidRows, advise_on_seldom, wide_bids
 from gftpl_mip.files.readers._names import one_for_each_row
 from gftpl_mip.game.history import History
+from gftpl_mip.problems.auctions.bids import Auction
 from gftpl_mip.problems.levels import Levels
-from gftpl_mip.problems.shared.bids import Auction
 
 
 def read_levels(

@@ -17,9 +17,9 @@ from gftpl_mip.files.readers._bundles import bundles, list_bundle
 from gftpl_mip.files.readers._names import advise_on_names, has_names
 from gftpl_mip.game.history import History
 from gftpl_mip.game.names import listing
+from gftpl_mip.problems.auctions.bundles import items_of
 from gftpl_mip.problems.pricing import ContinuousPricing, ItemMarket, Pricing
 from gftpl_mip.problems.pricing.rules import Buyers
-from gftpl_mip.problems.shared.bundles import items_of
 
 
 def read_pricing(

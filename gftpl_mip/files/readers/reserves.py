@@ -19,9 +19,9 @@ from gftpl_mip.files.readers._names import advise_on_no_bidders, names_or_unknow
 from gftpl_mip.game.history import History
 from gftpl_mip.game.names import listing
 from gftpl_mip.game.problem import AnyProblem
+from gftpl_mip.problems.auctions.priced import PricedProblem
 from gftpl_mip.problems.policies import FeaturePolicies
 from gftpl_mip.problems.reserves import Reserves
-from gftpl_mip.problems.shared.priced import PricedProblem
 
 
 def read_reserves(

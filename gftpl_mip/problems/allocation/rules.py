@@ -23,7 +23,7 @@ from gftpl_mip.game.names import sorted_names
 from gftpl_mip.game.perturbation import Datasets, Perturbation
 from gftpl_mip.limits import MAX_UNITS
 from gftpl_mip.printing.log_forms import DEMANDS
-from gftpl_mip.problems.shared.actions import entries_for, unknown_names
+from gftpl_mip.problems.auctions.actions import entries_for, unknown_names
 
 Shares: TypeAlias = dict[str, float]
 Demands: TypeAlias = Mapping[str, Mapping[str, Sequence[Sequence[float]]]]

@@ -8,7 +8,7 @@ from gftpl_mip.arithmetic.arrays import Floats, Ints
 from gftpl_mip.game.history import History
 from gftpl_mip.problems.allocation.curves import Curves
 from gftpl_mip.problems.allocation.rules import AllocationRules, Demands, Shares, pieces_of
-from gftpl_mip.problems.shared.actions import unknown_names
+from gftpl_mip.problems.auctions.actions import unknown_names
 
 
 class Allocation(AllocationRules):

@@ -23,9 +23,9 @@ from gftpl_mip.game.names import several, sorted_names
 from gftpl_mip.game.perturbation import Datasets, Perturbation
 from gftpl_mip.limits import MAX_ROWS, require_at_most
 from gftpl_mip.printing.log_forms import ASKING_PRICES
+from gftpl_mip.problems.auctions.actions import PriceVector, price_vector, unknown_names
+from gftpl_mip.problems.auctions.bundles import items_of
 from gftpl_mip.problems.bidding.valuation import Valuation
-from gftpl_mip.problems.shared.actions import PriceVector, price_vector, unknown_names
-from gftpl_mip.problems.shared.bundles import items_of
 
 Asking: TypeAlias = Mapping[str, float]
 """The price to beat for each item on sale."""

@@ -11,8 +11,8 @@ from gftpl_mip.arithmetic.noise import all_denoised
 from gftpl_mip.game.grid import Box, rough_size
 from gftpl_mip.game.history import History
 from gftpl_mip.limits import MAX_ROWS, require_at_most
+from gftpl_mip.problems.auctions.actions import PriceVector, unknown_names
 from gftpl_mip.problems.bidding.rules import Asking, BiddingRules
-from gftpl_mip.problems.shared.actions import PriceVector, unknown_names
 
 
 class Bidding(BiddingRules):

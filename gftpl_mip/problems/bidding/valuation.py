@@ -8,7 +8,7 @@ import numpy as np
 from gftpl_mip.arithmetic.arrays import Bools, Floats
 from gftpl_mip.arithmetic.money import amount
 from gftpl_mip.arithmetic.precision import tie_slack
-from gftpl_mip.problems.shared.bundles import items_of
+from gftpl_mip.problems.auctions.bundles import items_of
 
 _FEW_ITEMS = 12
 

@@ -19,11 +19,11 @@ from gftpl_mip.arithmetic.money import Prices, amount
 from gftpl_mip.errors import InputError
 from gftpl_mip.game.names import listing, natural_key
 from gftpl_mip.game.perturbation import Perturbation
+from gftpl_mip.problems.auctions.actions import PriceVector, price_vector, unknown_names
+from gftpl_mip.problems.auctions.components import grouped
+from gftpl_mip.problems.auctions.price_bits import PriceBits
+from gftpl_mip.problems.auctions.priced import ReserveProblem
 from gftpl_mip.problems.general_reserves.environments import Environment, environment_from
-from gftpl_mip.problems.shared.actions import PriceVector, price_vector, unknown_names
-from gftpl_mip.problems.shared.components import grouped
-from gftpl_mip.problems.shared.price_bits import PriceBits
-from gftpl_mip.problems.shared.priced import ReserveProblem
 from gftpl_mip.processes.deadline import checkpoint
 
 NamedBids: TypeAlias = Mapping[str, Any]

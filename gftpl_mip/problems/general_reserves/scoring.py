@@ -9,10 +9,10 @@ import numpy as np
 from gftpl_mip.arithmetic.arrays import Floats, Ints, offsets
 from gftpl_mip.game.grid import Box, rough_size
 from gftpl_mip.game.history import History
+from gftpl_mip.problems.auctions.actions import PriceVector, price_vector, unknown_names
+from gftpl_mip.problems.auctions.caution import PriceCaution
+from gftpl_mip.problems.auctions.components import component_labels, grouped
 from gftpl_mip.problems.general_reserves.rules import Contest, GeneralReserveRules, NamedBids, auction_from
-from gftpl_mip.problems.shared.actions import PriceVector, price_vector, unknown_names
-from gftpl_mip.problems.shared.caution import PriceCaution
-from gftpl_mip.problems.shared.components import component_labels, grouped
 
 
 class GeneralReserves(GeneralReserveRules):

@@ -23,8 +23,8 @@ from gftpl_mip.game.names import sorted_names
 from gftpl_mip.game.perturbation import Perturbation
 from gftpl_mip.limits import MAX_COLUMNS, require_at_most
 from gftpl_mip.printing.log_forms import AUCTIONS
-from gftpl_mip.problems.shared.actions import entries_for, unknown_names
-from gftpl_mip.problems.shared.bids import Auction, Bids, bids_of
+from gftpl_mip.problems.auctions.actions import entries_for, unknown_names
+from gftpl_mip.problems.auctions.bids import Auction, Bids, bids_of
 
 Thresholds: TypeAlias = dict[str, list[float]]
 

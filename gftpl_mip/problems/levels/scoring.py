@@ -10,10 +10,10 @@ from gftpl_mip.arithmetic.arrays import Floats, Ints, add_up, merged_rows
 from gftpl_mip.game.grid import Box, rough_size
 from gftpl_mip.game.history import History
 from gftpl_mip.limits import MAX_ROWS, require_at_most
+from gftpl_mip.problems.auctions.bids import Auction, pack
+from gftpl_mip.problems.auctions.priced import paid_above
 from gftpl_mip.problems.levels.rules import LevelRules, Thresholds, revenue
 from gftpl_mip.problems.levels.second_price import SecondPrice
-from gftpl_mip.problems.shared.bids import Auction, pack
-from gftpl_mip.problems.shared.priced import paid_above
 
 
 class Levels(LevelRules):

@@ -13,8 +13,8 @@ import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Floats
 from gftpl_mip.game.history import History
+from gftpl_mip.problems.auctions.bids import Auction
 from gftpl_mip.problems.levels.scoring import Levels
-from gftpl_mip.problems.shared.bids import Auction
 
 
 class Slot(NamedTuple):

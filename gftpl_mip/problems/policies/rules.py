@@ -16,9 +16,9 @@ from gftpl_mip.errors import InputError
 from gftpl_mip.game.grid import Choice, GridProblem
 from gftpl_mip.game.names import listing
 from gftpl_mip.game.perturbation import Perturbation
-from gftpl_mip.problems.shared.actions import entries_for
-from gftpl_mip.problems.shared.contextual import Contextual
-from gftpl_mip.problems.shared.priced import PricedProblem
+from gftpl_mip.problems.auctions.actions import entries_for
+from gftpl_mip.problems.auctions.priced import PricedProblem
+from gftpl_mip.problems.contextual import Contextual
 
 Policy: TypeAlias = dict[str, Any]
 SEGMENTS = ("otherwise", "matched")

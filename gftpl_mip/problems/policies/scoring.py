@@ -11,9 +11,9 @@ import numpy as np
 from gftpl_mip.arithmetic.arrays import Bools, Floats, Ints
 from gftpl_mip.game.grid import Box, Choice, rough_size
 from gftpl_mip.game.history import History
+from gftpl_mip.problems.auctions.components import grouped
 from gftpl_mip.problems.policies.caution import PolicyCaution
 from gftpl_mip.problems.policies.rules import SEGMENTS, Policy, PolicyRules
-from gftpl_mip.problems.shared.components import grouped
 
 
 class FeaturePolicies(PolicyRules):

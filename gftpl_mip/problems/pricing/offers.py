@@ -14,10 +14,10 @@ from scipy import sparse
 from gftpl_mip.arithmetic.arrays import Bools, Floats, Ints, add_up, expand_ranges, offsets
 from gftpl_mip.arithmetic.precision import tie_slack
 from gftpl_mip.game.history import History
+from gftpl_mip.problems.auctions.actions import unknown_names
+from gftpl_mip.problems.auctions.bundles import items_of
+from gftpl_mip.problems.auctions.components import component_labels, grouped
 from gftpl_mip.problems.pricing.rules import Buyers, checked_buyers
-from gftpl_mip.problems.shared.actions import unknown_names
-from gftpl_mip.problems.shared.bundles import items_of
-from gftpl_mip.problems.shared.components import component_labels, grouped
 from gftpl_mip.processes.deadline import checkpoint
 
 

@@ -22,10 +22,10 @@ from gftpl_mip.game.names import sorted_names
 from gftpl_mip.game.perturbation import Perturbation
 from gftpl_mip.game.problem import Problem
 from gftpl_mip.printing.log_forms import BUYERS
-from gftpl_mip.problems.shared.actions import PriceVector, price_vector, unknown_names
-from gftpl_mip.problems.shared.bundles import items_of
-from gftpl_mip.problems.shared.price_bits import PriceBits
-from gftpl_mip.problems.shared.priced import PricedProblem
+from gftpl_mip.problems.auctions.actions import PriceVector, price_vector, unknown_names
+from gftpl_mip.problems.auctions.bundles import items_of
+from gftpl_mip.problems.auctions.price_bits import PriceBits
+from gftpl_mip.problems.auctions.priced import PricedProblem
 
 Buyer: TypeAlias = Mapping[str, float]
 """What each bundle, written as "a+b", is worth to one buyer."""

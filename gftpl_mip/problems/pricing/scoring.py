@@ -9,6 +9,9 @@ import numpy as np
 from gftpl_mip.arithmetic.arrays import Floats, Ints, add_up
 from gftpl_mip.game.grid import Box, Choice, rough_size
 from gftpl_mip.game.history import History
+from gftpl_mip.problems.auctions.actions import PriceVector, price_vector
+from gftpl_mip.problems.auctions.caution import PriceCaution
+from gftpl_mip.problems.auctions.tally import PriceBoard, Tally
 from gftpl_mip.problems.pricing.offers import Offers
 from gftpl_mip.problems.pricing.rules import (
     BuyerRules,
@@ -19,9 +22,6 @@ from gftpl_mip.problems.pricing.rules import (
     payments,
 )
 from gftpl_mip.problems.pricing.tally import PricingTally
-from gftpl_mip.problems.shared.actions import PriceVector, price_vector
-from gftpl_mip.problems.shared.caution import PriceCaution
-from gftpl_mip.problems.shared.tally import PriceBoard, Tally
 from gftpl_mip.processes.deadline import checkpoint
 
 

@@ -9,10 +9,10 @@ from gftpl_mip.arithmetic.arrays import Floats, Ints
 from gftpl_mip.arithmetic.money import SUM_TOLERANCE
 from gftpl_mip.compiling.kernel import Kernel
 from gftpl_mip.game.history import History
+from gftpl_mip.problems.auctions.bundles import items_of
+from gftpl_mip.problems.auctions.tally import PriceBoard, PriceRows, Rounds, Tally
 from gftpl_mip.problems.pricing.offers import visits_of
 from gftpl_mip.problems.pricing.rules import BuyerRules, Buyers
-from gftpl_mip.problems.shared.bundles import items_of
-from gftpl_mip.problems.shared.tally import PriceBoard, PriceRows, Rounds, Tally
 
 _SAME_OFFER, _NEW_OFFER, _NEW_BUYER = 0, 1, 2
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gftpl_mip.arithmetic.arrays import Floats, Ints
-from gftpl_mip.problems.shared.bids import Bids
+from gftpl_mip.problems.auctions.bids import Bids
 
 FLAT, SLOPE = 0, 1
 _BLOCK = 8192  # auctions added up at a time, so that rounding errors stay small however long the log is

@@ -4,8 +4,8 @@ import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Floats, Ints
 from gftpl_mip.compiling.kernel import Kernel
+from gftpl_mip.problems.auctions.bids import Bids
 from gftpl_mip.problems.reserves.blocks import FLAT, SLOPE, Blocks, Lists, Rows, table_of
-from gftpl_mip.problems.shared.bids import Bids
 from gftpl_mip.processes.deadline import checkpoint
 
 

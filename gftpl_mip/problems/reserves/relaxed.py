@@ -8,11 +8,11 @@ from gftpl_mip.arithmetic.arrays import Floats
 from gftpl_mip.game.history import History
 from gftpl_mip.game.perturbation import Perturbation
 from gftpl_mip.game.problem import Problem
+from gftpl_mip.problems.auctions.actions import PriceVector, price_vector
+from gftpl_mip.problems.auctions.bids import Auction, Bids
+from gftpl_mip.problems.auctions.components import grouped
+from gftpl_mip.problems.auctions.priced import paid_above
 from gftpl_mip.problems.reserves.scoring import Reserves
-from gftpl_mip.problems.shared.actions import PriceVector, price_vector
-from gftpl_mip.problems.shared.bids import Auction, Bids
-from gftpl_mip.problems.shared.components import grouped
-from gftpl_mip.problems.shared.priced import paid_above
 
 
 class RelaxedReserves(Problem[PriceVector, Auction]):

@@ -16,10 +16,10 @@ from gftpl_mip.arithmetic.arrays import Floats, Ints
 from gftpl_mip.arithmetic.money import Prices, unit_count
 from gftpl_mip.arithmetic.noise import denoised
 from gftpl_mip.game.perturbation import Perturbation
-from gftpl_mip.problems.shared.actions import PriceVector, unknown_names
-from gftpl_mip.problems.shared.bids import Auction, Bids, auction_of, bids_of
-from gftpl_mip.problems.shared.price_bits import PriceBits
-from gftpl_mip.problems.shared.priced import ReserveProblem
+from gftpl_mip.problems.auctions.actions import PriceVector, unknown_names
+from gftpl_mip.problems.auctions.bids import Auction, Bids, auction_of, bids_of
+from gftpl_mip.problems.auctions.price_bits import PriceBits
+from gftpl_mip.problems.auctions.priced import ReserveProblem
 
 
 class ReserveRules(ReserveProblem[Auction]):

@@ -11,6 +11,12 @@ from gftpl_mip.arithmetic.arrays import Floats, Ints
 from gftpl_mip.game.ceiling import Ceiling
 from gftpl_mip.game.grid import Box, Choice, box_ends
 from gftpl_mip.game.history import History
+from gftpl_mip.problems.auctions.actions import PriceVector, price_vector
+from gftpl_mip.problems.auctions.bids import Auction, Bids, bids_of, pack
+from gftpl_mip.problems.auctions.caution import PriceCaution
+from gftpl_mip.problems.auctions.components import component_labels, grouped
+from gftpl_mip.problems.auctions.priced import paid_above
+from gftpl_mip.problems.auctions.tally import PriceBoard, Tally
 from gftpl_mip.problems.reserves import tables
 from gftpl_mip.problems.reserves.ascent import Mix, ascend
 from gftpl_mip.problems.reserves.blocks import Blocks
@@ -19,12 +25,6 @@ from gftpl_mip.problems.reserves.relaxation import Relaxation
 from gftpl_mip.problems.reserves.rules import ReserveRules
 from gftpl_mip.problems.reserves.sweep import Sweeper
 from gftpl_mip.problems.reserves.tally import ReserveTally
-from gftpl_mip.problems.shared.actions import PriceVector, price_vector
-from gftpl_mip.problems.shared.bids import Auction, Bids, bids_of, pack
-from gftpl_mip.problems.shared.caution import PriceCaution
-from gftpl_mip.problems.shared.components import component_labels, grouped
-from gftpl_mip.problems.shared.priced import paid_above
-from gftpl_mip.problems.shared.tally import PriceBoard, Tally
 
 _BIDS_TO_COMPILE = 3_000_000  # numpy scores fewer before numba has loaded
 _MOST_LEVELS = 50_000_000  # in the one table of names by the prices of all lists

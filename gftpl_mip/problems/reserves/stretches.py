@@ -14,8 +14,8 @@ import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Bools, Floats, Ints, expand_ranges
 from gftpl_mip.game.grid import Box, box_ends
-from gftpl_mip.problems.shared.bids import Auction, Bids
-from gftpl_mip.problems.shared.priced import PricedProblem
+from gftpl_mip.problems.auctions.bids import Auction, Bids
+from gftpl_mip.problems.auctions.priced import PricedProblem
 
 
 class Members(NamedTuple):

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Floats, Ints, add_on_ranges
-from gftpl_mip.problems.shared.bids import Bids
-from gftpl_mip.problems.shared.components import grouped
+from gftpl_mip.problems.auctions.bids import Bids
+from gftpl_mip.problems.auctions.components import grouped
 
 
 class _Rivals(NamedTuple):

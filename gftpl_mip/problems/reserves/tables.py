@@ -10,11 +10,11 @@ import numpy as np
 from gftpl_mip.arithmetic.arrays import Floats
 from gftpl_mip.game.grid import Box, rough_size
 from gftpl_mip.game.history import History
+from gftpl_mip.problems.auctions.actions import unknown_names
+from gftpl_mip.problems.auctions.bids import Auction, Bids, bids_of, pack
 from gftpl_mip.problems.reserves.point_masses import PointMasses
 from gftpl_mip.problems.reserves.rules import ReserveRules
 from gftpl_mip.problems.reserves.stretches import Stretches
-from gftpl_mip.problems.shared.actions import unknown_names
-from gftpl_mip.problems.shared.bids import Auction, Bids, bids_of, pack
 from gftpl_mip.processes.deadline import checkpoint
 
 _BIDS_AT_ONCE = 100_000

@@ -6,9 +6,9 @@ from functools import partial
 from gftpl_mip.arithmetic.arrays import Floats, Ints
 from gftpl_mip.compiling.kernel import LeanKernel
 from gftpl_mip.game.history import History
+from gftpl_mip.problems.auctions.bids import Auction, bids_of, pack
+from gftpl_mip.problems.auctions.tally import PriceBoard, PriceRows, Rounds, Tally
 from gftpl_mip.problems.reserves.rules import ReserveRules
-from gftpl_mip.problems.shared.bids import Auction, bids_of, pack
-from gftpl_mip.problems.shared.tally import PriceBoard, PriceRows, Rounds, Tally
 
 _FEW = 8  # auctions, which are stored sooner one by one than as arrays
 _MOST_UNITS = 2**40

@@ -6,10 +6,10 @@ from gftpl_mip.arithmetic.arrays import Floats
 from gftpl_mip.formulations.pricing.repricing import best_prices_for
 from gftpl_mip.game.history import History
 from gftpl_mip.oracles.machinery.moves import climb, shake, starts
+from gftpl_mip.problems.auctions.actions import PriceVector, price_vector
 from gftpl_mip.problems.pricing import ContinuousPricing
 from gftpl_mip.problems.pricing.offers import Offers
 from gftpl_mip.problems.pricing.rules import Buyers
-from gftpl_mip.problems.shared.actions import PriceVector, price_vector
 from gftpl_mip.processes.deadline import Deadline
 
 _MOST_TRIED = 200

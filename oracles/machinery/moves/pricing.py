@@ -2,9 +2,9 @@
 
 from gftpl_mip.game.history import History
 from gftpl_mip.oracles.machinery.moves import starts
+from gftpl_mip.problems.auctions.actions import PriceVector
 from gftpl_mip.problems.pricing import Pricing
 from gftpl_mip.problems.pricing.rules import Buyers
-from gftpl_mip.problems.shared.actions import PriceVector
 from gftpl_mip.processes.deadline import Deadline
 
 

@@ -7,10 +7,10 @@ from gftpl_mip.game.history import History
 from gftpl_mip.game.progress import report
 from gftpl_mip.oracles.machinery.moves import LEAST_GAIN, climb
 from gftpl_mip.oracles.machinery.moves.grid import climb_axes
+from gftpl_mip.problems.auctions.actions import PriceVector
+from gftpl_mip.problems.auctions.bids import Auction
 from gftpl_mip.problems.reserves import Reserves
 from gftpl_mip.problems.reserves.kernels import revenues, sweep_all
-from gftpl_mip.problems.shared.actions import PriceVector
-from gftpl_mip.problems.shared.bids import Auction
 from gftpl_mip.processes.deadline import Deadline
 
 _MANY_BIDS = 100_000  # with fewer, a climb by numpy is over before numba has loaded

@@ -6,7 +6,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Floats
-from gftpl_mip.formulations.shared.program import in_one_range
+from gftpl_mip.formulations.modelling.program import in_one_range
 from gftpl_mip.game.history import History
 from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.oracles.machinery.pricing.single_minded.annealing import VertexAnnealing

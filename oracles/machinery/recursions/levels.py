@@ -9,10 +9,10 @@ from gftpl_mip.game.catalogue import first_best
 from gftpl_mip.game.history import History
 from gftpl_mip.limits import MAX_STATES
 from gftpl_mip.oracles.machinery.recursions import Recursion, recursion_for
+from gftpl_mip.problems.auctions.bids import Auction
 from gftpl_mip.problems.levels import Levels
 from gftpl_mip.problems.levels.rules import Thresholds
 from gftpl_mip.problems.levels.slots import histogram, slots, state_count, takings
-from gftpl_mip.problems.shared.bids import Auction
 
 
 @recursion_for.register(Levels)

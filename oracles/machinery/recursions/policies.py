@@ -12,9 +12,9 @@ from gftpl_mip.game.grid import choice_at, rough_size
 from gftpl_mip.game.history import History
 from gftpl_mip.limits import MAX_TABLE
 from gftpl_mip.oracles.machinery.recursions import Recursion, recursion_for
+from gftpl_mip.problems.auctions.components import grouped
 from gftpl_mip.problems.policies import FeaturePolicies
 from gftpl_mip.problems.policies.rules import Policy
-from gftpl_mip.problems.shared.components import grouped
 
 
 @recursion_for.register(FeaturePolicies)

@@ -21,9 +21,9 @@ from gftpl_mip.oracles.machinery.pricing.unit_demand.cells import Cells, sweep_s
 from gftpl_mip.oracles.machinery.program_solver import Attempt, solve_program
 from gftpl_mip.oracles.machinery.strategies import STRATEGIES, Task
 from gftpl_mip.oracles.machinery.verdict import scored
+from gftpl_mip.problems.auctions.actions import price_vector
 from gftpl_mip.problems.pricing import ContinuousPricing
 from gftpl_mip.problems.pricing.offers import Offers
-from gftpl_mip.problems.shared.actions import price_vector
 from gftpl_mip.processes.deadline import Deadline
 
 _SOFTNESS = np.geomspace(1e-2, 1e-4, 20)  # of each round of sweeps, as shares of a typical payment

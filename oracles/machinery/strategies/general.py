@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from gftpl_mip.errors import GftplError
-from gftpl_mip.formulations.shared.program import formulations_of
+from gftpl_mip.formulations.modelling.program import formulations_of
 from gftpl_mip.game.solution import Solution
 from gftpl_mip.oracles.machinery.alongside import alongside
 from gftpl_mip.oracles.machinery.long_search import LongSearch

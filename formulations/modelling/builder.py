@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from gftpl_mip.arithmetic.arrays import Bools, Floats, Ints, add_up
-from gftpl_mip.formulations.shared.model import Advice, Model, Names
+from gftpl_mip.formulations.modelling.model import Advice, Model, Names
 from gftpl_mip.limits import MAX_NONZEROS, require_at_most
 from gftpl_mip.processes.deadline import checkpoint
 

@@ -16,7 +16,7 @@ from gftpl_mip.arithmetic.noise import all_denoised, denoised
 from gftpl_mip.errors import InputError
 from gftpl_mip.game.history import Growing, History, Packed, Part
 from gftpl_mip.printing.log_forms import AUCTIONS, LogForm
-from gftpl_mip.problems.shared.actions import unknown_names
+from gftpl_mip.problems.auctions.actions import unknown_names
 
 if TYPE_CHECKING:
     import pandas as pd

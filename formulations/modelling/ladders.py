@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gftpl_mip.arithmetic.arrays import Floats, Ints, add_up, expand_ranges, offsets
-from gftpl_mip.formulations.shared.builder import ONE, ZERO, Kind, ModelBuilder
-from gftpl_mip.formulations.shared.model import Model
+from gftpl_mip.formulations.modelling.builder import ONE, ZERO, Kind, ModelBuilder
+from gftpl_mip.formulations.modelling.model import Model
 from gftpl_mip.game.grid import Box, Choice, box_ends
-from gftpl_mip.problems.shared.priced import PricedProblem
+from gftpl_mip.problems.auctions.priced import PricedProblem
 from gftpl_mip.processes.deadline import checkpoint
 
 

@@ -12,9 +12,9 @@ import numpy as np
 from gftpl_mip.arithmetic.arrays import Floats, offsets
 from gftpl_mip.game.caution import HeadStart
 from gftpl_mip.game.history import History
-from gftpl_mip.problems.shared.actions import PriceVector
-from gftpl_mip.problems.shared.lone_bids import lone_bids_paying
-from gftpl_mip.problems.shared.priced import PricedProblem
+from gftpl_mip.problems.auctions.actions import PriceVector
+from gftpl_mip.problems.auctions.lone_bids import lone_bids_paying
+from gftpl_mip.problems.auctions.priced import PricedProblem
 
 _COMMON_BAR, _CLEAR_GAIN, _OWN_BAR = 1.25, 1.5, 0.85  # in standard errors
 _LEAST_COMMON_ERROR, _LEAST_OWN_ERROR, _LARGEST_HANDICAP = 0.1**0.5, 0.05**0.5, 3.0  # in typical prices

@@ -12,8 +12,8 @@ import numpy as np
 from gftpl_mip.arithmetic.arrays import Floats
 from gftpl_mip.arithmetic.precision import FINEST_TYPED, common_step
 from gftpl_mip.errors import UnsupportedError
-from gftpl_mip.formulations.shared.ladders import Ladders
-from gftpl_mip.formulations.shared.model import Model
+from gftpl_mip.formulations.modelling.ladders import Ladders
+from gftpl_mip.formulations.modelling.model import Model
 from gftpl_mip.game.grid import AnyGridProblem, Box
 from gftpl_mip.game.history import History
 from gftpl_mip.game.problem import AnyProblem

@@ -18,7 +18,7 @@ from numpy.typing import ArrayLike
 
 from gftpl_mip.arithmetic.arrays import Floats, Ints, offsets
 from gftpl_mip.game.history import History
-from gftpl_mip.problems.shared.components import grouped
+from gftpl_mip.problems.auctions.components import grouped
 
 Rounds: TypeAlias = tuple[Ints, Floats, Ints, Floats, Ints]
 """Each round's first entry and weight; then each entry's name, amount and mark. An entry is a bid, or an item."""

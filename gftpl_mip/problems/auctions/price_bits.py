@@ -8,10 +8,10 @@ from gftpl_mip.arithmetic.arrays import Floats, offsets
 from gftpl_mip.errors import InputError
 from gftpl_mip.game.history import History, Observation
 from gftpl_mip.game.perturbation import Perturbation
-from gftpl_mip.problems.shared.actions import PriceVector
-from gftpl_mip.problems.shared.components import grouped
-from gftpl_mip.problems.shared.lone_bids import lone_bids_paying
-from gftpl_mip.problems.shared.priced import PricedProblem
+from gftpl_mip.problems.auctions.actions import PriceVector
+from gftpl_mip.problems.auctions.components import grouped
+from gftpl_mip.problems.auctions.lone_bids import lone_bids_paying
+from gftpl_mip.problems.auctions.priced import PricedProblem
 
 
 class PriceBits(Perturbation[PriceVector, Observation]):

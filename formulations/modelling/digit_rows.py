@@ -7,7 +7,7 @@ The rows allow the same whole points as the one that they replace.
 import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Floats, Ints
-from gftpl_mip.formulations.shared.builder import ZERO, ModelBuilder
+from gftpl_mip.formulations.modelling.builder import ZERO, ModelBuilder
 
 LARGEST_PLAIN = 100_000
 """Solvers take a column within 1e-5 of a whole number for whole, so above this they can miss a unit."""

@@ -11,7 +11,7 @@ from itertools import pairwise
 import numpy as np
 from scipy import sparse
 
-from gftpl_mip.formulations.shared.model import SENSE_LETTERS, Model
+from gftpl_mip.formulations.modelling.model import SENSE_LETTERS, Model
 
 _LP_KEYWORDS = re.compile(
     r"(min|max)(imi[sz]e|imum)?|st|st\.|s\.t\.|subject(to)?|such(that)?|bounds?|ranges|free|gen(eral)?s?|int(eger)?s?"

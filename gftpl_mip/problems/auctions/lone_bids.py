@@ -6,8 +6,8 @@ import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Floats, expand_ranges, offsets
 from gftpl_mip.game.history import History, Observation
-from gftpl_mip.problems.shared.components import grouped
-from gftpl_mip.problems.shared.priced import PricedProblem
+from gftpl_mip.problems.auctions.components import grouped
+from gftpl_mip.problems.auctions.priced import PricedProblem
 
 
 def lone_bids_paying(problem: PricedProblem[Observation], bonuses: Floats) -> History[Observation]:

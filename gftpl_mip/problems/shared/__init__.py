@@ -1,1 +1,0 @@
-"""What several problems are built from."""
