@@ -12,17 +12,22 @@ from tests.conftest import ROOT
 SOURCES = [
     path for folder in ("gftpl_mip", "formulations", "oracles") for path in sorted((ROOT / folder).rglob("*.py"))
 ]
-BELOW = {
-    "core": set(),
-    "problems": {"core"},
-    "formulations": {"core", "problems"},
-    "oracles": {"core", "problems", "formulations"},
-    "online": {"core"},
-    "markets": {"core", "problems", "online"},
-    "files": {"core", "problems", "online", "oracles"},
-    "bench": {"core", "online", "oracles", "markets", "files", "report"},
-    "report": {"core", "problems", "online", "files"},
+FOUNDATIONS = ["errors", "limits", "arithmetic", "printing", "plugins", "processes", "compiling", "game"]
+"""Each may import those before it, and every other layer may import them all."""
+ON_FOUNDATIONS = {
+    "problems": set(),
+    "formulations": {"problems"},
+    "oracles": {"problems", "formulations"},
+    "online": set(),
+    "markets": {"problems", "online"},
+    "files": {"problems", "online", "oracles"},
+    "bench": {"online", "oracles", "markets", "files", "report"},
+    "report": {"problems", "online", "files"},
 }
+BELOW = {name: set(FOUNDATIONS[:at]) for at, name in enumerate(FOUNDATIONS)}
+BELOW |= {name: {*below, *FOUNDATIONS} for name, below in ON_FOUNDATIONS.items()}
+INSIDE = {"files": ["sources", "cells", "formats", "layouts", "model_formats", "options", "readers", "saving"]}
+"""The folders of a layer, each of which may import only those before it."""
 SOLVER_PACKAGES = {"ortools", "pulp", "highspy", "gurobipy", "cplex", "xpress"}
 
 
@@ -38,7 +43,7 @@ def test_imports_go_one_way_and_solver_packages_load_lazily_in_one_folder():
     for path in SOURCES:
         tree, place = (
             ast.parse(path.read_text()),
-            [part for part in path.relative_to(ROOT).parts if part != "gftpl_mip"],
+            [part for part in path.relative_to(ROOT).with_suffix("").parts if part != "gftpl_mip"],
         )
         used = list(imports(ast.walk(tree)))
         if place[0] in BELOW:
@@ -70,6 +75,17 @@ def import_graph():
     }
 
 
+@pytest.mark.parametrize("layer", INSIDE)
+def test_imports_go_one_way_inside_a_layer(layer):
+    def rank(module):
+        parts = module.split(".")
+        return INSIDE[layer].index(parts[2]) if parts[1:2] == [layer] and parts[2:] else None
+
+    for module, used in import_graph().items():
+        if rank(module) is not None:
+            assert [one for one in used if (rank(one) or 0) > rank(module)] == [], module
+
+
 def test_there_are_no_import_circles():
     graph = import_graph()
     assert set(TopologicalSorter(graph).static_order()) == set(graph)
@@ -78,7 +94,7 @@ def test_there_are_no_import_circles():
 def test_each_problem_has_a_folder_whose_rules_need_no_fast_scoring():
     graph = import_graph()
     problems, formulations = (
-        {path.parent.name for path in (ROOT / layer).glob("*/__init__.py")} - {"shared"}
+        {path.parent.name for path in (ROOT / layer).glob("*/__init__.py")} - {"auctions", "modelling"}
         for layer in ("gftpl_mip/problems", "formulations")
     )
     assert problems == formulations
@@ -87,7 +103,7 @@ def test_each_problem_has_a_folder_whose_rules_need_no_fast_scoring():
             one for one in graph[f"gftpl_mip.problems.{problem}.rules"] if one.endswith((".scoring", problem))
         } == set()
     for module, used in graph.items():
-        if ".shared" in module:
+        if ".auctions" in module or ".modelling" in module:
             assert not problems & {part for one in used for part in one.split(".")[2:3]}, module
 
 

@@ -137,8 +137,7 @@ print(spread.compiled(Quote(bid=1, ask=3)))
 
 
 def test_a_change_in_any_file_renews_the_code_and_removes_the_old(tmp_path):
-    shutil.copytree(ROOT / "gftpl_mip/core", tmp_path / "gftpl_mip/core", ignore=shutil.ignore_patterns("__pycache__"))
-    shutil.copy(ROOT / "gftpl_mip/__init__.py", tmp_path / "gftpl_mip")
+    shutil.copytree(ROOT / "gftpl_mip", tmp_path / "gftpl_mip", ignore=shutil.ignore_patterns("__pycache__"))
     (tmp_path / "pyproject.toml").touch()
     (tmp_path / "oracles").mkdir()
     (tmp_path / "spread.py").write_text(SPREAD)
