@@ -8,6 +8,7 @@ from typing import Any
 
 import gftpl_mip as g
 from benchmarks.common import parser, print_table
+from gftpl_mip.game.baselines import baselines as baselines_of
 
 _GRID: dict[str, Any] = {"grid": 20, "max_price": 1}
 _LOGS: list[tuple[str, dict[str, Any], str]] = [  # file, how it is read, target
@@ -32,7 +33,7 @@ def measured(data: Path, only: str, seeds: range) -> Iterator[list[str]]:
     for name, options, target in _LOGS:
         if only in name:
             problem, history = g.read_reserves(data / f"{name}.csv", **options)
-            baselines = problem.baselines(history)
+            baselines = baselines_of(problem, history)
             plain, uniform = (problem.value(baselines[one], history) for one in ("no reserve", "one uniform reserve"))
             earned = [fmean(payoff(problem, history, seed, cautious) for seed in seeds) for cautious in (True, False)]
             yield [Path(name).name, *(f"{one / plain - 1:+.2%}" for one in (*earned, uniform)), target]

@@ -7,6 +7,7 @@ import numpy as np
 
 from gftpl_mip.arithmetic.money import amount
 from gftpl_mip.errors import InputError
+from gftpl_mip.game.booking import range_in
 from gftpl_mip.game.history import History
 from gftpl_mip.game.oracle import BaseOracle, OracleLike, as_oracle
 from gftpl_mip.game.problem import AnyProblem
@@ -38,7 +39,7 @@ class IntegerWeights(BaseOracle):
     def search(self, problem: AnyProblem, history: History[Any], tolerance: float) -> Solution[Any]:
         if amount(tolerance, "The tolerance") == 0:
             raise InputError("Rounding weights to integers needs some room. Give a positive tolerance.")
-        ranges = np.array([problem.range_in(observation) for observation in history.observations])
+        ranges = np.array([range_in(problem, observation) for observation in history.observations])
         step = tolerance / (2 * (float(ranges.sum()) or 1.0))
         whole = np.floor(history.weights / step)
         found = self._inner.solve(problem, history.reweighted(whole), tolerance=tolerance / (2 * step))

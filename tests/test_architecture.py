@@ -26,7 +26,7 @@ ON_FOUNDATIONS = {
 }
 BELOW = {name: set(FOUNDATIONS[:at]) for at, name in enumerate(FOUNDATIONS)}
 BELOW |= {name: {*below, *FOUNDATIONS} for name, below in ON_FOUNDATIONS.items()}
-INSIDE = {"files": ["sources", "cells", "formats", "layouts", "model_formats", "options", "readers", "saving"]}
+INSIDE = {"files": ["sources", "cells", "formats", "layouts", "model_formats", "saving", "options", "readers"]}
 """The folders of a layer, each of which may import only those before it."""
 SOLVER_PACKAGES = {"ortools", "pulp", "highspy", "gurobipy", "cplex", "xpress"}
 

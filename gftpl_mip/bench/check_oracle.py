@@ -7,6 +7,7 @@ import numpy as np
 
 from gftpl_mip.arithmetic.money import whole_number
 from gftpl_mip.errors import SolverError
+from gftpl_mip.files.saving.problems import settings
 from gftpl_mip.game.catalogue import Catalogue
 from gftpl_mip.game.history import History
 from gftpl_mip.game.oracle import BaseOracle, OracleLike, as_oracle
@@ -26,9 +27,9 @@ class Counterexample:
     reason: str
 
     def __str__(self) -> str:
-        settings = ", ".join(f"{key}={value!r}" for key, value in self.problem.settings().items())
+        arguments = ", ".join(f"{key}={value!r}" for key, value in settings(self.problem).items())
         return (
-            f"problem = {type(self.problem).__name__}({settings})\n"
+            f"problem = {type(self.problem).__name__}({arguments})\n"
             f"history = History({list(self.history.observations)}, weights={self.history.weights.tolist()})\n"
             f"{self.reason} The best is {self.best_action}, worth {self.best_value:g}."
         )

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from gftpl_mip.errors import InputError
 from gftpl_mip.files.options.prices import with_prices_chosen_again
 from gftpl_mip.game.arguments import require_instance
+from gftpl_mip.game.baselines import baselines as baselines_of
 from gftpl_mip.game.history import History
 from gftpl_mip.game.oracle import OracleLike, as_oracle
 from gftpl_mip.game.problem import AnyProblem
@@ -118,7 +119,7 @@ def holdout(
     found = solver.solve(problem, earlier)
     cautious = cautious_answer(problem, earlier, time_limit)
     with allotted(solver.seconds_allowed):
-        baselines = problem.baselines(earlier)
+        baselines = baselines_of(problem, earlier)
         later = judged(problem, found.action, baselines, history[len(earlier) :], cautious)
         actions = {"fitted": found.action} | ({"cautious": cautious.action} if cautious else {}) | baselines
         values = {label: problem.value(action, earlier) for label, action in actions.items()}

@@ -43,7 +43,7 @@ def _keywords(path: Path, role: str) -> frozenset[str]:
 
 def formats_of(problem: str) -> list[str]:
     """The published formats that hold this problem."""
-    table = _assigned(_parsed(_PACKAGE / "files" / "published.py"), "FORMATS")
+    table = _assigned(_parsed(_PACKAGE / "files" / "formats" / "published.py"), "FORMATS")
     assert isinstance(table, ast.Dict)
     return [
         ast.literal_eval(name)

@@ -25,8 +25,11 @@ def evaluate(
     """Score an action on a file. Its prices need not be on any list."""
     from gftpl_mip.files.layouts.described import reading_of
     from gftpl_mip.files.options.documents import read_action
+    from gftpl_mip.game.baselines import baseline_values
     from gftpl_mip.game.names import listing
+    from gftpl_mip.game.newcomers import names_of, with_names
     from gftpl_mip.problems.policies.rules import is_policy
+    from gftpl_mip.report.showing import value_as_played
 
     place, chosen = read_action(action, reading.encoding)
     first = next(iter(chosen.values()), None)
@@ -38,14 +41,14 @@ def evaluate(
         reading = replace(reading, policy=str(chosen.get("policy")))
     with terminal.quiet_stdout():
         problem, history = reading.read(name, files)
-        absent = sorted(set(problem.names_of(chosen)) - set(problem.names))
+        absent = sorted(set(names_of(problem, chosen)) - set(problem.names))
         try:
-            value = problem.with_names([*problem.names, *absent]).value_as_played(chosen, history)
+            value = value_as_played(with_names(problem, [*problem.names, *absent]), chosen, history)
         except InputError as error:
             raise InputError(f"{place}: {error}") from None
         if absent:
             warn(f"{place} names {listing(absent)}, absent from {log_name(files)}.")
-        baselines = {label: problem.value(one, history) for label, one in problem.baselines(history).items()}
+        baselines = baseline_values(problem, history)
     if as_json:
         terminal.show_json({"value": value, "rounds": len(history), "baselines": baselines, **reading_of(history)})
     else:

@@ -41,6 +41,7 @@ def generate(
     """Write a seeded, made-up log."""
     from gftpl_mip.files.options.values import split_list
     from gftpl_mip.files.saving.output import replacing, require_writable, write_csv
+    from gftpl_mip.files.saving.problems import settings
     from gftpl_mip.markets import made_up, market_type
 
     sizes = {
@@ -64,7 +65,7 @@ def generate(
         ((at, *row) for at, one in enumerate(history.observations, 1) for row in market.rows(one)),
     )
     arguments = [name, str(output), *shlex.split(market.flags)]
-    if valuation := market.problem.settings().get("valuation"):
+    if valuation := settings(market.problem).get("valuation"):
         arguments += ["--valuation", str(output.with_name(f"{output.stem}-valuation.csv"))]
         write_csv(arguments[-1], ["items", "value"], valuation.items())
     if lines := list(market.model_lines()):

@@ -141,5 +141,7 @@ def log_name(files: list[str], *, short: bool = False) -> str:
 
 def prices_of(problem: "AnyProblem") -> Any:
     """The price list for the output, if the problem has one."""
-    settings = problem.settings()
-    return prices_of(settings["base"]) if "base" in settings else settings.get("prices")
+    from gftpl_mip.files.saving.problems import settings
+
+    own = settings(problem)
+    return prices_of(own["base"]) if "base" in own else own.get("prices")

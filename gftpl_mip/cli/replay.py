@@ -17,8 +17,10 @@ from gftpl_mip.files.layouts.described import reading_of
 from gftpl_mip.files.layouts.instalments import in_instalments
 from gftpl_mip.files.saving.output import write_csv
 from gftpl_mip.files.saving.state import locked, save_learner
+from gftpl_mip.game.baselines import baseline_values
 from gftpl_mip.game.caution import standing
 from gftpl_mip.game.history import History
+from gftpl_mip.game.newcomers import completed, opening_with, refined_for
 from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.game.solution import Solution
 from gftpl_mip.online.certified import Certified
@@ -74,7 +76,7 @@ class Replay:
 
     def start(self, problem: AnyProblem, history: History[Any]) -> None:
         """The learner starts from what the first round shows, so that nothing played depends on a later one."""
-        first_round = problem.opening_with(history.observations[0])
+        first_round = opening_with(problem, history.observations[0])
         for known in (problem, first_round):  # whatever the full problem would refuse is refused now
             with self.scoring():
                 self.learner = self._options.make(known, self._oracle, self._choosing.seed, len(history))
@@ -99,7 +101,7 @@ class Replay:
         """A round may bring finer steps. Like a new name, they count only once that round's action is chosen."""
         learner = self.learner
         for observation in rounds:
-            if (finer := learner.problem._refined_for(observation)) is not learner.problem:
+            if (finer := refined_for(learner.problem, observation)) is not learner.problem:
                 learner._choose()
                 learner._grow(finer)
             yield observation
@@ -108,7 +110,7 @@ class Replay:
         previous, text = None, ""
         for at, (action, payoff) in enumerate(self.played):
             if action != previous:
-                previous, text = action, json.dumps(self.learner.problem.completed(action), ensure_ascii=False)
+                previous, text = action, json.dumps(completed(self.learner.problem, action), ensure_ascii=False)
             total += payoff
             yield earlier + at + 1, payoff, text, total, labels[at] if labels else ""
 
@@ -143,7 +145,7 @@ class Replay:
         learner = self.learner
         action, bound = learner.problem.default_action(), None
         with suppress(InputError):  # the uniform oracle may have left the names' own lists
-            action = learner.problem.check_action(learner.problem.completed(learner.act()))
+            action = learner.problem.check_action(completed(learner.problem, learner.act()))
         if isinstance(learner, GeneralizedFTPL) and learner.ratio == 1:
             bound = learner.payoff + learner._regret_at_most(learner._best_value_bound())
         return Solution(action=action, value=learner.problem.value(action, learner.history), bound=bound)
@@ -185,8 +187,6 @@ class Replay:
             "solver_calls": leader.solver_calls if leader else 0,
             "seconds": learner._notes["seconds"],
             "prices": prices_of(problem),
-            "baselines": {
-                label: problem.value(action, history) for label, action in problem.baselines(history).items()
-            },
+            "baselines": baseline_values(problem, history),
             **self._reading,
         }

@@ -13,8 +13,10 @@ from gftpl_mip.cli.terminal import note
 from gftpl_mip.errors import InputError, warn
 from gftpl_mip.files.layouts.overlap import equal_rounds, overlap
 from gftpl_mip.files.model_formats.sameness import same_model
+from gftpl_mip.files.saving import problems
 from gftpl_mip.files.saving.state import read_state, restored, saved_problem
 from gftpl_mip.game.history import History
+from gftpl_mip.game.newcomers import names_in, refined_for
 from gftpl_mip.game.oracle import BaseOracle
 from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.online.learner import Learner
@@ -43,7 +45,7 @@ def given_settings(reading: ProblemOptions, learning: LearnOptions, oracle: str)
 
 def require_amounts(problem: AnyProblem, history: History[Any], file: str) -> None:
     """The first file fixes the price list for good, unless the user gives one."""
-    if prices_of(problem) and not any(problem.names_in(one) for one in history.observations):
+    if prices_of(problem) and not any(names_in(problem, one) for one in history.observations):
         raise InputError(f"{file} has no amount to choose the prices from. Give --prices or --max-price.")
 
 
@@ -83,7 +85,7 @@ def continued(path: Path, fresh: Learner, given: dict[str, Any], oracle: BaseOra
 
 def _settings(problem: AnyProblem) -> dict[str, Any]:
     """Flat, and with every key that a variant of the problem can have."""
-    settings = problem.settings()
+    settings = problems.settings(problem)
     inner = _settings(settings.pop("base")) if "base" in settings else {"problem": problem.kind.rpartition("-")[2]}
     own = {key: value for key, value in settings.items() if key not in _FROM_THE_DATA}
     return dict(json.loads(json.dumps({"problem": None, "features": None, "environment": None} | inner | own)))
@@ -108,7 +110,7 @@ def _require_same(path: Path, old: dict[str, Any], new: dict[str, Any]) -> None:
 
 def _with_more_prices(saved: AnyProblem, fresh: AnyProblem) -> AnyProblem:
     """Observed prices grow with each file. The problem is returned as it is if this one brings none."""
-    settings, more = saved.settings(), fresh.settings()
+    settings, more = problems.settings(saved), problems.settings(fresh)
     if "base" in settings:
         base = _with_more_prices(settings["base"], more["base"])
         return saved if base is settings["base"] else type(saved)(**settings | {"base": base})
@@ -145,7 +147,7 @@ def unlearned(learner: Learner, history: History[Any], file: str) -> tuple[list[
     """The rounds that the learner has not seen, and their ids, which are entered in its notes."""
     problem, rounds = learner.problem, []
     for one in history.observations:
-        problem = problem._refined_for(one)
+        problem = refined_for(problem, one)
         rounds.append(problem.check_observation(one))
     labels = history.labels or _ids_by_content(rounds)
     known, learned = learner._notes.setdefault("ids", {}), list(learner.history.observations)

@@ -27,6 +27,7 @@ def solve(
     from gftpl_mip.cli.live import LiveOracle
     from gftpl_mip.files.layouts.described import reading_of
     from gftpl_mip.files.saving.output import require_writable
+    from gftpl_mip.game.baselines import baseline_values
     from gftpl_mip.processes.deadline import allotted
 
     is_plain = choosing.oracle_name == "auto" and holdout is None  # the others may need a list
@@ -40,7 +41,7 @@ def solve(
         if holdout is None:
             found, rounds, later = oracle.solve(problem, log), len(log), None
             with allotted(oracle.seconds_allowed):
-                baselines = {label: problem.value(action, log) for label, action in problem.baselines(log).items()}
+                baselines = baseline_values(problem, log)
         else:
             from gftpl_mip.bench.holdout import holdout as hold_back
 

@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple, Protocol
 
 from gftpl_mip.game.history import History
+from gftpl_mip.game.problem import AnyProblem, ability
 
 
 class HeadStart(NamedTuple):
@@ -29,3 +30,9 @@ class Caution(Protocol):
 def standing(caution: Caution, problem: Any, action: Any) -> dict[str, Any]:
     """How far an action has come from the baseline, as JSON values."""
     return {"common_price": caution.common_price, "own_prices": caution.own_prices(problem, action)}
+
+
+@ability
+def caution(problem: AnyProblem, history: History[Any]) -> Caution | None:
+    """What a cautious learner should make of these rounds. None if the problem has no simple action to favour."""
+    return None

@@ -10,6 +10,8 @@ import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Floats
 from gftpl_mip.arithmetic.precision import EPSILON
+from gftpl_mip.game.history import History
+from gftpl_mip.game.problem import AnyProblem, ability
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,3 +53,19 @@ class Ceiling:
         constant = self.constant + other.constant
         size = abs(constant) + float(np.abs(table).max(axis=1, where=table > -np.inf, initial=0).sum())
         return Ceiling(constant, table, self.error + other.error + EPSILON * size, other.state or self.state)
+
+
+@ability
+def ceiling(
+    problem: AnyProblem,
+    history: History[Any],
+    *,
+    passes: int = 30,
+    target: float = -math.inf,
+    start: Ceiling | None = None,
+) -> Ceiling:
+    """A proven bound from at most so many passes over the history, or fewer once it is down to `target`.
+
+    `start` is an earlier ceiling on a like history, such as a shorter one. It only saves passes.
+    """
+    return Ceiling(problem.upper_bound(history))

@@ -19,6 +19,7 @@ from typing import Any
 from gftpl_mip.arithmetic.precision import rounding, summing_error
 from gftpl_mip.errors import InputError, SolverError
 from gftpl_mip.game.history import History
+from gftpl_mip.game.newcomers import completed
 from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.game.solution import Solution
 
@@ -57,7 +58,7 @@ class Progress:
     def action(self) -> Any:
         if self._own[0] >= self._value_of_parts:
             return self._own[1]
-        return self.problem.completed({name: entry for part in self._parts for name, entry in part.action.items()})
+        return completed(self.problem, {name: entry for part in self._parts for name, entry in part.action.items()})
 
     def solution(self) -> Solution[Any]:
         """The best so far, checked and scored again."""

@@ -10,7 +10,9 @@ from gftpl_mip.arithmetic.money import whole_number
 from gftpl_mip.arithmetic.precision import summing_error
 from gftpl_mip.errors import warn
 from gftpl_mip.game.arguments import require_problem
+from gftpl_mip.game.booking import cancelling, payoff_as_played, range_in
 from gftpl_mip.game.history import History, Log
+from gftpl_mip.game.newcomers import completed, names_in, with_names
 from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.online.guarantee import Guarantee, Proofs, guarantee
 from gftpl_mip.printing.cards import Card, Printable, brief, money
@@ -29,7 +31,7 @@ class _HandedOut(NamedTuple):
 
     def advise(self, action: Any, rounds: int, problem: AnyProblem) -> None:
         """Several calls of `act` and then as many of `observe` suggest that the earlier action was played."""
-        if 0 < rounds - self.round < self.times and not np.array_equal(problem.completed(self.action), action):
+        if 0 < rounds - self.round < self.times and not np.array_equal(completed(problem, self.action), action):
             warn(
                 "observe() books the learner's latest action, which act() never returned. "
                 "If you played an earlier one, say so: observe(observation, played=action)."
@@ -118,11 +120,11 @@ class Learner(Printable, ABC):
 
     def _book(self, action: Any, observation: Any, played: Any) -> float:
         problem = self.problem
-        if not self._known.issuperset(names := problem.names_in(observation)):
-            problem = problem.with_names(self._known.union(names))
-            action = problem.completed(action)
+        if not self._known.issuperset(names := names_in(problem, observation)):
+            problem = with_names(problem, self._known.union(names))
+            action = completed(problem, action)
         own = problem.payoff(action, observation)
-        earned = own if played is None else problem.payoff_as_played(played, observation)
+        earned = own if played is None else payoff_as_played(problem, played, observation)
         if played is None:
             self._handed_out.advise(action, self.rounds, problem)
         if problem is not self.problem:
@@ -135,8 +137,8 @@ class Learner(Printable, ABC):
 
     def _enter(self, observation: Any) -> None:
         self._log.append(observation)
-        self._widest = max(self._widest, self.problem.range_in(observation))
-        self._cancelling += self.problem._cancelling(observation)
+        self._widest = max(self._widest, range_in(self.problem, observation))
+        self._cancelling += cancelling(self.problem, observation)
 
     def _regret_at_most(self, best: float) -> float:
         """From a bound on the best action's value, with an allowance for the rounding of both totals."""

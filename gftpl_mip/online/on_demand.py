@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from gftpl_mip.game.ceiling import ceiling
 from gftpl_mip.game.history import History
 from gftpl_mip.game.oracle import BaseOracle
 from gftpl_mip.game.problem import AnyProblem
@@ -41,7 +42,7 @@ class ProofOnDemand:
         if best > near:
             best = ledger.tighten(run.problem.upper_bound(run.history), rounds)
         if best > near:
-            best = ledger.tighten(run.problem.ceiling(run.history, target=safe).bound, rounds)
+            best = ledger.tighten(ceiling(run.problem, run.history, target=safe).bound, rounds)
         if best > near and rounds >= self.exact_from:
             found = exact.solve(run.problem, run.history)
             best = ledger.tighten(math.inf if found.bound is None else found.bound, rounds)

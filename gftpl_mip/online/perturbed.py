@@ -8,6 +8,8 @@ from gftpl_mip.arithmetic.arrays import Floats
 from gftpl_mip.arithmetic.money import amount, whole_number
 from gftpl_mip.errors import InputError
 from gftpl_mip.game.caution import Caution
+from gftpl_mip.game.ceiling import ceiling
+from gftpl_mip.game.newcomers import completed, names_in, without
 from gftpl_mip.game.oracle import BaseOracle, OracleLike, as_oracle
 from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.game.solution import Solution
@@ -110,7 +112,7 @@ class PerturbedLearner(Learner):
         if proven and not (urgent or self._prior.rounds):
             return math.inf
         if audit.best_at_most is None or self.rounds > _STALE * audit.bounded_rounds:
-            audit.tighten(self._bound_afresh() if proven else self._target.ceiling(self.history).bound, self.rounds)
+            audit.tighten(self._bound_afresh() if proven else ceiling(self._target, self.history).bound, self.rounds)
         best = audit.best_value_bound(self._target, self.history)
         return self._bound_afresh() if best == math.inf and urgent else best
 
@@ -142,14 +144,14 @@ class PerturbedLearner(Learner):
             return 0.0
         if same_draw:
             return found.value - value
-        successor = self.problem.completed(self.problem.without(found.action, leader.newcomers))
+        successor = completed(self.problem, without(self.problem, found.action, leader.newcomers))
         return leader.loss_against(successor, self._target, self.history)
 
     def _learn(self, action: Any, observation: Any, earned: float) -> None:
         self._leader.action = action
         if self._leader.value is not None:
             self._leader.value += earned if self._target is self.problem else self._target.payoff(action, observation)
-        self._regulars.meet(names := list(self.problem.names_in(observation)))
+        self._regulars.meet(names := list(names_in(self.problem, observation)))
         if self._draw.matrix and (self._scale.columns or 0) < self._draw.matrix.columns:
             self._scale.involve(self._draw.columns_of(self._regulars.names.union(names)))
 
@@ -174,7 +176,7 @@ class PerturbedLearner(Learner):
         return stand_in if stand_in and not on_demand.changed_over else self._oracle
 
     def _search_widely(self, stand_in: BaseOracle) -> None:
-        leader, head_starts = self._target.completed(self._leader.action), self._prior.rounds + self._draw.synthetic
+        leader, head_starts = completed(self._target, self._leader.action), self._prior.rounds + self._draw.synthetic
         stall = Stall(self._target, leader, self._leader.named_at, head_starts, self.history)
         self._ledger.solver_calls += stall.search(stand_in, self._given_oracle)
 
@@ -255,7 +257,7 @@ class PerturbedLearner(Learner):
         self._leader = Leader(**memory["leader"])
         self._draw.recall(memory["draw"])
         for observation in observations:
-            self._regulars.meet(self.problem.names_in(observation))
+            self._regulars.meet(names_in(self.problem, observation))
         self._note_proof()
         self._on_demand = ProofOnDemand(**memory["on_demand"])
         self._stand_in = self._stand_in if self._on_demand.wanted else None

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from gftpl_mip.game.caution import Caution
+from gftpl_mip.game.caution import Caution, caution
 from gftpl_mip.game.history import History
 from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.online.reviews import last_review
@@ -26,7 +26,7 @@ class Prior:
         if not self.enabled or (rounds == self._judged_on and problem is self._problem):
             return
         if rounds != self._judged_on:
-            self.caution = problem.caution(history[:rounds])
+            self.caution = caution(problem, history[:rounds])
         if self.caution:
             self.rounds, favourite, size = self.caution.head_start(problem)
             self.least, self.favourites = problem.value(favourite, self.rounds) - size, [favourite]

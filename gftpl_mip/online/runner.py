@@ -7,6 +7,7 @@ import numpy as np
 
 from gftpl_mip.errors import InputError
 from gftpl_mip.game.history import History
+from gftpl_mip.game.newcomers import completed
 from gftpl_mip.online.learner import Learner, copied
 from gftpl_mip.printing.action_tables import flat
 from gftpl_mip.printing.cards import Card, Printable, money
@@ -106,7 +107,7 @@ def _rounds(learner: Learner, observations: Iterable[Any]) -> Generator[Round, N
     for observation in observations:
         action, problem = learner.act(), learner.problem
         earned = learner.observe(observation)
-        yield Round(action if learner.problem is problem else learner.problem.completed(action), earned)
+        yield Round(action if learner.problem is problem else completed(learner.problem, action), earned)
 
 
 def same_action(action: Any, other: Any) -> bool:

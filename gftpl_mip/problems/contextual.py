@@ -7,6 +7,7 @@ import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Floats
 from gftpl_mip.errors import InputError
+from gftpl_mip.game.booking import cancelling, payoff_as_played, range_in
 from gftpl_mip.game.history import History
 from gftpl_mip.game.perturbation import Perturbation
 from gftpl_mip.game.problem import AnyProblem, Problem
@@ -51,15 +52,15 @@ class Contextual(Problem[Any, Any]):
         return [observation[0], self.base.check_observation(observation[1])]
 
     def range_in(self, observation: Any) -> float:
-        return self.base.range_in(observation[1])
+        return range_in(self.base, observation[1])
 
-    def _cancelling(self, observation: Any) -> float:
-        return self.base._cancelling(observation[1])
+    def cancelling(self, observation: Any) -> float:
+        return cancelling(self.base, observation[1])
 
     def payoff_as_played(self, played: Any, observation: Any) -> float:
         """`played` is a policy, or else the response that `act(context)` gave."""
         context, inner = observation
-        return self.base.payoff_as_played(self.respond(played, context) if self._is_policy(played) else played, inner)
+        return payoff_as_played(self.base, self.respond(played, context) if self._is_policy(played) else played, inner)
 
     def _is_policy(self, played: Any) -> bool:
         if self._policies is not None:
@@ -73,7 +74,7 @@ class Contextual(Problem[Any, Any]):
     def without_contexts(self, history: History[Any]) -> History[Any]:
         return history.memo("no contexts", lambda: History((one[1] for one in history.observations), history.weights))
 
-    def upper_bound(self, history: History[Any]) -> float:
+    def _upper_bound(self, history: History[Any]) -> float:
         return sum(self.base.upper_bound(History([inner], [weight])) for weight, (_, inner) in history)
 
     def perturbation(self) -> Perturbation[Any, Any]:

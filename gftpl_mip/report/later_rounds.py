@@ -10,6 +10,7 @@ from gftpl_mip.game.caution import Caution, standing
 from gftpl_mip.game.history import History
 from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.report.series import checkpoints, running_value
+from gftpl_mip.report.showing import value_as_played
 
 _BLOCKS = 20  # runs of rounds, so that a busy or slack spell does not pass for evidence
 _ANSWERS = {"fitted": "the fitted answer", "cautious": "the cautious answer"}
@@ -23,7 +24,7 @@ def judged(
     cautious: tuple[Any, Caution] | None = None,
 ) -> dict[str, Any]:
     """`cautious` is a second answer to score, with the evidence that it rests on."""
-    problem.value_as_played(action, later)  # a later round of a model may rule the action out, or a baseline
+    value_as_played(problem, action, later)  # a later round of a model may rule the action out, or a baseline
     baselines = {label: one for label, one in baselines.items() if math.isfinite(problem.value(one, later))}
     marks = checkpoints(len(later), _BLOCKS)
     own = running_value(problem, action, later, marks)

@@ -23,11 +23,13 @@ from typing import TYPE_CHECKING, Any
 from gftpl_mip.errors import InputError
 from gftpl_mip.game.history import History
 from gftpl_mip.game.names import listing
+from gftpl_mip.game.newcomers import completed
 from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.online.runner import Round, same_action
 from gftpl_mip.printing.action_tables import flat
 from gftpl_mip.printing.long_tables import telling_first
 from gftpl_mip.report import bench_figures, figures, series, wording
+from gftpl_mip.report.showing import numbers_in
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -127,7 +129,7 @@ def _telling(actions: list[dict[str, float]]) -> list[str]:
 
 def _numbers(problem: AnyProblem, action: Any) -> Iterable[tuple[str, float]]:
     if isinstance(action, Mapping):
-        entries = problem.numbers_in(problem.completed(action))
+        entries = numbers_in(problem, completed(problem, action))
     else:
         entries = flat(list(action) if isinstance(action, Iterable) else action, "action")
     return ((label, entry) for label, entry in entries if isinstance(entry, Real))

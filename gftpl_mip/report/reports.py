@@ -4,6 +4,7 @@ import math
 from pathlib import Path
 from typing import Any
 
+from gftpl_mip.game.baselines import baselines as baselines_of
 from gftpl_mip.game.history import History
 from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.online.runner import Round
@@ -47,7 +48,7 @@ def solve_report(path: Path, title: str, result: dict[str, Any], problem: AnyPro
     )
     page.action(wording.answers_grid(problem, result))
     page.facts(wording.solve_facts(problem, result))
-    baselines, cautious = problem.baselines(fitted), (result["holdout"] or {}).get("cautious")
+    baselines, cautious = baselines_of(problem, fitted), (result["holdout"] or {}).get("cautious")
     others = baselines | ({"the cautious answer": cautious["action"]} if cautious else {})
     note = f"The answer was fitted on rounds 1 to {len(fitted):,}, which flatter it."
     with figures.styled():
@@ -84,7 +85,7 @@ def learn_report(
 
 
 def _add_play(page: Page, problem: AnyProblem, best: Any, history: History[Any], played: list[Round]) -> None:
-    earlier, baselines = len(history) - len(played), problem.baselines(history)
+    earlier, baselines = len(history) - len(played), baselines_of(problem, history)
     rounds, plays = history[earlier:], {"learner": played, **baselines}
     _add_totals(page, problem, rounds, plays | {"best in hindsight": best}, next(iter(baselines), None), earlier)
     regret = figures.drawn(plots.regret, problem, rounds, plays, best, start=earlier)

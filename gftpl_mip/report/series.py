@@ -19,6 +19,7 @@ from gftpl_mip.printing.long_tables import telling_first
 from gftpl_mip.problems.auctions.priced import PricedProblem
 from gftpl_mip.problems.model import ModelProblem
 from gftpl_mip.problems.policies import FeaturePolicies
+from gftpl_mip.report.showing import numbers_in
 
 MOST_SHOWN = 12
 
@@ -72,7 +73,7 @@ def revenue_curves(
         return dict(islice(_by_trial(problem, action, history), MOST_SHOWN))
     choice, value, curves = problem.encode(action), problem.value(action, history), {}
     first = len(problem.features) if isinstance(problem, FeaturePolicies) else 0
-    numbers = list(problem.numbers_in(action))
+    numbers = list(numbers_in(problem, action))
     for at in sorted(telling_first([[cell(chosen)] for _, chosen in numbers])[:MOST_SHOWN]):
         axis, (label, chosen) = first + at, numbers[at]
         values, options = problem.sweep(choice, axis, history), _options(problem, axis - first)

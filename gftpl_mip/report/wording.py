@@ -75,7 +75,9 @@ def action_grid(problem: "AnyProblem", action: dict[str, Any]) -> Grid:
     def cell(entry: float | list[float]) -> str:
         return "  ".join(map(money, entry if isinstance(entry, list) else [entry]))
 
-    columns = problem.columns_of(action)
+    from gftpl_mip.report.showing import columns_of  # it loads numpy, which --help does without
+
+    columns = columns_of(problem, action)
     rows = [[name, *(cell(column[name]) for column in columns.values())] for name in next(iter(columns.values()))]
     return Grid([problem.headings[0], *columns], rows)
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from gftpl_mip.errors import InputError
 from gftpl_mip.game.history import History
+from gftpl_mip.game.newcomers import completed
 from gftpl_mip.game.oracle import BaseOracle
 from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.game.progress import best_known, report
@@ -120,7 +121,9 @@ def _fitted(problem: AnyProblem, last: dict[str, Any] | None) -> list[Any]:
         return []
     try:
         return [
-            problem.check_action(problem.completed({key: last[key] for key in problem.default_action() if key in last}))
+            problem.check_action(
+                completed(problem, {key: last[key] for key in problem.default_action() if key in last})
+            )
         ]
     except InputError:  # parts solved at different times need not fit together
         return []

@@ -7,6 +7,7 @@ from gftpl_mip.errors import SolverError, TooLargeError, UnsupportedError, warn
 from gftpl_mip.game.grid import GridProblem, rough_size
 from gftpl_mip.game.history import History, Log
 from gftpl_mip.game.oracle import BaseOracle
+from gftpl_mip.game.parts import split
 from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.game.solution import Solution
 from gftpl_mip.oracles.dp import DynamicProgram
@@ -92,7 +93,7 @@ class AutoOnline(BaseOracle):
         """Hand the new rounds to their parts. Split afresh if they join two, or old rounds have gone."""
         if self._parts is not None:
             added, removed = history.changes_since(self._seen)
-            pieces = [] if removed else problem.split(added)
+            pieces = [] if removed else split(problem, added)
             owners = [{id(self._part_of.get(name)) for name in piece.names} for piece, _ in pieces]
             if not removed and all(len(ids) == 1 and id(None) not in ids for ids in owners):
                 for piece, rounds in pieces:
@@ -101,7 +102,7 @@ class AutoOnline(BaseOracle):
                     for weight, observation in rounds:
                         part.later.append(observation, weight)
                 return self._parts
-        parts = [_Part(part, self._oracle_for(part, rounds), rounds) for part, rounds in problem.split(history)]
+        parts = [_Part(part, self._oracle_for(part, rounds), rounds) for part, rounds in split(problem, history)]
         self._part_of: dict[str, _Part] = {name: part for part in parts for name in part.problem.names}
         return parts
 

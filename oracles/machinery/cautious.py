@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from gftpl_mip.game.caution import Caution
+from gftpl_mip.game.caution import Caution, caution
 from gftpl_mip.game.history import History
 from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.game.solution import Solution
@@ -18,9 +18,9 @@ def cautious_answer(
     problem: AnyProblem, history: History[Any], time_limit: float | None = None
 ) -> CautiousAnswer | None:
     """None if the problem has no caution."""
-    caution = problem.caution(history)
-    if caution is None:
+    evidence = caution(problem, history)
+    if evidence is None:
         return None
-    rounds, favourite, _ = caution.head_start(problem)
+    rounds, favourite, _ = evidence.head_start(problem)
     start = Solution(action=favourite, value=problem.value(favourite, handicapped := rounds + history))
-    return CautiousAnswer(LocalSearch(time_limit=time_limit).solve(problem, handicapped, start=start).action, caution)
+    return CautiousAnswer(LocalSearch(time_limit=time_limit).solve(problem, handicapped, start=start).action, evidence)

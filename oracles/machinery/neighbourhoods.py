@@ -11,6 +11,7 @@ from gftpl_mip.arithmetic.arrays import Bools, Ints
 from gftpl_mip.formulations.modelling.program import Program, Scope, find_formulation
 from gftpl_mip.game.grid import AnyGridProblem, GridProblem, point
 from gftpl_mip.game.history import History
+from gftpl_mip.game.newcomers import names_in
 from gftpl_mip.oracles.machinery.program_solver import Attempt, solve_program
 from gftpl_mip.oracles.solvers import Solver, SolverOptions, needs_integers
 from gftpl_mip.processes.deadline import Deadline
@@ -95,7 +96,7 @@ def _axes_by_round(problem: AnyGridProblem, history: History[Any], rng: np.rando
     """Which axes a sample of the rounds involves; none if the axes are not the names."""
     axis_of = {name: axis for axis, name in enumerate(problem.names)}
     sample = rng.permutation(len(history))[: _MOST_ROUNDS_READ if len(axis_of) == len(problem.shape) else 0]
-    named = [sorted(problem.names_in(history.observations[at])) for at in sample.tolist()]
+    named = [sorted(names_in(problem, history.observations[at])) for at in sample.tolist()]
     pairs = [(row, axis_of[name]) for row, names in enumerate(named) for name in names if name in axis_of]
     rows, axes = np.array(pairs, np.int32).reshape(-1, 2).T
     return sparse.csr_array((np.ones(len(rows)), (rows, axes)), shape=(len(named) + 1, len(problem.shape)))

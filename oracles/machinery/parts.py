@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from gftpl_mip.game.history import History
+from gftpl_mip.game.newcomers import completed
+from gftpl_mip.game.parts import split
 from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.game.progress import report_solution, watching_parts
 from gftpl_mip.game.solution import Solution
@@ -22,7 +24,7 @@ def solve_in_parts(
     solve_part: Callable[[AnyProblem, History[Any], Deadline, float], Solution[Any]],
 ) -> Solution[Any]:
     """Small parts go first, so the time that they leave goes to the large ones."""
-    parts = sorted(problem.split(history), key=lambda part: len(part[0].names))
+    parts = sorted(split(problem, history), key=lambda part: len(part[0].names))
     names_left = sum(len(part.names) + 1 for part, _ in parts)
     found: list[Solution[Any]] = []
     with watching_parts(problem, history, parts):
@@ -47,7 +49,7 @@ def joined(problem: AnyProblem, parts: Iterable[Solution[Any]]) -> Solution[Any]
     else:  # a small part's gap must not vanish in the rounding of a large total
         negligible, bound = 0.0, math.nextafter(bound, math.inf)
     return Solution(
-        action=problem.completed({name: entry for part in found for name, entry in part.action.items()}),
+        action=completed(problem, {name: entry for part in found for name, entry in part.action.items()}),
         value=value,
         bound=bound if len(bounds) == len(found) else None,
         noise=sum(part.noise for part in found),

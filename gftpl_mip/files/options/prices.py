@@ -9,6 +9,7 @@ import numpy as np
 from gftpl_mip.arithmetic.arrays import Floats
 from gftpl_mip.arithmetic.money import Prices, price_grid, suggest_prices
 from gftpl_mip.errors import InputError, warn
+from gftpl_mip.files.saving.problems import settings
 from gftpl_mip.game.history import History
 from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.problems.auctions.components import grouped
@@ -36,7 +37,7 @@ def with_prices(problem: _Problem, history: History[Any], choice: PriceChoice) -
     if isinstance(problem, FeaturePolicies):
         base = with_prices(problem.base, problem.without_contexts(history), choice)
         return type(problem)(base, problem.features, problem.policy)
-    if "prices" not in problem.settings():
+    if "prices" not in settings(problem):
         return problem
     own_lists = isinstance(problem, PricedProblem)
     if isinstance(choice, Mapping) and not own_lists:
@@ -56,7 +57,7 @@ def with_prices(problem: _Problem, history: History[Any], choice: PriceChoice) -
         else:
             own = {problem.names[axis]: np.unique(amounts[rows]).tolist() for axis, rows in grouped(axes).items()}
             choice = own if own_lists else np.unique(amounts).tolist()
-    priced = type(problem)(**problem.settings() | {"prices": choice})
+    priced = type(problem)(**settings(problem) | {"prices": choice})
     if choice is not asked:
         vars(priced)[_ASKED] = asked
     return priced

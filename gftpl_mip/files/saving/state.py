@@ -14,6 +14,7 @@ from gftpl_mip.errors import GftplError, InputError, warn
 from gftpl_mip.files.saving.labels import mislabelled
 from gftpl_mip.files.saving.migrations import migrated
 from gftpl_mip.files.saving.output import replacing
+from gftpl_mip.files.saving.problems import as_saved, settings
 from gftpl_mip.files.sources.source import memory_for
 from gftpl_mip.game.oracle import OracleLike
 from gftpl_mip.game.problem import AnyProblem, Problem
@@ -158,7 +159,7 @@ def saved_problem(path: str | os.PathLike[str], described: dict[str, Any] | None
     if described["kind"] != given.kind:
         raise InputError(f"{path}: the problem has changed. Give the earlier one, or start a new --state file.")
     try:
-        return given.as_saved(described["settings"])
+        return as_saved(given, described["settings"])
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
@@ -171,8 +172,8 @@ def problem_from(described: dict[str, Any]) -> AnyProblem:
 def _described(problem: AnyProblem) -> dict[str, Any] | None:
     if _problem_types().get(problem.kind) is not type(problem):
         return None
-    settings = {key: _described(value) if key == "base" else value for key, value in problem.settings().items()}
-    return {"kind": problem.kind, "settings": settings} | ({"holds_code": True} if problem.holds_code else {})
+    own = {key: _described(value) if key == "base" else value for key, value in settings(problem).items()}
+    return {"kind": problem.kind, "settings": own} | ({"holds_code": True} if problem.holds_code else {})
 
 
 @cache

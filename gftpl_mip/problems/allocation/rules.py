@@ -122,7 +122,7 @@ class AllocationRules(GridProblem[Shares, Demands]):
         decimals = Steps.fitting([self.units, *_quantities(observation)]).decimals
         return self._with(names=observation, payoff_range=self.range_in(observation), decimals=decimals)
 
-    def _refined_for(self, observation: Demands) -> Self:
+    def refined_for(self, observation: Demands) -> Self:
         decimals = Steps.fitting(_quantities(observation)).decimals
         return self._with(decimals=decimals) if decimals > self.step.decimals else self
 

@@ -30,7 +30,7 @@ class Allocation(AllocationRules):
     kind = "allocation"
     fitted_baselines = ("all to one bidder",)
 
-    def value(self, action: Shares, history: History[Demands]) -> float:
+    def _value(self, action: Shares, history: History[Demands]) -> float:
         return float(self.score(np.array([self.encode(action)], dtype=np.int64), history)[0])
 
     def score(self, choices: Ints, history: History[Demands]) -> Floats:
@@ -55,7 +55,7 @@ class Allocation(AllocationRules):
 
         return history.memo(("curves", self._names, self.steps, self.step), build)
 
-    def upper_bound(self, history: History[Demands]) -> float:
+    def _upper_bound(self, history: History[Demands]) -> float:
         return float(self.curves(history).hull_value(np.array(self.steps)))
 
     def baselines(self, history: History[Demands]) -> dict[str, Shares]:

@@ -27,10 +27,10 @@ class AllocationRange(Problem[Shares, Demands]):
     def payoff(self, action: Shares, observation: Demands) -> float:
         return self.whole.payoff(action, observation)
 
-    def value(self, action: Shares, history: History[Demands]) -> float:
+    def _value(self, action: Shares, history: History[Demands]) -> float:
         return self.whole.value(action, history)
 
-    def upper_bound(self, history: History[Demands]) -> float:
+    def _upper_bound(self, history: History[Demands]) -> float:
         return self.whole.upper_bound(history)
 
     def actions(self) -> Iterator[Shares]:

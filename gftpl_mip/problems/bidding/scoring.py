@@ -28,7 +28,7 @@ class Bidding(BiddingRules):
 
     kind = "bidding"
 
-    def value(self, action: PriceVector, history: History[Asking]) -> float:
+    def _value(self, action: PriceVector, history: History[Asking]) -> float:
         return float(self._utility(self._bids(action)[None], history)[0])
 
     def score(self, choices: Ints, history: History[Asking]) -> Floats:
@@ -59,7 +59,7 @@ class Bidding(BiddingRules):
 
         return history.memo(("asking", self._names), build)
 
-    def upper_bound(self, history: History[Asking]) -> float:
+    def _upper_bound(self, history: History[Asking]) -> float:
         asking = self.asking(history)
         winnable = asking < self.prices[np.array(self.shape, dtype=np.int64) - 1]
         costs = np.where(winnable, asking, self.payoff_range) @ self.valuation.bundles.T

@@ -33,7 +33,7 @@ class GeneralReserves(GeneralReserveRules):
 
     kind = "general-reserves"
 
-    def value(self, action: PriceVector, history: History[NamedBids]) -> float:
+    def _value(self, action: PriceVector, history: History[NamedBids]) -> float:
         return float(self._revenue(price_vector(self.names, action)[None], history)[0])
 
     def score(self, choices: Ints, history: History[NamedBids]) -> Floats:
@@ -62,7 +62,7 @@ class GeneralReserves(GeneralReserveRules):
 
         return history.memo(("contests", self.environment, self.names), build)
 
-    def upper_bound(self, history: History[NamedBids]) -> float:
+    def _upper_bound(self, history: History[NamedBids]) -> float:
         """No winner pays more than he bids."""
         return sum(
             w * sum(one.bids[at] for at in one.vcg((1 << len(axes)) - 1)) for w, one, axes in self.contests(history)

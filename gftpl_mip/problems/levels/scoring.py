@@ -37,10 +37,10 @@ class Levels(LevelRules):
 
     def payoff(self, action: Thresholds | SecondPrice, observation: Auction) -> float:
         if isinstance(action, SecondPrice):
-            return self.value(action, History([observation]))
+            return self._value(action, History([observation]))
         return super().payoff(action, observation)
 
-    def value(self, action: Thresholds | SecondPrice, history: History[Auction]) -> float:
+    def _value(self, action: Thresholds | SecondPrice, history: History[Auction]) -> float:
         if isinstance(action, SecondPrice):
             return float(history.weights @ action.revenues(*self._two_highest(history)))
         return float(revenue(self._thresholds(action)[None], self._bid_matrix(history))[0] @ history.weights)
@@ -76,7 +76,7 @@ class Levels(LevelRules):
         rivals = bids.where(bids.axes != bids.axes[bids.starts[bids.auctions]])
         return bids.at_rank(0), rivals.at_rank(0)
 
-    def upper_bound(self, history: History[Auction]) -> float:
+    def _upper_bound(self, history: History[Auction]) -> float:
         highest = pack(history, self._names).at_rank(0)
         return float(history.weights @ self.prices[self.prices.searchsorted(highest, "right") - 1])
 

@@ -138,7 +138,7 @@ class ModelRules(GridProblem[Plan, Any]):
     def range_in(self, observation: Any) -> float:
         return self._spread(self.round_of(observation))
 
-    def _cancelling(self, observation: Any) -> float:
+    def cancelling(self, observation: Any) -> float:
         """The most that the round pays. No more can cancel, since each round's payoff is rounded only once."""
         own, ends = self.round_of(observation), np.array([self.decisions.lower, self.decisions.upper])
         later = (own.recourse.linear.objective * own.recourse.ends).max(axis=0).sum() if own.recourse else 0.0

@@ -63,7 +63,7 @@ class ModelProblem(ModelRules):
     def totals(self, history: History[Any]) -> Totals:
         return history.memo(self, lambda: self._adder.totals(history))
 
-    def value(self, action: Plan, history: History[Any]) -> float:
+    def _value(self, action: Plan, history: History[Any]) -> float:
         """It is -inf if some round is infeasible for the action, so that no oracle chooses it."""
         return self.worth(np.array(self.encode(action)), history)[0]
 
@@ -155,7 +155,7 @@ class ModelProblem(ModelRules):
             "Add a variable that makes up the shortfall at a cost, or check the round."
         )
 
-    def upper_bound(self, history: History[Any]) -> float:
+    def _upper_bound(self, history: History[Any]) -> float:
         """From the linear relaxation, with one cut standing for each recourse."""
         return self.relaxed(history).bound
 

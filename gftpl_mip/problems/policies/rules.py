@@ -15,6 +15,7 @@ import numpy as np
 from gftpl_mip.errors import InputError
 from gftpl_mip.game.grid import Choice, GridProblem
 from gftpl_mip.game.names import listing
+from gftpl_mip.game.newcomers import names_in, without
 from gftpl_mip.game.perturbation import Perturbation
 from gftpl_mip.problems.auctions.actions import entries_for
 from gftpl_mip.problems.auctions.priced import PricedProblem
@@ -92,7 +93,7 @@ class PolicyRules(Contextual, GridProblem[Policy, Any]):
         return {**self.default_action(), **action, **sides}
 
     def without(self, action: Policy, names: Collection[str]) -> Policy:
-        return action | {key: self.base.without(action[key], names) for key in SEGMENTS}
+        return action | {key: without(self.base, action[key], names) for key in SEGMENTS}
 
     def _is_policy(self, played: Any) -> bool:
         if is_policy(played):
@@ -109,7 +110,7 @@ class PolicyRules(Contextual, GridProblem[Policy, Any]):
         return self.base.names
 
     def names_in(self, observation: Any) -> Iterable[str]:
-        return self.base.names_in(observation[1])
+        return names_in(self.base, observation[1])
 
     def names_of(self, action: Any) -> Iterable[str]:
         return [name for side in SEGMENTS if isinstance(action.get(side), Mapping) for name in action[side]]

@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Bools, Floats, Ints
+from gftpl_mip.game.baselines import baselines
+from gftpl_mip.game.caution import caution
 from gftpl_mip.game.grid import Box, Choice, rough_size
 from gftpl_mip.game.history import History
 from gftpl_mip.problems.auctions.components import grouped
@@ -50,7 +52,7 @@ class FeaturePolicies(PolicyRules):
 
         return history.memo(("segment", np.packbits(chosen).tobytes()), build) if len(self.features) <= 6 else build()
 
-    def value(self, action: Policy, history: History[Any]) -> float:
+    def _value(self, action: Policy, history: History[Any]) -> float:
         segments = self.segments(self._used(action), history)
         return sum(self.base.value(action[key], rounds) for key, rounds in zip(SEGMENTS, segments, strict=True))
 
@@ -84,9 +86,9 @@ class FeaturePolicies(PolicyRules):
         return self.base.sweep(sides[side], inner, self.segments(used, history)[side])
 
     def caution(self, history: History[Any]) -> PolicyCaution | None:
-        inner = self.base.caution(self.without_contexts(history))
+        inner = caution(self.base, self.without_contexts(history))
         return None if inner is None else PolicyCaution(inner)
 
     def baselines(self, history: History[Any]) -> dict[str, Policy]:
-        inner = self.base.baselines(self.without_contexts(history))
+        inner = baselines(self.base, self.without_contexts(history))
         return {label: self.default_action() | dict.fromkeys(SEGMENTS, prices) for label, prices in inner.items()}

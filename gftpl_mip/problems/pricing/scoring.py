@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from typing import Self
-
 import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Floats, Ints, add_up
 from gftpl_mip.game.grid import Box, Choice, rough_size
 from gftpl_mip.game.history import History
+from gftpl_mip.game.newcomers import with_names
+from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.problems.auctions.actions import PriceVector, price_vector
 from gftpl_mip.problems.auctions.caution import PriceCaution
 from gftpl_mip.problems.auctions.tally import PriceBoard, Tally
@@ -34,13 +34,13 @@ class ItemMarket(BuyerRules):
 
     fitted_baselines = ("one uniform price", "each item priced alone")
 
-    def value(self, action: PriceVector, history: History[Buyers]) -> float:
+    def _value(self, action: PriceVector, history: History[Buyers]) -> float:
         return float(self.offers(history).revenue(price_vector(self.names, action)[None])[0])
 
     def offers(self, history: History[Buyers]) -> Offers:
         return Offers.of(history, self.names, self.supply)
 
-    def upper_bound(self, history: History[Buyers]) -> float:
+    def _upper_bound(self, history: History[Buyers]) -> float:
         offers = self.offers(history)
         best = np.maximum.reduceat(self._most_paid(offers), offers.buyer_starts[:-1])
         bound = float(offers.weights[offers.visit_of_buyer] @ best)
@@ -78,9 +78,9 @@ class ItemMarket(BuyerRules):
                 found["each item priced alone"] = alone
         return found
 
-    def split(self, history: History[Buyers]) -> list[tuple[Self, History[Buyers]]]:
+    def split(self, history: History[Buyers]) -> list[tuple[AnyProblem, History[Buyers]]]:
         parts = self.offers(history).components()
-        return [(self, history)] if parts is None else [(self.with_names(items), own) for items, own in parts]
+        return [(self, history)] if parts is None else [(with_names(self, items), own) for items, own in parts]
 
 
 class Pricing(ItemMarket, ListedPriceRules):

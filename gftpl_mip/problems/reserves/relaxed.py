@@ -29,7 +29,7 @@ class RelaxedReserves(Problem[PriceVector, Auction]):
     def payoff(self, action: PriceVector, observation: Auction) -> float:
         return self.value(action, History([observation]))
 
-    def value(self, action: PriceVector, history: History[Auction]) -> float:
+    def _value(self, action: PriceVector, history: History[Auction]) -> float:
         if action == self.lowest:
             return self.whole.value(action, history)
         top = self._top_bids(history)
@@ -49,7 +49,7 @@ class RelaxedReserves(Problem[PriceVector, Auction]):
         bids = bids.where(self.whole.cell_of(bids.axes, bids.amounts) >= 0)
         return bids.where(bids.ranks < self.whole.units)
 
-    def upper_bound(self, history: History[Auction]) -> float:
+    def _upper_bound(self, history: History[Auction]) -> float:
         return self.whole.upper_bound(history)
 
     def actions(self) -> Iterator[PriceVector]:

@@ -47,7 +47,7 @@ class Reserves(ReserveRules):
 
     kind = "reserves"
 
-    def value(self, action: PriceVector, history: History[Auction]) -> float:
+    def _value(self, action: PriceVector, history: History[Auction]) -> float:
         return self._revenue(price_vector(self.names, action), history)
 
     def score(self, choices: Ints, history: History[Auction]) -> Floats:
@@ -83,7 +83,7 @@ class Reserves(ReserveRules):
         reserves = self.price_at(np.arange(len(choice)), np.array(choice, dtype=np.int64))
         return sweeper.sweep(reserves, axis, self.lists[axis], self.units)
 
-    def upper_bound(self, history: History[Auction]) -> float:
+    def _upper_bound(self, history: History[Auction]) -> float:
         if len(history) == 1:
             ((weight, auction),) = history
             pairs = bids_of(auction)
@@ -108,7 +108,7 @@ class Reserves(ReserveRules):
         self, history: History[Auction], *, passes: int = 30, target: float = -math.inf, start: Ceiling | None = None
     ) -> Ceiling:
         if not self.relaxable:
-            return super().ceiling(history)
+            return Ceiling(self.upper_bound(history))
         relaxation = Relaxation(self.blocks(history), *box_ends(self.box))
         earlier = None if start is None else start.state
         fits = isinstance(earlier, Mix) and earlier.at_most.shape == relaxation.inside.shape

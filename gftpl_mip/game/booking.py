@@ -1,0 +1,29 @@
+"""What a problem can say of one round, for a learner's accounts."""
+
+from typing import Any
+
+from gftpl_mip.game.history import History
+from gftpl_mip.game.newcomers import completed
+from gftpl_mip.game.problem import AnyProblem, ability
+
+
+@ability
+def range_in(problem: AnyProblem, observation: Any) -> float:
+    """The most by which two actions' payoffs can differ on this round, if `payoff_range` cannot promise it."""
+    return problem.payoff_range
+
+
+@ability
+def cancelling(problem: AnyProblem, observation: Any) -> float:
+    """The size of this round's gains, where other rounds' losses may cancel them. Rounding is relative to it."""
+    return 0.0
+
+
+@ability
+def payoff_as_played(problem: AnyProblem, played: Any, observation: Any) -> float:
+    """The payoff of an action that a user says he played. It is checked, and may lack the newest names."""
+    if not problem.names:
+        return problem.payoff(problem.check_action(played), observation)
+    action = completed(problem, played) if isinstance(played, dict) else played
+    problem.value(action, History())
+    return problem.payoff(action, observation)

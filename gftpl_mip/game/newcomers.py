@@ -1,0 +1,49 @@
+"""What a problem can do if its names are not all known beforehand. By default it has none to learn."""
+
+from collections.abc import Collection, Iterable
+from typing import Any
+
+from gftpl_mip.game.names import several
+from gftpl_mip.game.problem import AnyProblem, ability
+
+
+@ability
+def names_in(problem: AnyProblem, observation: Any) -> Iterable[str]:
+    """The names that an action must cover to be paid for `observation`."""
+    return ()
+
+
+@ability
+def names_of(problem: AnyProblem, action: Any) -> Iterable[str]:
+    """The names that an action, not yet checked, speaks of."""
+    return list(action)
+
+
+@ability
+def with_names(problem: AnyProblem, names: Iterable[str]) -> AnyProblem:
+    """The same problem for other names."""
+    return problem
+
+
+@ability
+def opening_with(problem: AnyProblem, observation: Any) -> AnyProblem:
+    """The problem as it is known from its first round alone."""
+    return with_names(problem, names_in(problem, observation))
+
+
+@ability
+def refined_for(problem: AnyProblem, observation: Any) -> AnyProblem:
+    """The problem with steps fine enough for this round, as a reader gave it."""
+    return problem
+
+
+@ability
+def without(problem: AnyProblem, action: Any, names: Collection[str]) -> Any:
+    """The action with no entries for these names."""
+    return {name: one for name, one in action.items() if name not in names} if several(names) else action
+
+
+@ability
+def completed(problem: AnyProblem, action: Any) -> Any:
+    """An action made for fewer names, with harmless entries for the others."""
+    return action
