@@ -9,7 +9,7 @@ from statistics import fmean, median
 import gftpl_mip as g
 from benchmarks.common import gftpl, large_log, parser, print_table
 from gftpl_mip.formulations.modelling.program import Scope, find_formulation
-from gftpl_mip.oracles.machinery.study import Study
+from gftpl_mip.oracles.standalone.study import Study
 
 Rows = Iterator[tuple[str, str, str]]
 

@@ -27,11 +27,11 @@ from gftpl_mip.online.hedge import AdaHedge, Hedge
 from gftpl_mip.online.reference import ExplicitFTPL
 from gftpl_mip.online.runner import play
 from gftpl_mip.oracles.integer_weights import IntegerWeights
-from gftpl_mip.oracles.machinery.own_model import solve_pulp
-from gftpl_mip.oracles.machinery.registry import make_oracle
-from gftpl_mip.oracles.machinery.study import study_formulation
 from gftpl_mip.oracles.mip import MipOracle
+from gftpl_mip.oracles.registry import make_oracle
 from gftpl_mip.oracles.solvers import Solver, SolverOptions, SolverResult
+from gftpl_mip.oracles.standalone.own_model import solve_pulp
+from gftpl_mip.oracles.standalone.study import study_formulation
 from gftpl_mip.problems.allocation import Allocation
 from gftpl_mip.problems.bidding import Bidding
 from gftpl_mip.problems.contextual import Contextual

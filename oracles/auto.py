@@ -10,15 +10,15 @@ from gftpl_mip.game.history import History
 from gftpl_mip.game.oracle import BaseOracle
 from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.game.solution import Solution
+from gftpl_mip.oracles.auto_online import AutoOnline
+from gftpl_mip.oracles.exhaustive.effort import table_seconds
+from gftpl_mip.oracles.exhaustive.without_solver import without_solver
 from gftpl_mip.oracles.heuristics.local_search import LocalSearch
-from gftpl_mip.oracles.machinery.auto_online import AutoOnline
-from gftpl_mip.oracles.machinery.effort import table_seconds
-from gftpl_mip.oracles.machinery.parts import solve_in_parts
-from gftpl_mip.oracles.machinery.strategies import Task, by_strategy
-from gftpl_mip.oracles.machinery.strategies.general import mip_and_search, search_alone
-from gftpl_mip.oracles.machinery.verdict import best_of_table
-from gftpl_mip.oracles.machinery.without_solver import without_solver
 from gftpl_mip.oracles.mip import MipOracle
+from gftpl_mip.oracles.proof.verdict import best_of_table
+from gftpl_mip.oracles.scheduling.general import mip_and_search, search_alone
+from gftpl_mip.oracles.scheduling.parts import solve_in_parts
+from gftpl_mip.oracles.scheduling.strategy import Task, by_strategy
 from gftpl_mip.oracles.table import TableOracle
 from gftpl_mip.processes.deadline import Deadline, checked_time_limit
 

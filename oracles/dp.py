@@ -10,8 +10,8 @@ from gftpl_mip.game.oracle import BaseOracle
 from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.game.running import RunningSum
 from gftpl_mip.game.solution import Solution
-from gftpl_mip.oracles.machinery.recursions import recursion_for
-from gftpl_mip.oracles.machinery.verdict import concluded
+from gftpl_mip.oracles.exhaustive.recursion import recursion_for
+from gftpl_mip.oracles.proof.verdict import concluded
 from gftpl_mip.oracles.table import by_table
 
 

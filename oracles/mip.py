@@ -17,15 +17,15 @@ from gftpl_mip.game.history import History
 from gftpl_mip.game.oracle import BaseOracle
 from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.game.solution import Solution
+from gftpl_mip.oracles.exhaustive.effort import table_seconds
+from gftpl_mip.oracles.exhaustive.shortlist import LONG, SHORT, Outside, Shortlist, best_outside
+from gftpl_mip.oracles.exhaustive.without_solver import without_solver
 from gftpl_mip.oracles.heuristics.local_search import best_climb
-from gftpl_mip.oracles.machinery.effort import table_seconds
-from gftpl_mip.oracles.machinery.model.decomposition import decomposed
-from gftpl_mip.oracles.machinery.parts import solve_in_parts
-from gftpl_mip.oracles.machinery.program_solver import Attempt, solve_program
-from gftpl_mip.oracles.machinery.reserves.handover import branch, worth_branching
-from gftpl_mip.oracles.machinery.shortlist import LONG, SHORT, Outside, Shortlist, best_outside
-from gftpl_mip.oracles.machinery.verdict import scored
-from gftpl_mip.oracles.machinery.without_solver import without_solver
+from gftpl_mip.oracles.methods.model.decomposition import decomposed
+from gftpl_mip.oracles.methods.reserves.handover import branch, worth_branching
+from gftpl_mip.oracles.proof.program_solver import Attempt, solve_program
+from gftpl_mip.oracles.proof.verdict import scored
+from gftpl_mip.oracles.scheduling.parts import solve_in_parts
 from gftpl_mip.oracles.solvers import DEFAULT_SOLVER, Solver, SolverOptions, needs_integers, ready_solver
 from gftpl_mip.printing.cards import Printable, arguments_of
 from gftpl_mip.processes.deadline import Deadline, checked_time_limit

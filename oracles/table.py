@@ -11,9 +11,9 @@ from gftpl_mip.game.oracle import BaseOracle
 from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.game.running import RunningSum
 from gftpl_mip.game.solution import Solution
-from gftpl_mip.oracles.machinery.effort import table_seconds
-from gftpl_mip.oracles.machinery.shortlist import SHORT, Outside, Shortlist, best_outside
-from gftpl_mip.oracles.machinery.verdict import best_of_table
+from gftpl_mip.oracles.exhaustive.effort import table_seconds
+from gftpl_mip.oracles.exhaustive.shortlist import SHORT, Outside, Shortlist, best_outside
+from gftpl_mip.oracles.proof.verdict import best_of_table
 
 
 class TableOracle(BaseOracle):

@@ -7,7 +7,7 @@ import typer
 
 import gftpl_mip as g
 from gftpl_mip.cli.main import app
-from gftpl_mip.oracles.machinery.registry import oracle_names
+from gftpl_mip.oracles.registry import oracle_names
 from tests.conftest import ROOT
 
 PINNED = ROOT / "tests" / "fixtures" / "public-surface.txt"

@@ -21,7 +21,7 @@ from gftpl_mip.game.oracle import BaseOracle, as_oracle
 from gftpl_mip.game.progress import Progress, watching
 from gftpl_mip.online.ftpl import GeneralizedFTPL
 from gftpl_mip.online.runner import play
-from gftpl_mip.oracles.machinery.registry import make_oracle
+from gftpl_mip.oracles.registry import make_oracle
 from gftpl_mip.oracles.solvers import Isolated
 from gftpl_mip.plugins.discovery import import_all
 from gftpl_mip.processes.worker import tell

@@ -13,7 +13,8 @@ from gftpl_mip.bench.packing import packed
 from gftpl_mip.errors import InputError
 from gftpl_mip.game.oracle import OracleLike, as_oracle
 from gftpl_mip.game.problem import AnyProblem
-from gftpl_mip.oracles.machinery.registry import (
+from gftpl_mip.oracles.mip import MipOracle
+from gftpl_mip.oracles.registry import (
     applies,
     is_built_in,
     make_oracle,
@@ -21,7 +22,6 @@ from gftpl_mip.oracles.machinery.registry import (
     oracle_offer,
     unused_options,
 )
-from gftpl_mip.oracles.mip import MipOracle
 from gftpl_mip.oracles.solvers import find_solver, solver_offer
 from gftpl_mip.plugins.entry_points import Offer
 

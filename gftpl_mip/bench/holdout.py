@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import TYPE_CHECKING, Any
 
+from gftpl_mip.bench.cautious import cautious_answer
 from gftpl_mip.errors import InputError
 from gftpl_mip.files.options.prices import with_prices_chosen_again
 from gftpl_mip.game.arguments import require_instance
@@ -12,8 +13,7 @@ from gftpl_mip.game.history import History
 from gftpl_mip.game.oracle import OracleLike, as_oracle
 from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.game.solution import Solution
-from gftpl_mip.oracles.machinery.cautious import cautious_answer
-from gftpl_mip.oracles.machinery.registry import make_oracle
+from gftpl_mip.oracles.registry import make_oracle
 from gftpl_mip.printing.cards import Card, Grid, Printable, cell
 from gftpl_mip.processes.deadline import allotted
 from gftpl_mip.report import wording

@@ -78,7 +78,7 @@ class OracleOptions(MipOptions):
         return self.mip_options() | {key: value for key, value in own.items() if value is not None}
 
     def make(self, **more: Any) -> "BaseOracle":
-        from gftpl_mip.oracles.machinery.registry import make_oracle, unused_options
+        from gftpl_mip.oracles.registry import make_oracle, unused_options
 
         oracle = make_oracle(self.oracle_name, seed=self.seed, **self.options(), **more)
         if unused := sorted(map(flag, unused_options(self.oracle_name, self.options()))):

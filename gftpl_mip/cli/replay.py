@@ -28,8 +28,8 @@ from gftpl_mip.online.ftpl import GeneralizedFTPL
 from gftpl_mip.online.guarantee import guarantee
 from gftpl_mip.online.learner import Learner
 from gftpl_mip.online.runner import Round, play
-from gftpl_mip.oracles.machinery.effort import exact_seconds
-from gftpl_mip.oracles.machinery.registry import make_oracle
+from gftpl_mip.oracles.exhaustive.effort import exact_seconds
+from gftpl_mip.oracles.registry import make_oracle
 from gftpl_mip.processes.deadline import allotted
 from gftpl_mip.report import wording
 from gftpl_mip.report.progress_bar import with_progress_bar

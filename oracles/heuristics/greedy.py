@@ -7,8 +7,8 @@ import numpy as np
 from gftpl_mip.game.catalogue import first_best
 from gftpl_mip.game.grid import AnyGridProblem, GridProblem
 from gftpl_mip.game.history import History
-from gftpl_mip.oracles.machinery.heuristic import Heuristic
-from gftpl_mip.oracles.machinery.moves import starts
+from gftpl_mip.oracles.heuristics._base import Heuristic
+from gftpl_mip.oracles.search.moves import starts
 from gftpl_mip.processes.deadline import Deadline
 
 

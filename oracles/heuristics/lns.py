@@ -4,9 +4,9 @@ import copy
 import math
 
 from gftpl_mip.game.oracle import BaseOracle
-from gftpl_mip.oracles.machinery.heuristic import SolverHeuristic
-from gftpl_mip.oracles.machinery.long_search import LongSearch
-from gftpl_mip.oracles.machinery.program_solver import Attempt
+from gftpl_mip.oracles.heuristics._base import SolverHeuristic
+from gftpl_mip.oracles.proof.program_solver import Attempt
+from gftpl_mip.oracles.search.long_search import LongSearch
 from gftpl_mip.processes.deadline import Deadline
 
 _PATIENCE, _PATIENCE_ONLINE = 5, 2

@@ -12,10 +12,10 @@ from gftpl_mip.game.oracle import BaseOracle
 from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.game.progress import best_known, report
 from gftpl_mip.game.solution import Solution
-from gftpl_mip.oracles.machinery.escape import Escape
-from gftpl_mip.oracles.machinery.heuristic import Heuristic
-from gftpl_mip.oracles.machinery.local_leader import LocalLeader, has_tally
-from gftpl_mip.oracles.machinery.moves import climb, shake, starts
+from gftpl_mip.oracles.heuristics._base import Heuristic
+from gftpl_mip.oracles.search.escape import Escape
+from gftpl_mip.oracles.search.local_leader import LocalLeader, has_tally
+from gftpl_mip.oracles.search.moves import climb, shake, starts
 from gftpl_mip.problems.auctions.priced import PricedProblem
 from gftpl_mip.processes.deadline import Deadline, checked_time_limit
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from gftpl_mip.formulations.modelling.program import Scope, find_formulation
-from gftpl_mip.oracles.machinery.heuristic import SolverHeuristic
-from gftpl_mip.oracles.machinery.moves import starts
-from gftpl_mip.oracles.machinery.program_solver import Attempt
+from gftpl_mip.oracles.heuristics._base import SolverHeuristic
+from gftpl_mip.oracles.proof.program_solver import Attempt
+from gftpl_mip.oracles.search.moves import starts
 from gftpl_mip.oracles.solvers import SolverOptions, solve_model
 from gftpl_mip.processes.deadline import Deadline
 

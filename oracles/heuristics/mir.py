@@ -10,8 +10,8 @@ from gftpl_mip.game.catalogue import first_best
 from gftpl_mip.game.history import History
 from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.limits import MAX_STATES, require_at_most
-from gftpl_mip.oracles.machinery.heuristic import Approximation
-from gftpl_mip.oracles.machinery.recursions.allocation import splits, with_bidder
+from gftpl_mip.oracles.heuristics._base import Approximation
+from gftpl_mip.oracles.methods.allocation.recursion import splits, with_bidder
 from gftpl_mip.problems.allocation import Allocation
 from gftpl_mip.problems.allocation.curves import Curves
 from gftpl_mip.problems.allocation.rules import Shares

@@ -5,7 +5,7 @@ from typing import Any
 from gftpl_mip.game.history import History
 from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.game.solution import Solution
-from gftpl_mip.oracles.machinery.heuristic import Heuristic
+from gftpl_mip.oracles.heuristics._base import Heuristic
 from gftpl_mip.problems.auctions.actions import PriceVector
 from gftpl_mip.problems.auctions.priced import PricedProblem
 from gftpl_mip.problems.pricing import ContinuousPricing

@@ -16,7 +16,7 @@ from gftpl_mip.bench.plan import instances_of
 from gftpl_mip.bench.tasks import Task
 from gftpl_mip.files.options.models import load_problem
 from gftpl_mip.game.progress import watching
-from gftpl_mip.oracles.machinery.registry import load_named
+from gftpl_mip.oracles.registry import load_named
 
 LONE = g.Reserves(["ann"], [1, 2, 3, 4]), g.History([{"ann": 3}, {"ann": 3}])
 

@@ -9,7 +9,7 @@ import pytest
 import gftpl_mip as g
 from gftpl_mip.bench.contestants import Contestant
 from gftpl_mip.cli.solvers import _tried
-from gftpl_mip.oracles.machinery.registry import oracle_offer
+from gftpl_mip.oracles.registry import oracle_offer
 from gftpl_mip.oracles.solvers import solver_names
 
 FILES = {

@@ -17,7 +17,7 @@ from gftpl_mip.files.formats.published import FORMATS
 from gftpl_mip.files.formats.sheets import FileOptions
 from gftpl_mip.files.readers import find_reader, problem_names
 from gftpl_mip.markets import generate, market_type
-from gftpl_mip.oracles.machinery.registry import applies
+from gftpl_mip.oracles.registry import applies
 
 COMMANDS = typer.main.get_command(app).commands
 READING = {flag(one.name) for one in fields(ProblemOptions)}

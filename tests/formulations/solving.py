@@ -1,7 +1,7 @@
 """A formulation on its own, with no warm start and no narrowing."""
 
 from gftpl_mip.formulations.modelling.program import Scope, formulations_of
-from gftpl_mip.oracles.machinery.program_solver import Attempt, solve_program
+from gftpl_mip.oracles.proof.program_solver import Attempt, solve_program
 from gftpl_mip.oracles.solvers import SolverOptions, find_solver
 from gftpl_mip.processes.deadline import Deadline
 

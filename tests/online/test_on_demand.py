@@ -9,8 +9,8 @@ import gftpl_mip as g
 from gftpl_mip.game.solution import Solution
 from gftpl_mip.online.guarantee import guarantee
 from gftpl_mip.online.stall import Stall
-from gftpl_mip.oracles.machinery import auto_online
-from gftpl_mip.oracles.machinery.escape import Escape
+from gftpl_mip.oracles import auto_online
+from gftpl_mip.oracles.search.escape import Escape
 from gftpl_mip.processes.deadline import Deadline
 
 
@@ -108,7 +108,7 @@ def test_the_guarantee_goes_when_nothing_can_be_proven_any_more(no_tables, no_wi
 
     monkeypatch.setattr(auto_online.AutoOnline, "search", out_of_time)
     problem = g.Pricing(["a", "b"], [1, 3])
-    monkeypatch.setattr("gftpl_mip.oracles.machinery.local_leader.LocalLeader.look_around", lambda *_: None)
+    monkeypatch.setattr("gftpl_mip.oracles.search.local_leader.LocalLeader.look_around", lambda *_: None)
     learner = g.GeneralizedFTPL(problem, g.make_oracle(), seed=1, cautious=False)
     assert (
         stuck_at_the_lowest_prices(

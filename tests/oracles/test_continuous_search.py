@@ -12,12 +12,12 @@ from pytest import approx
 import gftpl_mip as g
 from gftpl_mip.compiling import kernel as compiled
 from gftpl_mip.formulations.pricing.continuous import Ranges, narrowed
-from gftpl_mip.oracles.machinery.pricing.single_minded import annealing as vertex_annealing
-from gftpl_mip.oracles.machinery.pricing.single_minded import tree as trees
-from gftpl_mip.oracles.machinery.pricing.unit_demand.annealing import PurchaseAnnealing
-from gftpl_mip.oracles.machinery.pricing.unit_demand.cells import Cells
-from gftpl_mip.oracles.machinery.pricing.unit_demand.crossover import take_better_parts
-from gftpl_mip.oracles.machinery.pricing.unit_demand.market import Market
+from gftpl_mip.oracles.methods.pricing.single_minded import annealing as vertex_annealing
+from gftpl_mip.oracles.methods.pricing.single_minded import tree as trees
+from gftpl_mip.oracles.methods.pricing.unit_demand.annealing import PurchaseAnnealing
+from gftpl_mip.oracles.methods.pricing.unit_demand.cells import Cells
+from gftpl_mip.oracles.methods.pricing.unit_demand.crossover import take_better_parts
+from gftpl_mip.oracles.methods.pricing.unit_demand.market import Market
 from gftpl_mip.oracles.solvers import SolverOptions, ready_solver, solve_model
 from gftpl_mip.processes.deadline import Deadline
 from tests import rules

@@ -7,9 +7,9 @@ import pytest
 from pytest import approx
 
 import gftpl_mip as g
-from gftpl_mip.oracles.machinery.allocation.items import Knapsack
-from gftpl_mip.oracles.machinery.allocation.relaxation import bound_by_count
-from gftpl_mip.oracles.machinery.allocation.search import Search
+from gftpl_mip.oracles.methods.allocation.items import Knapsack
+from gftpl_mip.oracles.methods.allocation.relaxation import bound_by_count
+from gftpl_mip.oracles.methods.allocation.search import Search
 from gftpl_mip.processes.deadline import Deadline
 from tests import rules
 
@@ -99,7 +99,7 @@ def test_a_small_knapsack_of_huge_capacity_loads_no_compiler():
 
 
 def test_lists_that_outgrow_the_memory_leave_a_true_bound(monkeypatch):
-    monkeypatch.setattr("gftpl_mip.oracles.machinery.allocation.search.MAX_BYTES", 0)
+    monkeypatch.setattr("gftpl_mip.oracles.methods.allocation.search.MAX_BYTES", 0)
     wants = [{"values": [[size, value]]} for size, value in [(6, 13), (5, 10), (5, 10)]]
     found = g.make_oracle("knapsack").solve(*allocation(wants, 10))
     assert found.value < 20 <= found.bound

@@ -7,12 +7,12 @@ from pytest import approx
 
 import gftpl_mip as g
 from gftpl_mip.game.progress import best_known, report, watching
-from gftpl_mip.oracles.machinery import long_search, neighbourhoods
-from gftpl_mip.oracles.machinery.alongside import alongside
-from gftpl_mip.oracles.machinery.heat_bath import HeatBath
-from gftpl_mip.oracles.machinery.program_solver import Attempt
-from gftpl_mip.oracles.machinery.strategies import general
+from gftpl_mip.oracles.proof.program_solver import Attempt
+from gftpl_mip.oracles.scheduling.strategy import general
+from gftpl_mip.oracles.search import long_search, neighbourhoods
+from gftpl_mip.oracles.search.heat_bath import HeatBath
 from gftpl_mip.oracles.solvers import ready_solver
+from gftpl_mip.processes.alongside import alongside
 from gftpl_mip.processes.deadline import Deadline
 from tests import rules
 from tests.cases import case, optimum

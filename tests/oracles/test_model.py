@@ -3,7 +3,7 @@ import pulp
 import pytest
 
 import gftpl_mip as g
-from gftpl_mip.oracles.machinery.model import decomposition
+from gftpl_mip.oracles.methods.model import decomposition
 from tests.conftest import SOLVERS
 from tests.models import KINDS, RandomModel, bakery
 

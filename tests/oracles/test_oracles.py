@@ -4,7 +4,7 @@ from pytest import approx
 
 import gftpl_mip as g
 from gftpl_mip.game.oracle import as_oracle
-from gftpl_mip.oracles.machinery.registry import applies, oracle_names
+from gftpl_mip.oracles.registry import applies, oracle_names
 from tests import rules
 from tests.cases import VARIANTS, case, optimum, played
 

@@ -11,12 +11,12 @@ import pytest
 
 import gftpl_mip as g
 from gftpl_mip.game.progress import watching
-from gftpl_mip.oracles.machinery.moves.reserves import climb_together
-from gftpl_mip.oracles.machinery.program_solver import Attempt
-from gftpl_mip.oracles.machinery.reserves import handover
-from gftpl_mip.oracles.machinery.reserves import tree as trees
-from gftpl_mip.oracles.machinery.reserves.tree import Tree
-from gftpl_mip.oracles.machinery.verdict import scored
+from gftpl_mip.oracles.methods.reserves import handover
+from gftpl_mip.oracles.methods.reserves import tree as trees
+from gftpl_mip.oracles.methods.reserves.moves import climb_together
+from gftpl_mip.oracles.methods.reserves.tree import Tree
+from gftpl_mip.oracles.proof.program_solver import Attempt
+from gftpl_mip.oracles.proof.verdict import scored
 from gftpl_mip.oracles.solvers import find_solver
 from gftpl_mip.processes import deadline
 from gftpl_mip.processes.deadline import Deadline

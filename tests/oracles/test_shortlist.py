@@ -3,7 +3,7 @@ import pytest
 
 import gftpl_mip as g
 from gftpl_mip.game.oracle import BaseOracle
-from gftpl_mip.oracles.machinery.shortlist import Shortlist
+from gftpl_mip.oracles.exhaustive.shortlist import Shortlist
 from tests.cases import VARIANTS, played
 
 

@@ -10,7 +10,7 @@ import gftpl_mip as g
 from gftpl_mip.bench.league import judged
 from gftpl_mip.formulations.modelling.program import formulations_of
 from gftpl_mip.oracles import mip
-from gftpl_mip.oracles.machinery.registry import applies
+from gftpl_mip.oracles.registry import applies
 from tests.conftest import SOLVERS
 from tests.wide_cases import MAKERS, STYLES, assert_true_claims, continuous_case, exact_best, exact_value, wide_case
 

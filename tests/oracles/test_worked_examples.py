@@ -4,10 +4,10 @@ import numpy as np
 from pytest import approx
 
 import gftpl_mip as g
-from gftpl_mip.oracles.machinery.allocation.states import _merged
-from gftpl_mip.oracles.machinery.pricing.single_minded.rows import Rows
-from gftpl_mip.oracles.machinery.pricing.single_minded.tents import BUYS, FREE, most_costs, tents
-from gftpl_mip.oracles.machinery.pricing.unit_demand.cells import Cells
+from gftpl_mip.oracles.methods.allocation.states import _merged
+from gftpl_mip.oracles.methods.pricing.single_minded.rows import Rows
+from gftpl_mip.oracles.methods.pricing.single_minded.tents import BUYS, FREE, most_costs, tents
+from gftpl_mip.oracles.methods.pricing.unit_demand.cells import Cells
 from gftpl_mip.processes.deadline import Deadline
 
 

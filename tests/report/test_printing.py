@@ -9,7 +9,7 @@ import pytest
 
 import gftpl_mip as g
 from gftpl_mip.game.history import Packed
-from gftpl_mip.oracles.machinery.registry import oracle_names
+from gftpl_mip.oracles.registry import oracle_names
 from tests.cases import VARIANTS, case
 
 HOSTILE = "<b>$x$ & \x1b[31m\nann</b>"

@@ -11,7 +11,7 @@ from gftpl_mip.files.model_formats.reading import read_either
 from gftpl_mip.files.model_formats.text import SMALLER_MODEL, LineError
 from gftpl_mip.files.sources.source import decode, load, memory_for, name_of
 from gftpl_mip.limits import MAX_MODEL_BYTES, require_at_most
-from gftpl_mip.oracles.machinery.registry import load_named
+from gftpl_mip.oracles.registry import load_named
 from gftpl_mip.problems.model import ModelProblem
 
 _SENSES = {"min": True, "minimize": True, "minimise": True, "max": False, "maximize": False, "maximise": False}

@@ -21,7 +21,7 @@ from gftpl_mip.game.problem import AnyProblem, Problem
 from gftpl_mip.online.ftpl import GeneralizedFTPL
 from gftpl_mip.online.hedge import AdaHedge, Hedge
 from gftpl_mip.online.learner import Learner
-from gftpl_mip.oracles.machinery.registry import make_oracle
+from gftpl_mip.oracles.registry import make_oracle
 from gftpl_mip.plugins.discovery import import_all
 
 FORMAT, VERSION = "gftpl-state", 2

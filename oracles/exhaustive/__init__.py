@@ -1,0 +1,1 @@
+"""Accounting for every action without a solver: tables, recursions and shortlists."""

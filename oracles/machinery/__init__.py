@@ -1,1 +1,0 @@
-"""What the oracles are built from. No user names anything here."""

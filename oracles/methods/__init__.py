@@ -1,0 +1,1 @@
+"""A folder for each problem, with the methods that are made for it."""

@@ -1,0 +1,207 @@
+"""Solving a model round by round, where its actions can be listed: the integer L-shaped method with a table as master.
+
+Each distinct recourse keeps a bound on its value for every action. The action with the highest total is looked at
+more closely: first by each recourse's relaxation, whose cut lowers the bounds of other actions too, and then
+exactly. Once the highest total is exact, that action is the best. The bounds do not depend on the weights, so a
+learner keeps them from round to round.
+"""
+
+import math
+from dataclasses import replace
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from gftpl_mip.arithmetic.arrays import Floats, Ints
+from gftpl_mip.arithmetic.precision import summing_error
+from gftpl_mip.game.grid import choices_at, rough_size
+from gftpl_mip.game.history import History
+from gftpl_mip.game.progress import report
+from gftpl_mip.game.solution import Solution
+from gftpl_mip.oracles.proof.program_solver import Attempt
+from gftpl_mip.oracles.proof.verdict import scored
+from gftpl_mip.problems.model import ModelProblem
+from gftpl_mip.problems.model.linear import Cut
+from gftpl_mip.problems.model.recourse import Recourse
+from gftpl_mip.processes.deadline import Deadline, checkpoint
+
+_MOST_CHOICES, _MOST_ACTIONS, _MOST_BOUNDS = 2**22, 2**17, 50_000_000
+_SMALL_MODEL = 2_000  # nonzeros, up to which a solver is quick on the joined rounds
+_MOST_RELAXED, _MOST_EXACT = 2_000, 100  # actions in one solve. With more, the cuts are too weak to pay.
+_PADDING, _NOISE, _INFEASIBLE = 1e-13, 1e-10, -1e-6
+_UNSEEN, _RELAXED, _EXACT = 0, 1, 2
+
+
+class _Bounds:
+    """On one recourse's value, for every listed action."""
+
+    def __init__(self, recourse: Recourse, actions: Floats, first: Cut) -> None:
+        self._recourse, self._actions = recourse, actions
+        self.values = self._along(first)
+        self.depth = np.full(len(actions), _UNSEEN, dtype=np.int8)
+        """How closely each action has been looked at."""
+        self.solves = 0
+
+    def tighten(self, at: int) -> None:
+        """Look one step closer at an action."""
+        recourse, decided = self._recourse, self._actions[at].astype(np.int64)
+        is_known = recourse.is_known(decided)
+        self.solves += not is_known
+        if is_known or self.depth[at] == _RELAXED:
+            alike = self._alike(decided) if len(recourse.linked) < len(decided) else at
+            self.values[alike], self.depth[alike] = _padded(recourse.worth(decided).bound), _EXACT
+            return
+        if cut := recourse.cut_near(decided):
+            np.minimum(self.values, self._along(cut), out=self.values, where=self.depth < _EXACT)
+        else:
+            cut = recourse.feasibility_cut_at(decided)
+            self.values[cut.constant + self._actions @ cut.slope < _INFEASIBLE] = -np.inf
+        self.depth[at] = _RELAXED
+
+    def _along(self, cut: Cut) -> Floats:
+        return np.asarray(_padded(cut.constant + self._actions @ cut.slope))
+
+    def _alike(self, decided: Ints) -> Any:
+        linked = self._recourse.linked
+        return (self._actions[:, linked] == decided[linked]).all(axis=1)
+
+
+def _padded(bounds: Any) -> Any:
+    """So that their sums are bounds too, however they cancel."""
+    return bounds * (1 + _PADDING * np.sign(bounds))
+
+
+class _Master:
+    """A problem's allowed actions, and the bounds found so far."""
+
+    def __init__(self, problem: ModelProblem) -> None:
+        self.numbers = np.flatnonzero(problem.tables.allowed(problem.box))
+        listed = choices_at(problem.box, self.numbers[:_MOST_ACTIONS])
+        self.actions = (listed + problem.decisions.lower).astype(float)
+        self.bounds: dict[Recourse, _Bounds] = {}
+        self.leader: int | None = None
+        """The last solve's answer."""
+
+    def has_room(self, recourses: int) -> bool:
+        return len(self.numbers) <= _MOST_ACTIONS and len(self.numbers) * recourses <= _MOST_BOUNDS
+
+    def weighted_bounds(self, problem: ModelProblem, history: History[Any]) -> list[tuple[float, _Bounds]]:
+        totals = problem.totals(history)
+        if not self.has_room(len(self.bounds.keys() | totals.recourses.keys())):
+            self.bounds = {recourse: own for recourse, own in self.bounds.items() if recourse in totals.recourses}
+        for recourse in totals.recourses:
+            if recourse not in self.bounds:
+                first = recourse.first_cut(problem.decisions.rules, totals.gains / totals.weight)
+                self.bounds[recourse] = _Bounds(recourse, self.actions, first)
+            if recourse.in_doubt:  # this solve may have more time for it
+                np.minimum(self.bounds[recourse].depth, _RELAXED, out=self.bounds[recourse].depth)
+        return [(weight, self.bounds[recourse]) for recourse, weight in totals.recourses.items()]
+
+
+_masters: WeakKeyDictionary[ModelProblem, _Master] = WeakKeyDictionary()
+
+
+def decomposed(attempt: Attempt, deadline: Deadline, tolerance: float, *, learning: bool) -> Solution[Any] | None:
+    """The proven answer, where this method applies and pays. Otherwise None, and `attempt` keeps what was found."""
+    problem, history = attempt.problem, attempt.history
+    if not (isinstance(problem, ModelProblem) and _pays(problem, history, learning)):
+        return None
+    if problem not in _masters:
+        _masters[problem] = _Master(problem)
+    if not _masters[problem].has_room(len(problem.totals(history).recourses)):
+        return None
+    search = _Search(problem, attempt, _masters[problem])
+    if not deadline.attempt(search.run, tolerance):
+        search.offer_favourite()
+        return None
+    found = scored(problem, history, attempt.action, attempt.bound, attempt.noise)
+    return replace(found, oracle="decomposition", solver_calls=min(1, search.solves))
+
+
+def _pays(problem: ModelProblem, history: History[Any], learning: bool) -> bool:
+    recourses = problem.totals(history).recourses
+    if not recourses or rough_size(problem.box) > _MOST_CHOICES:
+        return False
+    is_large = len(recourses) > 1 and sum(one.linear.matrix.nnz for one in recourses) > _SMALL_MODEL
+    return learning or is_large or not all(one.is_plain for one in recourses)
+
+
+class _Search:
+    """One solve. Actions are known by their position in the master's list."""
+
+    def __init__(self, problem: ModelProblem, attempt: Attempt, master: _Master) -> None:
+        self._problem, self._attempt, self._master = problem, attempt, master
+        self._totals = problem.totals(attempt.history)
+        self._relaxed: list[int] = []
+        """The actions that every recourse has relaxed. The best of them is what the others must beat."""
+        self._favourite: int | None = None
+        self.solves = 0
+        costs = (weight * one.dearest for one, weight in self._totals.recourses.items())
+        self._cost_noise = _NOISE * (self._totals.size + 2 * sum(costs))
+
+    def run(self, tolerance: float) -> bool:
+        """Return whether the attempt is now proven."""
+        problem, attempt, master = self._problem, self._attempt, self._master
+        self._weighted = master.weighted_bounds(problem, attempt.history)
+        self._linear = linear = _padded(problem.tables.earnings(problem.box, self._totals)[master.numbers])
+        if master.leader is not None:
+            self._look_closer(master.leader, _UNSEEN, math.inf)
+        looked_at: tuple[set[int], ...] = set(), set()
+        while len(looked_at[_UNSEEN]) <= _MOST_RELAXED and len(looked_at[_RELAXED]) <= _MOST_EXACT:
+            checkpoint()
+            bounds = sum((weight * own.values for weight, own in self._weighted), linear)
+            if (highest := float(bounds.max(initial=-math.inf))) == -math.inf:
+                raise problem.infeasibility(attempt.history)
+            if not math.isfinite(highest):  # some round is unbounded or infeasible, and scoring it will say which
+                return False
+            top = int(bounds.argmax())
+            depth = min(int(own.depth[top]) for _, own in self._weighted)
+            self._favourite = top if depth > _UNSEEN else max(self._relaxed, key=bounds.item, default=None)
+            runner_up = float(np.delete(bounds, top).max(initial=-math.inf))
+            if depth == _EXACT:
+                self._conclude(top, runner_up, tolerance)
+                return True
+            if self._proves(highest, top, tolerance):
+                return True
+            looked_at[depth].add(top)
+            rival = runner_up if depth == _RELAXED else bounds[self._relaxed].max(initial=-math.inf)
+            self._look_closer(top, depth, highest - rival)
+        return False
+
+    def offer_favourite(self) -> None:
+        if self._favourite is not None:
+            self._master.leader, problem = self._favourite, self._problem
+            decided = self._master.actions[self._favourite].astype(np.int64)
+            self._attempt.offer(problem.decode((decided - problem.decisions.lower).tolist()))
+
+    def _conclude(self, top: int, runner_up: float, tolerance: float) -> None:
+        """The action with the highest bound has been scored. Where that left a doubt, its bound stands."""
+        self.offer_favourite()
+        choice = self._master.actions[top].astype(np.int64) - self._problem.decisions.lower
+        value, bound = self._problem.worth(choice, self._attempt.history)
+        self._proves(max(runner_up, bound) if bound > value else runner_up, top, tolerance)
+
+    def _proves(self, bound: float, top: int, tolerance: float) -> bool:
+        """Take a bound on the actions not yet offered. Cuts allow for rounding, so a mere tie need not be scored."""
+        attempt = self._attempt
+        size = float(abs(self._linear[top]) + sum(weight * abs(own.values[top]) for weight, own in self._weighted))
+        attempt.bound = max(attempt.value, bound + summing_error(size, len(self._weighted)))
+        attempt.noise, lead = _NOISE * size + self._cost_noise, attempt.bound - attempt.value
+        report(attempt.problem, attempt.history, bound=attempt.bound)
+        if 0 < lead <= attempt.noise and attempt.grain.closes(attempt.value, attempt.bound):
+            attempt.bound = attempt.value
+            return True
+        return lead <= tolerance or (lead <= attempt.noise and lead <= attempt.harmless_noise)
+
+    def _look_closer(self, at: int, depth: int, lead: float) -> None:
+        """Only until the action has lost its lead. The recourses that have had fewest solves go first."""
+        waiting = [(weight, own) for weight, own in self._weighted if own.depth[at] == depth]
+        for weight, own in sorted(waiting, key=lambda pair: pair[1].solves / pair[0]):
+            before, solves = own.values[at], own.solves
+            own.tighten(at)
+            self.solves += own.solves - solves
+            if own.values[at] == -math.inf or (lead := lead - weight * (before - own.values[at])) < 0:
+                return
+        if depth == _UNSEEN:
+            self._relaxed.append(at)

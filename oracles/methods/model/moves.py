@@ -1,0 +1,78 @@
+"""Moves for a user's model: one decision goes up or down, or one goes up while another goes down."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from gftpl_mip.arithmetic.arrays import Floats, Ints
+from gftpl_mip.game.grid import box_ends
+from gftpl_mip.game.history import History
+from gftpl_mip.oracles.search.grid_moves import shake_axes
+from gftpl_mip.oracles.search.moves import LEAST_GAIN, climb, shake, starts
+from gftpl_mip.problems.model import ModelProblem
+from gftpl_mip.problems.model.rules import Plan
+from gftpl_mip.processes.deadline import Deadline, checkpoint
+
+_MOST_CELLS = 1_000_000  # neighbours × decisions
+_MOST_SOLVES, _LEAST_TRIES = 400, 8  # in one climb, where scoring needs a solver
+
+
+@starts.register
+def _starts(problem: ModelProblem, history: History[Any], deadline: Deadline) -> list[Any]:
+    relaxed = problem.relaxed(history).values - problem.decisions.lower
+    rounded = np.unique(np.array([np.floor(relaxed + 1e-6), np.round(relaxed)], dtype=np.int64), axis=0)
+    guesses = [problem.decode(choice) for choice in rounded[problem.allowed(rounded)].tolist()]
+    playable = [guess for guess in guesses if problem.value(guess, history) > -math.inf]
+    return [*playable, problem.feasible_action(history)]
+
+
+@shake.register
+def _shake(problem: ModelProblem, action: Plan, rng: np.random.Generator) -> Any:
+    """A restart would cost many solves where there is recourse."""
+    return shake_axes(problem, action, rng) if problem.laddered else action
+
+
+@climb.register
+def _climb(problem: ModelProblem, history: History[Any], action: Plan, deadline: Deadline) -> Any:
+    """Neighbours are tried in the order of a bound on their value, and only while that bound beats the best."""
+    choice, recourses = np.array(problem.encode(action)), len(problem.totals(history).recourses)
+    tries = max(_LEAST_TRIES, _MOST_SOLVES // recourses) if recourses else math.inf
+    with deadline.enforced():
+        value, moved = problem.value(action, history), True
+        while moved and tries > 0:
+            checkpoint()
+            neighbours, moved = _neighbours(problem, choice), False
+            bounds = _bounds(problem, history, choice, neighbours)
+            enough = value + LEAST_GAIN * problem.totals(history).size
+            for at in np.argsort(-bounds, kind="stable"):
+                if bounds[at] <= enough or (tries := tries - 1) < 0:
+                    break
+                tried = neighbours[[at]]
+                if problem.allowed(tried)[0] and (found := problem.score(tried, history)[0]) > enough:
+                    choice, value, moved = tried[0], found, True
+                    break
+    return problem.decode(choice.tolist())
+
+
+def _neighbours(problem: ModelProblem, choice: Ints) -> Ints:
+    """Steps of 1, 2, 4 … on one axis, and swaps of one unit. With many axes, an even sample of the swaps."""
+    bits, (lowest, highest) = problem.bits, box_ends(problem.box)
+    rising, falling = np.flatnonzero(choice < highest), np.flatnonzero(choice > lowest)
+    swaps = len(rising) * len(falling)
+    up, down = np.divmod(np.arange(0, swaps, 1 + swaps * len(choice) // _MOST_CELLS), max(1, len(falling)))
+    axes = np.concatenate([bits.axes, bits.axes, rising[up]])
+    neighbours = np.tile(choice, (len(axes), 1))
+    neighbours[np.arange(len(axes)), axes] += np.concatenate([1 << bits.places, -1 << bits.places, np.ones_like(up)])
+    neighbours[2 * len(bits.axes) + np.arange(len(down)), falling[down]] -= 1
+    neighbours = neighbours[((neighbours >= lowest) & (neighbours <= highest)).all(axis=1)]
+    return np.asarray(neighbours[problem.decisions.allowed(neighbours + problem.decisions.lower)])
+
+
+def _bounds(problem: ModelProblem, history: History[Any], choice: Ints, neighbours: Ints) -> Floats:
+    totals, lowest = problem.totals(history), problem.decisions.lower
+    bounds = problem.linear_score(neighbours, totals)
+    for recourse, weight in totals.recourses.items():
+        cut = recourse.cut_near(choice + lowest) or recourse.first_cut(problem.decisions.rules, totals.gains)
+        bounds += weight * (cut.constant + (neighbours + lowest) @ cut.slope)
+    return bounds

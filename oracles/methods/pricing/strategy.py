@@ -1,0 +1,149 @@
+"""Continuous prices with unlimited supply: annealing on one core, while the other works on the proof."""
+
+import math
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from gftpl_mip.compiling.kernel import compiling_until
+from gftpl_mip.errors import SolverError, TooLargeError, UnsupportedError, warn
+from gftpl_mip.formulations.pricing.continuous import Ranges, narrowed
+from gftpl_mip.game.progress import best_known, report
+from gftpl_mip.game.solution import Solution
+from gftpl_mip.oracles.methods.pricing.annealers import SECONDS_TO_COMPILE, annealing_for, keep_annealing, take_from
+from gftpl_mip.oracles.methods.pricing.single_minded.annealing import VertexAnnealing
+from gftpl_mip.oracles.methods.pricing.single_minded.tree import Tree
+from gftpl_mip.oracles.methods.pricing.unit_demand.annealing import PurchaseAnnealing
+from gftpl_mip.oracles.methods.pricing.unit_demand.cells import Cells, sweep_seconds
+from gftpl_mip.oracles.proof.program_solver import Attempt, solve_program
+from gftpl_mip.oracles.proof.verdict import scored
+from gftpl_mip.oracles.scheduling.strategy import STRATEGIES, Task
+from gftpl_mip.problems.auctions.actions import price_vector
+from gftpl_mip.problems.pricing import ContinuousPricing
+from gftpl_mip.problems.pricing.offers import Offers
+from gftpl_mip.processes.alongside import alongside
+from gftpl_mip.processes.deadline import Deadline
+
+_SOFTNESS = np.geomspace(1e-2, 1e-4, 20)  # of each round of sweeps, as shares of a typical payment
+_LEAST_SWEEPS, _OFFERS_A_SWEEP, _PLAIN_SWEEPS, _OVERSHOOT = 10, 200, 2, 1.5
+_LEAST_ROUNDS, _PATIENCE = 3, 6
+_FEW_OPEN_OFFERS = 120  # a solver settles so few at once
+_OPEN_OFFERS_A_SECOND = 60  # with more, a solver would not get beyond its root
+_MANY_ITEMS, _SMALL_BUNDLE = 40, 3
+_FOR_EVER = 1e9
+_NOISE = 1e-7
+_SECONDS_TO_ANNEAL = 24.0  # beside a proof, which needs the processor more
+
+
+def anneal_and_bound(task: Task) -> Solution[Any] | None:
+    annealing = annealing_for(task.problem, task.history, task.mip.setup.options.seed)
+    if annealing is None or (isinstance(annealing, VertexAnnealing) and _is_sparse(annealing.offers)):
+        return None
+    attempt = Attempt(task.problem, task.history, elsewhere=-math.inf)
+    with compiling_until(first := task.deadline.share(0.6), needs=SECONDS_TO_COMPILE):
+        annealing.run(first)
+    if annealing.revenue == 0:
+        return None
+    take_from(annealing, attempt)
+    if (known := best_known(task.problem, task.history)) is not None:
+        attempt.offer(known)
+    _prove(attempt, task.problem.upper_bound(task.history) * (1 + 1e-12))
+    if isinstance(annealing, VertexAnnealing):
+        name = "branch-and-bound"
+        _by_tree(task, annealing, attempt)
+    else:
+        name = "annealing"
+        _by_cells(task, annealing, attempt)
+    take_from(annealing, attempt)
+    found = scored(task.problem, task.history, attempt.action, attempt.bound, attempt.noise)
+    solver = task.mip.setup.solver.name if attempt.solver_calls else None
+    return replace(found, oracle=task.mip.name if solver else name, solver=solver, solver_calls=attempt.solver_calls)
+
+
+def _is_sparse(offers: Offers) -> bool:
+    """Small bundles among many items hardly cap one another, and a solver's cuts then do better than the tree."""
+    return len(offers.names) > _MANY_ITEMS and bool(offers.items.nnz < _SMALL_BUNDLE * len(offers.values))
+
+
+def _by_tree(task: Task, annealing: VertexAnnealing, attempt: Attempt) -> None:
+    tree, for_annealing = Tree(annealing.offers), task.deadline.share(0.4).within(_SECONDS_TO_ANNEAL)
+    with (
+        alongside(partial(keep_annealing, annealing, replace(attempt), patience=_PATIENCE), for_annealing),
+        compiling_until(task.deadline),
+    ):
+        while not (tree.finished or _settled(task, attempt)):
+            tree.grow(attempt.value + task.allowed_gap(attempt.value))
+            take_from(annealing, attempt)
+            take_from(tree, attempt)
+            _prove(attempt, tree.bound)
+
+
+def _by_cells(task: Task, annealing: PurchaseAnnealing, attempt: Attempt) -> None:
+    """Narrow the prices, and hand what is left to the solver if it is small enough."""
+    deadline, offers = task.deadline, annealing.offers
+    anneal = partial(keep_annealing, annealing, replace(attempt), patience=_PATIENCE)
+    annealing.start_from(price_vector(offers.names, attempt.action), deadline)
+    ranges = Ranges(0 * offers.highest_values(), offers.highest_values(), np.ones(len(offers.values), np.bool_))
+    rounds = int(min(len(_SOFTNESS), _seconds_left(deadline) / (3 * sweep_seconds(offers))))
+    if rounds >= _LEAST_ROUNDS:
+        cells = Cells(offers)
+        with alongside(anneal, deadline), compiling_until(deadline):
+            _narrow(task, cells, rounds, annealing, attempt)
+        ranges = Ranges(*cells.ranges, cells.possible)
+    if _settled(task, attempt):
+        return
+    if ranges.possible.sum() - len(offers.weights) <= _OPEN_OFFERS_A_SECOND * _seconds_left(deadline):
+        with alongside(anneal, deadline.share(0.3).within(_SECONDS_TO_ANNEAL)):
+            if _solve(task, attempt, ranges):
+                return
+    last = deadline if deadline.remaining is not None else deadline.within(_SECONDS_TO_ANNEAL)
+    with alongside(partial(anneal, patience=math.inf), last):
+        keep_annealing(annealing, attempt, last)
+
+
+def _narrow(task: Task, cells: Cells, rounds: int, annealing: PurchaseAnnealing, attempt: Attempt) -> None:
+    deadline, sweeps = task.deadline.share(0.8), max(_LEAST_SWEEPS, len(cells.possible) // _OFFERS_A_SWEEP)
+    for done, softness in enumerate(_SOFTNESS[:rounds] * cells.typical_payment):
+        if deadline.passed or _settled(task, attempt) or (done and cells.open_offers <= _FEW_OPEN_OFFERS):
+            return
+        this_round = deadline.share(0.8 / (rounds - done))
+        for sweep in range(sweeps):
+            cells.sweep(softness, 1.0 if sweep < _PLAIN_SWEEPS else _OVERSHOOT, deadline)
+            if this_round.passed:
+                break
+        take_from(annealing, attempt)
+        cells.prune(attempt.value, softness)
+        annealing.start_from(cells.likely_prices(), deadline)
+        take_from(annealing, attempt)
+        _prove(attempt, cells.bound)
+
+
+def _solve(task: Task, attempt: Attempt, ranges: Ranges) -> bool:
+    options = replace(task.mip.setup.options, absolute_gap=task.allowed_gap(attempt.value))
+    try:
+        if program := task.deadline.attempt(narrowed, task.problem, task.history, ranges):
+            solve_program(attempt, program, task.mip.setup.solver, options, task.deadline, start=attempt.action)
+    except (SolverError, TooLargeError, UnsupportedError) as error:
+        warn(f"{error} Annealing went on without the solver.")
+        return False
+    return True
+
+
+def _seconds_left(deadline: Deadline) -> float:
+    return _FOR_EVER if deadline.remaining is None else deadline.remaining
+
+
+def _prove(attempt: Attempt, bound: float) -> None:
+    if bound < attempt.bound:
+        attempt.bound, attempt.noise = max(bound, attempt.value), _NOISE * attempt.value
+        report(attempt.problem, attempt.history, bound=attempt.bound)
+
+
+def _settled(task: Task, attempt: Attempt) -> bool:
+    allowed = task.allowed_gap(attempt.value) + attempt.harmless_noise
+    return task.deadline.passed or attempt.bound <= attempt.value + allowed
+
+
+STRATEGIES[ContinuousPricing] = anneal_and_bound

@@ -1,0 +1,1 @@
+"""From an action and a bound to what may be claimed."""

@@ -1,0 +1,1 @@
+"""Sharing the time limit among parts and methods."""

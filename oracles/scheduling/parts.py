@@ -1,0 +1,60 @@
+"""Solving the independent parts of an instance one by one."""
+
+import math
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from gftpl_mip.game.history import History
+from gftpl_mip.game.newcomers import completed
+from gftpl_mip.game.parts import split
+from gftpl_mip.game.problem import AnyProblem
+from gftpl_mip.game.progress import report_solution, watching_parts
+from gftpl_mip.game.solution import Solution
+from gftpl_mip.oracles.proof.verdict import scored
+from gftpl_mip.processes.deadline import Deadline
+
+_FEW = 200
+
+
+def solve_in_parts(
+    problem: AnyProblem,
+    history: History[Any],
+    deadline: Deadline,
+    tolerance: float,
+    solve_part: Callable[[AnyProblem, History[Any], Deadline, float], Solution[Any]],
+) -> Solution[Any]:
+    """Small parts go first, so the time that they leave goes to the large ones."""
+    parts = sorted(split(problem, history), key=lambda part: len(part[0].names))
+    names_left = sum(len(part.names) + 1 for part, _ in parts)
+    found: list[Solution[Any]] = []
+    with watching_parts(problem, history, parts):
+        for part, rounds in parts:
+            if deadline.passed and len(parts) - len(found) > _FEW:  # even a moment for each would overrun by far
+                found.append(scored(part, rounds, part.default_action()))
+                continue
+            share = 2 * (len(part.names) + 1) / names_left
+            share = max(share, min(0.2, 1 / (deadline.remaining or 1)))  # even a tiny part may have to wake the solver
+            found.append(best := solve_part(part, rounds, deadline.share(min(1.0, share)), tolerance / len(parts)))
+            report_solution(part, rounds, best)
+            names_left -= len(part.names) + 1
+    return found[0] if parts and parts[0][0] is problem else joined(problem, found)
+
+
+def joined(problem: AnyProblem, parts: Iterable[Solution[Any]]) -> Solution[Any]:
+    found = list(parts)
+    bounds = [part.bound for part in found if part.bound is not None]
+    value, bound = math.fsum(part.value for part in found), math.fsum(bounds)
+    if all(part.status == "optimal" for part in found):
+        negligible = bound - value
+    else:  # a small part's gap must not vanish in the rounding of a large total
+        negligible, bound = 0.0, math.nextafter(bound, math.inf)
+    return Solution(
+        action=completed(problem, {name: entry for part in found for name, entry in part.action.items()}),
+        value=value,
+        bound=bound if len(bounds) == len(found) else None,
+        noise=sum(part.noise for part in found),
+        negligible=negligible,
+        oracle="+".join(sorted({part.oracle for part in found} - {""})),
+        solver=next((part.solver for part in found if part.solver), None),
+        solver_calls=sum(part.solver_calls for part in found),
+    )

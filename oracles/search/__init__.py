@@ -1,0 +1,1 @@
+"""Looking for better actions, with no proof."""

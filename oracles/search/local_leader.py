@@ -1,0 +1,187 @@
+"""Local search inside a learner, at a cost for each round that does not grow with the history."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gftpl_mip.arithmetic.arrays import Floats, Ints
+from gftpl_mip.game.history import History, Part
+from gftpl_mip.game.oracle import BaseOracle
+from gftpl_mip.game.problem import AnyProblem
+from gftpl_mip.game.solution import ROUNDING, Solution
+from gftpl_mip.oracles.search.moves import starts
+from gftpl_mip.problems.auctions.actions import PriceVector
+from gftpl_mip.problems.auctions.priced import PricedProblem
+from gftpl_mip.problems.auctions.tally import PriceBoard, Tally
+from gftpl_mip.processes.deadline import Deadline
+
+_MOST_MOVES_A_NAME = 100  # so that rounding can never make two equal prices take turns for ever
+_MOST_SUGGESTED = 3
+_NO_NAMES = PriceBoard()
+
+
+def has_tally(problem: AnyProblem) -> bool:
+    return isinstance(problem, PricedProblem) and problem.tally(_NO_NAMES) is not None
+
+
+class LocalLeader(BaseOracle):
+    """Stays at an action that no single change of price improves. It proves nothing, so its bound is infinite."""
+
+    name = "local-search"
+
+    def __init__(self, time_limit: float | None = None) -> None:
+        self._time_limit = time_limit
+        self._climber: Climber | None = None
+        self._last: PriceVector | None = None
+        self._suggested: list[PriceVector] | None = None
+        self.rivals: list[PriceVector] = []
+        """The next solve climbs from each of these too, and keeps the best."""
+
+    def resume_from(self, action: Any) -> None:
+        self._last, self._climber = action, None
+
+    def look_around(self, *actions: Any) -> None:
+        self._suggested = [*(self._suggested or ())[-_MOST_SUGGESTED:], *actions]
+
+    def search(self, problem: AnyProblem, history: History[Any], tolerance: float) -> Solution[Any]:
+        assert isinstance(problem, PricedProblem)
+        deadline, climber, self._climber = Deadline(self._time_limit), self._climber, None  # until it is whole again
+        if climber is None or not climber.goes_on_with(problem):
+            climber = Climber(problem)
+            climber.jump_to(problem.rounded_down(problem.completed(self._last or {})))
+        climber.follow(history)
+        climber.climb(deadline)
+        if self._suggested is not None:
+            for action in [*starts(problem, history, deadline), *map(problem.completed, self._suggested)]:
+                if action != climber.action and problem.value(action, history) > climber.value * (1 + ROUNDING):
+                    climber.jump_to(action)
+                    climber.climb(deadline)
+        for rival in self.rivals:
+            before = climber.mark()
+            climber.jump_to(rival)
+            climber.climb(deadline)
+            if climber.value <= before.value * (1 + ROUNDING):
+                climber.go_back(before)
+        self._climber, self._last, self._suggested, self.rivals = climber, climber.action, None, []
+        return Solution(action=climber.action, value=climber.value, bound=math.inf, oracle=self.name)
+
+
+class Mark(NamedTuple):
+    """Where a climber stood: its value, its place on the board, and each tally's gains and value."""
+
+    value: float
+    positions: Ints
+    tallies: list[tuple[Floats, float]]
+
+
+class Climber:
+    """One tally for each part of the history, so that new synthetic rounds leave the real ones alone."""
+
+    def __init__(self, problem: PricedProblem[Any]) -> None:
+        self._board, self._tallies = PriceBoard(), list[tuple[Part[Any], Tally]]()
+        self._take(problem)
+
+    def _take(self, problem: PricedProblem[Any]) -> None:
+        self._problem = problem
+        self._action: PriceVector | None = None
+        self._board.admit(problem.names, problem.lists)
+        self._numbers = self._board.numbers(problem.names)
+
+    def goes_on_with(self, problem: PricedProblem[Any]) -> bool:
+        """Take a problem that is the present one with more names. Return False for any other."""
+        if problem is not self._problem:
+            if not (problem.shares_rules_with(self._problem) and self._board.number_of.keys() <= set(problem.names)):
+                return False
+            self._take(problem)
+            for _, tally in self._tallies:
+                tally.add(History())
+        return True
+
+    @property
+    def value(self) -> float:
+        return sum(tally.value for _, tally in self._tallies)
+
+    @property
+    def action(self) -> PriceVector:
+        if self._action is None:
+            self._action = dict(zip(self._problem.names, self._board.prices[self._numbers].tolist(), strict=True))
+        return self._action
+
+    def follow(self, history: History[Any]) -> None:
+        self._tallies = [(part, self._tally_of(part)) for part in history.parts]
+
+    def _tally_of(self, part: Part[Any]) -> Tally:
+        for at, (earlier, tally) in enumerate(self._tallies):
+            if part.extends(earlier):
+                if part.stop > earlier.stop:
+                    tally.add(History._of([Part(part.source, part.weights, earlier.stop, part.stop)]))
+                return self._tallies.pop(at)[1]
+        fresh = self._problem.tally(self._board)
+        assert fresh is not None
+        fresh.add(History._of([part]))
+        return fresh
+
+    def jump_to(self, action: PriceVector) -> None:
+        positions = np.empty_like(self._numbers)
+        positions[self._numbers] = self._board.first[self._numbers] + self._problem.encode(action)
+        self._stand_at(positions)
+
+    def _stand_at(self, positions: Ints) -> None:
+        self._board.choose(positions)
+        self._action = None
+        for _, tally in self._tallies:
+            tally.count_again()
+
+    def mark(self) -> Mark:
+        tallies = [(tally.gains.copy(), tally.value) for _, tally in self._tallies]
+        return Mark(self.value, self._board.chosen.copy(), tallies)
+
+    def go_back(self, mark: Mark) -> None:
+        """To a mark that was made on the same history."""
+        self._board.choose(mark.positions.copy())
+        self._action = None
+        for (_, tally), (gains, value) in zip(self._tallies, mark.tallies, strict=True):
+            tally.gains, tally.value = gains.copy(), value
+
+    def kick(self, axes: Ints, options: Ints, deadline: Deadline, most_moves: int) -> None:
+        """Give these axes these options, and climb: first with the other names alone, so that it is not undone."""
+        names = self._numbers[axes]
+        for name, position in zip(names.tolist(), (self._board.first[names] + options).tolist(), strict=True):
+            if position != self._board.chosen[name]:
+                self._move(name, position)
+        self.climb(deadline, most_moves, held=names)
+        self.climb(deadline, most_moves)
+
+    def move_all(self) -> None:
+        """Every name takes the price that would be best if it alone moved."""
+        gains, first = self._gains(), self._board.first
+        best = np.flatnonzero(gains == np.repeat(np.maximum.reduceat(gains, first[:-1]), np.diff(first)))
+        positions = best[best.searchsorted(first[:-1])]
+        gaining = gains[positions] - gains[self._board.chosen] > ROUNDING * self.value
+        if gaining.any():
+            self._stand_at(np.where(gaining, positions, self._board.chosen))
+
+    def _gains(self) -> Floats:
+        return sum((tally.gains for _, tally in self._tallies[1:]), self._tallies[0][1].gains)
+
+    def climb(self, deadline: Deadline, most_moves: int | None = None, held: Ints | None = None) -> None:
+        """Make the move that gains most, until none gains. The names with the numbers `held` stay."""
+        board = self._board
+        for _ in range((most_moves or _MOST_MOVES_A_NAME * len(board.prices)) if self._tallies else 0):
+            gains = self._gains()
+            best_gain = np.maximum.reduceat(gains, board.first[:-1]) - gains[board.chosen]
+            if held is not None:
+                best_gain[held] = -math.inf
+            name = int(best_gain.argmax())
+            if best_gain[name] <= ROUNDING * self.value or deadline.passed:
+                return
+            own = gains[board.first[name] : board.first[name + 1]]
+            self._move(name, int(board.first[name] + own.argmax()))
+
+    def _move(self, name: int, position: int) -> None:
+        for _, tally in self._tallies:
+            tally.before_move(name, position)
+        self._board.chosen[name], self._board.prices[name], self._action = position, self._board.listed[position], None
+        for _, tally in self._tallies:
+            tally.after_move(name)

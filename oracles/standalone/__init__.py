@@ -1,0 +1,1 @@
+"""A solver on a model that belongs to no oracle."""
