@@ -12,9 +12,9 @@ from gftpl_mip.game.progress import is_watched, report_solution
 from gftpl_mip.game.solution import Solution
 from gftpl_mip.oracles.methods.allocation.items import Knapsack
 from gftpl_mip.oracles.methods.allocation.search import Search
-from gftpl_mip.oracles.proof.grain import grain_of
 from gftpl_mip.oracles.proof.verdict import concluded
 from gftpl_mip.problems.allocation import Allocation
+from gftpl_mip.problems.grain import grain_of
 from gftpl_mip.processes.deadline import Deadline, checked_time_limit
 
 

@@ -14,9 +14,9 @@ from gftpl_mip.arithmetic.precision import summing_error
 from gftpl_mip.formulations.modelling.narrowing import narrow
 from gftpl_mip.game.grid import Box, box_ends
 from gftpl_mip.game.history import History
-from gftpl_mip.oracles.proof.grain import Grain, grain_of
 from gftpl_mip.problems.auctions.bids import Auction, Bids
 from gftpl_mip.problems.auctions.components import grouped
+from gftpl_mip.problems.grain import Grain, grain_of
 from gftpl_mip.problems.reserves import Reserves
 from gftpl_mip.processes.deadline import Deadline
 

@@ -15,9 +15,9 @@ from gftpl_mip.game.grid import Box
 from gftpl_mip.game.history import History
 from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.game.progress import is_watched, report
-from gftpl_mip.oracles.proof.grain import Grain, grain_of
 from gftpl_mip.oracles.proof.solver_precision import precision_of
 from gftpl_mip.oracles.solvers import Solver, SolverOptions, SolverResult, solve_model
+from gftpl_mip.problems.grain import Grain, grain_of
 from gftpl_mip.processes.deadline import Deadline
 
 

@@ -13,7 +13,7 @@ from gftpl_mip.game.grid import AnyGridProblem, Box, choice_at, choices_at
 from gftpl_mip.game.history import History
 from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.game.solution import Solution
-from gftpl_mip.oracles.proof.grain import grain_of
+from gftpl_mip.problems.grain import grain_of
 
 
 def scored(
