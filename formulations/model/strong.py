@@ -9,6 +9,7 @@ import numpy as np
 
 from gftpl_mip.arithmetic import exact
 from gftpl_mip.arithmetic.arrays import Floats, Ints, expand_ranges
+from gftpl_mip.arithmetic.linear import Linear
 from gftpl_mip.formulations.modelling.builder import ONE, ModelBuilder, require_room
 from gftpl_mip.formulations.modelling.ladders import Ladders
 from gftpl_mip.formulations.modelling.program import Program, Scope, fit_solvers, formulation
@@ -16,7 +17,6 @@ from gftpl_mip.game.grid import Box, box_ends
 from gftpl_mip.game.history import History
 from gftpl_mip.problems.model import ModelProblem
 from gftpl_mip.problems.model.joined import join
-from gftpl_mip.problems.model.linear import Linear
 from gftpl_mip.problems.model.recourse import Recourse
 from gftpl_mip.problems.model.rules import Plan
 from gftpl_mip.problems.model.scaling import Scaling, capped, heeded, in_sight

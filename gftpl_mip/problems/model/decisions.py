@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Bools, Floats, Ints
+from gftpl_mip.arithmetic.linear import Linear
 from gftpl_mip.arithmetic.precision import tie_slack
 from gftpl_mip.errors import InputError
 from gftpl_mip.game.names import listing
-from gftpl_mip.problems.model.linear import Linear
 from gftpl_mip.problems.model.solving import optimum
 from gftpl_mip.problems.model.written import Written
 

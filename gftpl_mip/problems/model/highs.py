@@ -13,7 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from gftpl_mip.arithmetic.arrays import Floats
-from gftpl_mip.problems.model.linear import Linear
+from gftpl_mip.arithmetic.linear import Linear
 from gftpl_mip.processes.worker import KeptWorker, WorkerDiedError
 
 Status = Literal["optimal", "stopped", "infeasible", "unbounded", "failed"]

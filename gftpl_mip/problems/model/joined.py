@@ -8,8 +8,8 @@ import numpy as np
 from scipy import sparse
 
 from gftpl_mip.arithmetic.arrays import Floats, Ints
+from gftpl_mip.arithmetic.linear import Linear
 from gftpl_mip.problems.model.decisions import Decisions
-from gftpl_mip.problems.model.linear import Linear
 from gftpl_mip.problems.model.recourse import Recourse
 from gftpl_mip.problems.model.solving import optimum
 from gftpl_mip.processes.deadline import Deadline

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Floats, Ints
+from gftpl_mip.arithmetic.linear import Cut, Linear, Prices
 from gftpl_mip.errors import warn
-from gftpl_mip.problems.model.linear import Cut, Linear, Prices
 from gftpl_mip.problems.model.refining import Answer, relaxation
 from gftpl_mip.problems.model.scaling import capped, finest_cost, heeded, in_sight
 from gftpl_mip.problems.model.solving import optimum

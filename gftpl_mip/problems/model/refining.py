@@ -14,9 +14,9 @@ from scipy import sparse
 
 from gftpl_mip.arithmetic import exact
 from gftpl_mip.arithmetic.arrays import Bools, Floats
+from gftpl_mip.arithmetic.linear import Linear, Prices
 from gftpl_mip.arithmetic.precision import EPSILON
 from gftpl_mip.problems.model.highs import Claim, Status, linear_program
-from gftpl_mip.problems.model.linear import Linear, Prices
 from gftpl_mip.problems.model.scaling import Scaling
 from gftpl_mip.processes.deadline import checkpoint, seconds_left
 

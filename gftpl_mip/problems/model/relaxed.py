@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Floats, add_up
+from gftpl_mip.arithmetic.linear import Cut, Prices
 from gftpl_mip.arithmetic.precision import summing_error
 from gftpl_mip.problems.model.bonus import Bits
 from gftpl_mip.problems.model.decisions import Decisions
-from gftpl_mip.problems.model.linear import Cut, Prices
 from gftpl_mip.problems.model.refining import relaxation
 from gftpl_mip.problems.model.totals import Totals
 from gftpl_mip.processes.deadline import Deadline

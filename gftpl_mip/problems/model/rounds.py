@@ -15,10 +15,10 @@ import numpy as np
 from scipy import sparse
 
 from gftpl_mip.arithmetic.arrays import Floats
+from gftpl_mip.arithmetic.linear import Linear
 from gftpl_mip.errors import InputError
 from gftpl_mip.game.names import listing
 from gftpl_mip.problems.model.decisions import Decisions, kept_rows
-from gftpl_mip.problems.model.linear import Linear
 from gftpl_mip.problems.model.recourse import Recourse
 from gftpl_mip.problems.model.written import Written, from_pulp
 

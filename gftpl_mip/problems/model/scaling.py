@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from gftpl_mip.arithmetic.arrays import Bools, Floats, Ints
+from gftpl_mip.arithmetic.linear import Linear
 from gftpl_mip.arithmetic.precision import FINEST_TYPED, common_step
-from gftpl_mip.problems.model.linear import Linear
 
 _PASSES = 6
 _LARGEST_SIDE = 1e9

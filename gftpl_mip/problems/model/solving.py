@@ -10,9 +10,9 @@ from dataclasses import replace
 import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Floats
+from gftpl_mip.arithmetic.linear import Linear
 from gftpl_mip.arithmetic.precision import EPSILON, FINEST_TYPED, common_step
 from gftpl_mip.errors import SolverError
-from gftpl_mip.problems.model.linear import Linear
 from gftpl_mip.problems.model.refining import Answer, relaxation
 from gftpl_mip.problems.model.suggestions import Suggester, made_whole
 from gftpl_mip.processes.deadline import seconds_allotted

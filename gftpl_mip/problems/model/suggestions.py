@@ -9,10 +9,10 @@ import numpy as np
 
 from gftpl_mip.arithmetic import exact
 from gftpl_mip.arithmetic.arrays import Floats
+from gftpl_mip.arithmetic.linear import Linear
 from gftpl_mip.arithmetic.precision import EPSILON
 from gftpl_mip.errors import InputError
 from gftpl_mip.problems.model.highs import Claim, integer_program
-from gftpl_mip.problems.model.linear import Linear
 from gftpl_mip.problems.model.refining import Answer, relaxation
 from gftpl_mip.problems.model.scaling import Scaling, capped, finest_cost, heeded, in_sight
 from gftpl_mip.processes.deadline import checkpoint, seconds_allotted, seconds_left

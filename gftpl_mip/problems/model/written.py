@@ -11,9 +11,9 @@ import numpy as np
 from scipy import sparse
 
 from gftpl_mip.arithmetic.arrays import Floats, offsets
+from gftpl_mip.arithmetic.linear import Linear
 from gftpl_mip.errors import InputError
 from gftpl_mip.game.names import listing
-from gftpl_mip.problems.model.linear import Linear
 
 _ENDLESS = 1e20  # solvers take a bound of this size for none
 
