@@ -118,10 +118,8 @@ class ModelBuilder:
         )
         matrix.data[np.abs(matrix.data) < 1e-14 * tidy] = 0
         matrix.eliminate_zeros()
-        least, most = _activity(matrix, lower, upper), -_activity(-matrix, lower, upper)
-        needed = (least < row_lower - 1e-12 * tidy) | (most > row_upper + 1e-12 * tidy)
         paid, pay = _joined(self._objective, 2)
-        return Model(
+        model = Model(
             objective=add_up(paid.astype(np.int64), pay, self.column_count),
             constant=self._constant,
             matrix=matrix,
@@ -135,7 +133,8 @@ class ModelBuilder:
             column_names=lambda: _spelled(self._column_names),
             row_names=lambda: _spelled(self._row_names),
             advice=advice,
-        ).only_rows(needed)
+        )
+        return model.rows(model.may_bind(1e-12 * tidy))
 
 
 def _spread(value: ArrayLike, count: int) -> Floats:
@@ -144,12 +143,6 @@ def _spread(value: ArrayLike, count: int) -> Floats:
 
 def _joined(blocks: Sequence[Sequence[ArrayLike]], width: int) -> list[Floats]:
     return [np.concatenate([np.zeros(0), *(block[at] for block in blocks)]) for at in range(width)]
-
-
-def _activity(matrix: sparse.csr_array, lower: Floats, upper: Floats) -> Floats:
-    """The least that each row can come to."""
-    least = matrix.data * np.where(matrix.data > 0, lower[matrix.indices], upper[matrix.indices])
-    return add_up(np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr)), least, matrix.shape[0])
 
 
 def _spelled(blocks: Iterable[tuple[str | Names, int]]) -> Iterator[str]:

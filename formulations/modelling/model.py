@@ -1,4 +1,4 @@
-"""A mixed-integer program in sparse arrays, tied to no solver."""
+"""A model as solvers and files take it: with a constant, names and hints."""
 
 from __future__ import annotations
 
@@ -6,12 +6,13 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import compress
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, Self, TypeAlias
 
 import numpy as np
 from scipy import sparse
 
 from gftpl_mip.arithmetic.arrays import Bools, Floats, Ints
+from gftpl_mip.arithmetic.linear import Linear
 from gftpl_mip.processes.deadline import checkpoint
 
 Advice: TypeAlias = Literal["none", "branch", "cut", "search"]
@@ -23,21 +24,14 @@ Names: TypeAlias = Callable[[], Iterable[str]]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Model:
+class Model(Linear):
     """Maximise `objective @ x + constant` with `row_lower ≤ matrix @ x ≤ row_upper`, `lower ≤ x ≤ upper`.
 
     This is what a `Solver` is given. `matrix` is a sparse array, and `integer` marks the columns that must be whole. A
     solver may ignore the other fields, which are names and hints.
     """
 
-    objective: Floats
     constant: float
-    matrix: sparse.csr_array
-    row_lower: Floats
-    row_upper: Floats
-    lower: Floats
-    upper: Floats
-    integer: Bools
     implied_integer: Bools
     """Continuous columns that can be made integer without changing the optimum."""
     lazy: Bools
@@ -96,15 +90,8 @@ class Model:
         rows = self.matrix @ values
         return np.asarray(np.minimum(rows - self.row_lower, self.row_upper - rows))
 
-    def only_rows(self, kept: Bools) -> Model:
-        return replace(
-            self,
-            matrix=self.matrix[kept],
-            row_lower=self.row_lower[kept],
-            row_upper=self.row_upper[kept],
-            lazy=self.lazy[kept],
-            row_names=lambda: compress(self.row_names(), kept),
-        )
+    def rows(self, kept: Bools) -> Self:
+        return replace(super().rows(kept), lazy=self.lazy[kept], row_names=lambda: compress(self.row_names(), kept))
 
     def with_row(self, name: str, columns: Ints, coefficients: Floats, lower: float, upper: float) -> Model:
         row = sparse.csr_array((coefficients, (np.zeros_like(columns), columns)), shape=(1, len(self.objective)))

@@ -94,7 +94,7 @@ def solve_program(
         held_back = _still_slack(model, held_back, values, 1)
         listener = partial(_report_interim, attempt, program) if is_watched(attempt.problem, attempt.history) else None
         limited = replace(options, time_limit=deadline.remaining, listener=listener)
-        result = solve_model(solver, model.only_rows(~held_back), limited, values)
+        result = solve_model(solver, model.rows(~held_back), limited, values)
         attempt.solver_calls += 1
         if result.values is not None:
             attempt.offer(found := program.decode(result.values))

@@ -68,7 +68,7 @@ def test_infeasibility_and_a_column_in_no_row(name):
     model = knapsack()
     impossible = model.with_row("all", np.arange(3), np.ones(3), 3, np.inf)
     assert solve_model(find_solver(name), impossible, SolverOptions()).status == "infeasible"
-    loose = replace(model, objective=np.array([1.0, 0, -1])).only_rows(np.zeros(1, dtype=bool))
+    loose = replace(model, objective=np.array([1.0, 0, -1])).rows(np.zeros(1, dtype=bool))
     assert solve_model(find_solver(name), loose, SolverOptions()).bound == approx(1)
 
 

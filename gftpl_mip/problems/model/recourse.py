@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Floats, Ints
-from gftpl_mip.arithmetic.linear import Cut, Linear, Prices
+from gftpl_mip.arithmetic.linear import Linear
 from gftpl_mip.errors import warn
+from gftpl_mip.problems.model.duals import Cut, Prices, cut_from
 from gftpl_mip.problems.model.refining import Answer, relaxation
 from gftpl_mip.problems.model.scaling import capped, finest_cost, heeded, in_sight
 from gftpl_mip.problems.model.solving import optimum
@@ -106,7 +107,7 @@ class Recourse:
         middle = (self.linear.lower[: self.count] + self.linear.upper[: self.count]) / 2
         for point in (decided + _STEP * np.sign(middle - decided), decided):
             if (found := relaxation(self._after(point))).status == "optimal":
-                return self.linear.cut(found.prices, self.count)
+                return cut_from(self.linear, found.prices, self.count)
         return None
 
     def feasibility_cut_at(self, decided: Ints) -> Cut:
@@ -125,7 +126,7 @@ class Recourse:
         """From the prices of a model that begins with the same rows."""
         rows = len(model.row_lower)
         prices = solved.prices if solved.status == "optimal" else Prices.none(rows)
-        return model.cut(prices._replace(layers=prices.layers[:, :rows]), self.count)
+        return cut_from(model, prices._replace(layers=prices.layers[:, :rows]), self.count)
 
     @cached_property
     def ends(self) -> Floats:

@@ -14,8 +14,9 @@ from scipy import sparse
 
 from gftpl_mip.arithmetic import exact
 from gftpl_mip.arithmetic.arrays import Bools, Floats
-from gftpl_mip.arithmetic.linear import Linear, Prices
+from gftpl_mip.arithmetic.linear import Linear
 from gftpl_mip.arithmetic.precision import EPSILON
+from gftpl_mip.problems.model.duals import Prices, reduced_gains, usable
 from gftpl_mip.problems.model.highs import Claim, Status, linear_program
 from gftpl_mip.problems.model.scaling import Scaling
 from gftpl_mip.processes.deadline import checkpoint, seconds_left
@@ -128,8 +129,8 @@ class _Refinement:
     def _faults(self) -> _Faults:
         """The prices' bound exceeds the point's value by each gain times the distance that it could still be earned."""
         model, values = self._model, self._values
-        self._layers = model.usable(self._layers)
-        prices, gains = self._prices(), model.gains(self._layers)
+        self._layers = usable(model, self._layers)
+        prices, gains = self._prices(), reduced_gains(model, self._layers)
         (above, below), sizes = model.room(values), model.row_sizes(values)
         row_slack = np.minimum(self._tolerance * sizes, _TYPED_AT_MOST) + 2 * EPSILON * sizes
         misses = -np.minimum(above, below)
@@ -160,7 +161,7 @@ class _Refinement:
         zoom = 1.0 if faults.overlooked else 2.0 ** -math.frexp(faults.misplaced)[1]
         down = zoom * np.append((self._values - model.lower)[free], above)
         up = zoom * np.append((model.upper - self._values)[free], below)
-        rates = np.append(model.gains(self._layers)[free], self._prices())
+        rates = np.append(reduced_gains(model, self._layers)[free], self._prices())
         rates[np.abs(rates) <= self._noise] = 0.0
         if faults.overlooked:
             rates = np.clip(rates, -_FAR * faults.overlooked, _FAR * faults.overlooked)

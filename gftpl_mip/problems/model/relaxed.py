@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Floats, add_up
-from gftpl_mip.arithmetic.linear import Cut, Prices
 from gftpl_mip.arithmetic.precision import summing_error
 from gftpl_mip.problems.model.bonus import Bits
 from gftpl_mip.problems.model.decisions import Decisions
+from gftpl_mip.problems.model.duals import Cut, Prices, cut_from, reduced_gains
 from gftpl_mip.problems.model.refining import relaxation
 from gftpl_mip.problems.model.totals import Totals
 from gftpl_mip.processes.deadline import Deadline
@@ -31,10 +31,10 @@ def relax(decisions: Decisions, bits: Bits, totals: Totals) -> Relaxed:
         values, prices = np.where(above.slope > 0, model.upper, model.lower), Prices.none(len(model.row_lower))
         if len(model.row_lower) and (found := relaxation(model)).status == "optimal":
             values, prices = found.values, found.prices
-    bound = above.constant + model.cut(prices).constant
+    bound = above.constant + cut_from(model, prices).constant
     reach = np.maximum(-model.lower, model.upper)
     error = summing_error(totals.size + abs(above.constant) + np.abs(above.slope) @ reach, len(totals.recourses))
-    return Relaxed(bound + error, values, model.gains(prices.layers))
+    return Relaxed(bound + error, values, reduced_gains(model, prices.layers))
 
 
 def _linear_bound(decisions: Decisions, bits: Bits, totals: Totals) -> Cut:

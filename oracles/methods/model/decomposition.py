@@ -14,7 +14,6 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Floats, Ints
-from gftpl_mip.arithmetic.linear import Cut
 from gftpl_mip.arithmetic.precision import summing_error
 from gftpl_mip.game.grid import choices_at, rough_size
 from gftpl_mip.game.history import History
@@ -23,6 +22,7 @@ from gftpl_mip.game.solution import Solution
 from gftpl_mip.oracles.proof.program_solver import Attempt
 from gftpl_mip.oracles.proof.verdict import scored
 from gftpl_mip.problems.model import ModelProblem
+from gftpl_mip.problems.model.duals import Cut
 from gftpl_mip.problems.model.recourse import Recourse
 from gftpl_mip.processes.deadline import Deadline, checkpoint
 
