@@ -11,6 +11,7 @@ import numpy as np
 from gftpl_mip.arithmetic.arrays import Floats
 from gftpl_mip.arithmetic.precision import EPSILON
 from gftpl_mip.game.history import History
+from gftpl_mip.game.methods import Method
 from gftpl_mip.game.problem import AnyProblem, ability
 
 
@@ -68,4 +69,12 @@ def ceiling(
 
     `start` is an earlier ceiling on a like history, such as a shorter one. It only saves passes.
     """
-    return Ceiling(problem.upper_bound(history))
+    return by_passes(problem, history, passes, target, start) or Ceiling(problem.upper_bound(history))
+
+
+@Method
+def by_passes(
+    problem: AnyProblem, history: History[Any], passes: int, target: float, start: Ceiling | None
+) -> Ceiling | None:
+    """The `ceiling` of a problem that has a relaxation for this instance."""
+    return None

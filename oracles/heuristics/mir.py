@@ -12,10 +12,10 @@ from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.limits import MAX_STATES, require_at_most
 from gftpl_mip.oracles.heuristics._base import Approximation
 from gftpl_mip.oracles.methods.allocation.recursion import splits, with_bidder
+from gftpl_mip.oracles.methods.allocation.whole_bundles import AllocationRange
 from gftpl_mip.problems.allocation import Allocation
 from gftpl_mip.problems.allocation.curves import Curves
 from gftpl_mip.problems.allocation.rules import Shares
-from gftpl_mip.problems.allocation.whole_bundles import AllocationRange
 
 
 class MaximalInRange(Approximation):

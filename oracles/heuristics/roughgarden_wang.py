@@ -9,9 +9,9 @@ from gftpl_mip.game.catalogue import first_best
 from gftpl_mip.game.history import History
 from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.oracles.heuristics._base import Approximation
+from gftpl_mip.oracles.methods.reserves.surrogate import RelaxedReserves
 from gftpl_mip.problems.auctions.actions import PriceVector
 from gftpl_mip.problems.reserves import Reserves
-from gftpl_mip.problems.reserves.relaxed import RelaxedReserves
 
 
 class RoughgardenWang(Approximation):

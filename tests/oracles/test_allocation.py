@@ -3,7 +3,7 @@ import pytest
 from pytest import approx
 
 import gftpl_mip as g
-from gftpl_mip.problems.allocation.whole_bundles import AllocationRange
+from gftpl_mip.oracles.methods.allocation.whole_bundles import AllocationRange
 
 
 def wide_demands(rng, names, units):

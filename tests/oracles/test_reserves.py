@@ -2,7 +2,7 @@ import pytest
 from pytest import approx
 
 import gftpl_mip as g
-from gftpl_mip.problems.reserves.relaxed import RelaxedReserves
+from gftpl_mip.oracles.methods.reserves.surrogate import RelaxedReserves
 from tests.cases import case, optimum
 
 

@@ -1,7 +1,7 @@
 import pytest
 
 import gftpl_mip as g
-from gftpl_mip.problems.allocation.whole_bundles import AllocationRange
+from gftpl_mip.oracles.methods.allocation.whole_bundles import AllocationRange
 
 
 @pytest.mark.parametrize("units", [3, 8, 11, 23])

@@ -7,10 +7,11 @@ import pytest
 
 import gftpl_mip as g
 from gftpl_mip.compiling.kernel import Kernel
-from gftpl_mip.problems.reserves import blocks
-from gftpl_mip.problems.reserves.ascent import Mix, ascend
-from gftpl_mip.problems.reserves.kernels import revenues, sweep_all
-from gftpl_mip.problems.reserves.relaxation import Relaxation
+from gftpl_mip.oracles.methods.reserves import blocks
+from gftpl_mip.oracles.methods.reserves.ascent import Mix, ascend
+from gftpl_mip.oracles.methods.reserves.relaxation import Relaxation
+from gftpl_mip.oracles.methods.reserves.sweeps import sweep_all
+from gftpl_mip.problems.reserves.kernels import revenues
 from tests import cases, rules
 
 VARIANTS = ["reserves", "two-units", "three-units", "groups", "crowd"]
@@ -36,7 +37,7 @@ def test_a_ceiling_lies_above_every_choice_in_its_box_from_any_mix(variant):
         values = exact_values(problem, history, problem.box)
         whole = np.zeros(len(problem.shape), np.int64), np.array(problem.shape) - 1
         for lowest, highest in (whole, random_ends(problem, rng), random_ends(problem, rng)):
-            relaxation = Relaxation(problem.blocks(history), lowest, highest)
+            relaxation = Relaxation(blocks.blocks_of(problem, history), lowest, highest)
             ladders = np.sort(rng.random(relaxation.inside.shape) ** rng.choice([0.3, 1, 3]))
             start = Mix(ladders, np.zeros_like(ladders), float(rng.choice([0.01, 0.3, 2])))
             for passes in (1, 12):
@@ -49,7 +50,9 @@ def test_a_ceiling_lies_above_every_choice_in_its_box_from_any_mix(variant):
 def test_the_relaxation_is_exact_at_whole_choices(variant):
     for seed in range(14):
         problem, history = cases.case(variant, seed)
-        relaxation = Relaxation(problem.blocks(history), np.zeros(len(problem.shape), int), np.array(problem.shape) - 1)
+        relaxation = Relaxation(
+            blocks.blocks_of(problem, history), np.zeros(len(problem.shape), int), np.array(problem.shape) - 1
+        )
         for choice in problem.sample(4, np.random.default_rng(seed)):
             ladders = (np.arange(max(problem.shape)) >= choice[:, None]).astype(float)
             value = float(rules.value(problem, problem.decode(choice), history))
@@ -102,7 +105,7 @@ def test_the_scoring_kernels_follow_the_rules(variant):
         reserves = problem.price_at(np.arange(len(choice)), choice)
         value = float(rules.value(problem, problem.decode(choice), history))
         assert history.weights @ revenues(problem.bids(history), reserves, problem.units) == pytest.approx(value)
-        for axis, row in enumerate(sweep_all(problem.blocks(history), choice)):
+        for axis, row in enumerate(sweep_all(blocks.blocks_of(problem, history), choice)):
             box = [range(problem.shape[axis]) if at == axis else [option] for at, option in enumerate(choice)]
             values = np.array(list(exact_values(problem, history, box).values()), dtype=float)
             assert row[: len(values)] - row[choice[axis]] == pytest.approx(values - value, abs=1e-9)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import gftpl_mip as g
-from gftpl_mip.problems.reserves.relaxed import RelaxedReserves
+from gftpl_mip.oracles.methods.reserves.surrogate import RelaxedReserves
 
 
 def test_bidders_who_never_meet_are_split():

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import math
 from typing import Self
 
 import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Floats, Ints
-from gftpl_mip.game.ceiling import Ceiling
-from gftpl_mip.game.grid import Box, Choice, box_ends
+from gftpl_mip.game.grid import Box, Choice
 from gftpl_mip.game.history import History
 from gftpl_mip.problems.auctions.actions import PriceVector, price_vector
 from gftpl_mip.problems.auctions.bids import Auction, Bids, bids_of, pack
@@ -18,17 +16,12 @@ from gftpl_mip.problems.auctions.components import component_labels, grouped
 from gftpl_mip.problems.auctions.priced import paid_above
 from gftpl_mip.problems.auctions.tally import PriceBoard, Tally
 from gftpl_mip.problems.reserves import tables
-from gftpl_mip.problems.reserves.ascent import Mix, ascend
-from gftpl_mip.problems.reserves.blocks import Blocks
 from gftpl_mip.problems.reserves.kernels import revenues
-from gftpl_mip.problems.reserves.relaxation import Relaxation
 from gftpl_mip.problems.reserves.rules import ReserveRules
 from gftpl_mip.problems.reserves.sweep import Sweeper
 from gftpl_mip.problems.reserves.tally import ReserveTally
 
 _BIDS_TO_COMPILE = 3_000_000  # numpy scores fewer before numba has loaded
-_MOST_LEVELS = 50_000_000  # in the one table of names by the prices of all lists
-_MOST_ENTRIES = 2_000_000  # in a table of names by prices, of which each pass makes a few
 
 
 class Reserves(ReserveRules):
@@ -91,29 +84,6 @@ class Reserves(ReserveRules):
             reached = [self._highest_price(name, bid) for bid, name in pairs]
             return weight * sum(max(losing, price) for price in sorted(reached)[-self.units :])
         return self._decomposed_bound(self.bids(history), history.weights)
-
-    @property
-    def relaxable(self) -> bool:
-        """Whether passes over the log give a bound. A subclass may have changed the rules, so it has none."""
-        names, longest = len(self.shape), max(self.shape, default=0)
-        fits = 0 < names * longest <= _MOST_ENTRIES and names * len(self.all_prices) <= _MOST_LEVELS
-        return type(self) is Reserves and fits
-
-    def blocks(self, history: History[Auction]) -> Blocks:
-        return history.memo(
-            ("blocks", self), lambda: Blocks.of(self.lists, self.units, self.bids(history), history.weights)
-        )
-
-    def ceiling(
-        self, history: History[Auction], *, passes: int = 30, target: float = -math.inf, start: Ceiling | None = None
-    ) -> Ceiling:
-        if not self.relaxable:
-            return Ceiling(self.upper_bound(history))
-        relaxation = Relaxation(self.blocks(history), *box_ends(self.box))
-        earlier = None if start is None else start.state
-        fits = isinstance(earlier, Mix) and earlier.at_most.shape == relaxation.inside.shape
-        mix = earlier.softened(least=0.02) if earlier and fits else Mix.spread(relaxation)
-        return ascend(relaxation, mix, passes, lambda bound, _: bound <= target)
 
     def _highest_price(self, name: str, bid: float) -> float:
         prices = self.lists[self.axis_of[name]]

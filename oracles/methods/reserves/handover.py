@@ -11,10 +11,11 @@ from gftpl_mip.arithmetic.arrays import Ints
 from gftpl_mip.game.grid import Box
 from gftpl_mip.game.history import History
 from gftpl_mip.game.problem import AnyProblem
+from gftpl_mip.oracles.methods.reserves.blocks import relaxable
+from gftpl_mip.oracles.methods.reserves.relaxation import Relaxation
 from gftpl_mip.oracles.methods.reserves.tree import Tree
 from gftpl_mip.oracles.proof.program_solver import Attempt
 from gftpl_mip.problems.reserves import Reserves
-from gftpl_mip.problems.reserves.relaxation import Relaxation
 from gftpl_mip.processes.deadline import Deadline
 
 _WORTH_LOADING = 1500  # bids in contested auctions, for one unit and ten names; a solver is done with fewer sooner
@@ -23,7 +24,7 @@ _BOXES_FOR_EACH_BID = 4
 
 
 def worth_branching(problem: AnyProblem, history: History[Any]) -> bool:
-    if not (isinstance(problem, Reserves) and problem.relaxable):
+    if not (isinstance(problem, Reserves) and relaxable(problem)):
         return False
     sizes = np.diff(problem.bids(history).starts)
     hardness = min(problem.units, 3) * min(max(len(problem.names), 5), 10) / 10

@@ -5,12 +5,14 @@ import numpy as np
 from gftpl_mip.arithmetic.arrays import Ints
 from gftpl_mip.game.history import History
 from gftpl_mip.game.progress import report
+from gftpl_mip.oracles.methods.reserves.blocks import blocks_of, relaxable
+from gftpl_mip.oracles.methods.reserves.sweeps import sweep_all
 from gftpl_mip.oracles.search.grid_moves import climb_axes
 from gftpl_mip.oracles.search.moves import LEAST_GAIN, climb
 from gftpl_mip.problems.auctions.actions import PriceVector
 from gftpl_mip.problems.auctions.bids import Auction
 from gftpl_mip.problems.reserves import Reserves
-from gftpl_mip.problems.reserves.kernels import revenues, sweep_all
+from gftpl_mip.problems.reserves.kernels import revenues
 from gftpl_mip.processes.deadline import Deadline
 
 _MANY_BIDS = 100_000  # with fewer, a climb by numpy is over before numba has loaded
@@ -20,7 +22,7 @@ _MANY_BIDS = 100_000  # with fewer, a climb by numpy is over before numba has lo
 def climb_reserves(
     problem: Reserves, history: History[Auction], action: PriceVector, deadline: Deadline
 ) -> PriceVector:
-    if not problem.relaxable or len(problem.bids(history).axes) < _MANY_BIDS:
+    if not relaxable(problem) or len(problem.bids(history).axes) < _MANY_BIDS:
         found: PriceVector = climb_axes(problem, history, action, deadline)
         return found
     return problem.decode(climb_together(problem, history, np.array(problem.encode(action)), deadline)[0].tolist())
@@ -38,7 +40,7 @@ def climb_together(
     value, axes = earned(problem, history, choice), np.arange(len(choice))
     missing = np.arange(max(problem.shape)) >= np.array(problem.shape)[:, None]
     while not deadline.passed:
-        if (swept := deadline.attempt(sweep_all, problem.blocks(history), choice)) is None:
+        if (swept := deadline.attempt(sweep_all, blocks_of(problem, history), choice)) is None:
             break
         values = np.where(missing, -np.inf, swept)
         best = values.argmax(axis=1)

@@ -8,9 +8,9 @@ import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Bools, Floats, Ints
 from gftpl_mip.game.ceiling import Ceiling
-from gftpl_mip.problems.reserves.ascent import Mix, ascend
-from gftpl_mip.problems.reserves.blocks import Blocks
-from gftpl_mip.problems.reserves.relaxation import Relaxation
+from gftpl_mip.oracles.methods.reserves.ascent import Mix, ascend
+from gftpl_mip.oracles.methods.reserves.blocks import Blocks
+from gftpl_mip.oracles.methods.reserves.relaxation import Relaxation
 
 _FIRST_PASSES, _FIRST_SLACK = 60, 0.05
 _PASSES, _SLACK = 14, 0.4  # slack: the share of its lead over the cutoff that a bound may owe to too few passes

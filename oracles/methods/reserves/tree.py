@@ -13,11 +13,12 @@ from gftpl_mip.arithmetic.precision import summing_error
 from gftpl_mip.compiling.kernel import usable_cores
 from gftpl_mip.game.grid import box_ends
 from gftpl_mip.game.progress import report
+from gftpl_mip.oracles.methods.reserves.ascent import Mix
+from gftpl_mip.oracles.methods.reserves.blocks import blocks_of
 from gftpl_mip.oracles.methods.reserves.moves import climb_together, earned
 from gftpl_mip.oracles.methods.reserves.nodes import Node, Visit, visit
 from gftpl_mip.oracles.proof.program_solver import Attempt
 from gftpl_mip.problems.reserves import Reserves
-from gftpl_mip.problems.reserves.ascent import Mix
 from gftpl_mip.processes.deadline import Deadline
 
 _LARGEST_BATCH = 16
@@ -35,7 +36,7 @@ class Tree:
 
     def __init__(self, problem: Reserves, attempt: Attempt, allowed: Callable[[float], float]) -> None:
         self._problem, self._attempt, self._allowed = problem, attempt, allowed
-        self.log, self._arrivals = problem.blocks(attempt.history), itertools.count()
+        self.log, self._arrivals = blocks_of(problem, attempt.history), itertools.count()
         self._open = [(-math.inf, -1, Node(math.inf, *box_ends(problem.box)))]
         self._first_start: Mix | None = None
         self._error, self._abandoned = 0.0, False

@@ -11,10 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gftpl_mip.arithmetic.arrays import Floats, Ints
-from gftpl_mip.problems.auctions.bids import Bids
+from gftpl_mip.game.history import History
+from gftpl_mip.problems.auctions.bids import Auction, Bids
+from gftpl_mip.problems.reserves import Reserves
 
 FLAT, SLOPE = 0, 1
 _BLOCK = 8192  # auctions added up at a time, so that rounding errors stay small however long the log is
+_MOST_LEVELS = 50_000_000  # in the one table of names by the prices of all lists
+_MOST_ENTRIES = 2_000_000  # in a table of names by prices, of which each pass makes a few
 
 
 class Rows(NamedTuple):
@@ -61,3 +65,16 @@ def table_of(sums: Floats, prices: Floats) -> Floats:
     above = sums[:, :0:-1, : SLOPE + 1].cumsum(axis=1)[:, ::-1]
     table: Floats = above[..., FLAT] + above[..., SLOPE] * prices
     return table
+
+
+def relaxable(problem: Reserves) -> bool:
+    """Whether passes over the log give a bound. A subclass may have changed the rules, so it has none."""
+    names, longest = len(problem.shape), max(problem.shape, default=0)
+    fits = 0 < names * longest <= _MOST_ENTRIES and names * len(problem.all_prices) <= _MOST_LEVELS
+    return type(problem) is Reserves and fits
+
+
+def blocks_of(problem: Reserves, history: History[Auction]) -> Blocks:
+    return history.memo(
+        ("blocks", problem), lambda: Blocks.of(problem.lists, problem.units, problem.bids(history), history.weights)
+    )

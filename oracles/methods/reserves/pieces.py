@@ -8,7 +8,7 @@ import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Floats
 from gftpl_mip.compiling.kernel import Kernel
-from gftpl_mip.problems.reserves.blocks import FLAT, SLOPE, Lists, Rows
+from gftpl_mip.oracles.methods.reserves.blocks import FLAT, SLOPE, Lists, Rows
 
 BEND = 2
 """A third entry of `sums`, and no part of the function: how fast the function changes with the chance of that level."""

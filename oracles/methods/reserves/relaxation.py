@@ -6,10 +6,10 @@ import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Floats, Ints
 from gftpl_mip.arithmetic.precision import EPSILON
-from gftpl_mip.problems.reserves import pieces
-from gftpl_mip.problems.reserves.blocks import Blocks, Rows, table_of
-from gftpl_mip.problems.reserves.contested import DEPTH, keep_contested
-from gftpl_mip.problems.reserves.pieces import BEND, CHANCE, PRICE
+from gftpl_mip.oracles.methods.reserves import pieces
+from gftpl_mip.oracles.methods.reserves.blocks import Blocks, Rows, table_of
+from gftpl_mip.oracles.methods.reserves.contested import DEPTH, keep_contested
+from gftpl_mip.oracles.methods.reserves.pieces import BEND, CHANCE, PRICE
 from gftpl_mip.processes.deadline import checkpoint
 
 

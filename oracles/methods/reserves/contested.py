@@ -4,7 +4,7 @@ import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Floats, Ints
 from gftpl_mip.compiling.kernel import Kernel
-from gftpl_mip.problems.reserves.blocks import FLAT, SLOPE, Lists, Rows
+from gftpl_mip.oracles.methods.reserves.blocks import FLAT, SLOPE, Lists, Rows
 
 DEPTH = 10
 """Bids kept below the winners. Further down, every unit is taken to sell, which can only raise the bound."""
