@@ -116,9 +116,10 @@ def _report_interim(attempt: Attempt, program: Program, result: SolverResult) ->
     """What a solver has on the way goes only to those who watch, so that watching does not steer the search."""
     if result.values is not None:
         report(attempt.problem, attempt.history, program.decode(result.values))
-    if result.bound is not None and result.bound >= attempt.value and program.fits_solvers and not program.drops_found:
+    if result.bound is not None and program.fits_solvers and not program.drops_found:
         raised = result.bound + precision_of(program, attempt.value).below
-        report(attempt.problem, attempt.history, bound=max(raised, attempt.elsewhere))
+        if raised >= attempt.value:
+            report(attempt.problem, attempt.history, bound=max(raised, attempt.elsewhere))
 
 
 def _still_slack(model: Model, held_back: Bools, values: Floats | None, room: float) -> Bools:
