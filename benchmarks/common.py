@@ -5,12 +5,9 @@ import json
 import os
 import subprocess
 import sys
-import tempfile
-import threading
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from concurrent.futures import ProcessPoolExecutor
-from contextlib import contextmanager
 from multiprocessing import get_context
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -35,40 +32,19 @@ class Run(NamedTuple):
         return json.loads(self.output)
 
 
-def gftpl(*arguments: object, checkout: Path | None = None, patience: float | None = None) -> Run:
-    """Run the command in a process of its own. Text is split at spaces; paths are kept whole.
-
-    It runs in the folder `checkout`, and so with the code there, if that is given. Paths must then be absolute.
-    After `patience` seconds it is stopped, and `subprocess.TimeoutExpired` is raised.
-    """
+def gftpl(*arguments: object) -> Run:
+    """Run the command in a process of its own. Text is split at spaces; paths are kept whole."""
     words = [word for one in arguments for word in (one.split() if isinstance(one, str) else [str(one)])]
     started = time.perf_counter()
     command = [sys.executable, "-W", "ignore", "-m", "gftpl_mip", *words]
-    with subprocess.Popen(
-        command, cwd=checkout, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
-    ) as process:
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as process:
         assert process.stdout is not None
-        timer = threading.Timer(patience or threading.TIMEOUT_MAX, process.terminate)
-        timer.daemon = True
-        timer.start()
         output = process.stdout.read()
-        timer.cancel()
         _, status, usage = os.wait4(process.pid, 0)
-    if status and patience and time.perf_counter() - started >= patience:
-        raise subprocess.TimeoutExpired(command, patience)
     if status:
         raise SystemExit(f"This failed: gftpl {' '.join(words)}")
     megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
     return Run(output, time.perf_counter() - started, megabytes, usage.ru_utime + usage.ru_stime)
-
-
-@contextmanager
-def checked_out(commit: str) -> Iterator[Path]:
-    """A temporary folder with the code of an earlier commit."""
-    with tempfile.TemporaryDirectory() as folder:
-        archive = subprocess.check_output(["git", "archive", commit], cwd=Path(__file__).parent.parent)
-        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
-        yield Path(folder)
 
 
 def large_log(folder: Path, auctions: int) -> Path:

@@ -1,50 +1,58 @@
-"""`gftpl learn` on large logs, beside an earlier commit. Times are for the rounds, without the solve in hindsight."""
+"""`gftpl learn` on large logs, beside a script that follows the best single reserve so far."""
 
-import subprocess
 import tempfile
+import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks.common import checked_out, gftpl, large_log, parser, print_table
+import numpy as np
 
-_GRID = "--grid 20 --max-price 1"
-_RUNS: list[tuple[str, str | int, str, str]] = [  # name, file or number of auctions, options, target
-    ("10 × 1,000", "synthetic/thick-10x1000.csv", _GRID, "10 s"),
-    ("20 × 2,000", "synthetic/thick-20x2000.csv", _GRID, "10 s"),
-    ("eBay, a reserve for each of 1,752 bidders", "real/ebay-palm.csv", "--grid 30 --max-price 300", "15 s"),
-    ("20 × 10,000", 10_000, _GRID, ""),
-    ("20 × 100,000", 100_000, _GRID, "60 s, and 12 times the row above"),
-    ("20 × 1,000,000", 1_000_000, _GRID, ""),
-    ("20 × 100,000, `--oracle local-search`", 100_000, f"{_GRID} --oracle local-search", ""),
+import gftpl_mip as g
+from benchmarks.common import gftpl, large_log, parser, print_table
+
+_RUNS: list[tuple[str, str | int, int, int]] = [  # name, file or number of auctions, prices, the highest
+    ("10 × 1,000", "synthetic/thick-10x1000.csv", 20, 1),
+    ("20 × 2,000", "synthetic/thick-20x2000.csv", 20, 1),
+    ("100 × 5,000, about 4 bids each", "synthetic/thin-100x5000.csv", 20, 1),
+    ("eBay, a reserve for each of 1,752 bidders", "real/ebay-palm.csv", 30, 300),
+    ("20 × 10,000", 10_000, 20, 1),
+    ("20 × 100,000", 100_000, 20, 1),
+    ("20 × 1,000,000", 1_000_000, 20, 1),
 ]
 
 
-def earlier_time(command: tuple[object, ...], earlier: Path, patience: float) -> str:
-    try:
-        result = gftpl(*command, checkout=earlier, patience=patience).result
-    except subprocess.TimeoutExpired:
-        return f"over {patience:.0f} s"
-    return f"{result['seconds']:.1f} s, guarantee {'on' if result['guarantee'] else 'off'}"
+def one_reserve(file: Path, grid: int, top: int) -> tuple[float, float]:
+    """What the script earns, and its seconds after reading."""
+    prices = np.array(g.price_grid(grid, top))
+    auctions, started = g.read_reserves(file, prices=prices.tolist())[1].observations, time.perf_counter()
+    second, first = np.array([sorted([0.0, 0.0, *bids.values()])[-2:] for bids in auctions]).T[:, :, None]
+    paid = np.maximum(second, prices) * (prices <= first)
+    leaders = (paid.cumsum(axis=0) - paid).argmax(axis=1)
+    return float(paid[np.arange(len(paid)), leaders].sum()), time.perf_counter() - started
 
 
-def measured(data: Path, only: str, earlier: Path, folder: Path, patience: float) -> Iterator[tuple[str, ...]]:
-    for name, source, options, target in _RUNS:
+def measured(data: Path, only: str, folder: Path) -> Iterator[tuple[str, ...]]:
+    for name, source, grid, top in _RUNS:
         if only in name:
-            file = data.resolve() / source if isinstance(source, str) else large_log(folder, source)
-            command = "learn reserves", file, options, "--json"
-            now = gftpl(*command, "--time-limit 2").result  # the limit cuts the solve in hindsight short
-            outcome = f"{now['seconds']:.1f} s, guarantee {'on' if now['guarantee'] else 'off'}"
-            yield name, outcome, str(now["solver_calls"]), earlier_time(command, earlier, patience), target
+            file = data / source if isinstance(source, str) else large_log(folder, source)
+            options = f"--grid {grid} --max-price {top} --json --time-limit 2"  # it cuts the solve in hindsight short
+            ours, (earned, seconds) = gftpl("learn reserves", file, options).result, one_reserve(file, grid, top)
+            gains = (f"{one / ours['baselines']['no reserve'] - 1:+.2%}" for one in (ours["payoff"], earned))
+            yield (
+                name,
+                next(gains),
+                f"{ours['seconds']:.1f}",
+                f"{ours['certificate_share']:.1%}",
+                next(gains),
+                f"{seconds:.2f}",
+            )
 
 
 def main() -> None:
-    options = parser(__doc__)
-    options.add_argument("--commit", default="d12914a", help="the commit to compare with")
-    options.add_argument("--patience", type=float, default=60, help="seconds after which that commit is stopped")
-    arguments = options.parse_args()
-    headings = ["bidders × auctions", "now", "solver calls", arguments.commit, "target"]
-    with checked_out(arguments.commit) as earlier, tempfile.TemporaryDirectory() as folder:
-        print_table(headings, measured(arguments.data, arguments.only, earlier, Path(folder), arguments.patience))
+    arguments = parser(__doc__).parse_args()
+    headings = ["bidders × auctions", "gain", "seconds", "certificate", "the script's gain", "its seconds"]
+    with tempfile.TemporaryDirectory() as folder:
+        print_table(headings, measured(arguments.data, arguments.only, Path(folder)))
 
 
 if __name__ == "__main__":

@@ -81,7 +81,9 @@ def entries(folder: Path) -> Iterator[tuple[str, Callable[[], list[str]]]]:
     for name in ("sslp_5_25_50", "sslp_15_45_5"):
         make = partial(servers, folder, name)
         yield f"{name}, solve", partial(offline, make, "auto")
-        yield f"{name}, joined in SCIP", partial(offline, make, "mip", formulation="strong", time_limit=60)
+        for solver in ("highs", "scip"):
+            joined = partial(offline, make, "mip", solver=solver, formulation="strong", time_limit=60)
+            yield f"{name}, joined in {solver}", joined
     yield "sslp_5_25_50, learn 1,000", partial(online, partial(servers, folder, "sslp_5_25_50", 1000), "auto")
 
 

@@ -6,6 +6,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks.common import gftpl, parser, print_table
+from benchmarks.peers import best_peer
+
+_PEER_SECONDS = 20
 
 UNIT = "--max-price 1 --grid"
 BOTH, DEFAULT = ("auto", "mip"), ("auto",)
@@ -52,19 +55,15 @@ def rows(data: Path, only: str, saved: Path) -> Iterator[list[object]]:
             agrees &= run.result["status"] == "optimal" and math.isclose(scored, run.result["value"], rel_tol=1e-9)
             agrees &= math.isclose(scored, known, rel_tol=1e-5 if "unit-demand" in file else 1e-6)
             times.append(f"{run.result['seconds']:.2f} ({run.result['oracle']})")
-        yield [
-            Path(file).stem,
-            known,
-            f"{scored:.10g}",
-            "yes" if agrees else "NO",
-            times[0],
-            "".join(times[1:]).split(" ")[0],
-        ]
+        peer = best_peer(problem, data / file, options, limit=_PEER_SECONDS, ours=scored)
+        with_mip = "".join(times[1:]).split(" ")[0]
+        yield [Path(file).stem, known, f"{scored:.10g}", "yes" if agrees else "NO", times[0], with_mip, peer]
 
 
 def main() -> None:
     arguments = parser(__doc__).parse_args()
     headings = ["instance", "known optimum", "found", "proven and rescored", "seconds, default", "seconds, `mip`"]
+    headings.append("exported model")
     with tempfile.TemporaryDirectory() as folder:
         print_table(headings, rows(arguments.data, arguments.only, Path(folder, "answer.json")))
 
