@@ -11,14 +11,16 @@ from gftpl_mip.game.oracle import BaseOracle
 from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.game.solution import Solution
 from gftpl_mip.oracles.auto_online import AutoOnline
-from gftpl_mip.oracles.exhaustive.effort import table_seconds
+from gftpl_mip.oracles.exhaustive.table import table_seconds
 from gftpl_mip.oracles.exhaustive.without_solver import without_solver
 from gftpl_mip.oracles.heuristics.local_search import LocalSearch
 from gftpl_mip.oracles.mip import MipOracle
+from gftpl_mip.oracles.mixed_integer.part import branches, solve_part
+from gftpl_mip.oracles.mixed_integer.task import Task
 from gftpl_mip.oracles.proof.verdict import best_of_table
-from gftpl_mip.oracles.scheduling.general import mip_and_search, search_alone
 from gftpl_mip.oracles.scheduling.parts import solve_in_parts
-from gftpl_mip.oracles.scheduling.strategy import Task, by_strategy
+from gftpl_mip.oracles.scheduling.strategy import by_strategy
+from gftpl_mip.oracles.scheduling.with_search import mip_and_search, search_alone
 from gftpl_mip.oracles.table import TableOracle
 from gftpl_mip.processes.deadline import Deadline, checked_time_limit
 
@@ -56,17 +58,15 @@ class AutoOracle(BaseOracle):
     def search(self, problem: AnyProblem, history: History[Any], tolerance: float) -> Solution[Any]:
         deadline = Deadline(self.seconds_allowed)
         quick = deadline.share(0.8).attempt(without_solver, problem, history, _QUICK_SECONDS)
-        return quick or solve_in_parts(problem, history, deadline, tolerance, self._solve_part)
+        return quick or solve_in_parts(Task(problem, history, deadline, tolerance, self._mip.setup), self._solve_part)
 
-    def _solve_part(
-        self, problem: AnyProblem, history: History[Any], deadline: Deadline, tolerance: float
-    ) -> Solution[Any]:
-        task = Task(problem, history, deadline, tolerance, self._mip)
+    def _solve_part(self, task: Task) -> Solution[Any]:
+        problem, history, deadline = task.problem, task.history, task.deadline
         for_tables = deadline.share(0.8)  # if one takes longer than estimated, local search gets the rest
         affordable = _SURE_SECONDS if for_tables.remaining is None else min(_SURE_SECONDS, for_tables.remaining)
-        if branches := self._mip.branches(problem, history):
+        if branching := branches(problem, task):
             affordable = min(affordable, _SECONDS_TO_BRANCH)
-        narrows = len(history) <= (_MOST_ROUNDS_BESIDE_BRANCHING if branches else _MOST_ROUNDS_TO_NARROW)
+        narrows = len(history) <= (_MOST_ROUNDS_BESIDE_BRANCHING if branching else _MOST_ROUNDS_TO_NARROW)
         seconds = max(affordable, _INSTANT_SECONDS)
         found = (
             without_solver(problem, history, _INSTANT_SECONDS)
@@ -77,7 +77,7 @@ class AutoOracle(BaseOracle):
         )
         try:
             if self._learning:
-                return found or self._mip.solve_part(problem, history, deadline, tolerance, always=False)
+                return found or solve_part(task)
             return found or mip_and_search(task)
         except (TooLargeError, UnsupportedError):
             warn("No exact oracle can take this instance, so local search was used.")

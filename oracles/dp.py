@@ -10,9 +10,7 @@ from gftpl_mip.game.oracle import BaseOracle
 from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.game.running import RunningSum
 from gftpl_mip.game.solution import Solution
-from gftpl_mip.oracles.exhaustive.recursion import recursion_for
-from gftpl_mip.oracles.proof.verdict import concluded
-from gftpl_mip.oracles.table import by_table
+from gftpl_mip.oracles.exhaustive.recursion import by_recursion, recursion_for
 
 
 class DynamicProgram(BaseOracle):
@@ -33,11 +31,11 @@ class DynamicProgram(BaseOracle):
     def search(self, problem: AnyProblem, history: History[Any], tolerance: float) -> Solution[Any]:
         if problem is not self._problem:
             self._adopt(problem, history)
-        action, best = self._recursion.best(self._summary.of(history))
-        if self._learning:
-            return Solution(action=action, value=best, bound=best)
-        found = concluded(problem, history, action, problem.value(action, history), best)
-        return found if found.status == "optimal" else by_table(problem, history) or found
+        summary = self._summary.of(history)
+        if not self._learning:
+            return by_recursion(problem, history, self._recursion, summary)
+        action, best = self._recursion.best(summary)
+        return Solution(action=action, value=best, bound=best)
 
     def _adopt(self, problem: AnyProblem, history: History[Any]) -> None:
         recursion = recursion_for(problem)

@@ -20,7 +20,7 @@ from gftpl_mip.oracles.exhaustive.recursion import recursion_for
 from gftpl_mip.oracles.knapsack import KnapsackOracle
 from gftpl_mip.oracles.mip import MipOracle
 from gftpl_mip.oracles.table import TableOracle
-from gftpl_mip.plugins.discovery import import_all, module_names
+from gftpl_mip.plugins.discovery import module_names
 from gftpl_mip.plugins.entry_points import ORACLES, Offer, find_offer, offered_names
 from gftpl_mip.processes.deadline import checked_time_limit
 
@@ -155,6 +155,3 @@ def _search_last(folder: Path) -> None:
     """Let a plug-in import its neighbours, without letting them hide an installed package."""
     if str(folder) not in sys.path:
         sys.path.append(str(folder))
-
-
-import_all("gftpl_mip.oracles.methods")

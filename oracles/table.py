@@ -1,18 +1,18 @@
-"""Every action's value in one array."""
+"""The oracle that scores every action."""
 
 import copy
 from typing import Any
 
 from gftpl_mip.arithmetic.arrays import Floats
-from gftpl_mip.game.catalogue import Catalogue, first_best
+from gftpl_mip.game.catalogue import Catalogue
 from gftpl_mip.game.grid import AnyGridProblem, Box, GridProblem
 from gftpl_mip.game.history import History
 from gftpl_mip.game.oracle import BaseOracle
 from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.game.running import RunningSum
 from gftpl_mip.game.solution import Solution
-from gftpl_mip.oracles.exhaustive.effort import table_seconds
 from gftpl_mip.oracles.exhaustive.shortlist import SHORT, Outside, Shortlist, best_outside
+from gftpl_mip.oracles.exhaustive.table import best_listed, catalogue_of
 from gftpl_mip.oracles.proof.verdict import best_of_table
 
 
@@ -35,23 +35,15 @@ class TableOracle(BaseOracle):
         catalogue, values = self._values(problem, history)
         if isinstance(problem, GridProblem) and not (self._learning and problem.scores_exactly(history)):
             return best_of_table(problem, history, problem.box, values)
-        best = first_best(values)
-        return Solution(action=catalogue.action(best), value=float(values[best]), bound=float(values.max()))
+        return best_listed(catalogue, values)
 
     def outside(self, problem: AnyGridProblem, history: History[Any], inside: Box, hint: Any, slack: float) -> Outside:
         return best_outside(problem, problem.box, self._values(problem, history)[1], inside)
 
     def _values(self, problem: AnyProblem, history: History[Any]) -> tuple[Catalogue, Floats]:
         if self._catalogue is None or self._catalogue.problem is not problem:
-            self._catalogue = Catalogue(problem, "Use --oracle mip or local-search, or fewer prices.")
+            self._catalogue = catalogue_of(problem)
             self._totals = RunningSum(self._catalogue.values)
         if isinstance(problem, GridProblem) and problem.totals_cancel and not self._learning:
             return self._catalogue, self._catalogue.values(history)
         return self._catalogue, self._totals.of(history)
-
-
-def by_table(problem: AnyProblem, history: History[Any], seconds: float = 2.0) -> Solution[Any] | None:
-    """The table's answer, if it takes no longer than this."""
-    if isinstance(problem, GridProblem) and table_seconds(problem, problem.box, history, len(history)) <= seconds:
-        return TableOracle().search(problem, history, 0.0)
-    return None

@@ -1,4 +1,6 @@
 import ast
+import pickle
+import re
 import shutil
 import subprocess
 import sys
@@ -7,6 +9,7 @@ from graphlib import TopologicalSorter
 
 import pytest
 
+import gftpl_mip as g
 from tests.conftest import ROOT
 
 SOURCES = [
@@ -26,7 +29,12 @@ ON_FOUNDATIONS = {
 }
 BELOW = {name: set(FOUNDATIONS[:at]) for at, name in enumerate(FOUNDATIONS)}
 BELOW |= {name: {*below, *FOUNDATIONS} for name, below in ON_FOUNDATIONS.items()}
-INSIDE = {"files": ["sources", "cells", "formats", "layouts", "model_formats", "saving", "options", "readers"]}
+GENERAL_METHODS = ["solvers", "proof", "search", "exhaustive", "mixed_integer", "scheduling", "standalone"]
+NAMED_ORACLES = ["integer_weights", "heuristics", "table", "dp", "knapsack", "mip", "auto_online", "auto", "registry"]
+INSIDE = {
+    "files": ["sources", "cells", "formats", "layouts", "model_formats", "saving", "options", "readers"],
+    "oracles": [*GENERAL_METHODS, "methods", *NAMED_ORACLES],
+}
 """The folders of a layer, each of which may import only those before it."""
 SOLVER_PACKAGES = {"ortools", "pulp", "highspy", "gurobipy", "cplex", "xpress"}
 
@@ -84,6 +92,26 @@ def test_imports_go_one_way_inside_a_layer(layer):
     for module, used in import_graph().items():
         if rank(module) is not None:
             assert [one for one in used if (rank(one) or 0) > rank(module)] == [], module
+
+
+def test_only_a_problems_own_methods_and_the_oracles_made_for_it_name_it():
+    problems = {path.parent.name for path in (ROOT / "gftpl_mip/problems").glob("*/rules.py")}
+    for module, used in import_graph().items():
+        place = module.split(".")[1:]
+        if place[:1] == ["oracles"] and place[1:2] not in (["heuristics"], ["knapsack"]):
+            own = set(place[2:3]) if place[1:2] == ["methods"] else set()
+            assert own <= problems, module
+            named = re.findall(r"\.(?:problems|formulations|methods)\.(\w+)", " ".join(used))
+            assert problems.intersection(named) <= own, module
+
+
+def test_an_unpickled_oracle_finds_its_problems_methods_and_loads_no_others():
+    code = (
+        "import pickle, sys; oracle, problem, history = pickle.load(sys.stdin.buffer); oracle.solve(problem, history); "
+        "print(*{name.split('.')[3] for name in sys.modules if '.oracles.methods.' in name})"
+    )
+    pickled = pickle.dumps((g.MipOracle(), *g.generate("allocation", 3)))
+    assert subprocess.check_output([sys.executable, "-c", code], input=pickled).split() == [b"allocation"]
 
 
 def test_there_are_no_import_circles():

@@ -17,6 +17,7 @@ import numpy as np
 from gftpl_mip.bench.contestants import Contestant
 from gftpl_mip.bench.tasks import Task
 from gftpl_mip.game.grid import GridProblem
+from gftpl_mip.game.methods import load_methods
 from gftpl_mip.game.oracle import BaseOracle, as_oracle
 from gftpl_mip.game.progress import Progress, watching
 from gftpl_mip.online.ftpl import GeneralizedFTPL
@@ -51,6 +52,8 @@ def prepare(task: Task) -> None:
     for solver in _solvers_of(oracle):
         solver.version()
         import_all("gftpl_mip.formulations")
+    if contestant.built_in:
+        load_methods(task.instance.problem)
     if contestant.built_in and not isinstance(task.instance.problem, GridProblem):
         importlib.import_module("scipy.optimize")  # continuous prices are tidied by linear programs
     if task.instance.problem.kind:

@@ -59,6 +59,12 @@ class Method(Generic[_Arguments, _Result]):
         return self._default
 
 
+def load_methods(problem: AnyProblem) -> None:
+    """Ahead of need, so that a timed solve does not pay for it."""
+    for base in type(problem).__mro__:
+        _load_folder(base.__module__)
+
+
 @cache
 def _load_folder(module: str) -> None:
     """Load the methods of the problem that this module belongs to, if it has any."""

@@ -4,15 +4,11 @@ import math
 from typing import Any
 
 from gftpl_mip.formulations.modelling.program import formulations_of
-from gftpl_mip.game.grid import AnyGridProblem, Box, GridProblem, rough_size
+from gftpl_mip.game.grid import GridProblem
 from gftpl_mip.game.history import History
 from gftpl_mip.game.problem import AnyProblem
-from gftpl_mip.limits import MAX_TABLE
 from gftpl_mip.oracles.exhaustive.recursion import recursion_for
-
-
-def table_seconds(problem: AnyGridProblem, box: Box, history: History[Any], rounds: int) -> float:
-    return problem.tabulation_seconds(box, history, rounds) if rough_size(box) <= MAX_TABLE / 2 else math.inf
+from gftpl_mip.oracles.exhaustive.table import table_seconds
 
 
 def exact_seconds(problem: AnyProblem, history: History[Any], rounds: int) -> tuple[float, float]:

@@ -2,28 +2,23 @@
 
 import math
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import Any
 
-from gftpl_mip.game.history import History
 from gftpl_mip.game.newcomers import completed
 from gftpl_mip.game.parts import split
 from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.game.progress import report_solution, watching_parts
 from gftpl_mip.game.solution import Solution
+from gftpl_mip.oracles.mixed_integer.task import Task
 from gftpl_mip.oracles.proof.verdict import scored
-from gftpl_mip.processes.deadline import Deadline
 
 _FEW = 200
 
 
-def solve_in_parts(
-    problem: AnyProblem,
-    history: History[Any],
-    deadline: Deadline,
-    tolerance: float,
-    solve_part: Callable[[AnyProblem, History[Any], Deadline, float], Solution[Any]],
-) -> Solution[Any]:
+def solve_in_parts(task: Task, solve_part: Callable[[Task], Solution[Any]]) -> Solution[Any]:
     """Small parts go first, so the time that they leave goes to the large ones."""
+    problem, history, deadline = task.problem, task.history, task.deadline
     parts = sorted(split(problem, history), key=lambda part: len(part[0].names))
     names_left = sum(len(part.names) + 1 for part, _ in parts)
     found: list[Solution[Any]] = []
@@ -34,7 +29,10 @@ def solve_in_parts(
                 continue
             share = 2 * (len(part.names) + 1) / names_left
             share = max(share, min(0.2, 1 / (deadline.remaining or 1)))  # even a tiny part may have to wake the solver
-            found.append(best := solve_part(part, rounds, deadline.share(min(1.0, share)), tolerance / len(parts)))
+            limit, tolerance = deadline.share(min(1.0, share)), task.tolerance / len(parts)
+            found.append(
+                best := solve_part(replace(task, problem=part, history=rounds, deadline=limit, tolerance=tolerance))
+            )
             report_solution(part, rounds, best)
             names_left -= len(part.names) + 1
     return found[0] if parts and parts[0][0] is problem else joined(problem, found)

@@ -3,23 +3,35 @@
 import itertools
 import math
 from collections.abc import Callable
+from typing import Any, TypeAlias
 
 import numpy as np
 
-from gftpl_mip.compiling.kernel import compiling_until
 from gftpl_mip.errors import GftplError, TooLargeError
 from gftpl_mip.game.grid import GridProblem
-from gftpl_mip.oracles.heuristics.local_search import best_climb
-from gftpl_mip.oracles.methods.pricing.annealers import SECONDS_TO_COMPILE, annealing_for, take_from
+from gftpl_mip.game.history import History
+from gftpl_mip.game.methods import Method
+from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.oracles.proof.program_solver import Attempt
 from gftpl_mip.oracles.search.heat_bath import HeatBath
 from gftpl_mip.oracles.search.moves import LEAST_GAIN, climb, shake
 from gftpl_mip.oracles.search.neighbourhoods import Neighbourhoods
+from gftpl_mip.oracles.search.restarts import best_climb
 from gftpl_mip.oracles.solvers import Solver
 from gftpl_mip.processes.deadline import Deadline
 
 _MOST_RESTARTS, _MOST_NEIGHBOURHOODS = 32, 3  # that may fail in a row, within one cycle
 _PATIENCE_WITHOUT_SOLVER = 8
+
+
+Turn: TypeAlias = Callable[[Attempt, Deadline], bool]
+"""Anneals for a while, and offers the best action to the attempt. False if a further turn would be of no use."""
+
+
+@Method
+def annealing_turn(problem: AnyProblem, history: History[Any], seed: int) -> Turn | None:
+    """The problem's own annealing, if it has one for this instance. It takes the place of restarts."""
+    return None
 
 
 class LongSearch:
@@ -33,7 +45,7 @@ class LongSearch:
     ) -> None:
         self._attempt, self._rng, self._survives = attempt, np.random.default_rng(seed), survives
         self._neighbourhoods = Neighbourhoods(attempt, solver, self._rng) if solver else None
-        self._annealing = annealing_for(attempt.problem, attempt.history, seed)
+        self._annealing = annealing_turn(attempt.problem, attempt.history, seed)
         on_ladders = isinstance(attempt.problem, GridProblem) and attempt.problem.laddered
         self._heat_bath = HeatBath(attempt, self._rng) if on_ladders else None
 
@@ -70,12 +82,8 @@ class LongSearch:
     def _anneal(self, deadline: Deadline) -> None:
         if self._heat_bath:
             self._heat_bath.step(deadline)
-        if self._annealing:
-            with compiling_until(own := deadline.share(0.7), needs=SECONDS_TO_COMPILE):
-                for _ in range(4):
-                    self._annealing.run(own)
-            take_from(self._annealing, self._attempt)
-            self._annealing = self._annealing if self._annealing.revenue else None
+        if self._annealing and not self._annealing(self._attempt, deadline):
+            self._annealing = None
 
     def _restart(self, deadline: Deadline) -> None:
         problem, history = self._attempt.problem, self._attempt.history

@@ -7,7 +7,7 @@ from gftpl_mip import History, InputError, MipOracle, Reserves, Solution, make_o
 from gftpl_mip.cli.live import status_line
 from gftpl_mip.game.oracle import as_oracle
 from gftpl_mip.game.progress import best_known, report, watching, watching_parts
-from gftpl_mip.oracles.heuristics import local_search
+from gftpl_mip.oracles.search import restarts
 
 PROBLEM = Reserves(["ann", "bob", "cy"], [1, 2, 3])
 LOG = History([{"ann": 3, "bob": 1}, {"ann": 2, "bob": 3}, {"ann": 3}, {"cy": 2}, {"cy": 3}])
@@ -74,7 +74,7 @@ def test_ctrl_c_prints_the_best_so_far(kind, oracle, gftpl, monkeypatch):
         climbed.append(problem.value(action, history))
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(local_search, "report", interrupt)
+    monkeypatch.setattr(restarts, "report", interrupt)
     ran = gftpl("solve", *arguments, f"--oracle {oracle} --json")
     result = json.loads(ran.out)
     assert (ran.status, ran.err) == (130, "")

@@ -8,7 +8,7 @@ from pytest import approx
 import gftpl_mip as g
 from gftpl_mip.game.progress import best_known, report, watching
 from gftpl_mip.oracles.proof.program_solver import Attempt
-from gftpl_mip.oracles.scheduling.strategy import general
+from gftpl_mip.oracles.scheduling import with_search
 from gftpl_mip.oracles.search import long_search, neighbourhoods
 from gftpl_mip.oracles.search.heat_bath import HeatBath
 from gftpl_mip.oracles.solvers import ready_solver
@@ -71,8 +71,8 @@ def test_auto_keeps_what_its_search_finds_while_the_solver_finds_nothing(monkeyp
         wait_until(lambda: best_known(problem, history) is not None)
         return g.Solution(action=problem.default_action(), value=0.0, bound=1e3, oracle="mip")
 
-    monkeypatch.setattr(general, "_HEAD_START_SECONDS", 0.0)
-    monkeypatch.setattr(g.MipOracle, "solve_part", stuck)
+    monkeypatch.setattr(with_search, "_HEAD_START_SECONDS", 0.0)
+    monkeypatch.setattr(with_search, "solve_part", stuck)
     with watching(problem, history):
         found = g.make_oracle(time_limit=1e6).solve(problem, history)
     assert found.oracle == "lns+mip"

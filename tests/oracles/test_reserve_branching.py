@@ -15,6 +15,8 @@ from gftpl_mip.oracles.methods.reserves import handover
 from gftpl_mip.oracles.methods.reserves import tree as trees
 from gftpl_mip.oracles.methods.reserves.moves import climb_together
 from gftpl_mip.oracles.methods.reserves.tree import Tree
+from gftpl_mip.oracles.mixed_integer.part import solve_part
+from gftpl_mip.oracles.mixed_integer.task import Task
 from gftpl_mip.oracles.proof.program_solver import Attempt
 from gftpl_mip.oracles.proof.verdict import scored
 from gftpl_mip.oracles.solvers import find_solver
@@ -173,7 +175,7 @@ def test_a_failing_solver_is_an_error_only_if_it_was_asked_for(monkeypatch):
     with pytest.raises(g.SolverError, match="no licence"):
         oracle.solve(problem, history)
     with pytest.warns(g.GftplWarning, match="no licence"):
-        found = oracle.solve_part(problem, history, Deadline(), 0.0, always=False)
+        found = solve_part(Task(problem, history, Deadline(), 0.0, oracle.setup))
     assert (found.value, found.status) == (pytest.approx(best), "optimal")
 
 

@@ -9,7 +9,7 @@ import pytest
 import gftpl_mip as g
 from gftpl_mip.bench.league import judged
 from gftpl_mip.formulations.modelling.program import formulations_of
-from gftpl_mip.oracles import mip
+from gftpl_mip.oracles.mixed_integer import one_model
 from gftpl_mip.oracles.registry import applies
 from tests.conftest import SOLVERS
 from tests.wide_cases import MAKERS, STYLES, assert_true_claims, continuous_case, exact_best, exact_value, wide_case
@@ -18,8 +18,8 @@ from tests.wide_cases import MAKERS, STYLES, assert_true_claims, continuous_case
 @pytest.fixture
 def solver_alone(monkeypatch):
     """As on an instance too large for `table` and `dp`, and for a lucky first guess."""
-    monkeypatch.setattr(mip, "without_solver", lambda *_: None)
-    monkeypatch.setattr(mip, "best_climb", lambda problem, *_: problem.default_action())
+    monkeypatch.setattr(one_model, "without_solver", lambda *_: None)
+    monkeypatch.setattr(one_model, "best_climb", lambda problem, *_: problem.default_action())
 
 
 class Failing:

@@ -1,1 +1,1 @@
-"""The exact knapsack: `items.py` restates an allocation in integers, and `search.py` runs `states.py` on it."""
+"""Methods for allocation: the exact knapsack, a recursion, moves, and the range of whole bundles."""

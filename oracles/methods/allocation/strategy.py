@@ -1,21 +1,25 @@
 """Allocation: the knapsack's lists of states, with a turn for `dp` or the MIP if they do not soon finish."""
 
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from gftpl_mip.errors import SolverError, TooLargeError, UnsupportedError
 from gftpl_mip.game.solution import Solution
 from gftpl_mip.oracles.exhaustive.without_solver import without_solver
-from gftpl_mip.oracles.knapsack import KnapsackSolve
+from gftpl_mip.oracles.methods.allocation.knapsack import KnapsackSolve
+from gftpl_mip.oracles.mixed_integer.part import solve_part
+from gftpl_mip.oracles.mixed_integer.task import Task
 from gftpl_mip.oracles.proof.verdict import best_of_both
-from gftpl_mip.oracles.scheduling.strategy import STRATEGIES, Task
+from gftpl_mip.oracles.scheduling.strategy import strategy
 from gftpl_mip.problems.allocation import Allocation
 
 _TURN_SECONDS = 5.0
 
 
-def states_first(task: Task) -> Solution[Any]:
-    problem, history, deadline = task.problem, task.history, task.deadline
+@strategy.register(Allocation, inherited=False)
+def states_first(problem: Allocation, task: Task) -> Solution[Any]:
+    history, deadline = task.history, task.deadline
     knapsack = KnapsackSolve(problem, history, task.allowed_gap(problem.upper_bound(history) / 2))
     found = knapsack.run(deadline.share(0.4).within(2 * _TURN_SECONDS))
     if not _settled(task, found):
@@ -31,13 +35,10 @@ def _by_others(task: Task, *, last: bool) -> Solution[Any] | None:
         return found
     turn = task.deadline if last else task.deadline.share(0.3).within(_TURN_SECONDS)
     with suppress(SolverError, TooLargeError, UnsupportedError):
-        return task.mip.solve_part(task.problem, task.history, turn, task.tolerance)
+        return solve_part(replace(task, deadline=turn, solver_required=True))
     return None
 
 
 def _settled(task: Task, found: Solution[Any]) -> bool:
     allowed = task.allowed_gap(found.value)
     return found.status == "optimal" or (allowed > 0 and found.within(allowed)) or task.deadline.passed
-
-
-STRATEGIES[Allocation] = states_first

@@ -1,1 +1,1 @@
-"""Solving a user's model without joining its rounds."""
+"""Methods for a user's model: moves, and solving it without joining its rounds."""

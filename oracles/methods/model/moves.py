@@ -8,8 +8,7 @@ import numpy as np
 from gftpl_mip.arithmetic.arrays import Floats, Ints
 from gftpl_mip.game.grid import box_ends
 from gftpl_mip.game.history import History
-from gftpl_mip.oracles.search.grid_moves import shake_axes
-from gftpl_mip.oracles.search.moves import LEAST_GAIN, climb, shake, starts
+from gftpl_mip.oracles.search.moves import LEAST_GAIN, climb, shake, shake_axes, starts
 from gftpl_mip.problems.model import ModelProblem
 from gftpl_mip.problems.model.rules import Plan
 from gftpl_mip.processes.deadline import Deadline, checkpoint
@@ -18,7 +17,7 @@ _MOST_CELLS = 1_000_000  # neighbours × decisions
 _MOST_SOLVES, _LEAST_TRIES = 400, 8  # in one climb, where scoring needs a solver
 
 
-@starts.register
+@starts.register(ModelProblem)
 def _starts(problem: ModelProblem, history: History[Any], deadline: Deadline) -> list[Any]:
     relaxed = problem.relaxed(history).values - problem.decisions.lower
     rounded = np.unique(np.array([np.floor(relaxed + 1e-6), np.round(relaxed)], dtype=np.int64), axis=0)
@@ -27,13 +26,13 @@ def _starts(problem: ModelProblem, history: History[Any], deadline: Deadline) ->
     return [*playable, problem.feasible_action(history)]
 
 
-@shake.register
+@shake.register(ModelProblem)
 def _shake(problem: ModelProblem, action: Plan, rng: np.random.Generator) -> Any:
     """A restart would cost many solves where there is recourse."""
     return shake_axes(problem, action, rng) if problem.laddered else action
 
 
-@climb.register
+@climb.register(ModelProblem)
 def _climb(problem: ModelProblem, history: History[Any], action: Plan, deadline: Deadline) -> Any:
     """Neighbours are tried in the order of a bound on their value, and only while that bound beats the best."""
     choice, recourses = np.array(problem.encode(action)), len(problem.totals(history).recourses)

@@ -1,1 +1,1 @@
-"""Searches and bounds for continuous item prices, by kind of buyer."""
+"""Methods for item prices: moves, and for continuous prices the searches and bounds for each kind of buyer."""

@@ -3,8 +3,12 @@
 import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Floats
+from gftpl_mip.compiling.kernel import compiling_until
 from gftpl_mip.formulations.pricing.repricing import best_prices_for
 from gftpl_mip.game.history import History
+from gftpl_mip.oracles.methods.pricing.annealers import SECONDS_TO_COMPILE, annealing_for, take_from
+from gftpl_mip.oracles.proof.program_solver import Attempt
+from gftpl_mip.oracles.search.long_search import Turn, annealing_turn
 from gftpl_mip.oracles.search.moves import climb, shake, starts
 from gftpl_mip.problems.auctions.actions import PriceVector, price_vector
 from gftpl_mip.problems.pricing import ContinuousPricing
@@ -52,3 +56,19 @@ def _best_price(offers: Offers, prices: Floats, axis: int) -> float:
 @shake.register(ContinuousPricing)
 def jolt(problem: ContinuousPricing, action: PriceVector, rng: np.random.Generator) -> PriceVector:
     return {name: price * (rng.uniform(0.5, 1.5) if rng.random() < 0.3 else 1) for name, price in action.items()}
+
+
+@annealing_turn.register(ContinuousPricing, inherited=False)
+def few_runs(problem: ContinuousPricing, history: History[Buyers], seed: int) -> Turn | None:
+    annealing = annealing_for(problem, history, seed)
+    if annealing is None:
+        return None
+
+    def turn(attempt: Attempt, deadline: Deadline) -> bool:
+        with compiling_until(own := deadline.share(0.7), needs=SECONDS_TO_COMPILE):
+            for _ in range(4):
+                annealing.run(own)
+        take_from(annealing, attempt)
+        return bool(annealing.revenue)
+
+    return turn

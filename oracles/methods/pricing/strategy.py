@@ -17,9 +17,10 @@ from gftpl_mip.oracles.methods.pricing.single_minded.annealing import VertexAnne
 from gftpl_mip.oracles.methods.pricing.single_minded.tree import Tree
 from gftpl_mip.oracles.methods.pricing.unit_demand.annealing import PurchaseAnnealing
 from gftpl_mip.oracles.methods.pricing.unit_demand.cells import Cells, sweep_seconds
+from gftpl_mip.oracles.mixed_integer.task import Task
 from gftpl_mip.oracles.proof.program_solver import Attempt, solve_program
 from gftpl_mip.oracles.proof.verdict import scored
-from gftpl_mip.oracles.scheduling.strategy import STRATEGIES, Task
+from gftpl_mip.oracles.scheduling.strategy import strategy
 from gftpl_mip.problems.auctions.actions import price_vector
 from gftpl_mip.problems.pricing import ContinuousPricing
 from gftpl_mip.problems.pricing.offers import Offers
@@ -37,8 +38,9 @@ _NOISE = 1e-7
 _SECONDS_TO_ANNEAL = 24.0  # beside a proof, which needs the processor more
 
 
-def anneal_and_bound(task: Task) -> Solution[Any] | None:
-    annealing = annealing_for(task.problem, task.history, task.mip.setup.options.seed)
+@strategy.register(ContinuousPricing, inherited=False)
+def anneal_and_bound(problem: ContinuousPricing, task: Task) -> Solution[Any] | None:
+    annealing = annealing_for(problem, task.history, task.setup.options.seed)
     if annealing is None or (isinstance(annealing, VertexAnnealing) and _is_sparse(annealing.offers)):
         return None
     attempt = Attempt(task.problem, task.history, elsewhere=-math.inf)
@@ -58,8 +60,8 @@ def anneal_and_bound(task: Task) -> Solution[Any] | None:
         _by_cells(task, annealing, attempt)
     take_from(annealing, attempt)
     found = scored(task.problem, task.history, attempt.action, attempt.bound, attempt.noise)
-    solver = task.mip.setup.solver.name if attempt.solver_calls else None
-    return replace(found, oracle=task.mip.name if solver else name, solver=solver, solver_calls=attempt.solver_calls)
+    solver = task.setup.solver.name if attempt.solver_calls else None
+    return replace(found, oracle="mip" if solver else name, solver=solver, solver_calls=attempt.solver_calls)
 
 
 def _is_sparse(offers: Offers) -> bool:
@@ -121,10 +123,10 @@ def _narrow(task: Task, cells: Cells, rounds: int, annealing: PurchaseAnnealing,
 
 
 def _solve(task: Task, attempt: Attempt, ranges: Ranges) -> bool:
-    options = replace(task.mip.setup.options, absolute_gap=task.allowed_gap(attempt.value))
+    options = replace(task.setup.options, absolute_gap=task.allowed_gap(attempt.value))
     try:
         if program := task.deadline.attempt(narrowed, task.problem, task.history, ranges):
-            solve_program(attempt, program, task.mip.setup.solver, options, task.deadline, start=attempt.action)
+            solve_program(attempt, program, task.setup.solver, options, task.deadline, start=attempt.action)
     except (SolverError, TooLargeError, UnsupportedError) as error:
         warn(f"{error} Annealing went on without the solver.")
         return False
@@ -144,6 +146,3 @@ def _prove(attempt: Attempt, bound: float) -> None:
 def _settled(task: Task, attempt: Attempt) -> bool:
     allowed = task.allowed_gap(attempt.value) + attempt.harmless_noise
     return task.deadline.passed or attempt.bound <= attempt.value + allowed
-
-
-STRATEGIES[ContinuousPricing] = anneal_and_bound

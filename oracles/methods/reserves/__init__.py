@@ -1,1 +1,1 @@
-"""Branch and bound for reserves, which narrows a large log's prices before a solver or in its place."""
+"""Methods for reserves: a bound by passes over the log, branch and bound on it, moves, and a surrogate."""

@@ -7,8 +7,7 @@ from gftpl_mip.game.history import History
 from gftpl_mip.game.progress import report
 from gftpl_mip.oracles.methods.reserves.blocks import blocks_of, relaxable
 from gftpl_mip.oracles.methods.reserves.sweeps import sweep_all
-from gftpl_mip.oracles.search.grid_moves import climb_axes
-from gftpl_mip.oracles.search.moves import LEAST_GAIN, climb
+from gftpl_mip.oracles.search.moves import LEAST_GAIN, climb, climb_axes
 from gftpl_mip.problems.auctions.actions import PriceVector
 from gftpl_mip.problems.auctions.bids import Auction
 from gftpl_mip.problems.reserves import Reserves

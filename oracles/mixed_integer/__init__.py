@@ -1,0 +1,1 @@
+"""Solving one part of an instance by its formulation: build, solve, score again."""
