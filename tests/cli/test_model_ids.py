@@ -32,6 +32,7 @@ def rounds(text, heading="day"):
         ("mon=a tue=b wed=c", "mon=x tue=b wed=c", [], False),
         ("mon=a tue=b wed=c", "mon=a tue=x wed=c", [], True),
         ("mon=a tue=b wed=c thu=d fri=e", "mon=a", [], True),
+        ("5=e 4=d 3=c 2=b 1=a", "7=g 6=f 5=e", [], True),
         ("mon=a tue=b mon=a tue=b", "mon=a tue=b mon=x", [], True),
     ],
 )

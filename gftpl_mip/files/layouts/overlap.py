@@ -31,6 +31,7 @@ def overlap(learned: Sequence[Any], rounds: Sequence[Any]) -> Overlap:
     places = equal_rounds(learned, rounds)
     content_of = dict(zip(old_periods, old, strict=True))
     has_changed = any(content_of.get(period, own) != own for period, own in zip(new_periods, new, strict=True))
+    may_be_chance = False
     if len(set(new_periods)) == len(rounds):
         if any(_is_date(rounds[0][heading]) for heading in headings):
             return Overlap(places, headings[0] if has_changed else None)
@@ -38,7 +39,7 @@ def overlap(learned: Sequence[Any], rounds: Sequence[Any]) -> Overlap:
         if len(content_of) == len(learned) and not has_changed and not may_be_chance:
             return Overlap(places)
     run = _shared_run(old, new)
-    return Overlap(run, headings[0] if not run and 0 in places else None)
+    return Overlap(run, headings[0] if not run and (0 in places or (may_be_chance and not has_changed)) else None)
 
 
 def equal_rounds(learned: Sequence[Any], rounds: Sequence[Any]) -> dict[int, int]:
