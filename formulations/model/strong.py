@@ -49,7 +49,8 @@ def strong(problem: ModelProblem, history: History[Any], scope: Scope) -> Progra
     def program_for(costs: Floats, constant: float) -> Program:
         objective = bonuses_alone.objective + np.pad(costs, (0, columns - len(costs)))
         model = replace(bonuses_alone, objective=objective, constant=bonuses_alone.constant + constant)
-        return Program(model, decode, start, ladders, fits_solvers=_fits_solvers(problem, written, joined, objective))
+        fits = _fits_solvers(problem, written, joined, objective)
+        return Program(model, decode, start, ladders, fits_solvers=fits, is_capped=bool(weights))
 
     program = program_for(joined.objective, totals.constant)
     gentle = _capped_penalties(problem, totals, joined) if scope.few_digits else None

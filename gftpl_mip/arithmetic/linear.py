@@ -13,6 +13,8 @@ from scipy import sparse
 from gftpl_mip.arithmetic import exact
 from gftpl_mip.arithmetic.arrays import Bools, Floats, Ints, add_up
 
+_HUGE = 1e9  # beside a total of this size, a small term may be lost
+
 
 @dataclass(frozen=True, eq=False)
 class Linear:
@@ -80,7 +82,14 @@ class Linear:
         columns, count = self.matrix.indices, len(self.row_lower)
         ends = self.matrix.data * np.array([self.lower[columns], self.upper[columns]])
         least, most = (add_up(self.entry_rows, own, count) for own in (ends.min(axis=0), ends.max(axis=0)))
-        return np.asarray((least < self.row_lower - by) | (most > self.row_upper + by))
+        binds = (least < self.row_lower - by) | (most > self.row_upper + by)
+        for side, own, corner, sign in ((self.row_lower, least, self.lower, 1), (self.row_upper, most, self.upper, -1)):
+            for row in np.flatnonzero(~binds & np.isfinite(side) & (np.abs(own) > _HUGE)).tolist():
+                entries = slice(*self.matrix.indptr[row : row + 2])
+                factors, used = self.matrix.data[entries], columns[entries]
+                point = np.where(factors > 0, corner[used], (self.upper if sign > 0 else self.lower)[used])
+                binds[row] = sign * exact.dot(np.append(factors, -1), np.append(point, side[row])) < -by
+        return np.asarray(binds)
 
     def room(self, values: Floats) -> tuple[Floats, Floats]:
         """How far each row is above its lower side at this point, and how far below its upper one."""
@@ -88,9 +97,22 @@ class Linear:
         total, lost = exact.sums(self.entry_rows, terms, len(self.row_lower))
         return (total - self.row_lower) + lost, (self.row_upper - total) - lost
 
-    def row_sizes(self, values: Floats) -> Floats:
-        """The sizes of each row's terms at this point, added up. Rounding is relative to them."""
-        return add_up(self.entry_rows, np.abs(self.matrix.data * values[self.matrix.indices]), len(self.row_lower))
+    @cached_property
+    def in_two(self) -> tuple[sparse.csr_array, sparse.csr_array, Floats]:
+        """The whole coefficients, the others, and the size of each side that is not whole.
+
+        Only the last two can have been rounded. 10¹⁵ - 10¹⁵ + 0.4 is no tie with 0, though 0.1 + 0.2 is one with 0.3.
+        """
+        own = self.matrix
+        is_whole = own.data == np.round(own.data)
+        whole, rest = (
+            sparse.csr_array((own.data * kept, own.indices, own.indptr), own.shape) for kept in (is_whole, ~is_whole)
+        )
+        return whole, rest, self.rounded_sides()
+
+    def rounded_sides(self) -> Floats:
+        sides = np.array([self.row_lower, self.row_upper])
+        return np.asarray(np.where(sides == np.round(sides), 0.0, np.abs(sides)).max(axis=0, initial=0))
 
     def digest(self) -> str:
         """The same for equal models."""

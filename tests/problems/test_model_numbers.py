@@ -236,3 +236,59 @@ def test_a_tree_that_runs_out_of_nodes_keeps_a_true_bound(monkeypatch):
     with pytest.warns(g.GftplWarning, match="not proven.*closer in size"):
         found = g.make_oracle("table").solve(make(), g.History([None]))
     assert found.value <= max(best.values()) <= found.bound and found.status == "feasible"
+
+
+@pytest.mark.parametrize(("decisions", "kind"), [(["x"], "Continuous"), (["x"], "Integer"), (["x", "n"], "Integer")])
+@pytest.mark.parametrize("size", [1, 0.04])
+def test_huge_whole_terms_that_cancel_leave_no_room_in_a_row(decisions, kind, size):
+    """As a recourse or as a rule, n must be 0 once x and the switch are 1."""
+
+    def write(model, variable, _):
+        x, switch, n = variable("x", 0, 1, "Integer"), variable("switch", 0, 1, "Integer"), variable("n", 0, 1, kind)
+        model += 10 * x + 11 * switch + 100 * n
+        model += size * n + 1e15 * x + 1e15 * switch <= 2e15
+
+    make = one_round(write, decisions + ["switch"] * (len(decisions) > 1))
+    for found in [*solves(make, [None]), g.make_oracle("table").solve(make(), g.History([None]))]:
+        assert found.value == 111 <= found.bound
+
+
+@pytest.mark.parametrize("kind", ["Continuous", "Integer"])
+def test_a_margin_between_two_huge_costs_is_earned(kind):
+    def write(model, variable, _):
+        x, bought, sold = variable("x", 0, 1, "Integer"), variable("b", 0, 60, kind), variable("s", 0, 60, kind)
+        model += (3e12 + 1) * sold - 1e12 * bought - 5 * x
+        model += 3 * sold <= bought
+        model += bought <= 60 * x
+
+    assert [found.value for found in solves(one_round(write), [None])] == [15] * 3
+
+
+def test_a_tiny_shortfall_in_a_large_row_is_paid_for():
+    def write(model, variable, _):
+        x, made, short = variable("x", 0, 1, "Integer"), variable("made", 0), variable("short", 0)
+        model += -1e12 * short - x
+        model += made <= 2**16 + x
+        model += made + short >= 2**16 + 2**-27
+
+    assert one_round(write)().payoff({"x": 0}, None) == -1e12 * 2**-27
+
+
+def test_a_long_way_to_a_bound_is_not_an_unbounded_one():
+    def write(model, variable, _):
+        x, sold, short = variable("x", 0, 1, "Integer"), variable("sold", 0), variable("short", 0)
+        model += sold - x - 1e9 * short
+        model += sold <= 3e10 * x
+        model += sold + short >= 1
+
+    assert [found.value for found in solves(one_round(write), [None])] == [3e10 - 1] * 3
+
+
+def test_the_table_proves_what_a_big_m_keeps_from_the_solver():
+    def write(model, variable, _):
+        x, order, bought = variable("x", 0, 1, "Integer"), variable("o", 0, 2, "Integer"), variable("b", 0, 1e7)
+        model += 5 * x - 0.4 * order - 1e-4 * bought
+        model += bought <= 1e7 * order
+        model += 5 * bought >= 0.001 * x
+
+    assert [found.status for found in solves(one_round(write), [None])] == ["optimal"] * 3

@@ -111,8 +111,15 @@ def _require_fit(name: str, column: int | None, example: Written) -> None:
 
 def kept_rows(rules: Linear, values: Ints | Floats) -> Bools:
     """For each point and row, whether the row holds. 0.1 + 0.2 counts as 0.3."""
-    totals, slack = (rules.matrix @ values.T).T, tie_slack((abs(rules.matrix) @ np.abs(values.T)).T)
-    return np.asarray((totals >= rules.row_lower - slack) & (totals <= rules.row_upper + slack))
+    whole, rest, sides = rules.in_two
+    sizes = (abs(rest) @ np.abs(values.T)).T + sides
+    return holds((whole @ values.T).T, (rest @ values.T).T, sizes, rules.row_lower, rules.row_upper)
+
+
+def holds(whole: Floats, rest: Floats, sizes: Floats, lower: Any, upper: Any) -> Bools:
+    """For a row's total in the parts of `Linear.in_two`, and the size of what may have been rounded."""
+    slack = tie_slack(sizes)
+    return np.asarray(((whole - lower) + rest >= -slack) & ((whole - upper) + rest <= slack))
 
 
 def _not_implied(rules: Linear, others: Linear) -> Iterator[int]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
@@ -11,15 +12,15 @@ import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Floats, Ints
 from gftpl_mip.arithmetic.linear import Linear
-from gftpl_mip.errors import warn
+from gftpl_mip.errors import GftplError, warn
 from gftpl_mip.problems.model.duals import Cut, Prices, cut_from
 from gftpl_mip.problems.model.refining import Answer, relaxation
 from gftpl_mip.problems.model.scaling import capped, finest_cost, heeded, in_sight
 from gftpl_mip.problems.model.solving import optimum
 from gftpl_mip.problems.model.suggestions import patience
-from gftpl_mip.processes.deadline import checkpoint, is_searching
+from gftpl_mip.processes.deadline import allotted, checkpoint, is_searching
 
-_STEP = 1e-4
+_STEP, _SECONDS_ALONE = 1e-4, 3.0
 _MORE_TIME = 4  # a solve that was cut short is repeated by an oracle that can give it so many times as long
 _UNPROVEN = (
     "The best values of the model's other variables were not proven in some round, so a payoff may be understated. "
@@ -84,7 +85,10 @@ class Recourse:
 
     def alone(self) -> float | None:
         """Its value, if that is known and the same for all decisions, as when a constant is a fixed column."""
-        if len(self.linked) or (found := optimum(self.linear)).status != "optimal" or self._is_doubtful(found):
+        found = Answer("failed")
+        with allotted(_SECONDS_ALONE), suppress(GftplError):  # it is then solved in each round, within a time limit
+            found = found if len(self.linked) else optimum(self.linear)
+        if found.status != "optimal" or self._is_doubtful(found):
             return None
         return math.fsum((self.linear.objective * found.values).tolist())
 

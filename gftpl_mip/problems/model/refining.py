@@ -13,7 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from gftpl_mip.arithmetic import exact
-from gftpl_mip.arithmetic.arrays import Bools, Floats
+from gftpl_mip.arithmetic.arrays import Bools, Floats, add_up
 from gftpl_mip.arithmetic.linear import Linear
 from gftpl_mip.arithmetic.precision import EPSILON
 from gftpl_mip.problems.model.duals import Prices, reduced_gains, usable
@@ -23,7 +23,7 @@ from gftpl_mip.processes.deadline import checkpoint, seconds_left
 
 _MOST_SOLVES = 12
 _REACH = 1e3  # coefficients further from 1 than this are scaled
-_NOISE = 1e-10  # of the smallest cost: the gain that a column may be left with
+_NOISE, _NOISE_AT_MOST = 1e-10, 1e-9  # the gain that a column may be left with: a share of the smallest cost, and money
 _NEAR = 1e-6  # a solver may have taken a point this close to a bound for one on it
 _FAR = 1e7  # times the largest fault: costs are capped here, and bounds beyond it dropped
 _TYPED, _TYPED_AT_MOST = 1e-9, 1e-7  # where no point keeps the rows, they may be missed by this share, and so much
@@ -42,12 +42,54 @@ class Answer(NamedTuple):
 def relaxation(model: Linear) -> Answer:
     """The best point with no regard to integrality. Only an enforced deadline cuts it short."""
     checkpoint()
-    scaling = Scaling.of(model, _REACH, kept=model.lower == model.upper)
-    found = _Refinement(scaling.applied(model), _TYPED_AT_MOST * scaling.rows).solved()
+    fixed = model.lower == model.upper
+    for scaling in (
+        Scaling.of(model, _REACH, kept=fixed),
+        Scaling.of(model, _REACH, kept=np.ones_like(fixed)),
+        Scaling.none(model),
+    ):
+        found = _Refinement(scaling.applied(model), _Units.of(model, scaling)).solved()
+        if found.status == "unbounded" and not _has_ray(model):
+            found = Answer("failed")
+        if found.status != "failed" and found.doubt < math.inf:
+            break
     if found.status != "optimal":
         return found
     prices = Prices(found.prices.layers * scaling.rows, found.prices.noise / scaling.units)
     return found._replace(values=found.values * scaling.units, prices=prices)
+
+
+def _has_ray(model: Linear) -> bool:
+    """Whether some direction earns more and meets no bound or side, however far it goes."""
+
+    def cone(side: Floats, end: float) -> Floats:
+        return np.where(np.isfinite(side), 0.0, end)
+
+    sides = cone(model.row_lower, -np.inf), cone(model.row_upper, np.inf)
+    directions = Linear(
+        model.objective, model.matrix, *sides, cone(model.lower, -1), cone(model.upper, 1), model.integer
+    )
+    return bool(np.isinf([model.lower, model.upper]).any()) and relaxation(directions).earned > 0
+
+
+class _Units(NamedTuple):
+    """What a scaled model no longer shows of the one that was written."""
+
+    leeway: Floats
+    """The most by which each row may be missed."""
+    is_exact: Bools
+    """The entries that are a whole number times a fixed whole number, and so hold no rounding."""
+    sides: Floats
+    """The size of each side that is not whole."""
+    smallest: float
+    """Of the columns' units."""
+
+    @classmethod
+    def of(cls, model: Linear, scaling: Scaling) -> "_Units":
+        is_settled = (model.lower == model.upper) & (model.lower == np.round(model.lower))
+        is_exact = is_settled[model.matrix.indices] & (model.matrix.data == np.round(model.matrix.data))
+        sides = model.rounded_sides() * scaling.rows
+        return cls(_TYPED_AT_MOST * scaling.rows, is_exact, sides, float(scaling.units.min(initial=1)))
 
 
 class _Faults(NamedTuple):
@@ -66,22 +108,21 @@ class _Faults(NamedTuple):
 
 
 class _Refinement:
-    def __init__(self, model: Linear, leeway: Floats | None) -> None:
-        """`leeway` is the most by which each row may be missed. None for a model that is known to be feasible."""
-        self._model, self._leeway = model, leeway
+    def __init__(self, model: Linear, units: _Units, *, is_feasible: bool = False) -> None:
+        self._model, self._units, self._is_feasible = model, units, is_feasible
         self._free = model.lower < model.upper
         self._values, self._layers = np.where(self._free, 0.0, model.lower), np.zeros((1, len(model.row_lower)))
         costs = np.abs(model.objective[self._free & (model.objective != 0)])
         smallest, largest = (float(costs.min()), float(costs.max())) if len(costs) else (1.0, 1.0)
-        self._noise = _NOISE * smallest
-        self._tolerance = min(1e-12, 1e-9 * smallest / largest)  # a missed row may stand for an unpaid penalty
+        self._noise = max(min(_NOISE * smallest, _NOISE_AT_MOST * units.smallest), 1e-27 * largest)
+        self._harmless = _NEAR * min(1.0, smallest) / largest  # a missed row may stand for an unpaid penalty
 
     def solved(self) -> Answer:
         best, status = Answer("failed"), self._first_solve()
         for _ in range(_MOST_SOLVES):
             checkpoint()
-            if status in ("infeasible", "failed") and self._leeway is not None and best.status == "failed":
-                status = self._loosen(self._leeway)
+            if status in ("infeasible", "failed") and not self._is_feasible and best.status == "failed":
+                status = self._loosen()
                 if status == "infeasible":
                     return Answer(status)
             if status != "optimal":
@@ -122,17 +163,23 @@ class _Refinement:
 
     def _room(self) -> tuple[Floats, Floats]:
         """As the model's, but 0.1 + 0.2 is on the side 0.3."""
-        rounding = EPSILON * self._model.row_sizes(self._values)
+        rounding = EPSILON * self._row_sizes()
         above, below = (np.where(np.abs(own) <= rounding, 0.0, own) for own in self._model.room(self._values))
         return above, below
+
+    def _row_sizes(self) -> Floats:
+        """Of the terms that may hold rounding."""
+        matrix = self._model.matrix
+        terms = np.abs(matrix.data * self._values[matrix.indices]) * ~self._units.is_exact
+        return add_up(self._model.entry_rows, terms, matrix.shape[0]) + self._units.sides
 
     def _faults(self) -> _Faults:
         """The prices' bound exceeds the point's value by each gain times the distance that it could still be earned."""
         model, values = self._model, self._values
         self._layers = usable(model, self._layers)
         prices, gains = self._prices(), reduced_gains(model, self._layers)
-        (above, below), sizes = model.room(values), model.row_sizes(values)
-        row_slack = np.minimum(self._tolerance * sizes, _TYPED_AT_MOST) + 2 * EPSILON * sizes
+        (above, below), sizes = model.room(values), self._row_sizes()
+        row_slack = np.minimum(1e-12 * sizes, min(self._harmless, _TYPED_AT_MOST)) + 2 * EPSILON * sizes
         misses = -np.minimum(above, below)
         missed = float(misses[misses > row_slack].max(initial=0))
 
@@ -143,7 +190,7 @@ class _Refinement:
         is_far = distances > _NEAR
         counts = (rates > self._noise) | (~is_far & (rates > 0))
         slight = rates[~counts] * np.where(np.isinf(distances), 0.0, distances)[~counts]
-        unseen = float(slight[slight > self._noise / _NEAR].sum())
+        unseen = float(slight[slight > 1000 * self._noise].sum())
         rates, distances, is_far = rates[counts], distances[counts], is_far[counts]
         is_off = (np.abs(distances) > np.append(row_slack, np.zeros(len(gains)))[counts]) & (rates > self._noise)
         misplaced = max(missed, float(np.abs(distances[is_off & ~is_far]).max(initial=0)))
@@ -178,16 +225,16 @@ class _Refinement:
         self._values, self._layers = np.clip(values, model.lower, model.upper), np.vstack([self._layers, found.prices])
         return "optimal"
 
-    def _loosen(self, leeway: Floats) -> Status:
+    def _loosen(self) -> Status:
         """Prove that no point keeps the rows. Or else widen them to hold the closest, as 0.333333333 × 3 = 1 needs."""
-        model, self._leeway = self._model, None
-        closest = _Refinement(model.elastic(), None).solved() if self._free.any() else None
+        model, self._is_feasible = self._model, True
+        closest = self._least_missing() if self._free.any() else None
         if closest and closest.status != "optimal":
             return "failed"
         self._values = closest.values[: len(self._free)] if closest else self._values
-        (above, below), sizes = model.room(self._values), model.row_sizes(self._values)
+        (above, below), sizes = model.room(self._values), self._row_sizes()
         missed = np.maximum(0, -np.minimum(above, below))
-        allowed = np.minimum(_TYPED * sizes, leeway) + 2 * EPSILON * sizes
+        allowed = np.minimum(_TYPED * sizes, self._units.leeway) + 2 * EPSILON * sizes
         if closest:  # the rows that have a price are those that contradict each other
             is_infeasible = -(closest.earned + closest.doubt) > np.abs(closest.prices.layers.sum(axis=0)) @ allowed
         else:
@@ -197,6 +244,12 @@ class _Refinement:
         row_lower, row_upper = model.row_lower + np.minimum(above, 0), model.row_upper - np.minimum(below, 0)
         self._model = replace(model, row_lower=row_lower, row_upper=row_upper)
         return "optimal"
+
+    def _least_missing(self) -> Answer:
+        elastic = self._model.elastic()
+        is_exact = np.zeros(elastic.matrix.nnz, dtype=bool)
+        is_exact[elastic.matrix.indices < len(self._free)] = self._units.is_exact
+        return _Refinement(elastic, self._units._replace(is_exact=is_exact, smallest=1.0), is_feasible=True).solved()
 
 
 def _only(model: Linear, free: Bools) -> Linear:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from gftpl_mip.arithmetic.arrays import Bools, Floats, Ints
+from gftpl_mip.arithmetic.arrays import Bools, Floats, Ints, add_up
 from gftpl_mip.arithmetic.linear import Linear
 from gftpl_mip.arithmetic.precision import FINEST_TYPED, common_step
 
@@ -29,15 +29,18 @@ class Scaling(NamedTuple):
     def of(cls, model: Linear, reach: float, kept: Bools) -> "Scaling":
         """It changes nothing if all coefficients lie between 1/`reach` and `reach`, and never the `kept` columns.
 
-        Otherwise rows and columns take turns in centring their entries on 1. The sides count as one more kept column,
-        so 1e-9 bytes ≤ 5 becomes about bytes ≤ 1 in units of 2³².
+        Otherwise rows and columns take turns in centring their entries on 1. The sides, less the fixed columns, count
+        as one more kept column. So 1e-9 bytes ≤ 5 becomes about bytes ≤ 1, in units of 2³².
         """
         rows, columns = model.matrix.shape
         free = (model.lower < model.upper)[model.matrix.indices]
-        sizes, sides = np.abs(model.matrix.data[free]), np.abs([model.row_lower, model.row_upper])
-        has_side = (sides > 0) & (sides < np.inf)
+        used = add_up(
+            model.entry_rows[~free], model.matrix.data[~free] * model.lower[model.matrix.indices[~free]], rows
+        )
+        sizes, sides = np.abs(model.matrix.data[free]), np.abs(np.array([model.row_lower, model.row_upper]) - used)
+        has_side = (sides > 1e-13 * np.abs(used)) & (sides < np.inf)
         if ((sizes >= 1 / reach) & (sizes <= reach)).all() and (sides[has_side] <= _LARGEST_SIDE).all():
-            return cls(np.ones(rows), np.ones(columns))
+            return cls.none(model)
         in_row = np.append(model.entry_rows[free], np.nonzero(has_side)[1])
         in_column = np.append(model.matrix.indices[free], np.full(has_side.sum(), columns))
         logs, of_columns = np.log2(np.append(sizes, sides[has_side])), np.zeros(columns + 1)
@@ -45,6 +48,10 @@ class Scaling(NamedTuple):
             of_rows = -_middles(in_row, logs + of_columns[in_column], rows)
             of_columns = -_middles(in_column, logs + of_rows[in_row], columns + 1) * ~np.append(kept, True)
         return cls(np.exp2(of_rows), np.exp2(of_columns[:columns]))
+
+    @classmethod
+    def none(cls, model: Linear) -> "Scaling":
+        return cls(*map(np.ones, model.matrix.shape))
 
     @classmethod
     def for_integers(cls, model: Linear) -> "Scaling":

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from gftpl_mip.arithmetic.arrays import Floats
+from gftpl_mip.arithmetic.arrays import Floats, add_up
 from gftpl_mip.arithmetic.linear import Linear
 from gftpl_mip.arithmetic.precision import EPSILON, FINEST_TYPED, common_step
 from gftpl_mip.errors import SolverError
@@ -17,7 +17,7 @@ from gftpl_mip.problems.model.refining import Answer, relaxation
 from gftpl_mip.problems.model.suggestions import Suggester, made_whole
 from gftpl_mip.processes.deadline import seconds_allotted
 
-_WHOLE = 1e-9
+_WHOLE, _HUGE_TERM = 1e-9, 1e7
 _FEW_INTEGERS, _MANY_NODES, _FEW_NODES, _NODES_FOR_ANY_POINT = 30, 300, 30, 2000
 
 
@@ -26,7 +26,7 @@ def optimum(model: Linear) -> Answer:
     relaxed = _required(relaxation(model))
     if relaxed.status == "unbounded":
         return relaxed if optimum(model.aimless()).status != "infeasible" else Answer("infeasible")
-    if relaxed.status == "infeasible" or not _fractions(model, relaxed.values).any():
+    if relaxed.status == "infeasible" or _is_whole(model, relaxed.values):
         return relaxed
     return _required(_Tree(model).search(relaxed))
 
@@ -79,7 +79,7 @@ class _Tree:
             self._close(-math.inf if relaxed.status == "infeasible" else bound)
             return []
         point, bound = relaxed.values, min(bound, relaxed.earned + relaxed.doubt)
-        if not _fractions(node, point).any():
+        if _is_whole(node, point):
             self._offer(relaxed)
             self._close(bound)
             return []
@@ -89,11 +89,12 @@ class _Tree:
             bound, point = self._ask(node, bound, point)
         if self._closes(bound):
             return []
-        column = int(_fractions(node, point).argmax())
-        is_it = np.arange(len(point)) == column
-        below = replace(node, upper=np.where(is_it, math.floor(point[column]), node.upper))
-        above = replace(node, lower=np.where(is_it, math.ceil(point[column]), node.lower))
-        return [(one, bound) for one in ((above, below) if point[column] % 1 < 0.5 else (below, above))]
+        fractions = _fractions(node, point)
+        column = int((fractions if fractions.any() else _integer_terms(node, point)).argmax())
+        is_it, last_below = np.arange(len(point)) == column, min(math.floor(point[column]), node.upper[column] - 1)
+        below = replace(node, upper=np.where(is_it, last_below, node.upper))
+        above = replace(node, lower=np.where(is_it, last_below + 1, node.lower))
+        return [(one, bound) for one in ((above, below) if point[column] - last_below < 0.5 else (below, above))]
 
     def _ask(self, node: Linear, bound: float, point: Floats) -> tuple[float, Floats]:
         """The bound on what is left of the node, and the point to branch on.
@@ -138,6 +139,17 @@ def _required(found: Answer) -> Answer:
             "Bring the model's coefficients closer in size, and bound its variables."
         )
     return found
+
+
+def _is_whole(model: Linear, values: Floats) -> bool:
+    """Beside a huge term a row is checked only roughly, so such an integer counts as whole only once it is fixed."""
+    return not _fractions(model, values).any() and _integer_terms(model, values).max(initial=0) <= _HUGE_TERM
+
+
+def _integer_terms(model: Linear, values: Floats) -> Floats:
+    """For each integer column that is not fixed, the size of its terms in the rows."""
+    sizes = add_up(model.matrix.indices, np.abs(model.matrix.data), len(values)) * np.abs(values)
+    return np.where(model.integer & (model.lower < model.upper), sizes, 0.0)
 
 
 def _fractions(model: Linear, values: Floats) -> Floats:

@@ -91,7 +91,7 @@ class Suggester:
             bound = claim.bound + left_out + allowance + overlooked
         if whole.status == "optimal" and whole.earned > bound + 2 * EPSILON * abs(whole.earned):
             bound = math.inf
-        is_fine = allowance <= finest_cost(costs) / 100
+        is_fine = allowance <= min(finest_cost(costs), finest_cost(self._model.objective)) / 1000
         return Suggestion(point, whole, bound, allowance * is_fine, claim.status == "stopped")
 
     def _asked(self, shown: Linear) -> tuple[Claim, Floats | None, Answer]:

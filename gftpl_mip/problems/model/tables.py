@@ -1,14 +1,14 @@
 """Linear functions of the decisions, on every choice in a box at once."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Bools, Floats, Ints
-from gftpl_mip.arithmetic.precision import tie_slack
 from gftpl_mip.game.grid import Box, box_ends, box_size
 from gftpl_mip.problems.model.bonus import Bits
-from gftpl_mip.problems.model.decisions import Decisions, kept_rows
+from gftpl_mip.problems.model.decisions import Decisions, holds, kept_rows
 from gftpl_mip.problems.model.totals import Totals
 from gftpl_mip.processes.deadline import checkpoint
 
@@ -50,13 +50,17 @@ class Tables:
         varies = np.diff(rules.matrix[:, axes].indptr) > 0
         allowed = np.full(box_size(box), kept_rows(rules, held[None])[0, ~varies].all())
         held[axes] = 0
+        whole, rest, sides = rules.in_two
+
+        def totals(factors: Floats, size: Callable[[Any], Any] = np.positive) -> Floats:
+            terms = [size(factors[axis] * (options + lower[axis])) for axis, options in free]
+            return _every_sum(size(factors * held).sum(), terms) if factors.any() else np.zeros(1)
+
         for row in np.flatnonzero(varies):
             checkpoint()
-            factors = rules.matrix[[row]].toarray()[0]
-            terms = [factors[axis] * (options + lower[axis]) for axis, options in free]
-            totals = _every_sum(factors @ held, terms)
-            slack = tie_slack(_every_sum(np.abs(factors) @ np.abs(held), [np.abs(own) for own in terms]))
-            allowed &= (totals >= rules.row_lower[row] - slack) & (totals <= rules.row_upper[row] + slack)
+            of_whole, of_rest = whole[[row]].toarray()[0], rest[[row]].toarray()[0]
+            sizes = totals(of_rest, np.abs) + sides[row]
+            allowed &= holds(totals(of_whole), totals(of_rest), sizes, rules.row_lower[row], rules.row_upper[row])
         return allowed
 
 
