@@ -22,7 +22,7 @@ from gftpl_mip.game.solution import Solution
 from gftpl_mip.markets import generate
 from gftpl_mip.online import bounds
 from gftpl_mip.online.check_problem import check_problem
-from gftpl_mip.online.ftpl import GeneralizedFTPL
+from gftpl_mip.online.generalized import GeneralizedFTPL
 from gftpl_mip.online.hedge import AdaHedge, Hedge
 from gftpl_mip.online.reference import ExplicitFTPL
 from gftpl_mip.online.runner import play

@@ -20,7 +20,7 @@ from gftpl_mip.game.grid import GridProblem
 from gftpl_mip.game.methods import load_methods
 from gftpl_mip.game.oracle import BaseOracle, as_oracle
 from gftpl_mip.game.progress import Progress, watching
-from gftpl_mip.online.ftpl import GeneralizedFTPL
+from gftpl_mip.online.generalized import GeneralizedFTPL
 from gftpl_mip.online.runner import play
 from gftpl_mip.oracles.registry import make_oracle
 from gftpl_mip.oracles.solvers import Isolated

@@ -79,7 +79,7 @@ class LearnOptions:
         return {key: getattr(self, key) for key in _OWN_OPTIONS["gftpl"] if getattr(self, key) is not None}
 
     def make(self, problem: "AnyProblem", oracle: "BaseOracle", seed: int, rounds: int) -> "Learner":
-        from gftpl_mip.online.ftpl import GeneralizedFTPL
+        from gftpl_mip.online.generalized import GeneralizedFTPL
         from gftpl_mip.online.hedge import AdaHedge, Hedge
 
         options, scale = self._given(), self._parsed_scale()

@@ -1,7 +1,6 @@
 """One run of `learn` or `demo`: set the learner up, play the rounds, and sum up."""
 
 import json
-import math
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext, suppress
@@ -23,9 +22,6 @@ from gftpl_mip.game.history import History
 from gftpl_mip.game.newcomers import completed, opening_with, refined_for
 from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.game.solution import Solution
-from gftpl_mip.online.certified import Certified
-from gftpl_mip.online.ftpl import GeneralizedFTPL
-from gftpl_mip.online.guarantee import guarantee
 from gftpl_mip.online.learner import Learner
 from gftpl_mip.online.runner import Round, play
 from gftpl_mip.oracles.exhaustive.effort import exact_seconds
@@ -83,7 +79,7 @@ class Replay:
 
     def play(self, rounds: Sequence[Any], labels: Sequence[str] | None) -> None:
         learner, started = self.learner, time.perf_counter()
-        earlier, earned, learner._seconds_to_score = learner.rounds, learner.payoff, self._oracle.seconds_allowed
+        earlier, earned, learner.seconds_to_score = learner.rounds, learner.payoff, self._oracle.seconds_allowed
         try:
             for one in with_progress_bar(play(learner, self._refining(rounds)), len(rounds), "Learning"):
                 if self._keep_rounds:
@@ -91,7 +87,7 @@ class Replay:
         except UnplayableError as error:
             raise InputError(f"In round {learner.rounds + 1:,}: {error}") from None
         learner.act()
-        learner._notes["seconds"] = learner._notes.get("seconds", 0.0) + time.perf_counter() - started
+        learner.notes["seconds"] = learner.notes.get("seconds", 0.0) + time.perf_counter() - started
         if self._options.trace and (rounds or not self._options.trace.exists()):
             write_csv(
                 self._options.trace, ["round", "payoff", "action", "total", "id"], self._trace(earlier, earned, labels)
@@ -102,8 +98,8 @@ class Replay:
         learner = self.learner
         for observation in rounds:
             if (finer := refined_for(learner.problem, observation)) is not learner.problem:
-                learner._choose()
-                learner._grow(finer)
+                learner.strategy.choose()
+                learner.grow(finer)
             yield observation
 
     def _trace(self, earlier: int, total: float, labels: Sequence[str] | None) -> Iterator[tuple[Any, ...]]:
@@ -143,49 +139,35 @@ class Replay:
     def _known_in_hindsight(self) -> Solution[Any]:
         """The learner's next action, with the bound that its certificate rests on."""
         learner = self.learner
-        action, bound = learner.problem.default_action(), None
+        action = learner.problem.default_action()
         with suppress(InputError):  # the uniform oracle may have left the names' own lists
             action = learner.problem.check_action(completed(learner.problem, learner.act()))
-        if isinstance(learner, GeneralizedFTPL) and learner.ratio == 1:
-            bound = learner.payoff + learner._regret_at_most(learner._best_value_bound())
+        bound = learner.hindsight_bound()
         return Solution(action=action, value=learner.problem.value(action, learner.history), bound=bound)
-
-    def _certificate(self, best: Solution[Any]) -> float | None:
-        """The lower of the learner's own and the one that follows from the bound in hindsight."""
-        learner = self.learner
-        ratio, own = 1.0, math.inf
-        if isinstance(learner, GeneralizedFTPL):
-            ratio, own = learner.ratio, learner._best_value_bound()
-        bound = min(own, math.inf if best.bound is None else ratio * best.bound)
-        return None if bound == math.inf else learner._regret_at_most(bound)
 
     def _result(self, best: Solution[Any]) -> dict[str, Any]:
         learner, problem, history = self.learner, self.learner.problem, self.learner.history
-        leader, certificate = learner if isinstance(learner, GeneralizedFTPL) else None, self._certificate(best)
-        caution = leader._caution() if leader else None
-        plain = guarantee(learner, certificate, exact_oracle=self._exact)
-        run = Certified(certificate, learner.payoff, problem.minimises, leader.ratio if leader else 1.0)
-        holds, why = leader._qualified(plain, run, learner.rounds) if leader else plain
-        if leader and leader.unproven_rounds:
-            warn(f"The guarantee is {why}.")
+        summary = learner.summary(best.bound, exact_oracle=self._exact)
+        if summary.unproven_rounds:
+            warn(f"The guarantee is {summary.guarantee.note}.")
         return {
             "rounds": learner.rounds,
             "payoff": learner.payoff,
             "hindsight": best.to_json(),
             "regret": best.value - learner.payoff,
             "regret_range": [best.value - learner.payoff, None if best.bound is None else best.bound - learner.payoff],
-            "half_regret": best.value / 2 - learner.payoff if leader and leader.ratio < 1 else None,
-            "certificate": certificate,
-            "certificate_share": run.share,
-            "papers_bound_empty": bool(leader._emptiness(run, learner.rounds)) if leader else None,
-            "guarantee": holds,
-            "guarantee_note": why,
+            "half_regret": best.value / 2 - learner.payoff if summary.run.ratio < 1 else None,
+            "certificate": summary.run.certificate,
+            "certificate_share": summary.run.share,
+            "papers_bound_empty": summary.papers_bound_empty,
+            "guarantee": summary.guarantee.holds,
+            "guarantee_note": summary.guarantee.note,
             "next_action": learner.act(),
-            "caution": standing(caution, problem, learner.act()) if caution else None,
+            "caution": standing(summary.caution, problem, learner.act()) if summary.caution else None,
             "learner": self._options.learner,
-            "scale": leader.scale if leader else None,
-            "solver_calls": leader.solver_calls if leader else 0,
-            "seconds": learner._notes["seconds"],
+            "scale": summary.scale,
+            "solver_calls": summary.solver_calls,
+            "seconds": learner.notes["seconds"],
             "prices": prices_of(problem),
             "baselines": baseline_values(problem, history),
             **self._reading,

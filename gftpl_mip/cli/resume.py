@@ -52,7 +52,7 @@ def require_amounts(problem: AnyProblem, history: History[Any], file: str) -> No
 def continued(path: Path, fresh: Learner, given: dict[str, Any], oracle: BaseOracle) -> Learner:
     """The learner saved at `path`, or `fresh` if there is none yet."""
     if not path.exists():
-        fresh._notes["options"] = given
+        fresh.notes["options"] = given
         return fresh
     content = read_state(path)
     if content["problem"] is None:
@@ -78,8 +78,8 @@ def continued(path: Path, fresh: Learner, given: dict[str, Any], oracle: BaseOra
         _require_same(path, old, new)
     learner = restored(path, content, oracle, saved)
     if given["prices"] == "observed" and (grown := _with_more_prices(saved, fresh.problem)) is not saved:
-        learner._grow(grown)
-    learner._notes["options"] = earlier or given
+        learner.grow(grown)
+    learner.notes["options"] = earlier or given
     return learner
 
 
@@ -150,7 +150,7 @@ def unlearned(learner: Learner, history: History[Any], file: str) -> tuple[list[
         problem = refined_for(problem, one)
         rounds.append(problem.check_observation(one))
     labels = history.labels or _ids_by_content(rounds)
-    known, learned = learner._notes.setdefault("ids", {}), list(learner.history.observations)
+    known, learned = learner.notes.setdefault("ids", {}), list(learner.history.observations)
     for label, observation in zip(labels, rounds, strict=True):
         if label in known and problem.check_observation(learned[known[label]]) != observation:
             raise InputError(

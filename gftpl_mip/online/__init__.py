@@ -1,1 +1,1 @@
-"""The thin online layer. It knows problems and oracles only through `game`."""
+"""The thin online layer. It knows problems and oracles only through `game`. Start reading at `ftpl.py`."""

@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from gftpl_mip.online.accounts import Accounts
 from gftpl_mip.printing.cards import money, rough_up
 
 
@@ -13,6 +14,11 @@ class Certified(NamedTuple):
     payoff: float
     minimises: bool = False
     ratio: float = 1.0
+
+    @classmethod
+    def of(cls, accounts: Accounts, certificate: float | None, ratio: float = 1.0) -> "Certified":
+        """An infinite certificate is none."""
+        return cls(None if certificate == math.inf else certificate, accounts.payoff, accounts.problem.minimises, ratio)
 
     @property
     def share(self) -> float | None:

@@ -1,14 +1,12 @@
-"""The paper's random vector α, and the synthetic history that pays it."""
+"""The paper's random vector α."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections import defaultdict
 from typing import Any
 
 import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Floats
 from gftpl_mip.errors import UnsupportedError
-from gftpl_mip.game.history import History
 from gftpl_mip.game.perturbation import Perturbation
 
 
@@ -18,54 +16,41 @@ class Draw:
     def __init__(self, seed: int, signed: bool | None) -> None:
         """With `signed` None, the weights are centred on 0 wherever the matrix allows it."""
         self._seed, self._signed, self._count = seed, signed, 0
-        self.matrix: Perturbation[Any, Any] | None = None
         self.weights: Floats = np.zeros(0)
-        self.synthetic: History[Any] = History()
         self.fits = False
         """Whether the weights were drawn for the present matrix."""
         self._width = 0.0
         self._owners: list[str] | None = None
 
-    def adopt(self, matrix: Perturbation[Any, Any] | None) -> None:
-        if self._signed and matrix is not None and not matrix.signed:
+    def adopt(self, matrix: Perturbation[Any, Any]) -> None:
+        if self._signed and not matrix.signed:
             raise UnsupportedError("This problem cannot implement negative weights. Leave out --signed.")
-        self.matrix, self.fits = matrix, False
-        self._columns_of = Counter(matrix.owners or ()) if matrix else Counter[str]()
-
-    def columns_of(self, names: Iterable[str]) -> int:
-        """How many columns can affect the payoff of a round with these names."""
-        if self.matrix is None or self.matrix.owners is None:
-            return self.matrix.columns if self.matrix else 0
-        return sum(self._columns_of[name] for name in names)
+        self._matrix, self.fits = matrix, False
 
     def afresh(self, width: float) -> None:
         self._take(self._random(width), width)
 
-    def fit(self, width: float) -> None:
-        """Draw what is missing for this width and the present matrix. Names that had weights keep them."""
-        if width != self._width or self._owners is None:
-            if width != self._width or not self.fits:
-                self.afresh(width)
-        elif not self.fits:
+    def fit(self, width: float) -> bool:
+        """Draw what is missing for this width and the present matrix, and return whether anything was."""
+        if self.fits and width == self._width:
+            return False
+        weights = self._random(width)
+        if width == self._width and self._owners is not None:  # names that had weights keep them
             kept: dict[str, list[float]] = defaultdict(list)
             for owner, weight in zip(self._owners[::-1], self.weights[::-1].tolist(), strict=True):
                 kept[owner].append(weight)
-            fresh = zip(self._matrix_owners() or (), self._random(width).tolist(), strict=True)
-            self._take(np.array([kept[owner].pop() if kept[owner] else weight for owner, weight in fresh]), width)
+            fresh = zip(self._matrix.owners or (), weights.tolist(), strict=True)
+            weights = np.array([kept[owner].pop() if kept[owner] else weight for owner, weight in fresh])
+        self._take(weights, width)
+        return True
 
     def _random(self, width: float) -> Floats:
         stream, self._count = np.random.default_rng([self._seed, self._count]), self._count + 1
-        if self.matrix is None:
-            return np.zeros(0)
-        centred = self.matrix.signed if self._signed is None else self._signed
-        return width * (stream.random(self.matrix.columns) - 0.5 * centred)
-
-    def _matrix_owners(self) -> list[str] | None:
-        return self.matrix.owners if self.matrix else None
+        centred = self._matrix.signed if self._signed is None else self._signed
+        return width * (stream.random(self._matrix.columns) - 0.5 * centred)
 
     def _take(self, weights: Floats, width: float) -> None:
-        self.weights, self._width, self._owners, self.fits = weights, width, self._matrix_owners(), True
-        self.synthetic = self.matrix.synthetic_history(weights) if self.matrix else History()
+        self.weights, self._width, self._owners, self.fits = weights, width, self._matrix.owners, True
 
     def memory(self) -> dict[str, Any]:
         drawn = {"count": self._count, "width": self._width, "weights": self.weights.tolist(), "fits": self.fits}
@@ -74,5 +59,5 @@ class Draw:
     def recall(self, memory: dict[str, Any]) -> None:
         self._count, self._width, self._owners = memory["count"], memory["width"], memory["owners"]
         self.weights = np.array(memory["weights"], dtype=float)
-        if memory["fits"] and len(self.weights) == (self.matrix.columns if self.matrix else 0):
+        if memory["fits"] and len(self.weights) == self._matrix.columns:
             self._take(self.weights, self._width)

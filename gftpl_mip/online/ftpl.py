@@ -2,51 +2,72 @@
 
 from typing import Any
 
+from gftpl_mip.game.history import History
 from gftpl_mip.game.oracle import BaseOracle
+from gftpl_mip.game.perturbation import Datasets, Perturbation
+from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.game.solution import Solution
-from gftpl_mip.online.standing import LearnerWithStanding
+from gftpl_mip.online.draw import Draw
+
+NO_ROUNDS: History[Any] = History()
+_NO_COLUMNS: Perturbation[Any, Any] = Datasets([], negative=[])
 
 
-class GeneralizedFTPL(LearnerWithStanding):
-    """Each round, ask the oracle for the best action on the real history plus a random synthetic one.
+class PerturbedLeader:
+    """Draw α once. In each round, play the best action on the real rounds plus synthetic ones that pay α · Γ.
 
-    Call `act` for the action and `observe` with the round, or hand a whole log to `play`. The attribute `payoff` is the
-    total earned so far, and `problem` the problem, which grows when a round brings a new name.
+    Γ is the problem's translation matrix, with a row for each action. `signed` centres α on 0, which is Algorithm 3.
+    With `perturbed` off, Γ has no columns, which is follow-the-leader.
 
-    Args:
-        scale: the width, in money, of the range that the synthetic weights are drawn from. "auto" starts tiny
-            and doubles when switching has cost too much; "theory" is the paper's; 0 is follow-the-leader.
-        horizon: the number of rounds to come. Only "theory" needs it.
-        tolerance: how far, in money, the oracle may stop short of the leader.
-        batch: hold each action for this many rounds.
-        signed: centre the weights on 0 (Algorithm 3). By default "auto" does, where the problem allows it.
-        redraw: draw afresh each round, against an adversary who reacts to play.
-        cautious: with scale "auto", give one common price a head start that only evidence overcomes.
-
-    >>> import gftpl_mip
-    >>> problem = gftpl_mip.Reserves(["ann", "bob"], prices=[1, 2, 3, 4])
-    >>> learner = GeneralizedFTPL(problem, gftpl_mip.make_oracle("table"), seed=1)
-    >>> for _ in range(50):
-    ...     earned = learner.observe({"ann": 3.5, "bob": 1})
-    >>> learner.act()["ann"]
-    3.0
+    >>> from gftpl_mip import Reserves, make_oracle
+    >>> oracle = make_oracle("table")
+    >>> ftpl = PerturbedLeader(Reserves(["ann"], prices=[1, 2, 3, 4]), seed=1)
+    >>> ftpl.draw(scale=4)
+    >>> bids = History([{"ann": 2.5}, {"ann": 4}, {"ann": 2}, {"ann": 2}, {"ann": 2.5}])
+    >>> [ftpl.leader(oracle, bids[:seen]).action["ann"] for seen in range(6)]
+    [3.0, 3.0, 3.0, 3.0, 2.0, 2.0]
     """
 
-    def _choose(self) -> Any:
-        if not self._leader.stands(self.rounds, self._batch):
-            same_draw = self._ready_the_draw()  # the paper's α, drawn once
-            oracle = self._choose_oracle()
-            found = self._ask(oracle)
-            if self._rule == "auto" and self._scale.doubles_after(self._switching_loss(found, same_draw)):
-                self._draw.afresh(self._scale.width)
-                found = self._ask(oracle)
-            self._follow(found, oracle)
-        return self._leader.action
+    def __init__(
+        self,
+        problem: AnyProblem,
+        *,
+        seed: int,
+        signed: bool | None = False,
+        tolerance: float = 0.0,
+        perturbed: bool = True,
+    ) -> None:
+        self.alpha = Draw(seed, signed)
+        self.synthetic = NO_ROUNDS
+        self.tolerance, self._perturbed = tolerance, perturbed
+        self.adopt(problem)
 
-    def _ask(self, oracle: BaseOracle) -> Solution[Any]:
-        """The best action on the real rounds and the synthetic ones, which pay each action α · Γ."""
-        found = oracle.solve(
-            self._target, self._prior.rounds + self._draw.synthetic + self.history, tolerance=self._tolerance
-        )
-        self._ledger.solver_calls += found.solver_calls
-        return found
+    def draw(self, scale: float) -> None:
+        """Draw a weight for each column of Γ, from a range this wide, and make the rounds that pay them."""
+        self.alpha.afresh(scale)
+        self.synthetic = self.matrix.synthetic_history(self.alpha.weights)
+
+    def leader(self, oracle: BaseOracle, history: History[Any], head_start: History[Any] = NO_ROUNDS) -> Solution[Any]:
+        """The action to play after `history`, whose rounds may have any weights. `head_start` may favour some more."""
+        return oracle.solve(self.problem, head_start + self.synthetic + history, tolerance=self.tolerance)
+
+    def bonus(self, action: Any) -> float:
+        """What the perturbation adds to the action's value."""
+        return self.problem.value(action, self.synthetic)
+
+    def adopt(self, problem: AnyProblem) -> None:
+        """Go on with this problem, which may have more names. Call `draw` or `keep_draw` before `leader`."""
+        matrix = problem.perturbation() if self._perturbed else _NO_COLUMNS
+        self.alpha.adopt(matrix)
+        self.problem, self.matrix = problem, matrix
+
+    def keep_draw(self, scale: float) -> None:
+        """Like `draw`, but only for the weights that are missing."""
+        if self.alpha.fit(scale):
+            self.synthetic = self.matrix.synthetic_history(self.alpha.weights)
+
+    def recall(self, memory: dict[str, Any]) -> None:
+        """Go on from `alpha.memory()`."""
+        self.alpha.recall(memory)
+        if self.alpha.fits:
+            self.synthetic = self.matrix.synthetic_history(self.alpha.weights)

@@ -1,6 +1,10 @@
-"""Whether a run has the guarantee on expected regret, and on which argument it rests."""
+"""Whether a run has the guarantee on expected regret, and the reasons for losing it that all learners share."""
 
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple
+
+from gftpl_mip.game.caution import Caution
+from gftpl_mip.online.accounts import Accounts
+from gftpl_mip.online.certified import Certified
 
 
 class Guarantee(NamedTuple):
@@ -13,65 +17,25 @@ class Guarantee(NamedTuple):
         return self.holds
 
 
-class Proofs(NamedTuple):
-    """What a perturbed leader has proven so far."""
+class Summary(NamedTuple):
+    """What a learner says of its run at the end. The defaults are for one that follows no leader."""
 
-    ratio: float
-    unproven_rounds: int
-    inherited: float | None
-    """The regret from before the argument for exact leaders last started. None if local search has led."""
-    papers_bound: float
-    changed_over: bool
-
-    @property
-    def need_certificate(self) -> bool:
-        return self.inherited is None or self.inherited > self.papers_bound
+    run: Certified
+    guarantee: Guarantee
+    papers_bound_empty: bool | None = None
+    caution: Caution | None = None
+    scale: float | None = None
+    solver_calls: int = 0
+    unproven_rounds: int = 0
 
 
-class _Learner(Protocol):
-    _overruled: int
-
-    @property
-    def rounds(self) -> int: ...
-
-    def settings(self) -> dict[str, Any]: ...
-
-    def _proofs(self) -> Proofs | None: ...
-
-    def _fault(self) -> str | None: ...
+def overruled(accounts: Accounts) -> str | None:
+    if not accounts.overruled:
+        return None
+    return f"in {accounts.overruled:,} round(s) another action was played, so the regret is only measured"
 
 
-def guarantee(learner: _Learner, certificate: float | None, *, exact_oracle: bool) -> Guarantee:
-    settings = learner.settings()
-    if fault := fault_of(learner, exact_oracle):
-        return Guarantee(False, f"off: {fault}")
-    if (proofs := learner._proofs()) is None:
-        return Guarantee(True, "on: expected regret grows as the square root of the rounds")
-    on = "on, for ½-regret" if proofs.ratio < 1 else "on"
-    if proofs.need_certificate:
-        if certificate is None or certificate > proofs.papers_bound:
-            return Guarantee(False, "off: the regret could not be proven to stay within the paper's bound")
-        how = "local search led, and " * (proofs.inherited is None)
-        return Guarantee(True, f"{on}: {how}this run's regret is proven to be within the paper's bound")
-    leader = "the leader of a half-approximation" if proofs.ratio < 1 else "the leader"
-    near = f"within {settings['tolerance']:g} of " if settings["tolerance"] else ""
-    when = " when its batch began" if settings["batch"] > 1 else ""
-    since = " since the change-over from local search" * proofs.changed_over
-    return Guarantee(True, f"{on}: every action{since} was proven to be {near}{leader}{when}")
-
-
-def fault_of(learner: _Learner, exact_oracle: bool) -> str | None:
-    settings = learner.settings()
-    scale, horizon = settings.get("scale", "theory"), settings.get("horizon")
-    if learner._overruled:
-        return f"in {learner._overruled:,} round(s) another action was played, so the regret is only measured"
-    if (proofs := learner._proofs()) and (count := proofs.unproven_rounds):
-        cause = "a time limit, a gap or the instance's size" if exact_oracle else "a heuristic oracle"
-        return f"{cause} left {count:,} of the oracle's answers unproven, so the regret is only measured"
-    if scale == 0:
-        return "follow-the-leader has none against a hostile log"
-    if scale not in ("auto", "theory"):
-        return "a scale set by hand need not suit the log, though the certificate holds"
-    if scale == "theory" and horizon is not None and learner.rounds > horizon:
-        return f"the learner was tuned to a horizon of {horizon:,} rounds, and has played {learner.rounds:,}"
-    return learner._fault()
+def past_horizon(accounts: Accounts, horizon: int | None) -> str | None:
+    if horizon is None or accounts.rounds <= horizon:
+        return None
+    return f"the learner was tuned to a horizon of {horizon:,} rounds, and has played {accounts.rounds:,}"

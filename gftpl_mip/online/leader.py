@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from gftpl_mip.game.history import History
+from gftpl_mip.game.newcomers import completed, without
 from gftpl_mip.game.problem import AnyProblem
 
 
@@ -22,7 +23,8 @@ class Leader:
         """Whether it is still the action to play after so many rounds."""
         return self.named_at == rounds or (self.named_at >= 0 and rounds % batch > 0)
 
-    def loss_against(self, successor: Any, scoring: AnyProblem, history: History[Any]) -> float:
-        """What `successor` would have earned more in the rounds that this action was played."""
+    def loss_against(self, successor: Any, problem: AnyProblem, scoring: AnyProblem, history: History[Any]) -> float:
+        """What `successor` would have earned more in the rounds that this was played, with newcomers at the default."""
+        successor = completed(problem, without(problem, successor, self.newcomers))
         held = history[self.named_at :]
         return scoring.value(successor, held) - scoring.value(self.action, held)

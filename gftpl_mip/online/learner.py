@@ -1,22 +1,40 @@
-"""What every learner does: choose, observe, and keep the accounts."""
+"""What a user meets in every learner. A strategy chooses the actions, and the accounts record the rounds."""
 
-import math
 from abc import ABC, abstractmethod
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from gftpl_mip.arithmetic.money import whole_number
-from gftpl_mip.arithmetic.precision import summing_error
 from gftpl_mip.errors import warn
-from gftpl_mip.game.arguments import require_problem
-from gftpl_mip.game.booking import cancelling, payoff_as_played, range_in
-from gftpl_mip.game.history import History, Log
-from gftpl_mip.game.newcomers import completed, names_in, with_names
+from gftpl_mip.game.booking import payoff_as_played
+from gftpl_mip.game.history import History
+from gftpl_mip.game.newcomers import completed
 from gftpl_mip.game.problem import AnyProblem
-from gftpl_mip.online.guarantee import Guarantee, Proofs, guarantee
+from gftpl_mip.online.accounts import Accounts
+from gftpl_mip.online.certified import Certified
+from gftpl_mip.online.guarantee import Guarantee, Summary
 from gftpl_mip.printing.cards import Card, Printable, brief, money
 from gftpl_mip.processes.deadline import allotted
+
+
+class Strategy(Protocol):
+    """A way to choose actions. It reads the accounts that it was made with, and never writes them."""
+
+    def choose(self) -> Any:
+        """The same action however often it is called in a round."""
+
+    def learn(self, action: Any, observation: Any, earned: float) -> None:
+        """After a round is booked. `action` is its own choice, and `earned` that one's payoff, whatever was played."""
+
+    def grow(self, problem: AnyProblem) -> None:
+        """Before the accounts go over to a problem with more names, or finer steps."""
+
+    def memory(self) -> dict[str, Any]:
+        """What must be saved beside the settings and the accounts, as JSON values."""
+
+    def recall(self, memory: dict[str, Any]) -> None:
+        """After the accounts are restored."""
 
 
 class _HandedOut(NamedTuple):
@@ -39,72 +57,48 @@ class _HandedOut(NamedTuple):
 
 
 class Learner(Printable, ABC):
-    _seconds_to_score: float | None = None
+    strategy: Strategy
+    """Each kind of learner makes its own, on `accounts`."""
 
     def __init__(self, problem: AnyProblem, seed: int | None) -> None:
-        require_problem(problem)
-        self.problem = problem
-        """It grows when an observation brings a new bidder, group or item."""
+        self.accounts = Accounts(problem)
         self.seed = whole_number(np.random.SeedSequence().entropy if seed is None else seed, "The seed", 0)
-        self.payoff = 0.0
-        """The total earned so far."""
-        self._log: Log[Any] = Log()
-        self._known = frozenset(problem.names)
-        self._widest = 0.0  # the most by which two actions' payoffs could differ in any round so far
-        self._cancelling = 0.0  # the gains and costs so far, which may be far larger than any total of them
-        self._overruled = 0  # the rounds in which the user played an action that earned less than the learner's
+        self.seconds_to_score: float | None = None
+        self.notes: dict[str, Any] = {}
+        """Saved and loaded with the learner, for the command line."""
         self._handed_out = _HandedOut(None, -1, 0)
-        self._notes: dict[str, Any] = {}  # saved and loaded with the learner, for the command line
+
+    @property
+    def problem(self) -> AnyProblem:
+        """The problem, which grows when an observation brings a new bidder, group or item."""
+        return self.accounts.problem
+
+    @property
+    def payoff(self) -> float:
+        """The total earned so far."""
+        return self.accounts.payoff
 
     @property
     def rounds(self) -> int:
         """The number of rounds observed so far."""
-        return len(self._log)
+        return self.accounts.rounds
 
     @property
     def history(self) -> History[Any]:
         """The real rounds so far."""
-        return self._log.snapshot()._in_form(self.problem._log_form)
+        return self.accounts.history
 
     @property
-    def guarantee(self) -> Guarantee:
-        """Whether this run has the guarantee on expected regret, and why: `holds` and `note`, as `gftpl learn` gives.
+    @abstractmethod
+    def guarantee(self) -> Guarantee: ...
 
-        It is true just when it holds. Asking may cost a solve.
-        """
-        return guarantee(self, None, exact_oracle=True)
-
-    def _proofs(self) -> Proofs | None:
-        """None for a learner that follows no leader."""
-        return None
-
-    def _fault(self) -> str | None:
-        """A reason of this learner's own why the guarantee is off."""
-        return None
-
-    def _line(self) -> str:
-        kinds = f"{type(self).__name__} on {type(self.problem).__name__}"
-        return f"<{kinds}: payoff {money(self.payoff)} in {self.rounds:,} rounds>"
-
-    def _card(self) -> Card:
-        """Printing never solves, and never changes what is played."""
-        total = ("cost", money(-self.payoff)) if self.problem.minimises else ("payoff", money(self.payoff))
-        options = ", ".join(f"{key}={brief(value)}" for key, value in self.settings().items() if value is not None)
-        facts = [("problem", brief(self.problem)), ("options", options), ("rounds", f"{self.rounds:,}"), total]
-        return Card(type(self).__name__, facts + self._standing())
-
-    def _standing(self) -> list[tuple[str, str]]:
-        return [("guarantee", self.guarantee.note)]
-
-    @property
-    def _payoff_range(self) -> float:
-        """The problem's own figure, doubled until it covers every round so far."""
-        stated = self.problem.payoff_range
-        return float(stated * 2 ** math.ceil(math.log2(self._widest / stated))) if self._widest > stated else stated
+    @abstractmethod
+    def settings(self) -> dict[str, Any]:
+        """The keyword arguments that make this learner again."""
 
     def act(self, context: Any = None) -> Any:
         """This round's action. Where actions are policies, pass the context to get the policy's response."""
-        action = self._choose()
+        action = self.strategy.choose()
         self._handed_out = self._handed_out.after(action, self.rounds)
         return copied(action) if context is None else self.problem.respond(copied(action), context)
 
@@ -114,60 +108,58 @@ class Learner(Printable, ABC):
         Pass `played` if the action that met this round is not the learner's latest, for instance because you took
         several actions before their rounds came back. The payoff and the certificate then count that action.
         """
-        action = self._choose()
-        with allotted(self._seconds_to_score):
+        action = self.strategy.choose()
+        with allotted(self.seconds_to_score):
             return self._book(action, self.problem.check_observation(observation), played)
 
     def _book(self, action: Any, observation: Any, played: Any) -> float:
-        problem = self.problem
-        if not self._known.issuperset(names := names_in(problem, observation)):
-            problem = with_names(problem, self._known.union(names))
+        problem = self.accounts.problem_for(observation)
+        if grown := problem is not self.problem:
             action = completed(problem, action)
         own = problem.payoff(action, observation)
         earned = own if played is None else payoff_as_played(problem, played, observation)
         if played is None:
             self._handed_out.advise(action, self.rounds, problem)
-        if problem is not self.problem:
-            self._grow(problem)
-        self._enter(observation)
-        self.payoff += earned
-        self._overruled += earned < own
-        self._learn(action, observation, own)
+        if grown:
+            self.grow(problem)
+        self.accounts.book(observation, earned, overruled=earned < own)
+        self.strategy.learn(action, observation, own)
         return earned
 
-    def _enter(self, observation: Any) -> None:
-        self._log.append(observation)
-        self._widest = max(self._widest, range_in(self.problem, observation))
-        self._cancelling += cancelling(self.problem, observation)
+    def grow(self, problem: AnyProblem) -> None:
+        """Go on with a problem that has more names, or finer steps."""
+        self.strategy.grow(problem)
+        self.accounts.adopt(problem)
 
-    def _regret_at_most(self, best: float) -> float:
-        """From a bound on the best action's value, with an allowance for the rounding of both totals."""
-        size = abs(best) + abs(self.payoff) + 2 * self._cancelling
-        return best - self.payoff + summing_error(size, self.rounds)
+    def hindsight_bound(self) -> float | None:
+        """What the learner has proven of the best fixed action's value, for a solve in hindsight to start from."""
+        return None
 
-    def _grow(self, problem: AnyProblem) -> None:
-        self.problem, self._known = problem, frozenset(problem.names)
+    def summary(self, bound: float | None, *, exact_oracle: bool) -> Summary:
+        """Where the run stands, given a bound on the best fixed action's value. `exact_oracle` words the note."""
+        certificate = None if bound is None else self.accounts.regret_at_most(bound)
+        return Summary(Certified.of(self.accounts, certificate), self.guarantee)
 
-    def _memory(self) -> dict[str, Any]:
+    def memory(self) -> dict[str, Any]:
         """What must be saved beside the problem, the settings and the rounds, as JSON values."""
-        return {"payoff": self.payoff, "overruled": self._overruled}
+        return self.accounts.memory() | self.strategy.memory()
 
-    def _recall(self, memory: dict[str, Any], observations: list[Any]) -> None:
-        self.payoff, self._overruled = float(memory["payoff"]), int(memory["overruled"])
-        for observation in observations:
-            self._enter(observation)
+    def recall(self, memory: dict[str, Any], observations: list[Any]) -> None:
+        self.accounts.recall(memory, observations)
+        self.strategy.recall(memory)
 
-    @abstractmethod
-    def settings(self) -> dict[str, Any]:
-        """The keyword arguments that make this learner again."""
+    def facts(self) -> list[tuple[str, str]]:
+        """For its card. Printing never solves, and never changes what is played."""
+        total = ("cost", money(-self.payoff)) if self.problem.minimises else ("payoff", money(self.payoff))
+        options = ", ".join(f"{key}={brief(value)}" for key, value in self.settings().items() if value is not None)
+        return [("problem", brief(self.problem)), ("options", options), ("rounds", f"{self.rounds:,}"), total]
 
-    @abstractmethod
-    def _choose(self) -> Any:
-        """The same action however often it is called in a round."""
+    def _line(self) -> str:
+        kinds = f"{type(self).__name__} on {type(self.problem).__name__}"
+        return f"<{kinds}: payoff {money(self.payoff)} in {self.rounds:,} rounds>"
 
-    @abstractmethod
-    def _learn(self, action: Any, observation: Any, earned: float) -> None:
-        """`action` is the learner's own choice, and `earned` its payoff, whatever was played."""
+    def _card(self) -> Card:
+        return Card(type(self).__name__, [*self.facts(), ("guarantee", self.guarantee.note)])
 
 
 def copied(action: Any) -> Any:

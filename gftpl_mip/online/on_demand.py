@@ -1,69 +1,101 @@
 """Playing unproven leaders for as long as the regret is proven to be small. docs/learning.md gives the argument."""
 
 import math
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 from gftpl_mip.game.ceiling import ceiling
-from gftpl_mip.game.history import History
+from gftpl_mip.game.newcomers import completed
 from gftpl_mip.game.oracle import BaseOracle
 from gftpl_mip.game.problem import AnyProblem
-from gftpl_mip.online.ledger import Ledger
+from gftpl_mip.online.accounts import Accounts
+from gftpl_mip.online.certificate import Certificate
+from gftpl_mip.online.ftpl import PerturbedLeader
+from gftpl_mip.online.leader import Leader
+from gftpl_mip.online.prior import Prior
+from gftpl_mip.online.stall import Stall
 
 _BUDGET = 1 / 16  # of the paper's bound
 _NEAR, _SAFE = 3 / 4, 1 / 2  # of the budget
 
 
-class Run(NamedTuple):
-    """Where a learner stands."""
-
-    problem: AnyProblem
-    history: History[Any]
-    payoff: float
-    payoff_range: float
-    papers_bound: float
-
-
-@dataclass
 class ProofOnDemand:
-    wanted: bool = True
-    changed_over: bool = False
-    """The exact oracle now names every leader."""
-    review_at: int = 0
-    """Until this round, regret cannot pass the budget."""
-    exact_from: int = 0
-    """An exact oracle that has run out of time is left alone until this round."""
+    """Says which oracle names the leader: the learner's own, or its quick stand-in, if it has one and it is wanted."""
 
-    def review(self, run: Run, ledger: Ledger, exact: BaseOracle, stand_in: BaseOracle) -> None:
+    def __init__(self, accounts: Accounts, oracle: BaseOracle, *, wanted: bool) -> None:
+        self._accounts, self._given, self._wanted = accounts, oracle, wanted
+        self.exact = oracle.for_learning()
+        self.stand_in: BaseOracle | None = None
+        self.changed_over = False
+        """The exact oracle now names every leader."""
+        self._review_at = 0  # until this round, regret cannot pass the budget
+        self._exact_from = 0  # an exact oracle that has run out of time is left alone until this round
+
+    @property
+    def oracle(self) -> BaseOracle:
+        return self.stand_in if self.stand_in and not self.changed_over else self.exact
+
+    @property
+    def review_due(self) -> bool:
+        return self.oracle is self.stand_in and self._accounts.rounds >= max(1, self._review_at)
+
+    def adopt(self, problem: AnyProblem, leader: Leader) -> None:
+        self.stand_in = self.exact.stand_in(problem) if self._wanted else None
+        if self.stand_in and leader.named_at >= 0 and leader.proven:
+            self.stand_in.resume_from(leader.action)
+
+    def look_around(self, ftpl: PerturbedLeader, prior: Prior, leader: Leader) -> int:
+        """Give a local search other places to start from, far ones if it has stalled. Return the solver calls made."""
+        (self.stand_in or self.exact).look_around(*prior.favourites)
+        if not self.stand_in or self.changed_over or leader.named_at < 0:
+            return 0
+        action, head_starts = completed(ftpl.problem, leader.action), prior.rounds + ftpl.synthetic
+        stall = Stall(ftpl.problem, action, leader.named_at, head_starts, self._accounts.history)
+        return stall.search(self.stand_in, self._given)
+
+    def review(self, problem: AnyProblem, certificate: Certificate, papers_bound: float) -> None:
         """Prove regret to be well within the budget, by the cheapest means that will do. Or else change over."""
-        rounds, budget = len(run.history), _BUDGET * run.papers_bound
-        near, safe = run.payoff + _NEAR * budget, run.payoff + _SAFE * budget
-        best = ledger.tighten(ledger.best_value_bound(run.problem, run.history), rounds)
+        history, rounds, payoff = self._accounts.history, self._accounts.rounds, self._accounts.payoff
+        budget, tighten = _BUDGET * papers_bound, certificate.best.tighten
+        near, safe = payoff + _NEAR * budget, payoff + _SAFE * budget
+        best = tighten(certificate.known_bound(), rounds)
         if best > near:
-            best = ledger.tighten(run.problem.upper_bound(run.history), rounds)
+            best = tighten(problem.upper_bound(history), rounds)
         if best > near:
-            best = ledger.tighten(ceiling(run.problem, run.history, target=safe).bound, rounds)
-        if best > near and rounds >= self.exact_from:
-            found = exact.solve(run.problem, run.history)
-            best = ledger.tighten(math.inf if found.bound is None else found.bound, rounds)
-            ledger.solver_calls += found.solver_calls
-            stand_in.look_around(found.action)
+            best = tighten(ceiling(problem, history, target=safe).bound, rounds)
+        if best > near and rounds >= self._exact_from:
+            found = self._given.for_learning().solve(problem, history)
+            best = tighten(math.inf if found.bound is None else found.bound, rounds)
+            certificate.solver_calls += found.solver_calls
+            self.oracle.look_around(found.action)
             self.changed_over = found.within(0.0) and best > safe
-            self.exact_from = 0 if found.within(0.0) else 2 * rounds
-        self._plan(run, best - run.payoff, ledger)
+            self._exact_from = 0 if found.within(0.0) else 2 * rounds
+        self._plan(best - payoff, certificate, papers_bound)
 
-    def give_up(self, rounds: int) -> None:
-        """The exact oracle has failed to prove a leader."""
-        self.changed_over, self.review_at, self.exact_from = False, 0, 2 * rounds
-
-    def _plan(self, run: Run, regret: float, ledger: Ledger) -> None:
+    def _plan(self, regret: float, certificate: Certificate, papers_bound: float) -> None:
         """A round adds at most the range of payoffs to regret, so the next review can wait that long."""
-        rounds, budget = len(run.history), _BUDGET * run.papers_bound
+        rounds, budget = self._accounts.rounds, _BUDGET * papers_bound
         if self.changed_over:
-            ledger.inherited = regret
-        elif regret > _NEAR * run.papers_bound:
-            ledger.unproven_rounds += 1
-            self.review_at = 2 * rounds
+            certificate.inherited = regret
+        elif regret > _NEAR * papers_bound:
+            certificate.unproven_rounds += 1
+            self._review_at = 2 * rounds
         else:
-            room = (budget if regret <= _NEAR * budget else run.papers_bound) - regret
-            self.review_at = rounds + min(rounds, int(room / run.payoff_range))
+            room = (budget if regret <= _NEAR * budget else papers_bound) - regret
+            self._review_at = rounds + min(rounds, int(room / self._accounts.payoff_range))
+
+    def fall_back(self, action: Any) -> None:
+        """This leader is unproven. If it was the exact oracle's, the stand-in takes over again."""
+        if self.stand_in and self.changed_over:
+            self.changed_over, self._review_at, self._exact_from = False, 0, 2 * self._accounts.rounds
+            self.stand_in.resume_from(action)
+
+    def memory(self) -> dict[str, Any]:
+        plan = {"review_at": self._review_at, "exact_from": self._exact_from}
+        return {"wanted": self._wanted, "changed_over": self.changed_over} | plan
+
+    def recall(self, memory: dict[str, Any], leader: Leader) -> None:
+        self._wanted, self.changed_over = memory.get("wanted", True), memory.get("changed_over", False)
+        self._review_at, self._exact_from = memory.get("review_at", 0), memory.get("exact_from", 0)
+        self.stand_in = self.stand_in if self._wanted else None
+        if leader.named_at >= 0:
+            (self.stand_in or self.exact).resume_from(leader.action)

@@ -10,7 +10,7 @@ from gftpl_mip.online.reviews import last_review
 
 class Prior:
     def __init__(self, *, enabled: bool) -> None:
-        self.enabled = enabled
+        self._enabled = enabled
         self.caution: Caution | None = None
         self.rounds: History[Any] = History()
         """The synthetic rounds that pay it."""
@@ -23,7 +23,7 @@ class Prior:
     def update(self, problem: AnyProblem, history: History[Any]) -> None:
         """Judge the evidence again if a review is due, and cover any new names."""
         rounds = last_review(len(history))
-        if not self.enabled or (rounds == self._judged_on and problem is self._problem):
+        if not self._enabled or (rounds == self._judged_on and problem is self._problem):
             return
         if rounds != self._judged_on:
             self.caution = caution(problem, history[:rounds])

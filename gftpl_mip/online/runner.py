@@ -56,12 +56,12 @@ class Run(Printable, Generator[Round, None, None]):
         """
         import pandas as pd
 
-        payoffs = np.array([one.payoff for one in self._finished()], dtype=float)
+        payoffs = np.array([one.payoff for one in self.finished()], dtype=float)
         figures = {"round": self._earlier + 1 + np.arange(len(payoffs)), "payoff": payoffs, "total": payoffs.cumsum()}
         actions = pd.DataFrame([dict(flat(action, "action")) for action in self._actions])
         return pd.concat([pd.DataFrame(figures), actions.take(self._action_at).reset_index(drop=True)], axis=1)
 
-    def _finished(self) -> list[Round]:
+    def finished(self) -> list[Round]:
         """Every round, those not yet played included."""
         for _ in self:
             pass

@@ -1,49 +1,61 @@
 """How wide the range is that the synthetic weights are drawn from. docs/learning.md gives the argument."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from collections import Counter
+from collections.abc import Collection, Iterable
+from typing import Any
 
-ScaleRule: TypeAlias = Literal["auto", "theory"] | float
+from gftpl_mip.game.perturbation import Perturbation
 
 _FIRST_SCALE = 2e-3  # of a typical price
 _PATIENCE = 1 / 10  # the switching losses that one scale may run up, as a share of columns × scale
 
 
-@dataclass
 class Scale:
     """The self-tuning rule starts tiny, and doubles whenever changes of leader have cost too much."""
 
-    width: float
-    switching_losses: float = 0.0
-    """What changes of leader have cost at this width."""
-    columns: int | None = None
-    """The columns that the learner began with, or if more, those of one round's names and the regulars."""
+    def __init__(self, width: float = 0.0, columns: int = 0) -> None:
+        self.width = width
+        self._switching_losses = 0.0  # what changes of leader have cost at this width
+        self._columns = columns  # those that it began with, or if more, those of one round's names and the regulars
+        self._met: set[str] = set()
+        self._regulars: set[str] = set()  # the names that have come in more than one round
 
-    @classmethod
-    def first(cls, money_unit: float) -> "Scale":
-        return cls(_FIRST_SCALE * money_unit)
-
-    def involve(self, columns: int) -> None:
-        self.columns = max(self.columns or 0, columns)
+    def restart(self, money_unit: float) -> None:
+        self.width, self._switching_losses = _FIRST_SCALE * money_unit, 0.0
 
     def doubles_after(self, loss: float) -> bool:
         """Book one change of leader. Gains are not set against losses, or they could put a doubling off for ever."""
-        self.switching_losses += max(0.0, loss)
-        if not 0 < _PATIENCE * (self.columns or 0) * self.width < self.switching_losses:
+        self._switching_losses += max(0.0, loss)
+        if not 0 < _PATIENCE * self._columns * self.width < self._switching_losses:
             return False
-        self.width, self.switching_losses = 2 * self.width, 0.0
+        self.width, self._switching_losses = 2 * self.width, 0.0
         return True
 
+    def adopt(self, matrix: Perturbation[Any, Any]) -> None:
+        self._all_columns = matrix.columns
+        self._columns_of = None if matrix.owners is None else Counter(matrix.owners)
 
-class Regulars:
-    """The names that have come in more than one round. Only their columns raise the patience for good."""
+    def involve(self, names: Iterable[str]) -> None:
+        """Raise the patience to the number of columns that can affect the payoff of a round with these names."""
+        columns = self._all_columns if self._columns_of is None else sum(self._columns_of[name] for name in names)
+        self._columns = max(self._columns, columns)
 
-    def __init__(self) -> None:
-        self.names: set[str] = set()
-        self._met: set[str] = set()
+    def meet(self, names: Collection[str]) -> None:
+        """One round's names. Only those that come again raise the patience for good."""
+        self._note(names)
+        if self._columns < self._all_columns:
+            self.involve(self._regulars.union(names))
 
-    def meet(self, names: Iterable[str]) -> None:
-        new = set(names) - self.names
-        self.names |= new & self._met
+    def _note(self, names: Iterable[str]) -> None:
+        new = set(names) - self._regulars
+        self._regulars |= new & self._met
         self._met |= new
+
+    def memory(self) -> dict[str, Any]:
+        return {"width": self.width, "switching_losses": self._switching_losses, "columns": self._columns}
+
+    def recall(self, memory: dict[str, Any], names_by_round: Iterable[Iterable[str]]) -> None:
+        self.width, self._switching_losses = memory["width"], memory["switching_losses"]
+        self._columns = memory.get("columns") or self._columns
+        for names in names_by_round:
+            self._note(names)

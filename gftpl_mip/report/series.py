@@ -37,7 +37,7 @@ def action_in(answer: Any) -> Any:
 
 
 def rounds_in(run: Iterable[Round]) -> list[Round]:
-    return run._finished() if isinstance(run, Run) else list(run)
+    return run.finished() if isinstance(run, Run) else list(run)
 
 
 def running_totals(

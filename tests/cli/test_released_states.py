@@ -32,4 +32,4 @@ def test_a_released_state_opens_whole_and_goes_on_as_it_would_have(label, gftpl,
 def test_a_released_state_still_proves_every_action(monkeypatch):
     monkeypatch.setattr("gftpl_mip.oracles.auto_online._MOST_ACTIONS", 0)
     learner = g.load_learner(FIXTURES / "released-states" / "reserves.json")
-    assert all(learner._leader.proven for _ in g.play(learner, learner.history))
+    assert all(learner.strategy.leader.proven for _ in g.play(learner, learner.history))

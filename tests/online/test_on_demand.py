@@ -7,7 +7,6 @@ from pytest import approx
 
 import gftpl_mip as g
 from gftpl_mip.game.solution import Solution
-from gftpl_mip.online.guarantee import guarantee
 from gftpl_mip.online.stall import Stall
 from gftpl_mip.oracles import auto_online
 from gftpl_mip.oracles.search.escape import Escape
@@ -97,7 +96,7 @@ def test_a_trap_that_no_search_leaves_brings_the_change_over(no_tables, no_wide_
     assert stuck_at_the_lowest_prices(trapped, rounds) > 1800
     assert stuck_at_the_lowest_prices(learner, rounds) <= learner.certificate < 300
     assert learner.act() == {"a": 3, "b": 3, "c": 1} and learner.unproven_rounds == 0
-    holds, note = guarantee(learner, learner.certificate, exact_oracle=True)
+    holds, note = learner.guarantee
     assert holds and "since the change-over" in note
 
 
@@ -116,7 +115,7 @@ def test_the_guarantee_goes_when_nothing_can_be_proven_any_more(no_tables, no_wi
         )
         <= learner.certificate
     )
-    assert learner.unproven_rounds > 0 and not guarantee(learner, learner.certificate, exact_oracle=True).holds
+    assert learner.unproven_rounds > 0 and not learner.guarantee.holds
 
 
 @pytest.mark.parametrize("problem", ["reserves --bidders 9", "pricing --items 9"])
@@ -140,7 +139,7 @@ def test_an_ordinary_log_needs_no_solver_and_goes_on_from_its_state(problem, gft
 def test_these_still_prove_every_action(oracle, options, no_tables):
     problem, history = g.generate("reserves", 5, bidders=3, grid=4)
     learner = g.GeneralizedFTPL(problem, g.make_oracle(**oracle), seed=1, **options)
-    assert all(learner._leader.proven for _ in g.play(learner, history))
+    assert all(learner.strategy.leader.proven for _ in g.play(learner, history))
 
 
 def test_the_state_is_saved_and_the_next_action_shown_before_the_solve_in_hindsight(gftpl, tmp_path, monkeypatch):

@@ -18,7 +18,7 @@ from gftpl_mip.files.saving.problems import as_saved, settings
 from gftpl_mip.files.sources.source import memory_for
 from gftpl_mip.game.oracle import OracleLike
 from gftpl_mip.game.problem import AnyProblem, Problem
-from gftpl_mip.online.ftpl import GeneralizedFTPL
+from gftpl_mip.online.generalized import GeneralizedFTPL
 from gftpl_mip.online.hedge import AdaHedge, Hedge
 from gftpl_mip.online.learner import Learner
 from gftpl_mip.oracles.registry import make_oracle
@@ -38,8 +38,8 @@ def save_learner(learner: Learner, path: str | os.PathLike[str]) -> None:
     _check_labels(learner)
     content = {
         "problem": _described(learner.problem),
-        "learner": {"kind": kind, "settings": learner.settings(), "memory": learner._memory()},
-        "notes": learner._notes,
+        "learner": {"kind": kind, "settings": learner.settings(), "memory": learner.memory()},
+        "notes": learner.notes,
         "rounds": list(learner.history.observations),
     }
     try:
@@ -121,8 +121,8 @@ def restored(
         saved, problem = content["learner"], problem or problem_from(content["problem"])
         leading = [oracle or make_oracle()] if saved["kind"] == "gftpl" else []
         learner = LEARNERS[saved["kind"]](problem, *leading, **saved["settings"])  # type: ignore[arg-type]
-        learner._recall(saved["memory"], content["rounds"])
-        learner._notes = content["notes"]
+        learner.recall(saved["memory"], content["rounds"])
+        learner.notes = content["notes"]
     except GftplError:
         raise
     except (KeyError, TypeError, ValueError):

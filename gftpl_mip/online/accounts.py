@@ -1,0 +1,71 @@
+"""What has happened in a run, however its actions were chosen."""
+
+import math
+from typing import Any
+
+from gftpl_mip.arithmetic.precision import summing_error
+from gftpl_mip.game.arguments import require_problem
+from gftpl_mip.game.booking import cancelling, range_in
+from gftpl_mip.game.history import History, Log
+from gftpl_mip.game.newcomers import names_in, with_names
+from gftpl_mip.game.problem import AnyProblem
+
+
+class Accounts:
+    """The problem, the rounds and the payoff. One learner writes them, and any number of strategies may read them."""
+
+    def __init__(self, problem: AnyProblem) -> None:
+        require_problem(problem)
+        self.adopt(problem)
+        self.rounds = 0
+        self.payoff = 0.0
+        self.overruled = 0
+        """The rounds in which the user played an action that earned less than the learner's."""
+        self._log: Log[Any] = Log()
+        self._widest = 0.0  # the most by which two actions' payoffs could differ in any round so far
+        self._cancelling = 0.0  # the gains and costs so far, which may be far larger than any total of them
+
+    @property
+    def history(self) -> History[Any]:
+        return self._log.snapshot()._in_form(self.problem._log_form)
+
+    @property
+    def payoff_range(self) -> float:
+        """The problem's own figure, doubled until it covers every round so far."""
+        stated = self.problem.payoff_range
+        return float(stated * 2 ** math.ceil(math.log2(self._widest / stated))) if self._widest > stated else stated
+
+    def regret_at_most(self, best: float) -> float:
+        """From a bound on the best action's value, with an allowance for the rounding of both totals."""
+        size = abs(best) + abs(self.payoff) + 2 * self._cancelling
+        return best - self.payoff + summing_error(size, self.rounds)
+
+    def problem_for(self, observation: Any) -> AnyProblem:
+        """The present problem, or one with more names if this round brings any."""
+        names = names_in(self.problem, observation)
+        return self.problem if self._known.issuperset(names) else with_names(self.problem, self._known.union(names))
+
+    def newcomers_in(self, problem: AnyProblem) -> list[str]:
+        return [name for name in problem.names if name not in self._known]
+
+    def adopt(self, problem: AnyProblem) -> None:
+        self.problem, self._known = problem, frozenset(problem.names)
+
+    def book(self, observation: Any, earned: float, *, overruled: bool) -> None:
+        self._enter(observation)
+        self.payoff += earned
+        self.overruled += overruled
+
+    def _enter(self, observation: Any) -> None:
+        self._log.append(observation)
+        self.rounds += 1
+        self._widest = max(self._widest, range_in(self.problem, observation))
+        self._cancelling += cancelling(self.problem, observation)
+
+    def memory(self) -> dict[str, Any]:
+        return {"payoff": self.payoff, "overruled": self.overruled}
+
+    def recall(self, memory: dict[str, Any], observations: list[Any]) -> None:
+        self.payoff, self.overruled = float(memory["payoff"]), int(memory["overruled"])
+        for observation in observations:
+            self._enter(observation)

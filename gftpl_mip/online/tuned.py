@@ -1,0 +1,156 @@
+"""The strategy of `GeneralizedFTPL`: the paper's algorithm, and the parts that tune, restrain and certify it."""
+
+from dataclasses import asdict
+from typing import Any
+
+from gftpl_mip.game.caution import Caution
+from gftpl_mip.game.history import History
+from gftpl_mip.game.newcomers import names_in
+from gftpl_mip.game.oracle import BaseOracle
+from gftpl_mip.game.problem import AnyProblem
+from gftpl_mip.game.solution import Solution
+from gftpl_mip.online.accounts import Accounts
+from gftpl_mip.online.bounds import Tuning, tuning_for
+from gftpl_mip.online.certificate import Certificate
+from gftpl_mip.online.ftpl import PerturbedLeader
+from gftpl_mip.online.leader import Leader
+from gftpl_mip.online.on_demand import ProofOnDemand
+from gftpl_mip.online.options import Options
+from gftpl_mip.online.prior import Prior
+from gftpl_mip.online.reviews import last_review
+from gftpl_mip.online.scale import Scale
+from gftpl_mip.processes.deadline import allotted
+
+
+class TunedLeader:
+    """`ftpl` plays the oracle's surrogate of the problem. For all but a half-approximation, that is the problem."""
+
+    def __init__(
+        self,
+        accounts: Accounts,
+        oracle: BaseOracle,
+        seed: int,
+        options: Options,
+        algorithm: type[PerturbedLeader] = PerturbedLeader,
+    ) -> None:
+        self.accounts, self.oracle, self.options = accounts, oracle, options
+        self_tuning = options.scale == "auto"
+        self.on_demand = ProofOnDemand(accounts, oracle, wanted=self_tuning)
+        surrogate = self.on_demand.exact.surrogate(accounts.problem)
+        signed = options.signed if self_tuning else bool(options.signed)
+        with allotted(oracle.seconds_allowed):
+            self.ftpl = algorithm(
+                surrogate, seed=seed, signed=signed, tolerance=options.tolerance, perturbed=options.scale != 0
+            )
+        self.leader = Leader()
+        self.prior = Prior(enabled=options.cautious)
+        self.certificate = Certificate(accounts, self.ftpl, oracle)
+        self.on_demand.adopt(surrogate, self.leader)
+        self.scale = Scale()
+        self.scale.adopt(self.ftpl.matrix)
+        self.scale.involve(accounts.problem.names)
+        if self_tuning:
+            self.scale.restart(accounts.problem.money_unit)
+
+    def choose(self) -> Any:
+        if not self.leader.stands(self.accounts.rounds, self.options.batch):
+            history = self.accounts.history
+            same_head_starts = self._prepare(history)
+            found = self._ask(history)
+            if self.options.scale == "auto" and self.scale.doubles_after(self._switching_loss(found, same_head_starts)):
+                self.ftpl.draw(self.scale.width)
+                found = self._ask(history)
+            self._follow(found)
+        return self.leader.action
+
+    def _prepare(self, history: History[Any]) -> bool:
+        """Bring the draw, the handicaps and the choice of oracle up to date. Return whether the first two stand."""
+        ftpl, options, before = self.ftpl, self.options, self.ftpl.synthetic
+        if options.scale != "auto":
+            self.scale.width = self.tuning(options.horizon or 1).scale if options.scale == "theory" else options.scale
+        (ftpl.draw if options.redraw else ftpl.keep_draw)(self.scale.width)
+        self.prior.update(ftpl.problem, history)
+        if reviewed := last_review(self.accounts.rounds) > self.leader.named_at:
+            self.certificate.solver_calls += self.on_demand.look_around(ftpl, self.prior, self.leader)
+        if self.on_demand.review_due:
+            self.on_demand.review(ftpl.problem, self.certificate, self.papers_bound())
+            if self.on_demand.changed_over:  # the argument for exact leaders starts from a scale and a draw of its own
+                self.scale.restart(self.accounts.problem.money_unit)
+                self.leader.value = None
+                ftpl.draw(self.scale.width)
+        return ftpl.synthetic is before and not (reviewed and self.prior.caution)
+
+    def _ask(self, history: History[Any]) -> Solution[Any]:
+        found = self.ftpl.leader(self.on_demand.oracle, history, self.prior.rounds)
+        self.certificate.solver_calls += found.solver_calls
+        return found
+
+    def _switching_loss(self, found: Solution[Any], same_head_starts: bool) -> float:
+        """How far the old leader has fallen behind the new one. A change of the head starts does not count."""
+        value, self.leader.value = self.leader.value, None
+        if value is None:
+            return 0.0
+        if same_head_starts:
+            return found.value - value
+        return self.leader.loss_against(found.action, self.accounts.problem, self.ftpl.problem, self.accounts.history)
+
+    def _follow(self, found: Solution[Any]) -> None:
+        proven = found.within(self.options.tolerance)
+        self.certificate.enter(found, self.prior, proven=proven, excused=self.on_demand.stand_in is not None)
+        if not proven:
+            self.on_demand.fall_back(found.action)
+        self.leader = Leader(found.action, self.accounts.rounds, found.value, proven=proven)
+
+    def learn(self, action: Any, observation: Any, earned: float) -> None:
+        problem, surrogate = self.accounts.problem, self.ftpl.problem
+        self.leader.action = action
+        if self.leader.value is not None:
+            self.leader.value += earned if surrogate is problem else surrogate.payoff(action, observation)
+        self.scale.meet(list(names_in(problem, observation)))
+
+    def grow(self, problem: AnyProblem) -> None:
+        surrogate = self.on_demand.exact.surrogate(problem)
+        with allotted(self.oracle.seconds_allowed):
+            self.ftpl.adopt(surrogate)
+        self.scale.adopt(self.ftpl.matrix)
+        self.on_demand.adopt(surrogate, self.leader)
+        newcomers = self.accounts.newcomers_in(problem)
+        self.leader.newcomers += newcomers
+        reshaped = not newcomers or self.ftpl.matrix.owners is None
+        self.certificate.grow(reshaped=reshaped)
+        if reshaped:
+            self.prior = Prior(enabled=self.options.cautious)
+
+    def proven_regret(self) -> float | None:
+        self.choose()
+        return self.certificate.proven_regret(exact_leader=self.leader.proven, handicapped=bool(self.prior.rounds))
+
+    def caution(self) -> Caution | None:
+        """The evidence that the present leader was chosen under."""
+        self.choose()
+        self.prior.update(self.ftpl.problem, self.accounts.history[: self.leader.named_at])
+        return self.prior.caution
+
+    def tuning(self, horizon: int) -> Tuning:
+        options = self.options
+        return tuning_for(self.ftpl.matrix, self.accounts.payoff_range, horizon, options.tolerance, options.batch)
+
+    def papers_bound(self) -> float:
+        return self.tuning(max(1, self.accounts.rounds)).regret
+
+    def memory(self) -> dict[str, Any]:
+        return {
+            "scale": self.scale.memory(),
+            "leader": asdict(self.leader),
+            "ledger": self.certificate.memory(),
+            "draw": self.ftpl.alpha.memory(),
+            "on_demand": self.on_demand.memory(),
+        }
+
+    def recall(self, memory: dict[str, Any]) -> None:
+        problem, observations = self.accounts.problem, self.accounts.history.observations
+        self.scale.recall(memory["scale"], (names_in(problem, one) for one in observations))
+        self.leader = Leader(**memory["leader"])
+        self.certificate.recall(memory["ledger"])
+        self.ftpl.recall(memory["draw"])
+        self.on_demand.recall(memory["on_demand"], self.leader)
