@@ -46,10 +46,10 @@ def source_is_as_imported() -> bool:
     return _source_digest() == _DIGEST
 
 
-def keyed(function: Callable[..., Any]) -> Callable[..., Any]:
-    """A copy of the function, named for this source."""
+def keyed(function: Callable[..., Any], form: str = "") -> Callable[..., Any]:
+    """A copy of the function, named for this source, and for the form in which it is compiled."""
     copy = FunctionType(function.__code__, function.__globals__, None, function.__defaults__, function.__closure__)
-    copy.__qualname__ = f"{function.__qualname__}{_MARK}{_DIGEST}"
+    copy.__qualname__ = f"{function.__qualname__}{form}{_MARK}{_DIGEST}"
     return copy
 
 

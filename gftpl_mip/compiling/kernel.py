@@ -45,7 +45,7 @@ class Kernel(Generic[_Arguments, _Result]):
     7.0
     """
 
-    _options: ClassVar[dict[str, object]] = {"nogil": True, "error_model": "numpy"}
+    _options: ClassVar[dict[str, object]] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     _may_cache = True
     _caching: ClassVar[list[Any]] = []
     _lock = threading.Lock()
@@ -54,6 +54,7 @@ class Kernel(Generic[_Arguments, _Result]):
         update_wrapper(self, function)
         self._function, self._steps = function, 0
         self._dispatchers: dict[bool, Any] = {}
+        self._inner_dispatchers: dict[bool, Any] = {}
 
     def __call__(self, *arguments: _Arguments.args, **named: _Arguments.kwargs) -> _Result:
         return self._function(*arguments, **named)
@@ -104,25 +105,28 @@ class Kernel(Generic[_Arguments, _Result]):
             with suppress(*_CACHE_ERRORS):
                 Kernel._caching.pop().recompile()
 
-    def _dispatcher(self) -> Any:
-        if (cache := Kernel._may_cache and source_is_as_imported()) not in self._dispatchers:
+    def _dispatcher(self, *, inner: bool = False) -> Any:
+        """The `inner` form is for other kernels to call. It unpacks no Python objects, so it compiles sooner."""
+        made = self._inner_dispatchers if inner else self._dispatchers
+        if (cache := Kernel._may_cache and source_is_as_imported()) not in made:
             from numba import njit
 
+            options = self._options | {"no_cpython_wrapper": inner}
             with Kernel._lock:
                 try:
-                    dispatcher = njit(**self._options, cache=cache)(keyed(self._function))
+                    dispatcher = njit(**options, cache=cache)(keyed(self._function, "_inner" if inner else ""))
                 except RuntimeError:  # neither the install nor the user's cache folder can be written to
-                    dispatcher = njit(**self._options)(self._function)
+                    dispatcher = njit(**options)(self._function)
                 if folder := hasattr(dispatcher, "stats") and dispatcher.stats.cache_path:
                     remove_stale(folder)
-                self._dispatchers.setdefault(cache, dispatcher)
+                made.setdefault(cache, dispatcher)
                 Kernel._caching += [dispatcher] * cache
-        return self._dispatchers[cache]
+        return made[cache]
 
     @property
     def _numba_type_(self) -> Any:
         """Lets one kernel call another."""
-        return self._dispatcher()._numba_type_
+        return self._dispatcher(inner=True)._numba_type_
 
 
 class LeanKernel(Kernel[_Arguments, _Result]):
