@@ -9,6 +9,7 @@ import signal
 import sys
 import warnings
 from contextlib import nullcontext
+from functools import cache
 from typing import Annotated, Any, NoReturn
 
 import typer
@@ -19,6 +20,7 @@ from gftpl_mip.cli.groups import with_option_groups
 from gftpl_mip.cli.help import SectionedCommand
 from gftpl_mip.cli.terminal import note, only_json
 from gftpl_mip.errors import GftplError, GftplWarning, InputError
+from gftpl_mip.processes.garbage import collect_garbage_rarely
 
 app = typer.Typer(
     add_completion=False,
@@ -64,13 +66,19 @@ def _top(
     """Learn auctions online with mixed-integer programs. Start with: gftpl demo"""
 
 
+@cache
+def _parser() -> Any:
+    """Calling `app` would build it anew from the signatures, for every command that a process runs."""
+    return typer.main.get_command(app)
+
+
 def run(arguments: list[str]) -> int:
     """Run one command and return its exit status."""
     with warnings.catch_warnings():
         warnings.simplefilter("always", GftplWarning)
         warnings.showwarning = _once_each()
         try:
-            status = int(app(arguments, prog_name="gftpl", standalone_mode=False) or 0)
+            status = int(_parser()(arguments, prog_name="gftpl", standalone_mode=False) or 0)
             sys.stdout.flush()
             return status
         except (KeyboardInterrupt, typer.Abort):
@@ -129,6 +137,7 @@ def _stop(number: int, _: Any) -> NoReturn:
 
 
 def main() -> NoReturn:
+    collect_garbage_rarely()
     signal.signal(signal.SIGTERM, _stop)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):

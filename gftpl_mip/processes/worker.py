@@ -18,6 +18,7 @@ from pathlib import Path
 from typing import IO, Any, NamedTuple, TypeAlias
 
 from gftpl_mip.errors import GftplError, GftplWarning
+from gftpl_mip.processes.garbage import collect_garbage_rarely
 
 _SERVE = "import sys; sys.path[:] = sys.argv[2:]; from gftpl_mip.processes.worker import serve; serve(sys.argv[1])"
 _MOST_SECONDS_TO_START = 120.0
@@ -184,6 +185,7 @@ def serve(folder: str) -> None:
         shutil.rmtree(folder, ignore_errors=True)
         _kill_group(os.getpid())
 
+    collect_garbage_rarely()
     incoming = os.fdopen(os.dup(0), "rb")
     _outgoing.append(os.fdopen(os.dup(1), "wb"))
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
