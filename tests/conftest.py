@@ -1,3 +1,4 @@
+import gc
 import importlib.util
 import json
 import os
@@ -11,13 +12,29 @@ from hypothesis import settings
 
 from gftpl_mip.cli.main import run
 from gftpl_mip.oracles import auto
+from gftpl_mip.processes.garbage import collect_garbage_rarely
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
 ROOT = Path(__file__).parent.parent
 GFTPL = [sys.executable, "-m", "gftpl_mip"]
+IN_CI = bool(os.environ.get("GFTPL_TEST_ALL"))
 _PACKAGES = {"highs": "highspy", "gurobi": "gurobipy", "cplex": "cplex", "xpress": "xpress"}
+
+
+def pytest_configure(config):
+    """The parallel workers inherit this environment, as does every process that a test starts."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle threads spin, at the start of each process
+    if not IN_CI:  # full optimisation takes longer than it saves. At level 0 numba cannot keep its code.
+        # The folder is apart, so that nothing else loads the slower code.
+        os.environ.update(NUMBA_OPT="1", NUMBA_LOOP_VECTORIZE="0", NUMBA_CACHE_DIR=str(ROOT / "build" / "test-kernels"))
+    collect_garbage_rarely()
+
+
+def pytest_collection_finish():
+    """The modules and the tests stay to the end, so the garbage collector need not look at them again."""
+    gc.freeze()
 
 
 def pytest_make_parametrize_id(val, argname):
@@ -27,12 +44,16 @@ def pytest_make_parametrize_id(val, argname):
 
 def needs(found, what):
     """Skip without an optional tool, except in CI, which installs them all."""
-    return pytest.mark.skipif(not found and not os.environ.get("GFTPL_TEST_ALL"), reason=f"needs {what}")
+    return pytest.mark.skipif(not found and not IN_CI, reason=f"needs {what}")
+
+
+def size(here, in_ci):
+    """CI has time for more."""
+    return in_ci if IN_CI else here
 
 
 def seeds(here, in_ci):
-    """CI has time for more."""
-    return range(in_ci if os.environ.get("GFTPL_TEST_ALL") else here)
+    return range(size(here, in_ci))
 
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals, limits, links or terminals")

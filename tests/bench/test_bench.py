@@ -9,7 +9,7 @@ from pytest import approx
 
 import gftpl_mip as g
 from gftpl_mip.bench.results import Results
-from tests.conftest import GFTPL, needs, wait_until
+from tests.conftest import GFTPL, needs, size, wait_until
 
 PLUG_INS = """
 import os, time
@@ -83,7 +83,7 @@ def test_the_built_in_suite_covers_every_problem(gftpl):
 @needs(importlib.util.find_spec("distributed"), "dask")
 def test_a_cluster_that_loses_a_worker_loses_no_row(folder, gftpl):
     """The workers start with neither the log nor the plug-in within reach."""
-    arguments = f"{BENCH} --oracle =mine.py:slow --mode offline --seeds 3".split()
+    arguments = f"{BENCH} --oracle =mine.py:slow --mode offline --seeds {size(2, 3)}".split()
     local = gftpl(*arguments, "--jobs 3 -o local").json["rows"]
     (elsewhere := folder / "elsewhere").mkdir()
     quiet = {"cwd": elsewhere, "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
@@ -134,7 +134,7 @@ def test_check_oracle_passes_brute_force_and_shrinks_a_mistake(problem):
     def brute_force(instance, history):
         return max(instance.actions(), key=lambda action: instance.value(action, history))
 
-    assert g.check_oracle(brute_force, problem, cases=20)
+    assert g.check_oracle(brute_force, problem, cases=size(10, 20))
     wrong = g.check_oracle(lambda instance, history: brute_force(instance, history[:1]), problem, cases=40)
     assert not wrong.ok and len(wrong.counterexample.history) == 2
     assert "The best is" in str(wrong)

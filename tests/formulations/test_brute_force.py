@@ -10,7 +10,7 @@ from gftpl_mip.formulations.modelling.program import Scope, formulations_of
 from gftpl_mip.oracles.solvers import SolverOptions, find_solver, solve_model
 from tests import rules
 from tests.cases import VARIANTS, case, optimum, played
-from tests.conftest import SOLVERS
+from tests.conftest import SOLVERS, seeds
 from tests.formulations.solving import bare_solve
 
 FORMULATIONS = [(variant, name) for variant in VARIANTS for name in formulations_of(case(variant, 0)[0])]
@@ -24,7 +24,7 @@ def test_formulation_equals_brute_force(variant, formulation, solver):
         with pytest.raises(UnsupportedError, match="continuous"):
             bare_solve(*case("reserves", 0), formulation, solver)
         return
-    for seed in range(12 if solver in ("scip", "cbc") else 4):
+    for seed in seeds(4, 12) if solver in ("scip", "cbc") else seeds(2, 4):
         found = bare_solve(*case(variant, seed), formulation, solver)
         assert rules.value(found.problem, found.problem.check_action(found.action), found.history) == approx(
             optimum(variant, seed)
@@ -34,7 +34,7 @@ def test_formulation_equals_brute_force(variant, formulation, solver):
 
 @pytest.mark.parametrize(("variant", "formulation"), FORMULATIONS)
 def test_whole_model_has_the_optimum_with_no_refining_and_accepts_its_starts(variant, formulation):
-    for seed in range(6):
+    for seed in seeds(3, 6):
         problem, history = case(variant, seed)
         program = formulations_of(problem)[formulation](problem, history, Scope(complete=True))
         assert solve_model(find_solver("scip"), program.model, SolverOptions()).bound == approx(
@@ -50,7 +50,7 @@ def test_whole_model_has_the_optimum_with_no_refining_and_accepts_its_starts(var
     ("variant", "formulation"), [one for one in FORMULATIONS if one[0] not in ("allocation", "tenths")]
 )
 def test_a_model_of_a_box_has_the_best_in_that_box(variant, formulation):
-    for seed in range(6):
+    for seed in seeds(3, 6):
         (problem, history), rng = case(variant, seed), np.random.default_rng(seed)
         ends = np.sort(problem.sample(2, rng), axis=0)
         box = tuple(map(range, ends[0].tolist(), (ends[1] + 1).tolist()))
@@ -63,7 +63,7 @@ def test_a_model_of_a_box_has_the_best_in_that_box(variant, formulation):
 @pytest.mark.parametrize("solver", ["scip", "cbc"])
 @pytest.mark.parametrize("variant", ["reserves", "two-units", "unit-demand", "bundles", "limited", "levels", "bidding"])
 def test_one_huge_amount_costs_neither_the_optimum_nor_the_proof(variant, solver):
-    for seed in range(8):
+    for seed in seeds(2, 8):
         problem, rounds = played(variant, seed, 5)
         amounts = rounds[0][0] if problem.kind == "pricing" else rounds[0]
         amounts[next(iter(amounts))] = 1e9

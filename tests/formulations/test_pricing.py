@@ -1,21 +1,30 @@
+from functools import cache
+
 import pytest
 from pytest import approx
 
 import gftpl_mip as g
 from tests import rules
 from tests.cases import case
+from tests.conftest import seeds
 from tests.formulations.solving import bare_solve
+
+
+@cache
+def best_in_fortieths(variant, seed):
+    listed, history = case(variant, seed)
+    fine = g.Pricing(listed.names, [1e-15, *g.price_grid(30, 0.75)], supply=listed.supply)
+    return fine.tabulate(fine.box, history).max()
 
 
 @pytest.mark.parametrize("solver", ["scip", "cbc"])
 @pytest.mark.parametrize("variant", ["unit-demand", "single-minded", "bundles", "limited"])
 def test_continuous_prices_match_a_grid_that_holds_every_vertex(variant, solver):
     """Values are twentieths and bundles have at most three items, so vertices are fortieths."""
-    for seed in range(8):
+    for seed in seeds(3, 8):
         listed, history = case(variant, seed)
         problem = g.ContinuousPricing(listed.names, supply=listed.supply)
-        fine = g.Pricing(listed.names, [1e-15, *g.price_grid(30, 0.75)], supply=listed.supply)
-        on_grid, found = fine.tabulate(fine.box, history).max(), g.MipOracle(solver).solve(problem, history)
+        on_grid, found = best_in_fortieths(variant, seed), g.MipOracle(solver).solve(problem, history)
         assert found.status == "optimal"
         assert found.value == approx(problem.value(found.action, history))
         if variant == "limited":  # the best may lie just short of a tie, off every grid

@@ -21,8 +21,9 @@ from gftpl_mip.oracles.methods.pricing.unit_demand.market import Market
 from gftpl_mip.oracles.solvers import SolverOptions, ready_solver, solve_model
 from gftpl_mip.processes.deadline import Deadline
 from tests import rules
+from tests.conftest import seeds
 
-ITEMS, SEEDS = ["a", "b", "c"], range(8)
+ITEMS, SEEDS = ["a", "b", "c"], seeds(4, 8)
 
 
 @pytest.fixture

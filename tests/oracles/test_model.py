@@ -4,7 +4,7 @@ import pytest
 
 import gftpl_mip as g
 from gftpl_mip.oracles.methods.model import decomposition
-from tests.conftest import SOLVERS
+from tests.conftest import SOLVERS, seeds, size
 from tests.models import KINDS, RandomModel, bakery
 
 
@@ -19,11 +19,11 @@ def assert_best(case, history, found):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_exact_oracles_equal_brute_force(kind, monkeypatch, seeds=range(4)):
+def test_exact_oracles_equal_brute_force(kind, monkeypatch):
     """Local search is switched off, or it would find every optimum before the method that is tested."""
     monkeypatch.setattr(decomposition, "_SMALL_MODEL", 0)
     monkeypatch.setattr(g.MipOracle, "_first_guess", lambda _, problem, rounds, __: problem.feasible_action(rounds))
-    for seed in seeds:
+    for seed in seeds(2, 4):
         for oracle in (g.MipOracle(formulation="strong"), g.MipOracle(), g.make_oracle("table")):
             case = RandomModel(seed, kind)  # afresh, so that no oracle lives on another's solves
             for history in (case.history, perturbed(case, seed)):
@@ -51,8 +51,8 @@ def test_heuristics_give_allowed_actions_and_true_bounds(name, seeds=(11,)):
 
 @pytest.mark.parametrize("kind", KINDS[:3])
 @pytest.mark.parametrize("oracle", ["auto", "mip"])
-def test_a_learner_plays_the_perturbed_leader_and_certifies_its_regret(kind, oracle, seeds=(1, 2)):
-    for seed in seeds:
+def test_a_learner_plays_the_perturbed_leader_and_certifies_its_regret(kind, oracle):
+    for seed in range(1, 1 + size(1, 2)):
         case = RandomModel(seed, kind)
         learner = g.GeneralizedFTPL(case.problem, g.make_oracle(oracle), seed=seed)
         for observation in case.rounds * 2:
@@ -125,6 +125,6 @@ def test_regret_grows_as_a_square_root_where_the_leaders_is_linear():
         learner = g.GeneralizedFTPL(problem, g.make_oracle("table"), **options)
         return 0.5 - sum(one.payoff for one in g.play(learner, [0.5] + [-1.0, 1.0] * (rounds // 2)))
 
-    for rounds in (50, 800):
+    for rounds in (50, size(300, 800)):
         assert regret(rounds, scale=0) >= rounds
         assert np.mean([regret(rounds, seed=seed) for seed in range(3)]) <= 8 * rounds**0.5

@@ -7,6 +7,7 @@ from gftpl_mip.game.oracle import as_oracle
 from gftpl_mip.oracles.registry import applies, oracle_names
 from tests import rules
 from tests.cases import VARIANTS, case, optimum, played
+from tests.conftest import seeds
 
 EXACT = ("auto", "mip", "table", "dp", "knapsack")
 PAIRS = [(name, variant) for name in oracle_names() for variant in VARIANTS if applies(name, case(variant, 0)[0])]
@@ -16,7 +17,7 @@ PAIRS = [(name, variant) for name in oracle_names() for variant in VARIANTS if a
 @pytest.mark.parametrize(("name", "variant"), PAIRS)
 def test_answers_are_allowed_scored_and_honestly_bounded(name, variant):
     oracle = g.make_oracle(name)
-    for seed in range(3 if name in ("lns", "mip") else 12):
+    for seed in seeds(2, 3) if name in ("lns", "mip") else seeds(4, 12):
         (problem, history), best = case(variant, seed), optimum(variant, seed)
         found = oracle.solve(problem, history)
         if name == "uniform":  # its one price may come from any name's list

@@ -23,6 +23,7 @@ from gftpl_mip.oracles.solvers import find_solver
 from gftpl_mip.processes import deadline
 from gftpl_mip.processes.deadline import Deadline
 from tests import cases, rules
+from tests.conftest import seeds
 
 
 def planted(problem, history, allowed=0.0):
@@ -58,14 +59,14 @@ def market(seed):
 
 @pytest.mark.parametrize("variant", ["reserves", "two-units", "three-units", "groups", "crowd"])
 def test_it_proves_what_the_rules_give(variant):
-    for seed in range(4 if variant == "crowd" else 12):
+    for seed in seeds(2, 4) if variant == "crowd" else seeds(6, 12):
         problem, history = cases.case(variant, seed)
         found = branched(problem, history)
         assert rules.value(problem, found.action, history) == pytest.approx(cases.optimum(variant, seed), rel=1e-12)
         assert found.status == "optimal"
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", seeds(8, 20))
 def test_every_bound_on_the_way_is_true_and_the_last_is_a_proof(seed):
     problem, history, best = market(seed)
     attempt, tree = planted(problem, history)

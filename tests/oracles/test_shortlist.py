@@ -5,6 +5,7 @@ import gftpl_mip as g
 from gftpl_mip.game.oracle import BaseOracle
 from gftpl_mip.oracles.exhaustive.shortlist import Shortlist
 from tests.cases import VARIANTS, played
+from tests.conftest import size
 
 
 class Audited(BaseOracle):
@@ -42,7 +43,7 @@ def shortlisted(name, size):
 @pytest.mark.parametrize("kind", ["iid", "adversarial", "drifting"])
 @pytest.mark.parametrize("problem", ["reserves", "pricing"])
 def test_every_round_plays_the_leader_across_scale_changes(problem, kind, tolerance):
-    made, history = g.generate(problem, 150, kind=kind, grid=7)
+    made, history = g.generate(problem, size(80, 150), kind=kind, grid=7)
     _, scales = audited_run(made, history, shortlisted("table", 40), tolerance=tolerance)
     assert len(scales) > 3
 
@@ -99,9 +100,9 @@ def test_a_round_reads_no_old_rounds():
             Counting.read += len(history)
             return super().tabulate(box, history)
 
-    _, history = g.generate("reserves", 1000, bidders=2)
+    _, history = g.generate("reserves", size(300, 1000), bidders=2)
     learner = g.GeneralizedFTPL(
         Counting(["b1", "b2"], g.price_grid(4, 1)), g.make_oracle("table"), seed=1, scale=1, redraw=True
     )
     list(g.play(learner, history))
-    assert Counting.read < 1000 * 12
+    assert Counting.read < len(history) * 12

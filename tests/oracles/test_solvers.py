@@ -1,6 +1,7 @@
 """One suite for every back end, with the traps of each."""
 
 import os
+import pickle
 import signal
 import subprocess
 import sys
@@ -23,7 +24,7 @@ from gftpl_mip.oracles.solvers._protocol import Backend
 from gftpl_mip.oracles.solvers.cbc import Cbc
 from gftpl_mip.processes.worker import Worker, close_all_workers
 from tests.cases import case, optimum
-from tests.conftest import GFTPL, SOLVERS, posix_only, solver, wait_until
+from tests.conftest import GFTPL, SOLVERS, posix_only, size, solver, wait_until
 
 every_solver = pytest.mark.parametrize("name", SOLVERS)
 
@@ -48,10 +49,10 @@ def hard():
 
 @every_solver
 def test_sense_constant_and_tiny_coefficients(name):
-    for size in (1e-9, 1e-5, 1e-3, 1, 1e9):
-        result = solve_model(find_solver(name), knapsack(np.array([5, 3, 3]) * size, 100 * size), SolverOptions())
+    for unit in (1e-9, 1e-5, 1e-3, 1, 1e9):
+        result = solve_model(find_solver(name), knapsack(np.array([5, 3, 3]) * unit, 100 * unit), SolverOptions())
         assert (result.status, result.values.round().tolist()) == ("optimal", [0, 1, 1])
-        assert result.bound == approx(106 * size, rel=1e-7)
+        assert result.bound == approx(106 * unit, rel=1e-7)
 
 
 @every_solver
@@ -152,10 +153,11 @@ def test_a_free_edition_says_when_a_model_is_too_large(name):
 
 @pytest.mark.filterwarnings("ignore:.*does not support")
 def test_every_solver_that_pulp_finds():
+    briefly = SolverOptions(time_limit=size(0.3, 1))
     for name in pulp_names():
         found = g.MipOracle(f"pulp:{name}").solve(*case("two-units", 2))
         assert (found.value, found.status) == (approx(optimum("two-units", 2)), "optimal")
-        assert solve_model(find_solver(f"pulp:{name}"), hard(), SolverOptions(time_limit=1)).status == "stopped"
+        assert solve_model(find_solver(f"pulp:{name}"), hard(), briefly).status == "stopped"
     with pytest.raises(g.InputError, match="Here it can run"):
         g.MipOracle("pulp:NO_SUCH").solve(*case("two-units", 2))
 
@@ -255,13 +257,13 @@ def test_no_solver_output_reaches_json(name, gftpl):
 
 
 SOLVE_FOREVER = """
-import sys
+import pickle, sys
 from gftpl_mip.oracles.solvers import SolverOptions, find_solver, solve_model
-from tests.oracles.test_solvers import hard
+model = pickle.load(open(sys.argv[2], "rb"))
 backend = find_solver(sys.argv[1])
 backend.version()
 print("ready", flush=True)
-solve_model(backend, hard(), SolverOptions())
+solve_model(backend, model, SolverOptions())
 """
 
 
@@ -303,7 +305,7 @@ def interrupted(command, folder, how, ready):
     )
     try:
         ready(process)
-        wait_for_work(process, 0.6)
+        wait_for_work(process, size(0.3, 0.6))
         children = psutil.Process(process.pid).children(recursive=True)
         process.send_signal(how)
         _, errors = process.communicate(timeout=120)
@@ -316,8 +318,8 @@ def interrupted(command, folder, how, ready):
 
 @posix_only
 @every_solver
-def test_ctrl_c_leaves_no_process_or_file(name, tmp_path):
-    command = [sys.executable, "-c", SOLVE_FOREVER, name]
+def test_ctrl_c_leaves_no_process_or_file(name, tmp_path, write):
+    command = [sys.executable, "-c", SOLVE_FOREVER, name, write("model.pickle", pickle.dumps(hard()))]
     _, errors = interrupted(command, tmp_path / "tmp", signal.SIGINT, lambda process: process.stdout.readline())
     assert "KeyboardInterrupt" in errors
 

@@ -11,7 +11,7 @@ from gftpl_mip.bench.league import judged
 from gftpl_mip.formulations.modelling.program import formulations_of
 from gftpl_mip.oracles.mixed_integer import one_model
 from gftpl_mip.oracles.registry import applies
-from tests.conftest import SOLVERS
+from tests.conftest import SOLVERS, seeds
 from tests.wide_cases import MAKERS, STYLES, assert_true_claims, continuous_case, exact_best, exact_value, wide_case
 
 
@@ -32,7 +32,7 @@ class Failing:
 @pytest.mark.parametrize("style", STYLES)
 @pytest.mark.parametrize("variant", MAKERS)
 def test_every_claim_is_true(variant, style):
-    for seed in range(3):
+    for seed in seeds(1, 3):
         problem, history = wide_case(variant, style, seed)
         best = exact_best(problem, history)
         exact = [g.make_oracle(name) for name in ("auto", "table", "dp", "mip") if applies(name, problem)]

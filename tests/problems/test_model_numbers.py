@@ -33,7 +33,7 @@ def one_round(write, decisions=("x",), sense=pulp.LpMaximize):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_costs_from_a_ten_thousandth_to_a_trillion_against_exact_arithmetic(kind):
-    for seed in seeds(3, 20):
+    for seed in seeds(2, 20):
         case = WideModel(seed, kind)
         best = max(case.value(action, case.history) for action in case.actions())
         rounding = 1e-15 * abs(best) + 1e-12

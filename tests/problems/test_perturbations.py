@@ -7,6 +7,7 @@ from pytest import approx
 import gftpl_mip as g
 from tests import rules
 from tests.cases import VARIANTS, case
+from tests.conftest import seeds, size
 
 
 def telling_rounds(problem):
@@ -26,14 +27,14 @@ def telling_rounds(problem):
 
 @pytest.mark.parametrize("variant", VARIANTS)
 def test_matrix_is_admissible_and_implemented(variant):
-    for seed in range(4):
+    for seed in seeds(2, 4):
         problem, _ = case(variant, seed)
         assert g.check_problem(problem, telling_rounds(problem)).faults == ()
 
 
 @pytest.mark.parametrize("variant", VARIANTS)
 def test_synthetic_history_pays_the_perturbation_for_every_pair(variant):
-    for seed in range(4, 8):
+    for seed in range(4, 4 + size(2, 4)):
         problem, _ = case(variant, seed)
         matrix = problem.perturbation()
         weights = 7 * (np.random.default_rng(seed).random(matrix.columns) - 0.5 * matrix.signed)

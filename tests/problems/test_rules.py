@@ -6,13 +6,14 @@ import gftpl_mip as g
 from gftpl_mip.game.grid import choice_at
 from tests import rules
 from tests.cases import VARIANTS, case, optimum, played
+from tests.conftest import seeds
 
 every_variant = pytest.mark.parametrize("variant", VARIANTS)
 
 
 @every_variant
 def test_actions_payoffs_and_tables_follow_the_rules(variant):
-    for seed in range(12):
+    for seed in seeds(6, 12):
         problem, history = case(variant, seed)
         allowed, table = rules.actions(problem), problem.tabulate(problem.box, history)
         assert sorted(map(problem.encode, problem.actions())) == sorted(map(problem.encode, allowed))
@@ -28,7 +29,7 @@ def test_actions_payoffs_and_tables_follow_the_rules(variant):
 
 @every_variant
 def test_boxes_and_sweeps_of_a_long_history_equal_single_scores(variant):
-    for seed in range(6):
+    for seed in seeds(3, 6):
         problem, observations = played(variant, seed, 40)
         history, rng = g.History(observations, np.arange(len(observations)) % 4), np.random.default_rng(seed)
         box = tuple(range(low := rng.integers(size), rng.integers(low, size) + 1) for size in problem.shape)
@@ -47,7 +48,7 @@ def test_boxes_and_sweeps_of_a_long_history_equal_single_scores(variant):
 
 @every_variant
 def test_cheap_bounds_and_the_payoff_range_hold(variant):
-    for seed in range(12):
+    for seed in seeds(6, 12):
         problem, history = case(variant, seed)
         assert problem.upper_bound(history) >= optimum(variant, seed) - 1e-9
         for observation in history.observations:
@@ -58,7 +59,7 @@ def test_cheap_bounds_and_the_payoff_range_hold(variant):
 
 @every_variant
 def test_independent_parts_add_up(variant):
-    for seed in range(12):
+    for seed in seeds(6, 12):
         problem, history = case(variant, seed)
         parts = problem.split(history[:2])
         assert sum(part.tabulate(part.box, own).max() for part, own in parts) == approx(
