@@ -60,8 +60,10 @@ class Holdout(Printable):
 
         return pd.DataFrame(self._totals(), columns=["answer", "earlier", "later"]).set_index("answer")
 
-    def _earlier_baselines(self) -> dict[str, float]:
-        return {label: value for label, value in self._earlier.items() if label not in ("fitted", "cautious")}
+    def figures(self) -> tuple[int, dict[str, float], dict[str, Any]]:
+        """For the command's result: the number of earlier rounds, the baselines' values there, and the findings."""
+        baselines = {label: value for label, value in self._earlier.items() if label not in ("fitted", "cautious")}
+        return self._earlier_rounds, baselines, self._later
 
     def _totals(self) -> list[tuple[str, float, float]]:
         """A baseline that some later round rules out is worth -inf."""

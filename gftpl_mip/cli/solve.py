@@ -46,8 +46,8 @@ def solve(
             from gftpl_mip.bench.holdout import holdout as hold_back
 
             held = hold_back(problem, log, holdout, oracle=oracle, time_limit=choosing.time_limit)
-            problem, found, rounds, later = held.problem, held.solution, held._earlier_rounds, held._later
-            baselines = held._earlier_baselines()
+            problem, found = held.problem, held.solution
+            rounds, baselines, later = held.figures()
     figures = {"rounds": rounds, "prices": prices_of(problem), "baselines": baselines, "holdout": later}
     result = found.to_json() | figures | reading_of(log)
     if as_json:

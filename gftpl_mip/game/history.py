@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from itertools import chain
-from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar, cast
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, Self, TypeVar, cast
 
 import numpy as np
 
@@ -83,7 +83,7 @@ class History(Printable, Generic[Observation]):
     [(0.5, {'ann': 5})]
     """
 
-    __slots__ = ("_form", "_memo", "labels", "parts")
+    __slots__ = ("_memo", "form", "labels", "parts")
 
     def __init__(
         self,
@@ -102,23 +102,25 @@ class History(Printable, Generic[Observation]):
         checked = np.ones(len(source)) if weights is None else np.array(weights, dtype=float)
         if checked.shape != (len(source),) or not np.all(np.isfinite(checked) & (checked >= 0)):
             raise InputError(f"Give one finite weight, 0 or more, for each of {len(source)} observations.")
-        self.parts: tuple[Part[Observation], ...] = (Part(source, checked, 0, len(source)),)
+        self._begin((Part(source, checked, 0, len(source)),), None)
         self.labels = several(labels, "labels")
         """Each round's id in the file that it was read from, if the file has ids."""
+
+    def _begin(self, parts: tuple[Part[Observation], ...], form: LogForm | None) -> None:
+        self.parts, self.form = parts, form
         self._memo: dict[Hashable, Any] = {}
-        self._form: LogForm | None = None
 
     @classmethod
-    def _of(cls, parts: Iterable[Part[Observation]], form: LogForm | None = None) -> History[Observation]:
-        history = cls.__new__(cls)
-        history.parts = tuple(part for part in parts if part.stop > part.start)
+    def of_parts(cls, parts: Iterable[Part[Observation]], form: LogForm | None = None) -> Self:
+        """A history that shares the data of these windows, with no copy and no check."""
+        history: Self = cls.__new__(cls)
+        history._begin(tuple(part for part in parts if part.stop > part.start), form)
         history.labels = None
-        history._memo, history._form = {}, form
         return history
 
-    def _in_form(self, form: LogForm | None) -> History[Observation]:
+    def in_form(self, form: LogForm | None) -> History[Observation]:
         """For whoever makes a history and knows its problem: the form that `to_frame` gives it."""
-        self._form = form
+        self.form = form
         return self
 
     @property
@@ -140,7 +142,7 @@ class History(Printable, Generic[Observation]):
                 yield float(weights[at]), source[at]
 
     def __add__(self, other: History[Observation]) -> History[Observation]:
-        return History._of(self.parts + other.parts, self._form or other._form)
+        return History.of_parts(self.parts + other.parts, self.form or other.form)
 
     def __getitem__(self, window: slice) -> History[Observation]:
         if not isinstance(window, slice) or window.step not in (None, 1):
@@ -151,7 +153,7 @@ class History(Printable, Generic[Observation]):
             shift = start - passed
             parts.append(Part(source, weights, max(start, first + shift), min(stop, last + shift)))
             passed += stop - start
-        sliced = History._of(parts, self._form)
+        sliced = History.of_parts(parts, self.form)
         sliced.labels = None if self.labels is None else self.labels[window]
         return sliced
 
@@ -183,7 +185,7 @@ class History(Printable, Generic[Observation]):
         1        1    bob  2.0
         2        2    ann  5.0
         """
-        form = self._form if problem is None else problem._log_form
+        form = self.form if problem is None else problem.log_form
         if form is None:
             packed = all(isinstance(part.source, Packed) for part in self.parts)  # only bids are ever packed
             form = AUCTIONS if packed else guessed_form(self.observations)
@@ -191,14 +193,14 @@ class History(Printable, Generic[Observation]):
         return log_frame(rounds, rows, form, self.labels, self.weights)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return History._of, (self.parts, self._form), (None, {"labels": self.labels})
+        return History.of_parts, (self.parts, self.form), (None, {"labels": self.labels})
 
     def reweighted(self, weights: Floats) -> History[Observation]:
         """The same observations with other weights."""
         whole = self.parts[0] if len(self.parts) == 1 else None
         if whole and isinstance(whole.source, Packed) and len(whole.source) == len(self):
-            return History(whole.source, weights)._in_form(self._form)
-        return History(self.observations, weights)._in_form(self._form)
+            return History(whole.source, weights).in_form(self.form)
+        return History(self.observations, weights).in_form(self.form)
 
     def changes_since(self, earlier: History[Observation]) -> tuple[History[Observation], History[Observation]]:
         """What to add to `earlier`, and what to take from it, to get this history. Reads no observation."""
@@ -211,7 +213,7 @@ class History(Printable, Generic[Observation]):
                     break
             else:
                 added.append(part)
-        return History._of(added), History._of(removed)
+        return History.of_parts(added), History.of_parts(removed)
 
     def memo(self, key: Hashable, build: Callable[[], Built]) -> Built:
         """`build()`, computed once for this history and key. Problems keep their arrays here."""
@@ -254,4 +256,4 @@ class Log(Generic[Observation]):
         self._weights.append(weight)
 
     def snapshot(self) -> History[Observation]:
-        return History._of([Part(self._observations, self._weights, 0, len(self._weights))])
+        return History.of_parts([Part(self._observations, self._weights, 0, len(self._weights))])

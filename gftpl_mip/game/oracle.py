@@ -63,7 +63,7 @@ class BaseOracle(Printable, ABC):
                 found = self._search_from(start, problem, history, tolerance)
             report_solution(problem, history, found)
         seconds = time.perf_counter() - started
-        return replace(found, oracle=found.oracle or self.name, seconds=seconds)._worded_for(problem)
+        return replace(found, oracle=found.oracle or self.name, seconds=seconds).worded_for(problem)
 
     def _line(self) -> str:
         """As the call that makes it: most oracles have no public class."""
@@ -124,12 +124,13 @@ class FunctionOracle(BaseOracle):
     `exact=True` is your word that the function always returns a best action.
     """
 
-    _line = Printable._line
-
     def __init__(self, function: Callable[[Any, History[Any]], Any], *, exact: bool = False) -> None:
         self._function, self._exact = function, exact
         self._proves = exact
         self.name = getattr(function, "__name__", type(function).__name__)
+
+    def _line(self) -> str:
+        return call(type(self).__name__, self._arguments())
 
     def search(self, problem: AnyProblem, history: History[Any], tolerance: float) -> Solution[Any]:
         answer = self._ask(problem, history)

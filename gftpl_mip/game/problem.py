@@ -38,7 +38,8 @@ class Problem(Printable, ABC, Generic[Action, Observation]):
     """Payoffs are costs negated, and printed words speak of cost."""
     holds_code = False
     """It is made of the user's functions, which `settings` leaves out."""
-    _log_form: LogForm = RECORDS
+    log_form: LogForm = RECORDS
+    """How its rounds are laid out as the rows of a table."""
 
     @abstractmethod
     def payoff(self, action: Action, observation: Observation) -> float:

@@ -68,6 +68,32 @@ class Progress:
         return Solution(action=action, value=value, bound=bound if bound < math.inf else None, seconds=self.seconds)
 
     @property
+    def best_reported(self) -> Any:
+        """The best action that was reported about the whole, or None."""
+        return self._found[1] if self._found else None
+
+    def take(self, action: Any, value: float | None = None, bound: float = math.inf) -> None:
+        """Keep the action and the bound, where they improve on what is known."""
+        before = self._found, self._bound
+        if action is not None:
+            value = self.problem.value(action, self.history) if value is None else value
+            if self._found is None or value > self._found[0]:
+                self._found = value, action
+        beaten = self._found is not None and self._bound < self._found[0] - rounding(self._found[0])
+        self._bound = bound if beaten else min(self._bound, bound)
+        if self._found is not before[0] or self._bound != before[1]:
+            self._announce()
+
+    def divide_into(self, parts: list[Progress]) -> None:
+        """Start each independent part from its share of the best action, and count the sum of their progress."""
+        known = self.best_reported
+        for part in parts:
+            if known is not None:
+                part.take({name: known[name] for name in part.problem.default_action()})
+            part.listeners.append(self._announce)
+        self._parts = parts
+
+    @property
     def _own(self) -> tuple[float, Any]:
         return self._found or self._default
 
@@ -88,17 +114,6 @@ class Progress:
     @property
     def _bound_of_parts(self) -> float:
         return math.fsum(part.bound for part in self._parts) if self._parts else math.inf
-
-    def _take(self, action: Any, value: float | None, bound: float) -> None:
-        before = self._found, self._bound
-        if action is not None:
-            value = self.problem.value(action, self.history) if value is None else value
-            if self._found is None or value > self._found[0]:
-                self._found = value, action
-        beaten = self._found is not None and self._bound < self._found[0] - rounding(self._found[0])
-        self._bound = bound if beaten else min(self._bound, bound)
-        if self._found is not before[0] or self._bound != before[1]:
-            self._announce()
 
     def _announce(self, _: object = None) -> None:
         for listener in self.listeners:
@@ -135,12 +150,7 @@ def watching_parts(
     own = [Progress(*part) for part in parts if whole and _progress_of(*part) is not whole]
     with _registered(own):
         if whole and own:
-            known = best_known(problem, history)
-            for part in own:
-                if known is not None:
-                    part._take({name: known[name] for name in part.problem.default_action()}, None, math.inf)
-                part.listeners.append(whole._announce)
-            whole._parts = own
+            whole.divide_into(own)
         yield
 
 
@@ -149,7 +159,7 @@ def report(
 ) -> None:
     """Tell of an allowed action, with its value by the rules if that is known, or of a proven bound, or of both."""
     if progress := _progress_of(problem, history):
-        progress._take(action, value, bound)
+        progress.take(action, value, bound)
 
 
 def report_solution(problem: AnyProblem, history: History[Any], found: Solution[Any]) -> None:
@@ -171,10 +181,10 @@ def report_action(problem: AnyProblem, history: History[Any], action: Any) -> No
             checked = problem.check_action(action)
         except InputError as error:
             raise SolverError(f"The oracle reported an infeasible action. {error}") from error
-        progress._take(copy.deepcopy(checked), None, math.inf)
+        progress.take(copy.deepcopy(checked))
 
 
 def best_known(problem: AnyProblem, history: History[Any]) -> Any:
     """The best action reported so far, such as the `start` of the solve. None if there is none."""
     progress = _progress_of(problem, history)
-    return progress._found[1] if progress and progress._found else None
+    return progress.best_reported if progress else None

@@ -38,7 +38,7 @@ class Solution(Printable, Generic[Action]):
     negligible: float = field(default=0.0, repr=False)
     """A lead of up to this much is no gap: it is noise, and finer than the log's own amounts."""
 
-    # No fields, since they only word the printed form. `_worded_for` sets them.
+    # No fields, since they only word the printed form. `worded_for` sets them.
     _headings = ("name", "choice")
     _minimises = False
 
@@ -80,7 +80,7 @@ class Solution(Printable, Generic[Action]):
         frame.attrs = {key: value for key, value in self.to_json().items() if key != "action"}
         return frame
 
-    def _worded_for(self, problem: Any) -> Self:
+    def worded_for(self, problem: Any) -> Self:
         vars(self).update(_headings=problem.headings, _minimises=problem.minimises)
         return self
 

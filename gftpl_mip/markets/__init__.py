@@ -56,7 +56,7 @@ def made_up(
     rng = np.random.default_rng(whole_number(seed, "The seed (--seed)", 0))
     market: Market = market_type(problem)(rng, **options)
     drawn = sequence(kind, market.problem, market.draw, whole_number(rounds, "--rounds"), rng, stay)
-    return market, History(drawn)._in_form(market.problem._log_form)
+    return market, History(drawn).in_form(market.problem.log_form)
 
 
 def generate(

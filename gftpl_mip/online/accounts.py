@@ -27,7 +27,7 @@ class Accounts:
 
     @property
     def history(self) -> History[Any]:
-        return self._log.snapshot()._in_form(self.problem._log_form)
+        return self._log.snapshot().in_form(self.problem.log_form)
 
     @property
     def payoff_range(self) -> float:

@@ -34,7 +34,7 @@ class Contextual(Problem[Any, Any]):
         self.base, self.payoff_range, self.fitted_baselines = base, base.payoff_range, base.fitted_baselines
         self._respond, self._contexts = respond, list(contexts)
         self._policies = None if policies is None else list(policies)
-        self._log_form = with_contexts(base._log_form)
+        self.log_form = with_contexts(base.log_form)
 
     def respond(self, action: Any, context: Any) -> Any:
         return self._respond(action, context)

@@ -115,11 +115,11 @@ class Climber:
         for at, (earlier, tally) in enumerate(self._tallies):
             if part.extends(earlier):
                 if part.stop > earlier.stop:
-                    tally.add(History._of([Part(part.source, part.weights, earlier.stop, part.stop)]))
+                    tally.add(History.of_parts([Part(part.source, part.weights, earlier.stop, part.stop)]))
                 return self._tallies.pop(at)[1]
         fresh = self._problem.tally(self._board)
         assert fresh is not None
-        fresh.add(History._of([part]))
+        fresh.add(History.of_parts([part]))
         return fresh
 
     def jump_to(self, action: PriceVector) -> None:

@@ -13,9 +13,9 @@ class DescribedHistory(History[Observation]):
 def described(history: History[Observation], reading: str | None) -> History[Observation]:
     if reading is None:
         return history
-    copy: Any = DescribedHistory._of(history.parts, history._form)
+    copy: DescribedHistory[Observation] = DescribedHistory.of_parts(history.parts, history.form)
     copy.labels, copy.reading = history.labels, reading
-    return copy  # type: ignore[no-any-return]
+    return copy
 
 
 def reading_of(history: History[Any]) -> dict[str, str]:

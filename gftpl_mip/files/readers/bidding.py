@@ -67,7 +67,7 @@ def read_bidding(
             f"{place} gives {listing(idle)} no worth alone, so any bid would overbid. "
             "List each item that should be bid on."
         )
-    return problem, described(history._in_form(problem._log_form), layout.reading)
+    return problem, described(history.in_form(problem.log_form), layout.reading)
 
 
 def _read_valuation(source: Any, options: FileOptions) -> tuple[str, dict[str, float]]:

@@ -36,7 +36,7 @@ def read_model(
         problem = model if isinstance(model, ModelProblem) else load_problem(model)
         history = built_rounds(source, problem.example, round_column, options)
         problem.totals(history)  # a faulty round is refused now, by its number
-        return problem, history._in_form(problem._log_form)
+        return problem, history.in_form(problem.log_form)
     file = read_model_file(model, sense, options.get("encoding"))
     variables = [column[0] for column in file.stored["columns"]]
     table = table_of(source, variables, round_column, options)
@@ -47,7 +47,7 @@ def read_model(
         raise InputError(f"{file.name}: {error}") from None
     _warn_if_negated(file, table.name, history)
     doubt = None if file.states_sense else f"as costs, since {file.name} states no sense (--sense max says otherwise)"
-    return problem, described(history._in_form(problem._log_form), doubt)
+    return problem, described(history.in_form(problem.log_form), doubt)
 
 
 def _warn_if_negated(file: ModelFile, table: str, history: History[Any]) -> None:

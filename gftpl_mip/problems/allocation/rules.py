@@ -48,7 +48,7 @@ class AllocationRules(GridProblem[Shares, Demands]):
     """An action is each bidder's number of units, and an observation is what units are worth to each."""
 
     headings = ("bidder", "units")
-    _log_form = DEMANDS
+    log_form = DEMANDS
     laddered = False
 
     def __init__(

@@ -180,7 +180,7 @@ class ReserveProblem(PricedProblem[Observation]):
     """A priced problem whose prices are reserves, so that setting none is a baseline too."""
 
     headings = ("name", "reserve")
-    _log_form = AUCTIONS
+    log_form = AUCTIONS
     fitted_baselines = ("one uniform reserve",)
 
     def baselines(self, history: History[Observation]) -> dict[str, PriceVector]:

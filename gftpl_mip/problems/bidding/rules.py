@@ -35,7 +35,7 @@ class BiddingRules(GridProblem[PriceVector, Asking]):
     """An action is a bid for each item, and an observation is the price to beat for each item on sale."""
 
     headings = ("item", "bid")
-    _log_form = ASKING_PRICES
+    log_form = ASKING_PRICES
 
     def __init__(self, valuation: Mapping[str, float], prices: Sequence[float], *, names: Iterable[str] = ()) -> None:
         self._listed, self._lists = dict(valuation), PriceLists(list(prices), with_zero=True)

@@ -33,7 +33,7 @@ class LevelRules(GridProblem[Thresholds, Auction]):
     """An action is a list of thresholds for each bidder. Axis `bidder * levels + level` holds one of them."""
 
     headings = ("bidder", "thresholds")
-    _log_form = AUCTIONS
+    log_form = AUCTIONS
 
     def __init__(
         self, names: Iterable[str], prices: Sequence[float], *, levels: int = 2, distinct: bool = False

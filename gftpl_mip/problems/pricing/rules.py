@@ -85,7 +85,7 @@ class BuyerRules(Problem[PriceVector, Buyers]):
     """An action is a price for each item, and an observation is one round's buyers."""
 
     headings = ("item", "price")
-    _log_form = BUYERS
+    log_form = BUYERS
     supply: dict[str, int]
 
     def _set_supply(self, supply: Mapping[str, int] | None) -> None:
