@@ -26,8 +26,9 @@ _PACKAGES = {"highs": "highspy", "gurobi": "gurobipy", "cplex": "cplex", "xpress
 def pytest_configure(config):
     """The parallel workers inherit this environment, as does every process that a test starts."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle threads spin, at the start of each process
-    if not IN_CI:  # full optimisation takes longer than it saves. At level 0 numba cannot keep its code.
-        # The folder is apart, so that nothing else loads the slower code.
+    if not IN_CI:
+        # Full optimisation takes longer here than it saves, and at level 0 numba cannot keep its code on disk.
+        # The code has a folder of its own, so that nothing else loads it.
         os.environ.update(NUMBA_OPT="1", NUMBA_LOOP_VECTORIZE="0", NUMBA_CACHE_DIR=str(ROOT / "build" / "test-kernels"))
     collect_garbage_rarely()
 

@@ -6,6 +6,7 @@ import gftpl_mip as g
 from gftpl_mip.arithmetic.noise import all_denoised, denoised
 from tests import rules
 from tests.cases import VARIANTS, noisy, played
+from tests.conftest import seeds
 
 
 def test_noise_goes_and_typed_digits_stay():
@@ -42,7 +43,7 @@ def test_a_linspace_turns_no_bid_away():
 
 @pytest.mark.parametrize("variant", VARIANTS)
 def test_noise_changes_no_payoff(variant):
-    for seed in range(4):
+    for seed in seeds(2, 4):
         (problem, rounds), rng = played(variant, seed, 6), np.random.default_rng(seed)
         shaken, history = noisy(problem, rng), g.History(noisy(rounds, rng))
         for action in rules.actions(problem)[::7]:

@@ -12,6 +12,7 @@ from gftpl_mip.oracles.methods.allocation.relaxation import bound_by_count
 from gftpl_mip.oracles.methods.allocation.search import Search
 from gftpl_mip.processes.deadline import Deadline
 from tests import rules
+from tests.conftest import seeds
 
 
 def allocation(wants, units):
@@ -34,7 +35,7 @@ def best_of_lumps(wants, units):
 
 @pytest.mark.parametrize(("bidders", "options", "scale"), [(9, 1, 1), (9, 1, 10**13), (5, 3, 1), (5, 3, 10**9)])
 def test_lumps_of_any_size_are_packed_best_and_narrow_lists_keep_a_true_bound(bidders, options, scale):
-    for seed in range(15):
+    for seed in seeds(6, 15):
         wants, units = lumps(np.random.default_rng(seed), bidders, options, scale)
         (problem, history), best = allocation(wants, units), best_of_lumps(wants, units)
         found = g.make_oracle("knapsack").solve(problem, history)
@@ -50,7 +51,7 @@ def test_lumps_of_any_size_are_packed_best_and_narrow_lists_keep_a_true_bound(bi
 
 @pytest.mark.parametrize("weight", [1, 0.25, np.pi])
 def test_ramps_steps_and_falling_prices_agree_with_the_recursion_over_units(weight):
-    for seed in range(30):
+    for seed in seeds(12, 30):
         rng, names = np.random.default_rng(seed), list("abcde")
 
         def demand(rng=rng):

@@ -10,13 +10,14 @@ from gftpl_mip.oracles.search.local_leader import LocalLeader
 from gftpl_mip.problems.auctions.tally import Tally
 from tests import rules
 from tests.cases import played
+from tests.conftest import seeds
 
 TALLIED = ["reserves", "two-units", "three-units", "groups", "crowd", "unit-demand", "bundles", "limited"]
 
 
 @pytest.mark.parametrize("variant", TALLIED)
 def test_every_answer_is_a_local_optimum_at_its_true_value(variant):
-    for seed in range(5):
+    for seed in seeds(2, 5):
         (whole, rounds), rng = played(variant, seed, 16), np.random.default_rng(seed)
         problem, log, oracle = whole.with_names([]), Log(), LocalLeader()
         for at, observation in enumerate(rounds):

@@ -8,12 +8,13 @@ import pytest
 
 import gftpl_mip as g
 from gftpl_mip.report.series import revenue_curves
+from tests.conftest import seeds
 from tests.models import KINDS, RandomModel, bakery
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_payoffs_actions_and_bounds_equal_brute_force(kind, seeds=range(5)):
-    for seed in seeds:
+def test_payoffs_actions_and_bounds_equal_brute_force(kind):
+    for seed in seeds(3, 5):
         case = RandomModel(seed, kind)
         problem, history = case.problem, case.history
         assert list(problem.actions()) == list(case.actions())
