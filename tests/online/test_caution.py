@@ -44,9 +44,9 @@ def test_gains_follow_the_rules(variant):
 @pytest.mark.parametrize("problem", [g.Reserves, g.Pricing])
 def test_the_three_stages_come_in_order(problem):
     tops = dict.fromkeys("abcde", 1.0) | {"rich": 2.0}
-    learner = g.GeneralizedFTPL(problem(tops, g.price_grid(8, 2)), g.make_oracle("local-search"), seed=1)
+    learner = g.GeneralizedFTPL(problem(tops, g.price_grid(8, 2)), g.make_oracle("local-search"), seed=1, batch=4)
     actions = [one.action for one in g.play(learner, lone_bids(tops, 1800))]
-    assert set(actions[0].values()) == set(actions[1].values()) == {0.25}
+    assert set(actions[0].values()) == set(actions[4].values()) == {0.25}
     assert any(set(action.values()) == {0.5} for action in actions[:400])
     assert actions[-1] == dict.fromkeys("abcde", 0.5) | {"rich": approx(1, abs=0.25)}
 
@@ -82,6 +82,7 @@ def log(write):
 
 
 def test_the_summary_and_the_report_name_those_with_a_price_of_their_own(log, gftpl, tmp_path):
+    log += " --batch 20"
     assert gftpl(f"learn {log} --json").json["caution"] == {"common_price": 0.5, "own_prices": ["rich"]}
     assert gftpl(f"learn {log} --json --no-caution").json["caution"] is None
     assert "earned by 1 of 6: rich" in gftpl(f"learn {log} --report page.html").out

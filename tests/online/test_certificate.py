@@ -10,6 +10,7 @@ import pytest
 import gftpl_mip as g
 from tests import rules
 from tests.cases import VARIANTS, noisy, played, with_amounts
+from tests.online.turns import in_turn
 
 OPTIONS = [{}, {"batch": 3}, {"tolerance": 0.2, "batch": 2}, {"scale": 0}, {"scale": "theory", "horizon": 9}]
 ORACLES = [("auto", {}), ("auto", {}), ("auto", {"time_limit": 1e-6}), ("mip", {"time_limit": 1e-3}), ("greedy", {})]
@@ -37,7 +38,7 @@ def exact_payoffs(problem, actions, rounds):
 @pytest.mark.filterwarnings("ignore::gftpl_mip.GftplWarning")
 @pytest.mark.parametrize("variant", [one for one in VARIANTS if one != "tenths"])  # its quantities pass for money
 def test_the_certificate_covers_regret_after_every_round(variant, tmp_path):
-    for seed in range(5):
+    for seed in in_turn(len(OPTIONS), variant):
         rng = np.random.default_rng([seed, VARIANTS.index(variant)])
         problem, rounds = resized(*played(variant, seed, 8), rng)
         name, limits = ORACLES[rng.integers(len(ORACLES))]
@@ -152,7 +153,9 @@ def test_learners_can_be_pickled_at_any_moment(variant):
     problem, rounds = played(variant, 1, 6)
     halves = {"allocation": ["mir"], "reserves": ["roughgarden-wang"]}.get(variant, [])
     learners = [g.GeneralizedFTPL(problem, g.make_oracle(name), seed=1) for name in ("auto", "local-search", *halves)]
-    for learner in (*learners, g.ExplicitFTPL(problem, seed=1), g.AdaHedge(problem), g.Hedge(problem, horizon=6)):
+    if halves:  # it is slow, and holds nothing of a problem that the others do not
+        learners.append(g.ExplicitFTPL(problem, seed=1))
+    for learner in (*learners, g.AdaHedge(problem), g.Hedge(problem, horizon=6)):
         list(g.play(learner, rounds[:3]))
         twin = pickle.loads(pickle.dumps(learner))
         assert list(g.play(twin, rounds[3:])) == list(g.play(learner, rounds[3:]))

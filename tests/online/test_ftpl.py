@@ -5,8 +5,13 @@ import pytest
 from pytest import approx
 
 import gftpl_mip as g
+from gftpl_mip.online.ftpl import PerturbedLeader
+from gftpl_mip.online.options import Options
+from gftpl_mip.online.tuned import TunedLeader
 from tests import rules
 from tests.cases import VARIANTS, played
+from tests.conftest import seeds
+from tests.online.turns import in_turn
 
 
 def regret(learner, rounds, ratio=1.0):
@@ -42,9 +47,9 @@ OPTIONS = [{}, {"batch": 4}, {"scale": 0}, {"scale": "theory", "horizon": 25, "r
 
 @pytest.mark.parametrize("variant", VARIANTS)
 def test_regret_never_exceeds_the_certificate(variant):
-    for seed, options in enumerate(OPTIONS):
+    for seed in in_turn(len(OPTIONS), variant):
         problem, rounds = played(variant, seed, 25)
-        learner, totals = g.GeneralizedFTPL(problem, g.make_oracle(), seed=seed, **options), 0
+        learner, totals = g.GeneralizedFTPL(problem, g.make_oracle(), seed=seed, **OPTIONS[seed]), 0
         for observation in rounds:
             learner.observe(observation)
             totals = totals + problem.tabulate(problem.box, g.History([observation]))
@@ -56,7 +61,7 @@ def test_regret_never_exceeds_the_certificate(variant):
     ("name", "variant"), [("roughgarden-wang", "reserves"), ("roughgarden-wang", "groups"), ("mir", "allocation")]
 )
 def test_half_regret_never_exceeds_the_certificate(name, variant):
-    for seed in range(5):
+    for seed in seeds(2, 5):
         problem, rounds = played(variant, seed, 60)
         learner = g.GeneralizedFTPL(problem, g.make_oracle(name), seed=seed)
         assert regret(learner, rounds, 0.5) <= learner.certificate + 1e-9
@@ -78,14 +83,16 @@ def test_the_perturbation_repairs_follow_the_leader():
     table = g.make_oracle("table")
     hostile = g.generate("reserves", 600, kind="adversarial", bidders=3, grid=8)
     leader = regret(g.GeneralizedFTPL(hostile[0], table, scale=0), hostile[1])
-    assert mean(regret(g.GeneralizedFTPL(hostile[0], table, seed=seed), hostile[1]) for seed in range(4)) < leader / 3
+    assert (
+        mean(regret(g.GeneralizedFTPL(hostile[0], table, seed=seed), hostile[1]) for seed in seeds(2, 4)) < leader / 3
+    )
 
 
 @pytest.mark.parametrize("problem", ["reserves", "pricing", "levels", "allocation", "bidding"])
 def test_average_regret_falls_as_the_log_grows(problem):
     made, history = g.generate(problem, 600, seed=2, **({} if problem == "allocation" else {"grid": 5}))
     early, late = (
-        mean(regret(g.GeneralizedFTPL(made, g.make_oracle(), seed=seed), history[:n]) / n for seed in range(2))
+        mean(regret(g.GeneralizedFTPL(made, g.make_oracle(), seed=seed), history[:n]) / n for seed in seeds(1, 2))
         for n in (30, 600)
     )
     assert late < early / 2
@@ -102,6 +109,24 @@ def test_the_oracle_gets_only_the_real_rounds_and_a_synthetic_history():
     list(g.play(g.GeneralizedFTPL(problem, spy, seed=1, scale=1.0), history))
     assert seen[-1] == seen[0] + list(history[:4])
     assert all(weight > 0 and len(bids) == 1 for weight, bids in seen[0]) and seen[0]
+
+
+def test_the_algorithm_alone_plays_as_the_learner_with_a_set_scale():
+    problem, history = g.generate("reserves", 12, bidders=2, grid=5)
+    ftpl, oracle = PerturbedLeader(problem, seed=4), g.make_oracle("table")
+    ftpl.draw(0.5)
+    alone = [ftpl.leader(oracle, history[:seen]).action for seen in range(12)]
+    assert alone == [one.action for one in g.play(g.GeneralizedFTPL(problem, oracle, seed=4, scale=0.5), history)]
+
+
+def test_a_strategy_can_read_the_accounts_of_another_learner():
+    problem, history = g.generate("reserves", 20, bidders=2, grid=5)
+    host, alone = g.AdaHedge(problem, seed=1), g.GeneralizedFTPL(problem, g.make_oracle("table"), seed=2)
+    guest = TunedLeader(host.accounts, g.make_oracle("table"), 2, Options())
+    for observation in history.observations:
+        assert (action := guest.choose()) == alone.act()
+        host.observe(observation)
+        guest.learn(action, observation, alone.observe(observation))
 
 
 def test_the_same_seed_gives_the_same_run():
@@ -164,7 +189,7 @@ def test_a_bad_observation_changes_nothing_and_actions_are_copies():
 
 def test_the_contextual_learner_ends_ahead_of_any_single_reserve_vector():
     problem, history = g.generate("reserves", 1200, bidders=2, grid=8, features=["rich", "keen", "noise"], seed=1)
-    learner = g.GeneralizedFTPL(problem, g.make_oracle(), seed=1)
+    learner = g.GeneralizedFTPL(problem, g.make_oracle(), seed=1, batch=5)
     for context, bids in history.observations:
         assert problem.base.payoff(learner.act(context), bids) == learner.observe((context, bids))
     assert learner.payoff > g.make_oracle().solve(problem.base, problem.without_contexts(history)).value

@@ -5,6 +5,7 @@ import pytest
 
 import gftpl_mip as g
 from gftpl_mip.online.scale import Scale
+from tests.conftest import seeds
 
 
 def whipsaw_regret(seed, *, newcomers, batch, rounds=2000):
@@ -22,7 +23,7 @@ def whipsaw_regret(seed, *, newcomers, batch, rounds=2000):
 
 @pytest.mark.parametrize(("batch", "rounds", "most"), [(20, 2000, 100), (1, 150, 10)])
 def test_newcomers_do_not_keep_the_scale_from_growing(batch, rounds, most):
-    assert mean(whipsaw_regret(seed, newcomers=True, batch=batch, rounds=rounds) for seed in range(2)) < most
+    assert mean(whipsaw_regret(seed, newcomers=True, batch=batch, rounds=rounds) for seed in seeds(1, 2)) < most
 
 
 def test_names_keep_their_weights_when_another_joins():

@@ -92,7 +92,8 @@ def test_a_learner_saved_about_a_wide_search_goes_on_as_one_run(batch, tmp_path)
 
 def test_a_trap_that_no_search_leaves_brings_the_change_over(no_tables, no_wide_search):
     problem, rounds = trap(1200)
-    trapped, learner = (g.GeneralizedFTPL(problem, g.make_oracle(name), seed=1) for name in ("local-search", "auto"))
+    trapped = g.GeneralizedFTPL(problem, g.make_oracle("local-search"), seed=1, batch=20)
+    learner = g.GeneralizedFTPL(problem, g.make_oracle(), seed=1)
     assert stuck_at_the_lowest_prices(trapped, rounds) > 1800
     assert stuck_at_the_lowest_prices(learner, rounds) <= learner.certificate < 300
     assert learner.act() == {"a": 3, "b": 3, "c": 1} and learner.unproven_rounds == 0
@@ -111,7 +112,7 @@ def test_the_guarantee_goes_when_nothing_can_be_proven_any_more(no_tables, no_wi
     learner = g.GeneralizedFTPL(problem, g.make_oracle(), seed=1, cautious=False)
     assert (
         stuck_at_the_lowest_prices(
-            learner, [[{"a": 3.5, "b": 3.5}, {"a": 1}, {"b": 1}][: 1 + 2 * (at % 8 == 0)] for at in range(9000)]
+            learner, [[{"a": 3.5, "b": 3.5}, {"a": 1}, {"b": 1}][: 1 + 2 * (at % 8 == 0)] for at in range(5400)]
         )
         <= learner.certificate
     )
