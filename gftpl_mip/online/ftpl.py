@@ -19,6 +19,8 @@ class PerturbedLeader:
     Γ is the problem's translation matrix, with a row for each action. `signed` centres α on 0, which is Algorithm 3.
     With `perturbed` off, Γ has no columns, which is follow-the-leader.
 
+    Below, the draw favours a reserve of 3, until the real bids have shown that 2 earns more.
+
     >>> from gftpl_mip import Reserves, make_oracle
     >>> oracle = make_oracle("table")
     >>> ftpl = PerturbedLeader(Reserves(["ann"], prices=[1, 2, 3, 4]), seed=1)

@@ -99,7 +99,7 @@ class Learner(Printable, ABC):
     def act(self, context: Any = None) -> Any:
         """This round's action. Where actions are policies, pass the context to get the policy's response."""
         action = self.strategy.choose()
-        self._handed_out = self._handed_out.after(action, self.rounds)
+        self._handed_out = self._handed_out.after(action, self.accounts.rounds)
         return copied(action) if context is None else self.problem.respond(copied(action), context)
 
     def observe(self, observation: Any, *, played: Any = None) -> float:
@@ -110,16 +110,16 @@ class Learner(Printable, ABC):
         """
         action = self.strategy.choose()
         with allotted(self.seconds_to_score):
-            return self._book(action, self.problem.check_observation(observation), played)
+            return self._book(action, self.accounts.problem.check_observation(observation), played)
 
     def _book(self, action: Any, observation: Any, played: Any) -> float:
         problem = self.accounts.problem_for(observation)
-        if grown := problem is not self.problem:
+        if grown := problem is not self.accounts.problem:
             action = completed(problem, action)
         own = problem.payoff(action, observation)
         earned = own if played is None else payoff_as_played(problem, played, observation)
         if played is None:
-            self._handed_out.advise(action, self.rounds, problem)
+            self._handed_out.advise(action, self.accounts.rounds, problem)
         if grown:
             self.grow(problem)
         self.accounts.book(observation, earned, overruled=earned < own)

@@ -47,9 +47,9 @@ class Scale:
             self.involve(self._regulars.union(names))
 
     def _note(self, names: Iterable[str]) -> None:
-        new = set(names) - self._regulars
-        self._regulars |= new & self._met
-        self._met |= new
+        if new := set(names) - self._regulars:
+            self._regulars |= new & self._met
+            self._met |= new
 
     def memory(self) -> dict[str, Any]:
         return {"width": self.width, "switching_losses": self._switching_losses, "columns": self._columns}
