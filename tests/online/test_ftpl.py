@@ -124,7 +124,8 @@ def test_a_strategy_can_read_the_accounts_of_another_learner():
     host, alone = g.AdaHedge(problem, seed=1), g.GeneralizedFTPL(problem, g.make_oracle("table"), seed=2)
     guest = TunedLeader(host.accounts, g.make_oracle("table"), 2, Options())
     for observation in history.observations:
-        assert (action := guest.choose()) == alone.act()
+        action = guest.choose()
+        assert action == alone.act()
         host.observe(observation)
         guest.learn(action, observation, alone.observe(observation))
 
