@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from gftpl_mip.oracles.proof.program_solver import Attempt
+from gftpl_mip.oracles.search.annealing import Annealing
 from gftpl_mip.oracles.search.moves import climb
 from gftpl_mip.processes.deadline import Deadline, checkpoint
 
@@ -13,26 +14,25 @@ _HOTTEST, _COOLING = (0.5, 2.0), 8.0  # in shares of what an axis typically lose
 _FIRST_PASSES, _MOST_PASSES, _AXES_SAMPLED = 4, 256, 50
 
 
-class HeatBath:
+class HeatBath(Annealing):
     """Each run warms the best action up, in turn much and little, and cools it more slowly than the last."""
 
     def __init__(self, attempt: Attempt, rng: np.random.Generator) -> None:
-        self._attempt, self._rng, self._passes = attempt, rng, _FIRST_PASSES
-        self._heats = itertools.cycle(_HOTTEST)
+        super().__init__(_FIRST_PASSES, _MOST_PASSES)
+        self._attempt, self._rng = attempt, rng
 
-    def step(self, deadline: Deadline) -> None:
+    def _cool(self, number: int, stages: int, deadline: Deadline) -> None:
         problem, history = self._attempt.problem, self._attempt.history
-        if (action := deadline.attempt(self._cooled, deadline)) is not None:
+        if (action := deadline.attempt(self._cooled, _HOTTEST[number % 2], stages, deadline)) is not None:
             self._attempt.offer(climb(problem, history, action, deadline))
-        self._passes = min(_MOST_PASSES, 2 * self._passes)
 
-    def _cooled(self, deadline: Deadline) -> Any:
+    def _cooled(self, heat: float, passes: int, deadline: Deadline) -> Any:
         """If the passes would take over half of the time left, the clock sets the pace instead."""
         problem: Any = self._attempt.problem
         choice, run = list(problem.encode(self._attempt.action)), deadline.share(0.5)
-        allowed, sweeps = run.remaining, self._passes * len(choice)
-        hottest = next(self._heats) * self._typical_loss(choice)
-        axes = itertools.chain.from_iterable(self._rng.permutation(len(choice)).tolist() for _ in range(self._passes))
+        allowed, sweeps = run.remaining, passes * len(choice)
+        hottest = heat * self._typical_loss(choice)
+        axes = itertools.chain.from_iterable(self._rng.permutation(len(choice)).tolist() for _ in range(passes))
         for done, axis in enumerate(axes):
             if run.passed or deadline.passed:
                 break

@@ -81,7 +81,7 @@ class LongSearch:
 
     def _anneal(self, deadline: Deadline) -> None:
         if self._heat_bath:
-            self._heat_bath.step(deadline)
+            self._heat_bath.run(deadline)
         if self._annealing and not self._annealing(self._attempt, deadline):
             self._annealing = None
 

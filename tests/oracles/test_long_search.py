@@ -42,7 +42,7 @@ def test_the_heat_bath_stays_among_the_allowed_actions_and_finds_the_best(varian
     problem, history = case(variant, 2)
     bath = HeatBath(attempt := from_default(problem, history), np.random.default_rng(0))
     for _ in range(4):
-        bath.step(Deadline())
+        bath.run(Deadline())
     assert attempt.action in rules.actions(problem)
     assert attempt.value == approx(optimum(variant, 2))
 
@@ -55,7 +55,7 @@ def test_with_a_time_limit_lns_goes_on_however_long_it_gains_nothing(monkeypatch
 
     steps = []
     monkeypatch.setattr(neighbourhoods.Neighbourhoods, "step", fruitless)
-    monkeypatch.setattr(HeatBath, "step", lambda *_: None)
+    monkeypatch.setattr(HeatBath, "run", lambda *_: None)
     monkeypatch.setattr(long_search, "_MOST_RESTARTS", 1)
     g.make_oracle("lns", time_limit=1e6).solve(*case("bundles", 2))
     assert len(steps) == 30

@@ -1,6 +1,4 @@
-"""Runs of annealing over vertices, each longer than the last."""
-
-import itertools
+"""Runs of annealing over vertices."""
 
 import numpy as np
 from scipy import sparse
@@ -8,6 +6,7 @@ from scipy import sparse
 from gftpl_mip.arithmetic.arrays import Floats
 from gftpl_mip.oracles.methods.pricing.single_minded.rows import Rows, money_unit, tidied
 from gftpl_mip.oracles.methods.pricing.single_minded.vertices import walk
+from gftpl_mip.oracles.search.annealing import Annealing
 from gftpl_mip.problems.pricing.offers import Offers
 from gftpl_mip.processes.deadline import Deadline
 
@@ -15,11 +14,12 @@ _HOT, _COLD = 0.2, 0.03  # temperatures, as shares of a typical budget
 _MOVES_A_STAGE, _FIRST_STAGES, _MOST_STAGES = 2000, 8, 256
 
 
-class VertexAnnealing:
+class VertexAnnealing(Annealing):
     """Every budget must be positive."""
 
     def __init__(self, offers: Offers, seed: int) -> None:
-        self.offers, self._rows, self._seed, self._runs = offers, Rows.of(offers), seed, itertools.count()
+        super().__init__(_FIRST_STAGES, _MOST_STAGES)
+        self.offers, self._rows, self._seed = offers, Rows.of(offers), seed
         self._best = np.zeros(len(offers.names) + 1)
 
     @property
@@ -30,10 +30,9 @@ class VertexAnnealing:
     def prices(self) -> Floats:
         return tidied(self.offers, self._best[:-1])
 
-    def run(self, deadline: Deadline) -> None:
-        """Cool once, from prices of 0."""
-        rows, number, buyers = self._rows, next(self._runs), len(self.offers.values)
-        rng, stages = np.random.default_rng([self._seed, number]), min(_MOST_STAGES, _FIRST_STAGES << min(number, 20))
+    def _cool(self, number: int, stages: int, deadline: Deadline) -> None:
+        """From prices of 0."""
+        rows, buyers, rng = self._rows, len(self.offers.values), np.random.default_rng([self._seed, number])
         matrix = sparse.csr_array((np.ones(len(rows.item)), rows.item, rows.starts))
         active, typical = np.arange(buyers, len(rows.budget)), np.median((rows.weight * rows.budget)[:buyers])
         crowding = max(1.0, np.sqrt(buyers / len(active)) / 2)  # more buyers to an item make deeper valleys

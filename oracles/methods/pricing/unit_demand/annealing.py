@@ -11,20 +11,22 @@ from gftpl_mip.formulations.pricing.repricing import best_prices_for
 from gftpl_mip.oracles.methods.pricing.unit_demand import moves
 from gftpl_mip.oracles.methods.pricing.unit_demand.crossover import take_better_parts
 from gftpl_mip.oracles.methods.pricing.unit_demand.market import Market
+from gftpl_mip.oracles.search.annealing import Annealing
 from gftpl_mip.problems.pricing.offers import Offers
 from gftpl_mip.processes.deadline import Deadline
 
 _HOT, _WARM, _COLD = 0.2, 0.06, 0.008  # temperatures, as shares of a typical payment
 _FINEST = 2.0**-44  # of the highest value: the unit where values share no step
-_FIRST_STAGES, _MOST_STAGES = 16, 1024
+_FIRST_STAGES, _MOST_STAGES = 32, 1024
 _MOVES_AN_OFFER, _MOST_MOVES_AN_ITEM = 4, 64  # in one stage
 _MOST_STEPS = 200_000  # offers looked at between two looks at the clock
 
 
-class PurchaseAnnealing:
+class PurchaseAnnealing(Annealing):
     """Some value must be positive. Several threads may share one."""
 
     def __init__(self, offers: Offers, seed: int) -> None:
+        super().__init__(_FIRST_STAGES, _MOST_STAGES, runs_alike=2)
         market, top = Market.of(offers), float(offers.values.max())
         step, weight_unit = common_step(offers.values), float(market.weight.max()) / 2**20
         self.offers, self._unit = offers, step if step >= _FINEST * top else _FINEST * top
@@ -33,27 +35,24 @@ class PurchaseAnnealing:
         )
         self._exact = self._unit == step
         self._best = np.full(len(offers.names), moves.UNSOLD)
-        self._seed, self._runs, self._lock = seed, 0, threading.Lock()
+        self._seed, self._lock = seed, threading.Lock()
         self.revenue = 0.0
         """Of the best prices, but for the rounding of values and weights."""
         self._money = self._unit * weight_unit
 
-    def run(self, deadline: Deadline) -> None:
-        """Cool once. The runs grow longer, and every other one only warms up the best prices."""
-        with self._lock:
-            number, self._runs = self._runs, self._runs + 1
-        stages = min(_MOST_STAGES, _FIRST_STAGES * 2 ** min(number // 2 + 1, 20))
+    def _cool(self, number: int, stages: int, deadline: Deadline) -> None:
+        """Every other run only warms up the best prices."""
         rng = np.random.default_rng([self._seed, number])
         if number % 2:
-            self._cool(self._best_now(), _WARM, stages // 2, rng, deadline)
+            self._cool_from(self._best_now(), _WARM, stages // 2, rng, deadline)
         else:
             crowding = max(1.0, math.sqrt(len(self._market.weight) / len(self._best)) / 2)  # it deepens the valleys
-            self._cool(np.full_like(self._best, moves.UNSOLD), _HOT * crowding, stages, rng, deadline)
+            self._cool_from(np.full_like(self._best, moves.UNSOLD), _HOT * crowding, stages, rng, deadline)
 
     def start_from(self, prices: Floats, deadline: Deadline) -> None:
         """Take what is good in these prices, and in those near them."""
         whole = np.minimum(prices / self._unit, moves.UNSOLD).round().astype(np.float64)
-        self._cool(whole, _COLD, 4, np.random.default_rng(self._seed), deadline)
+        self._cool_from(whole, _COLD, 4, np.random.default_rng(self._seed), deadline)
 
     def prices(self) -> Floats:
         """The best so far, in money."""
@@ -75,7 +74,9 @@ class PurchaseAnnealing:
         moves.settle.for_steps(10 * len(self._market.value))(self._market, walk, prices)
         return walk
 
-    def _cool(self, start: Floats, hottest: float, stages: int, rng: np.random.Generator, deadline: Deadline) -> None:
+    def _cool_from(
+        self, start: Floats, hottest: float, stages: int, rng: np.random.Generator, deadline: Deadline
+    ) -> None:
         """The run's own best collects the good parts of the states that it passes, and hands them on to the best."""
         market, offers, items = self._market, len(self._market.value), len(start)
         count = min(_MOVES_AN_OFFER * offers, _MOST_MOVES_AN_ITEM * items)
