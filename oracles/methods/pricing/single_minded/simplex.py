@@ -12,6 +12,7 @@ import numpy as np
 from gftpl_mip.arithmetic.arrays import Floats, Ints
 from gftpl_mip.arithmetic.precision import EPSILON
 from gftpl_mip.compiling.kernel import Kernel, LeanKernel
+from gftpl_mip.oracles.methods.pricing.single_minded.basis import find_rates, pivot
 from gftpl_mip.oracles.methods.pricing.single_minded.rows import TINY, Rows, cost_of
 
 RISING, FALLING, ACTIVE = range(3)
@@ -29,7 +30,7 @@ class Program(NamedTuple):
     cost: Floats
     active: Ints
     inverse: Floats
-    """Its k-th line is how the prices move when the k-th active row's cost rises by 1 and the others' stay."""
+    """With `active`: the basis."""
     held_at: Ints
     """The corner of each active row."""
 
@@ -41,7 +42,7 @@ def fresh_basis(rows: Rows, side: Ints) -> tuple[Ints, Floats]:
     active, inverse, along = np.arange(buyers, len(side)), np.eye(items), np.empty(items)
     for row in range(buyers):
         if side[row] == ACTIVE:
-            _rates(rows, inverse, row, along)
+            find_rates(rows, inverse, row, along)
             place, largest = -1, _LEAST_PIVOT
             for other in range(items):
                 if side[active[other]] != ACTIVE and abs(along[other]) > largest:
@@ -49,7 +50,7 @@ def fresh_basis(rows: Rows, side: Ints) -> tuple[Ints, Floats]:
             if place < 0:
                 side[row] = RISING
             else:
-                _pivot(inverse, along, place)
+                pivot(inverse, along, place)
                 active[place] = row
     for place in range(items):
         side[active[place]] = ACTIVE
@@ -75,7 +76,7 @@ def solve(rows: Rows, program: Program, cutoff: float, prices: Floats, along: Fl
                 worst, excess = (row, outside) if outside > excess else (worst, excess)
         if worst < 0 or bound < cutoff:
             return
-        _rates(rows, inverse, worst, along)
+        find_rates(rows, inverse, worst, along)
         bound -= _step(program, worst, excess, bound - cutoff, along, reach)
 
 
@@ -138,7 +139,7 @@ def _step(program: Program, row: int, excess: float, enough: float, along: Float
         program.multiplier[active[other]] -= sign * along[other] * moved
     program.multiplier[row] += sign * moved
     if place >= 0:
-        _pivot(program.inverse, along, place)
+        pivot(program.inverse, along, place)
         active[place], held_at[place], program.side[row] = row, own_corner, ACTIVE
     return float(fallen)
 
@@ -150,24 +151,6 @@ def _reach(program: Program, place: int, rate: float) -> float:
     if abs(rate) < _LEAST_PIVOT or crossed < 0 or crossed > 1:
         return math.inf
     return float((program.slope[row, crossed] - program.multiplier[row]) / rate)
-
-
-@LeanKernel
-def _rates(rows: Rows, inverse: Floats, row: int, along: Floats) -> None:
-    """How this row's cost moves with each active row's."""
-    for place in range(len(along)):
-        along[place] = cost_of(rows, row, inverse[place])
-
-
-@LeanKernel
-def _pivot(inverse: Floats, along: Floats, place: int) -> None:
-    line = inverse[place]
-    for item in range(len(line)):
-        line[item] /= along[place]
-    for other in range(len(line)):
-        changed, rate = inverse[other], along[other]
-        for item in range(len(line) if rate and other != place else 0):
-            changed[item] -= rate * line[item]
 
 
 @Kernel

@@ -9,8 +9,9 @@ import math
 import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Floats, Ints
-from gftpl_mip.compiling.kernel import Kernel
-from gftpl_mip.oracles.methods.pricing.single_minded.rows import Rows
+from gftpl_mip.compiling.kernel import Kernel, LeanKernel
+from gftpl_mip.oracles.methods.pricing.single_minded.basis import find_rates, pivot
+from gftpl_mip.oracles.methods.pricing.single_minded.rows import Rows, cost_of
 
 _TINY, _LEAST_RATE = 1e-9, 1e-5
 _FURTHER = 3.0  # a move passes about so many equations, and more where buyers are many and items few
@@ -20,10 +21,12 @@ _FURTHER = 3.0  # a move passes about so many equations, and more where buyers a
 def walk(rows: Rows, active: Ints, inverse: Floats, draws: Floats, temperature: float, best: Floats) -> None:
     """One move for each row of three uniform draws. `best` holds prices and then their revenue.
 
-    `active` names the rows whose equations hold. Line k of `inverse` is how prices move as the k-th row's cost rises.
+    `active` and `inverse` are the basis. With a = 2 and a + b = 5 active, letting go of the first slides along
+    a + b = 5, until another buyer's budget is met exactly or a price is 0.
     """
     items, cost, rate = len(active), np.empty(len(rows.budget)), np.empty(len(rows.budget))
-    prices, further = np.zeros(items), min(10 * _FURTHER, max(_FURTHER, len(cost) / items / 2))
+    prices, along = np.zeros(items), np.empty(items)
+    further = min(10 * _FURTHER, max(_FURTHER, len(cost) / items / 2))
     for place in range(items):
         for item in range(items):
             prices[item] += rows.budget[active[place]] * inverse[place, item]
@@ -39,7 +42,8 @@ def walk(rows: Rows, active: Ints, inverse: Floats, draws: Floats, temperature: 
             continue
         for other in range(len(cost)):
             cost[other] += step * rate[other]
-        _exchange(rows, inverse, place, row, rate[row])
+        find_rates(rows, inverse, row, along)
+        pivot(inverse, along, place)
         active[place], revenue = row, earned
         for item in range(items + 1 if revenue > best[-1] else 0):
             best[item] = cost[len(cost) - items + item] if item < items else revenue
@@ -64,26 +68,10 @@ def _crossing(rows: Rows, cost: Floats, rate: Floats, sign: float, passed: int) 
     return met, sign * reached
 
 
-@Kernel
-def _exchange(rows: Rows, inverse: Floats, place: int, row: int, rate: float) -> None:
-    """Make the row active in this place."""
-    for item in range(len(inverse)):
-        inverse[place, item] /= rate
-    for other in range(len(inverse)):
-        share = 0.0
-        for entry in range(rows.starts[row], rows.starts[row + 1]):
-            share += inverse[other, rows.item[entry]]
-        for item in range(len(inverse) if share and other != place else 0):
-            inverse[other, item] -= share * inverse[place, item]
-
-
-@Kernel
+@LeanKernel
 def _costs(rows: Rows, prices: Floats, costs: Floats) -> None:
     for row in range(len(costs)):
-        cost = 0.0
-        for entry in range(rows.starts[row], rows.starts[row + 1]):
-            cost += prices[rows.item[entry]]
-        costs[row] = cost
+        costs[row] = cost_of(rows, row, prices)
 
 
 @Kernel

@@ -10,7 +10,7 @@ from gftpl_mip.arithmetic.precision import common_step
 from gftpl_mip.formulations.pricing.repricing import best_prices_for
 from gftpl_mip.oracles.methods.pricing.unit_demand import moves
 from gftpl_mip.oracles.methods.pricing.unit_demand.crossover import take_better_parts
-from gftpl_mip.oracles.methods.pricing.unit_demand.market import Market
+from gftpl_mip.oracles.methods.pricing.unit_demand.market import NONE, Market
 from gftpl_mip.oracles.search.annealing import Annealing
 from gftpl_mip.problems.pricing.offers import Offers
 from gftpl_mip.processes.deadline import Deadline
@@ -58,7 +58,7 @@ class PurchaseAnnealing(Annealing):
         """The best so far, in money."""
         walk = self._walk_from(self._best_now())
         takes, taken = walk.now.takes[: len(self._market.weight)], np.zeros(len(self._market.value), np.bool_)
-        taken[takes[takes != moves.NONE]] = True
+        taken[takes[takes != NONE]] = True
         prices = np.minimum(walk.now.price[: len(self._best)] * self._unit, self.offers.highest_values())
         typed = np.array([float(f"{price:.15g}") for price in prices.tolist()])
         if self._exact and self.offers.bought_at(typed)[taken].all():

@@ -3,8 +3,8 @@
 import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Floats, Ints
-from gftpl_mip.compiling.kernel import Kernel
-from gftpl_mip.oracles.methods.pricing.unit_demand.market import Market
+from gftpl_mip.compiling.kernel import Kernel, LeanKernel
+from gftpl_mip.oracles.methods.pricing.unit_demand.market import NONE, Market, best_offer
 
 
 @Kernel
@@ -39,13 +39,10 @@ def take_better_parts(market: Market, prices: Floats, other: Floats) -> float:
     return revenue
 
 
-@Kernel
+@LeanKernel
 def _payment(market: Market, prices: Floats, buyer: int) -> float:
-    paid, most = 0.0, -1.0
-    for offer in range(market.buyer_starts[buyer], market.buyer_starts[buyer + 1]):
-        if market.value[offer] - prices[market.item[offer]] > most:
-            paid, most = prices[market.item[offer]], market.value[offer] - prices[market.item[offer]]
-    return float(market.weight[buyer] * paid)
+    taken = best_offer(market, prices, buyer, NONE)
+    return 0.0 if taken == NONE else float(market.weight[buyer] * prices[market.item[taken]])
 
 
 @Kernel

@@ -12,9 +12,9 @@ import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Bools, Floats, Ints
 from gftpl_mip.compiling.kernel import LeanKernel
-from gftpl_mip.oracles.methods.pricing.unit_demand.market import Market
+from gftpl_mip.oracles.methods.pricing.unit_demand.market import NONE, Market, best_offer
 
-NONE, UNSOLD = -1, 2.0**50
+UNSOLD = 2.0**50
 _CUT_FAR, _RAISE_FAR, _RAISE = 0.04, 0.1, 0.28  # where each kind of move ends among the draws; the rest tempt a buyer
 _LONGEST_CHAIN, _HOLD = 60, 1.5
 
@@ -61,7 +61,7 @@ def settle(market: Market, walk: Walk, prices: Floats) -> None:
         _set_price(walk, item, prices[item], NONE)
         _push(walk.loose, item)
     for buyer in range(len(market.weight)):
-        _assign(market, walk, buyer, _best_offer(market, walk.now, buyer, NONE))
+        _assign(market, walk, buyer, best_offer(market, walk.now.price, buyer, NONE))
     _raise_loose(market, walk)
     _copy_changes(walk, walk.now, walk.accepted)
 
@@ -117,7 +117,7 @@ def _drop_buyers(market: Market, walk: Walk, item: int, extent: float) -> None:
     for at in range(walk.changed.size[0]):
         buyer = walk.changed.members[at]
         if now.takes[buyer] != walk.accepted.takes[buyer]:
-            _assign(market, walk, buyer, _best_offer(market, now, buyer, NONE))
+            _assign(market, walk, buyer, best_offer(market, now.price, buyer, NONE))
 
 
 @LeanKernel
@@ -210,20 +210,10 @@ def _raise_loose(market: Market, walk: Walk) -> None:
 @LeanKernel
 def _cap(market: Market, sales: Sales, offer: int) -> tuple[float, int]:
     """The highest price at which the buyer takes this offer, and the offer that sets it: this one if his value does."""
-    rival = _best_offer(market, sales, market.buyer[offer], offer)
+    rival = best_offer(market, sales.price, market.buyer[offer], offer)
     if rival == NONE:
         return market.value[offer], offer
     return market.value[offer] - market.value[rival] + sales.price[market.item[rival]], rival
-
-
-@LeanKernel
-def _best_offer(market: Market, sales: Sales, buyer: int, barred: int) -> int:
-    best, most = NONE, -1.0
-    for offer in range(market.buyer_starts[buyer], market.buyer_starts[buyer + 1]):
-        surplus = market.value[offer] - sales.price[market.item[offer]]
-        if surplus > most and offer != barred:
-            best, most = offer, surplus
-    return best
 
 
 @LeanKernel
