@@ -74,7 +74,8 @@ class Search:
 
     def _cases(self) -> Iterator[_Case]:
         """Everyone with options takes one; or else one of them stops inside a ramp."""
-        items, _, _, ramps, starts, profits = self._knapsack
+        knapsack = self._knapsack
+        items, ramps, starts, profits = knapsack.items, knapsack.ramps, knapsack.ramp_starts, knapsack.ramp_profits
         everyone = np.arange(len(self.shares))
         yield _Case(items, 0 * everyone, 0)
         at_start = self._whole.loss(ramps.bidder, starts, profits)

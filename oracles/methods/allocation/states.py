@@ -17,6 +17,10 @@ from gftpl_mip.oracles.methods.allocation.items import Items
 Trail = NDArray[np.int32]
 WEIGHT, PROFIT, CHAIN, OPTION = range(4)
 """The columns of a list. A state's options are a chain in the trail, and one more unless `OPTION` is -1."""
+LINK_OPTION, LINK_NEXT = range(2)
+"""The columns of a trail: an option, and the row where its chain goes on."""
+PLACE, FILLED, GAINED = range(3)
+"""A cursor: a place among the segments, and the length and gain of the undecided ones before it."""
 
 
 class Side(NamedTuple):
@@ -25,11 +29,10 @@ class Side(NamedTuple):
     buffers: tuple[Ints, Ints]
     """The first holds the states, and the second will hold the next ones. Fresh memory is slow."""
     trail: Trail
-    """Rows of (an option, the row where its chain goes on). Row 0 ends every chain."""
+    """The links of all chains. Row 0 ends every chain."""
     rows_used: int
     decided: Bools
     cursor: Ints
-    """A place among the segments, and the length and gain of the undecided ones before it."""
 
     @classmethod
     def empty(cls, bidders: int) -> "Side":
@@ -73,12 +76,13 @@ def advance(
 
 @Kernel
 def _with_bidder(items: Items, side: Side, bidder: int, best: Best, width: int) -> Side:
+    """The list once it has decided this bidder too. His segments no longer count towards its bounds."""
     options, segments, states = items.options, items.segments, side.states
     side.decided[bidder] = True
-    for segment in range(side.cursor[0]):
+    for segment in range(side.cursor[PLACE]):
         if segments.bidder[segment] == bidder:
-            side.cursor[1] -= segments.length[segment]
-            side.cursor[2] -= segments.gain[segment]
+            side.cursor[FILLED] -= segments.length[segment]
+            side.cursor[GAINED] -= segments.gain[segment]
     last, buffer = options.first[bidder + 1] - 1, side.buffers[1]
     for option in range(options.first[bidder], last + 1):
         needed = len(states) + len(side.states)
@@ -157,9 +161,10 @@ def _bounds(items: Items, side: Side, states: Ints, best: Best) -> Ints:
     """Each state's profit with the undecided segments, steepest first, and a part of the first that does not fit.
 
     Without that part, or with it if it is divisible, this is an allocation, which may become the best.
+    A state that earns 10 with room for 5, before segments of (3, 6) and (4, 4), is bounded by 18 and completed to 16.
     """
     bidder, length, gain, slope, divisible = items.segments
-    place, filled, gained, decided = side.cursor[0], side.cursor[1], side.cursor[2], side.decided
+    place, filled, gained, decided = side.cursor[PLACE], side.cursor[FILLED], side.cursor[GAINED], side.decided
     bounds, leader, highest = np.empty(len(states), np.int64), -1, best.profit[0]
     for state in range(len(states)):
         room = items.capacity - states[state, WEIGHT]
@@ -177,7 +182,7 @@ def _bounds(items: Items, side: Side, states: Ints, best: Best) -> Ints:
             earned += int(part)
         if earned > highest:
             leader, highest = state, earned
-    side.cursor[0], side.cursor[1], side.cursor[2] = place, filled, gained
+    side.cursor[PLACE], side.cursor[FILLED], side.cursor[GAINED] = place, filled, gained
     if leader >= 0:
         best.profit[0], best.shares[:] = highest, 0
         _hand_out(items, side.trail, states[leader], best.shares)
@@ -187,6 +192,7 @@ def _bounds(items: Items, side: Side, states: Ints, best: Best) -> Ints:
 
 @Kernel
 def _fill(items: Items, decided: Bools, room: int, shares: Ints) -> None:
+    """Give the room to the undecided bidders' segments, steepest first, up to the first that does not fit."""
     for segment, bidder in enumerate(items.segments.bidder):
         if not decided[bidder]:
             if items.segments.length[segment] > room:
@@ -198,15 +204,20 @@ def _fill(items: Items, decided: Bools, room: int, shares: Ints) -> None:
 
 @Kernel
 def _hand_out(items: Items, trail: Trail, state: Ints, shares: Ints) -> None:
+    """Give each option in the state's chain to its bidder."""
     option, row = state[OPTION], state[CHAIN]
     while option >= 0 or row:
         if option >= 0:
             shares[items.options.bidder[option]] = items.options.weight[option]
-        option, row = trail[row, 0] if row else -1, trail[row, 1]
+        option, row = trail[row, LINK_OPTION] if row else -1, trail[row, LINK_NEXT]
 
 
 @Kernel
 def _pair_up(items: Items, front: Side, back: Side, best: Best) -> None:
+    """Join each state of the front to the heaviest of the back that fits, which is also the richest.
+
+    With a capacity of 7, the state (3, 5) takes (4, 6) from among (0, 0), (4, 6) and (5, 9), and earns 11.
+    """
     partner = len(back.states) - 1
     for state in range(len(front.states)):
         while partner >= 0 and front.states[state, WEIGHT] + back.states[partner, WEIGHT] > items.capacity:
@@ -226,7 +237,7 @@ def _recorded(side: Side, states: Ints, buffer: Ints) -> Side:
         trail, used = _compacted(trail, used, states)
     for state in range(len(states)):
         if states[state, OPTION] >= 0:
-            trail[used, 0], trail[used, 1] = states[state, OPTION], states[state, CHAIN]
+            trail[used, LINK_OPTION], trail[used, LINK_NEXT] = states[state, OPTION], states[state, CHAIN]
             states[state, CHAIN], states[state, OPTION], used = used, -1, used + 1
     return Side(states, (buffer, side.buffers[0]), trail, used, side.decided, side.cursor)
 
@@ -238,13 +249,14 @@ def _compacted(trail: Trail, used: int, states: Ints) -> tuple[Trail, int]:
     for state in range(len(states)):
         moved_to[states[state, CHAIN]] = 1
     for row in range(used - 1, 0, -1):
-        moved_to[trail[row, 1]] |= moved_to[row]
+        moved_to[trail[row, LINK_NEXT]] |= moved_to[row]
         count += moved_to[row]
     kept, count = np.empty((2 * (count + len(states)), 2), np.int32), 1
-    moved_to[0], kept[0, 0], kept[0, 1] = 0, 0, 0
+    moved_to[0], kept[0, LINK_OPTION], kept[0, LINK_NEXT] = 0, 0, 0
     for row in range(1, used):
         if moved_to[row]:
-            kept[count, 0], kept[count, 1] = trail[row, 0], moved_to[trail[row, 1]]
+            kept[count, LINK_OPTION] = trail[row, LINK_OPTION]
+            kept[count, LINK_NEXT] = moved_to[trail[row, LINK_NEXT]]
             moved_to[row], count = count, count + 1
     for state in range(len(states)):
         states[state, CHAIN] = moved_to[states[state, CHAIN]]

@@ -10,14 +10,14 @@ from gftpl_mip.arithmetic.arrays import Floats, Ints
 from gftpl_mip.compiling.kernel import Kernel, LeanKernel
 from gftpl_mip.oracles.methods.pricing.single_minded.rows import TINY, Rows, cost_of
 from gftpl_mip.oracles.methods.pricing.single_minded.simplex import Program, fresh_basis, safe_bound, solve
-from gftpl_mip.oracles.methods.pricing.single_minded.tents import BUYS, FREE, PASSES, tents
+from gftpl_mip.oracles.methods.pricing.single_minded.tents import BUYS, FALLING, FREE, PASSES, RIGHT, tents
 
 Codes = NDArray[np.int8]
 
 
 class Nodes(NamedTuple):
     codes: Codes
-    """For each node and row: 3 times the buyer's status, plus where the row lies."""
+    """For each node and row: 3 times the buyer's status, plus the row's side in the program."""
     bound: Floats
     branch: Ints
     """The buyer to branch on; -1 if the program's optimum is a true revenue."""
@@ -42,8 +42,8 @@ def expand(rows: Rows, parents: Nodes, children: Nodes, cutoff: float, best: Flo
             children.bound[child] = min(parents.bound[parent], safe_bound(rows, program))
             children.branch[child] = _branch(rows, program, prices, best)
             if children.branch[child] < 0 and children.bound[child] > (1 + 100 * TINY) * max(cutoff, best[-1]):
-                steepest = slope[:, 1].argmin()  # the steps have failed, so any open buyer will do
-                children.branch[child] = steepest if slope[steepest, 1] < 0 else -1
+                steepest = slope[:, FALLING].argmin()  # the steps have failed, so any open buyer will do
+                children.branch[child] = steepest if slope[steepest, FALLING] < 0 else -1
             for row in range(count):
                 children.codes[child, row] = 3 * status[row] + program.side[row]
 
@@ -71,14 +71,15 @@ def _branch(rows: Rows, program: Program, prices: Floats, best: Floats) -> int:
     """
     chosen, highest, revenue, counted = -1, 0.0, 0.0, 0.0
     for row, cost in enumerate(program.cost):
-        over, room = cost - rows.budget[row], program.corner[row, 2] - rows.budget[row]
+        over, room = cost - rows.budget[row], program.corner[row, RIGHT] - rows.budget[row]
         counted *= rows.bundle[row] == rows.bundle[row - 1]
         if over <= 10 * TINY:
             revenue += rows.weight[row] * cost
-        elif program.slope[row, 1] < 0:
-            counted += max(0.0, program.slope[row, 1] * (over - room))
-            if over * room * math.sqrt(counted) > highest:
-                chosen, highest = row, over * room * math.sqrt(counted)
+        elif program.slope[row, FALLING] < 0:
+            counted += max(0.0, program.slope[row, FALLING] * (over - room))
+            score = over * room * math.sqrt(counted)
+            if score > highest:
+                chosen, highest = row, score
     for price in prices:
         revenue *= price > -TINY
     for item in range(len(best) if revenue > best[-1] else 0):

@@ -14,9 +14,10 @@ from gftpl_mip.arithmetic.precision import EPSILON
 from gftpl_mip.compiling.kernel import Kernel, LeanKernel
 from gftpl_mip.oracles.methods.pricing.single_minded.basis import find_rates, pivot
 from gftpl_mip.oracles.methods.pricing.single_minded.rows import TINY, Rows, cost_of
+from gftpl_mip.oracles.methods.pricing.single_minded.tents import FALLING, PEAK, RIGHT, RISING
 
-RISING, FALLING, ACTIVE = range(3)
-"""A row lies on one of its function's two sides, or is active and held at one of the three corners."""
+ACTIVE = 2
+"""In place of a side: the row is in the basis, and is held at one of its tent's corners."""
 _LEAST_PIVOT = 1e-7
 
 
@@ -24,10 +25,13 @@ class Program(NamedTuple):
     corner: Floats
     height: Floats
     slope: Floats
-    """With the two above: each row's three corners, its function there, and the slopes between them."""
+    """With the two above: each row's tent."""
     side: Ints
+    """The side of its tent on which each row's cost should lie, or `ACTIVE`."""
     multiplier: Floats
+    """What each row is charged for a unit of cost. On a side, that is the side's slope."""
     cost: Floats
+    """Of each row's bundle, at the basis's prices."""
     active: Ints
     inverse: Floats
     """With `active`: the basis."""
@@ -87,7 +91,7 @@ def _start(rows: Rows, program: Program, pull: Floats) -> float:
     pull[:] = 0.0
     for row, side in enumerate(program.side):
         if side != ACTIVE:
-            program.side[row] = RISING if slope[row, 0] == slope[row, 1] else side
+            program.side[row] = RISING if slope[row, RISING] == slope[row, FALLING] else side
             multiplier[row] = slope[row, side]
             bound += program.height[row, side] - multiplier[row] * program.corner[row, side]
             for entry in range(rows.starts[row], rows.starts[row + 1]):
@@ -96,7 +100,7 @@ def _start(rows: Rows, program: Program, pull: Floats) -> float:
         own = 0.0
         for item in range(len(pull)):
             own -= pull[item] * program.inverse[place, item]
-        held_at = int(own <= slope[row, 0]) + int(own <= slope[row, 1])
+        held_at = int(own <= slope[row, RISING]) + int(own <= slope[row, FALLING])
         multiplier[row], program.held_at[place] = own, held_at
         bound += program.height[row, held_at] - own * program.corner[row, held_at]
     return float(bound)
@@ -107,12 +111,13 @@ def _step(program: Program, row: int, excess: float, enough: float, along: Float
     """Move the row's multiplier for as long as the bound falls, and return by how much it fell.
 
     It falls at the rate `excess`, which drops each time some row's best corner changes. The row at which the rate
-    reaches 0 takes a side, and this one becomes active in its place.
+    reaches 0 takes a side, and this one becomes active in its place. This is the long-step ratio test.
     """
     corner, slope, active, held_at = program.corner, program.slope, program.active, program.held_at
     sign = 1 if program.cost[row] < corner[row, program.side[row]] else -1
     own_corner = program.side[row] + (sign < 0)
-    own_reach, moved, fallen = slope[row, 0] - slope[row, 1] if own_corner == 1 else np.inf, 0.0, 0.0
+    own_reach = slope[row, RISING] - slope[row, FALLING] if own_corner == PEAK else np.inf
+    moved, fallen = 0.0, 0.0
     for place in range(len(active)):
         reach[place] = _reach(program, place, -sign * along[place])
     while True:
@@ -148,14 +153,17 @@ def _step(program: Program, row: int, excess: float, enough: float, along: Float
 def _reach(program: Program, place: int, rate: float) -> float:
     """How long an active row's multiplier can move at this rate before another corner is better."""
     row, crossed = program.active[place], program.held_at[place] - (rate > 0)
-    if abs(rate) < _LEAST_PIVOT or crossed < 0 or crossed > 1:
+    if abs(rate) < _LEAST_PIVOT or crossed < RISING or crossed > FALLING:
         return math.inf
     return float((program.slope[row, crossed] - program.multiplier[row]) / rate)
 
 
 @Kernel
 def safe_bound(rows: Rows, program: Program) -> float:
-    """Each buyer picks his best corner at his multiplier, and each price its best end. Rounding is allowed for."""
+    """Each buyer picks his best corner at his multiplier, and each price its best end. Rounding is allowed for.
+
+    At a multiplier of 1/4, a tent that peaks at a payment of 4 counts 4 - 1. Its one item, if it can cost 12, adds 3.
+    """
     buyers, pull, bound, size = len(rows.budget) - len(rows.highest), np.zeros(len(rows.highest)), 0.0, 0.0
     for row in range(buyers):
         multiplier, best = program.multiplier[row], -np.inf
@@ -166,5 +174,5 @@ def safe_bound(rows: Rows, program: Program) -> float:
             pull[rows.item[entry]] += multiplier
             size += (abs(multiplier) + rows.weight[row]) * rows.highest[rows.item[entry]]
     for item in range(len(pull)):
-        bound += max(0.0, pull[item]) * program.corner[buyers + item, 2]
+        bound += max(0.0, pull[item]) * program.corner[buyers + item, RIGHT]
     return float(bound + 4 * EPSILON * len(rows.budget) * size) if math.isfinite(bound) else math.inf

@@ -13,22 +13,36 @@ from gftpl_mip.oracles.methods.pricing.single_minded.rows import TINY, Rows
 
 FREE, BUYS, PASSES = range(3)
 """What a node has decided about a buyer."""
+LEFT, PEAK, RIGHT = range(3)
+"""A tent's corners, which are its breakpoints: the least cost of the bundle, where the slope changes, and the most."""
+RISING, FALLING = range(2)
+"""A tent's sides. Side k runs from corner k to corner k + 1."""
+_LEAST_WIDTH = 1.001  # of a falling tent, in budgets, so that its slope stays moderate
 
 
 @Kernel
 def tents(rows: Rows, status: Ints) -> tuple[Floats, Floats, Floats]:
+    """For each row: the bundle's cost at each corner, the payment there, and the slope of each side.
+
+    The buyer above has corners at 0, 4 and 12, heights of 0, 4 and 0, and slopes of 1 and -1/2.
+    If he must buy, only the rising side is left. If he must pass, the tent lies flat at 0 from 4 to 12.
+    """
     corner, height, slope = np.zeros((len(status), 3)), np.zeros((len(status), 3)), np.zeros((len(status), 2))
     for row, most in enumerate(most_costs(rows, status)):
         budget, weight = rows.budget[row], rows.weight[row]
+        always_pays = status[row] == BUYS or most <= budget + TINY or weight == 0
         if status[row] == PASSES:
-            corner[row, 0], corner[row, 1], corner[row, 2] = budget, max(budget, most), max(budget, most)
-        elif status[row] == BUYS or most <= budget + TINY or weight == 0:
-            corner[row, 1] = corner[row, 2] = most
-            height[row, 1] = height[row, 2] = weight * most
-            slope[row, 0] = slope[row, 1] = weight
+            corner[row, LEFT] = budget
+            corner[row, PEAK] = corner[row, RIGHT] = max(budget, most)
+        elif always_pays:
+            corner[row, PEAK] = corner[row, RIGHT] = most
+            height[row, PEAK] = height[row, RIGHT] = weight * most
+            slope[row, RISING] = slope[row, FALLING] = weight
         else:
-            corner[row, 1], corner[row, 2], height[row, 1] = budget, max(most, 1.001 * budget), weight * budget
-            slope[row, 0], slope[row, 1] = weight, -weight * budget / (corner[row, 2] - budget)
+            full_payment, highest_cost = weight * budget, max(most, _LEAST_WIDTH * budget)
+            corner[row, PEAK], height[row, PEAK] = budget, full_payment
+            corner[row, RIGHT] = highest_cost
+            slope[row, RISING], slope[row, FALLING] = weight, -full_payment / (highest_cost - budget)
     return corner, height, slope
 
 
