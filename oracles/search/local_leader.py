@@ -12,8 +12,8 @@ from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.game.solution import ROUNDING, Solution
 from gftpl_mip.oracles.search.moves import starts
 from gftpl_mip.problems.auctions.actions import PriceVector
+from gftpl_mip.problems.auctions.gains import PriceBoard, Tally
 from gftpl_mip.problems.auctions.priced import PricedProblem
-from gftpl_mip.problems.auctions.tally import PriceBoard, Tally
 from gftpl_mip.processes.deadline import Deadline
 
 _MOST_MOVES_A_NAME = 100  # so that rounding can never make two equal prices take turns for ever

@@ -18,7 +18,7 @@ from gftpl_mip.game.names import sorted_names
 from gftpl_mip.printing.log_forms import AUCTIONS
 from gftpl_mip.problems.auctions.actions import PriceVector, price_vector
 from gftpl_mip.problems.auctions.components import grouped
-from gftpl_mip.problems.auctions.tally import PriceBoard, Tally
+from gftpl_mip.problems.auctions.gains import PriceBoard, Tally
 
 _FLOOR_MATTERS = 0.001  # of the revenue with no reserve
 

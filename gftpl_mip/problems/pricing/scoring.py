@@ -11,7 +11,8 @@ from gftpl_mip.game.newcomers import with_names
 from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.problems.auctions.actions import PriceVector, price_vector
 from gftpl_mip.problems.auctions.caution import PriceCaution
-from gftpl_mip.problems.auctions.tally import PriceBoard, Tally
+from gftpl_mip.problems.auctions.gains import PriceBoard, Tally
+from gftpl_mip.problems.pricing.gains import PricingTally
 from gftpl_mip.problems.pricing.offers import Offers
 from gftpl_mip.problems.pricing.rules import (
     BuyerRules,
@@ -21,7 +22,6 @@ from gftpl_mip.problems.pricing.rules import (
     checked_buyers,
     payments,
 )
-from gftpl_mip.problems.pricing.tally import PricingTally
 from gftpl_mip.processes.deadline import checkpoint
 
 

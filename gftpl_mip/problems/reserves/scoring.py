@@ -13,13 +13,13 @@ from gftpl_mip.problems.auctions.actions import PriceVector, price_vector
 from gftpl_mip.problems.auctions.bids import Auction, Bids, bids_of, pack
 from gftpl_mip.problems.auctions.caution import PriceCaution
 from gftpl_mip.problems.auctions.components import component_labels, grouped
+from gftpl_mip.problems.auctions.gains import PriceBoard, Tally
 from gftpl_mip.problems.auctions.priced import paid_above
-from gftpl_mip.problems.auctions.tally import PriceBoard, Tally
 from gftpl_mip.problems.reserves import tables
+from gftpl_mip.problems.reserves.gains import ReserveTally
 from gftpl_mip.problems.reserves.kernels import revenues
 from gftpl_mip.problems.reserves.rules import ReserveRules
 from gftpl_mip.problems.reserves.sweep import Sweeper
-from gftpl_mip.problems.reserves.tally import ReserveTally
 
 _BIDS_TO_COMPILE = 3_000_000  # numpy scores fewer before numba has loaded
 

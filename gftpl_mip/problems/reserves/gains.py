@@ -7,7 +7,7 @@ from gftpl_mip.arithmetic.arrays import Floats, Ints
 from gftpl_mip.compiling.kernel import LeanKernel
 from gftpl_mip.game.history import History
 from gftpl_mip.problems.auctions.bids import Auction, bids_of, pack
-from gftpl_mip.problems.auctions.tally import PriceBoard, PriceRows, Rounds, Tally
+from gftpl_mip.problems.auctions.gains import PriceBoard, PriceRows, Rounds, Tally
 from gftpl_mip.problems.reserves.rules import ReserveRules
 
 _FEW = 8  # auctions, which are stored sooner one by one than as arrays

@@ -10,7 +10,7 @@ from gftpl_mip.arithmetic.money import SUM_TOLERANCE
 from gftpl_mip.compiling.kernel import Kernel
 from gftpl_mip.game.history import History
 from gftpl_mip.problems.auctions.bundles import items_of
-from gftpl_mip.problems.auctions.tally import PriceBoard, PriceRows, Rounds, Tally
+from gftpl_mip.problems.auctions.gains import PriceBoard, PriceRows, Rounds, Tally
 from gftpl_mip.problems.pricing.offers import visits_of
 from gftpl_mip.problems.pricing.rules import BuyerRules, Buyers
 
