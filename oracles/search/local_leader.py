@@ -11,8 +11,9 @@ from gftpl_mip.game.oracle import BaseOracle
 from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.game.solution import ROUNDING, Solution
 from gftpl_mip.oracles.search.moves import starts
+from gftpl_mip.oracles.search.tally import Tally
 from gftpl_mip.problems.auctions.actions import PriceVector
-from gftpl_mip.problems.auctions.gains import PriceBoard, Tally
+from gftpl_mip.problems.auctions.gains import PriceBoard
 from gftpl_mip.problems.auctions.priced import PricedProblem
 from gftpl_mip.processes.deadline import Deadline
 
@@ -22,7 +23,7 @@ _NO_NAMES = PriceBoard()
 
 
 def has_tally(problem: AnyProblem) -> bool:
-    return isinstance(problem, PricedProblem) and problem.tally(_NO_NAMES) is not None
+    return isinstance(problem, PricedProblem) and problem.gain_counter(_NO_NAMES) is not None
 
 
 class LocalLeader(BaseOracle):
@@ -117,8 +118,9 @@ class Climber:
                 if part.stop > earlier.stop:
                     tally.add(History.of_parts([Part(part.source, part.weights, earlier.stop, part.stop)]))
                 return self._tallies.pop(at)[1]
-        fresh = self._problem.tally(self._board)
-        assert fresh is not None
+        counter = self._problem.gain_counter(self._board)
+        assert counter is not None
+        fresh = Tally(counter)
         fresh.add(History.of_parts([part]))
         return fresh
 

@@ -7,7 +7,7 @@ from pytest import approx
 import gftpl_mip as g
 from gftpl_mip.game.history import Log
 from gftpl_mip.oracles.search.local_leader import LocalLeader
-from gftpl_mip.problems.auctions.gains import Tally
+from gftpl_mip.oracles.search.tally import Tally
 from tests import rules
 from tests.cases import played
 from tests.conftest import seeds

@@ -1,16 +1,13 @@
-"""What each name would earn at each of its prices, with the other prices held still, kept up to date round by round.
+"""What each name would gain at each of its prices, with the other prices held still.
 
-A new round changes only the rows of its own names. When one price moves, only the rounds that hold its name are
-added up again. Neither step reads the rest of the history.
+Caution weighs these gains against their noise, and local search follows them.
 """
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from array import array
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -18,7 +15,6 @@ from numpy.typing import ArrayLike
 
 from gftpl_mip.arithmetic.arrays import Floats, Ints, offsets
 from gftpl_mip.game.history import History
-from gftpl_mip.problems.auctions.components import grouped
 
 Rounds: TypeAlias = tuple[Ints, Floats, Ints, Floats, Ints]
 """Each round's first entry and weight; then each entry's name, amount and mark. An entry is a bid, or an item."""
@@ -51,19 +47,15 @@ class PriceBoard:
         return np.array([self.number_of[name] for name in names], dtype=np.int64)
 
 
-class Tally(ABC):
-    """Some rounds, and what they pay at every price on a board."""
+class GainCounter(ABC):
+    """Rounds kept in arrays that can grow, and what any of them pay at every price on a board."""
 
     def __init__(self, board: PriceBoard) -> None:
         self.board = board
-        self.gains = np.zeros(0)
-        """For each price on the board, the value if its name alone moved there, up to one constant a name."""
-        self.value = 0.0
-        self._starts, self._weights = array("q", [0]), array("d")
-        self._names, self._amounts, self._marks = array("q"), array("d"), array("q")
-        self._rounds_of: dict[int, array[int]] = defaultdict(partial(array, "q"))
-        self._indexed = 0
-        self._contested = False  # some round has several entries, so that one price can affect another's gains
+        self.starts, self.weights = array("q", [0]), array("d")
+        self.names, self._amounts, self._marks = array("q"), array("d"), array("q")
+        self.contested = False
+        """Some round has several entries, so that one price can affect another's gains."""
 
     @abstractmethod
     def store(self, history: History[Any]) -> None:
@@ -71,70 +63,36 @@ class Tally(ABC):
 
     @abstractmethod
     def _kernel(self, steps: int) -> Callable[[Rounds, Ints, PriceRows, int, float, Floats, Floats], float]:
+        """The loop of `count`, in the form that suits so many steps."""
+
+    def count(self, rounds: Ints, moved: int, sign: float, gains: Floats, squares: Floats) -> float:
         """For the rounds with these numbers: add `sign` times each price's gain to one table and its square to the
         other, unless that is empty, and return their value. It may skip rounds in which `moved` cannot matter."""
-
-    def add(self, history: History[Any]) -> None:
-        before = len(self._weights)
-        self.store(history)
-        self.value += self._count(np.arange(before, len(self._weights)), -1, 1.0)
-
-    def count_again(self) -> None:
-        """After any number of prices have moved."""
-        self.gains = np.zeros(len(self.board.listed))
-        self.value = self._count(np.arange(len(self._weights)), -1, 1.0)
-
-    def before_move(self, name: int, position: int) -> None:
-        """Take out the rounds that this name's price affects. `after_move` puts them back at the new price."""
-        self.value += float(self.gains[position] - self.gains[self.board.chosen[name]])
-        if self._contested:
-            self._count(self._rounds_with(name), name, -1.0)
-
-    def after_move(self, name: int) -> None:
-        if self._contested:
-            self._count(self._rounds_with(name), name, 1.0)
-
-    def gains_and_squares(self) -> tuple[Floats, Floats]:
-        """For each price, the sums over the rounds of what it earns more than the present one, and of its square."""
-        gains, squares = np.zeros((2, len(self.board.listed)))
-        self._run(np.arange(len(self._weights)), -1, 1.0, gains, squares)
-        return gains, squares
-
-    def _count(self, rounds: Ints, moved: int, sign: float) -> float:
-        if len(self.gains) < len(self.board.listed):
-            self.gains = np.append(self.gains, np.zeros(len(self.board.listed) - len(self.gains)))
-        return self._run(rounds, moved, sign, self.gains, self.gains[:0])
-
-    def _run(self, rounds: Ints, moved: int, sign: float, gains: Floats, squares: Floats) -> float:
-        board, stored = self.board, (self._starts, self._weights, self._names, self._amounts, self._marks)
+        board, stored = self.board, (self.starts, self.weights, self.names, self._amounts, self._marks)
         kernel = self._kernel(5 * len(rounds) * len(board.listed) // max(1, len(board.prices)))
         arrays: Any = tuple([np.frombuffer(one, one.typecode) for one in stored])
         return float(kernel(arrays, rounds, (board.first, board.listed, board.prices), moved, sign, gains, squares))
 
+    def gains_and_squares(self) -> tuple[Floats, Floats]:
+        """For each price, the sums over the rounds of what it earns more than the present one, and of its square."""
+        gains, squares = np.zeros((2, len(self.board.listed)))
+        self.count(np.arange(len(self.weights)), -1, 1.0, gains, squares)
+        return gains, squares
+
     def _append(self, weight: float, names: Iterable[int], amounts: Iterable[float], marks: Iterable[int] = ()) -> None:
-        self._names.extend(names)
+        self.names.extend(names)
         self._amounts.extend(amounts)
         self._marks.extend(marks)
-        self._weights.append(weight)
-        self._contested |= len(self._names) - self._starts[-1] > 1
-        self._starts.append(len(self._names))
+        self.weights.append(weight)
+        self.contested |= len(self.names) - self.starts[-1] > 1
+        self.starts.append(len(self.names))
 
     def _extend(self, starts: Ints, weights: Floats, names: Ints, amounts: Floats) -> None:
-        self._contested |= bool((np.diff(starts) > 1).any())
-        _grow(self._starts, starts[1:] + len(self._names))
-        for stored, more in ((self._weights, weights), (self._names, names), (self._amounts, amounts)):
-            _grow(stored, more)
-
-    def _rounds_with(self, name: int) -> Ints:
-        if self._indexed < len(self._weights):
-            starts = np.array(self._starts[self._indexed :])
-            rounds = np.repeat(np.arange(self._indexed, len(self._weights)), np.diff(starts))
-            for one, entries in grouped(np.array(self._names[starts[0] :], dtype=np.int64)).items():
-                own = rounds[entries]
-                _grow(self._rounds_of[one], own[np.append(True, own[1:] != own[:-1])])
-            self._indexed = len(self._weights)
-        return np.array(self._rounds_of[name], dtype=np.int64)
+        self.contested |= bool((np.diff(starts) > 1).any())
+        grow(self.starts, starts[1:] + len(self.names))
+        for stored, more in ((self.weights, weights), (self.names, names), (self._amounts, amounts)):
+            grow(stored, more)
 
 
-def _grow(stored: array[Any], more: ArrayLike) -> None:
+def grow(stored: array[Any], more: ArrayLike) -> None:
     stored.frombytes(np.asarray(more, dtype=stored.typecode).tobytes())

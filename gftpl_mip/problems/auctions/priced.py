@@ -18,7 +18,7 @@ from gftpl_mip.game.names import sorted_names
 from gftpl_mip.printing.log_forms import AUCTIONS
 from gftpl_mip.problems.auctions.actions import PriceVector, price_vector
 from gftpl_mip.problems.auctions.components import grouped
-from gftpl_mip.problems.auctions.gains import PriceBoard, Tally
+from gftpl_mip.problems.auctions.gains import GainCounter, PriceBoard
 
 _FLOOR_MATTERS = 0.001  # of the revenue with no reserve
 
@@ -71,13 +71,13 @@ class PricedProblem(GridProblem[PriceVector, Observation]):
         board = PriceBoard()
         board.admit(self._names, self.lists)
         board.choose(board.first[:-1] + np.array(self.encode(action), dtype=np.int64))
-        tally = self.tally(board)
-        assert tally is not None
-        tally.store(history)
-        return tally.gains_and_squares()
+        counter = self.gain_counter(board)
+        assert counter is not None
+        counter.store(history)
+        return counter.gains_and_squares()
 
-    def tally(self, board: PriceBoard) -> Tally | None:
-        """An empty running tally on this board, if the problem has one."""
+    def gain_counter(self, board: PriceBoard) -> GainCounter | None:
+        """A counter of gains on this board, with no rounds yet, if the problem has one."""
         return None
 
     def shares_rules_with(self, other: PricedProblem[Any]) -> bool:

@@ -1,4 +1,4 @@
-"""The running tally of item prices. A stored round is a visit, and an entry is one item of one offer."""
+"""The gains of item prices. A stored round is a visit, and an entry is one item of one offer."""
 
 from collections.abc import Callable
 from functools import partial
@@ -10,14 +10,14 @@ from gftpl_mip.arithmetic.money import SUM_TOLERANCE
 from gftpl_mip.compiling.kernel import Kernel
 from gftpl_mip.game.history import History
 from gftpl_mip.problems.auctions.bundles import items_of
-from gftpl_mip.problems.auctions.gains import PriceBoard, PriceRows, Rounds, Tally
+from gftpl_mip.problems.auctions.gains import GainCounter, PriceBoard, PriceRows, Rounds
 from gftpl_mip.problems.pricing.offers import visits_of
 from gftpl_mip.problems.pricing.rules import BuyerRules, Buyers
 
 _SAME_OFFER, _NEW_OFFER, _NEW_BUYER = 0, 1, 2
 
 
-class PricingTally(Tally):
+class PricingGains(GainCounter):
     def __init__(self, board: PriceBoard, problem: BuyerRules) -> None:
         super().__init__(board)
         self._limits, self._supply = problem.supply, np.zeros(0)

@@ -11,8 +11,8 @@ from gftpl_mip.game.newcomers import with_names
 from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.problems.auctions.actions import PriceVector, price_vector
 from gftpl_mip.problems.auctions.caution import PriceCaution
-from gftpl_mip.problems.auctions.gains import PriceBoard, Tally
-from gftpl_mip.problems.pricing.gains import PricingTally
+from gftpl_mip.problems.auctions.gains import GainCounter, PriceBoard
+from gftpl_mip.problems.pricing.gains import PricingGains
 from gftpl_mip.problems.pricing.offers import Offers
 from gftpl_mip.problems.pricing.rules import (
     BuyerRules,
@@ -140,9 +140,9 @@ class Pricing(ItemMarket, ListedPriceRules):
     def _priced_alone(self, history: History[Buyers]) -> PriceVector:
         return self.monopoly_prices(history)
 
-    def tally(self, board: PriceBoard) -> Tally | None:
+    def gain_counter(self, board: PriceBoard) -> GainCounter | None:
         """A subclass may have changed the rules, so it has none."""
-        return PricingTally(board, self) if type(self) is Pricing else None
+        return PricingGains(board, self) if type(self) is Pricing else None
 
     def payoffs(self, prices: Floats, history: History[Buyers]) -> tuple[Floats, Floats]:
         offers = self.offers(history)

@@ -1,4 +1,4 @@
-"""The running tally of reserves. An entry is a bid, and an auction's bids are stored highest first."""
+"""The gains of reserves. An entry is a bid, and an auction's bids are stored highest first."""
 
 from collections.abc import Callable
 from functools import partial
@@ -7,14 +7,15 @@ from gftpl_mip.arithmetic.arrays import Floats, Ints
 from gftpl_mip.compiling.kernel import LeanKernel
 from gftpl_mip.game.history import History
 from gftpl_mip.problems.auctions.bids import Auction, bids_of, pack
-from gftpl_mip.problems.auctions.gains import PriceBoard, PriceRows, Rounds, Tally
+from gftpl_mip.problems.auctions.gains import GainCounter, PriceBoard, PriceRows, Rounds
+from gftpl_mip.problems.reserves.kernels import auction_revenue
 from gftpl_mip.problems.reserves.rules import ReserveRules
 
 _FEW = 8  # auctions, which are stored sooner one by one than as arrays
 _MOST_UNITS = 2**40
 
 
-class ReserveTally(Tally):
+class ReserveGains(GainCounter):
     def __init__(self, board: PriceBoard, problem: ReserveRules) -> None:
         super().__init__(board)
         self._units = min(problem.units, _MOST_UNITS)
@@ -47,7 +48,7 @@ def _add_gains(
         top, stop, weight = starts[auction], starts[auction + 1], weights[auction]
         if moved >= 0 and _is_outbid(units, names, amounts, reserves, top, stop, moved):
             continue
-        now, cleared = _revenue(units, names, amounts, reserves, top, stop), 0
+        now, cleared = auction_revenue(units, names, amounts, reserves, top, stop), 0
         value += weight * now
         for row in range(top, stop):
             if cleared > units:
@@ -60,28 +61,12 @@ def _add_gains(
             for at in range(first[name], first[name + 1]):
                 if not shut_out:  # above the name's top bid, all reserves earn the same
                     reserves[name], shut_out = listed[at], listed[at] > amounts[row]
-                    gain = _revenue(units, names, amounts, reserves, top, stop) - now
+                    gain = auction_revenue(units, names, amounts, reserves, top, stop) - now
                 gains[at] += sign * weight * gain
                 if len(squares):
                     squares[at] += weight * gain * gain
             reserves[name] = reserve
     return value
-
-
-@LeanKernel
-def _revenue(units: int, names: Ints, amounts: Floats, reserves: Floats, top: int, stop: int) -> float:
-    row, winners, losing, revenue = top, 0, 0.0, 0.0
-    while row < stop:
-        if amounts[row] >= reserves[names[row]]:
-            if winners == units:
-                losing = amounts[row]
-                break
-            winners += 1
-        row += 1
-    for winner in range(top, row):
-        if amounts[winner] >= reserves[names[winner]]:
-            revenue += max(reserves[names[winner]], losing)
-    return revenue
 
 
 @LeanKernel

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Floats, Ints
-from gftpl_mip.compiling.kernel import Kernel
+from gftpl_mip.compiling.kernel import LeanKernel
 from gftpl_mip.problems.auctions.bids import Bids
 
 
@@ -15,18 +15,27 @@ def revenues(bids: Bids, reserves: Floats, units: int) -> Floats:
     return earned
 
 
-@Kernel
+@LeanKernel
 def _score(starts: Ints, axes: Ints, amounts: Floats, reserves: Floats, units: int, earned: Floats) -> None:
     for auction in range(len(earned)):
-        row, winners, losing, total = starts[auction], 0, 0.0, 0.0
-        while row < starts[auction + 1]:
-            if amounts[row] >= reserves[axes[row]]:
-                if winners == units:
-                    losing = amounts[row]
-                    break
-                winners += 1
-            row += 1
-        for winner in range(starts[auction], row):
-            if amounts[winner] >= reserves[axes[winner]]:
-                total += max(reserves[axes[winner]], losing)
-        earned[auction] = total
+        earned[auction] = auction_revenue(units, axes, amounts, reserves, starts[auction], starts[auction + 1])
+
+
+@LeanKernel
+def auction_revenue(units: int, names: Ints, amounts: Floats, reserves: Floats, top: int, stop: int) -> float:
+    """Of the auction whose bids, highest first, are in the rows from `top` up to `stop`.
+
+    With one unit and bids of 9, 6 and 4, of which the 6 fails, the winner pays the larger of his reserve and 4.
+    """
+    row, winners, losing, revenue = top, 0, 0.0, 0.0
+    while row < stop:
+        if amounts[row] >= reserves[names[row]]:
+            if winners == units:
+                losing = amounts[row]
+                break
+            winners += 1
+        row += 1
+    for winner in range(top, row):
+        if amounts[winner] >= reserves[names[winner]]:
+            revenue += max(reserves[names[winner]], losing)
+    return revenue

@@ -13,10 +13,10 @@ from gftpl_mip.problems.auctions.actions import PriceVector, price_vector
 from gftpl_mip.problems.auctions.bids import Auction, Bids, bids_of, pack
 from gftpl_mip.problems.auctions.caution import PriceCaution
 from gftpl_mip.problems.auctions.components import component_labels, grouped
-from gftpl_mip.problems.auctions.gains import PriceBoard, Tally
+from gftpl_mip.problems.auctions.gains import GainCounter, PriceBoard
 from gftpl_mip.problems.auctions.priced import paid_above
 from gftpl_mip.problems.reserves import tables
-from gftpl_mip.problems.reserves.gains import ReserveTally
+from gftpl_mip.problems.reserves.gains import ReserveGains
 from gftpl_mip.problems.reserves.kernels import revenues
 from gftpl_mip.problems.reserves.rules import ReserveRules
 from gftpl_mip.problems.reserves.sweep import Sweeper
@@ -128,9 +128,9 @@ class Reserves(ReserveRules):
             parts.append((part, History(renamed, weights[auctions[own]])))
         return parts
 
-    def tally(self, board: PriceBoard) -> Tally | None:
+    def gain_counter(self, board: PriceBoard) -> GainCounter | None:
         """A subclass may have changed the rules, so it has none."""
-        return ReserveTally(board, self) if type(self) is Reserves else None
+        return ReserveGains(board, self) if type(self) is Reserves else None
 
     def payoffs(self, prices: Floats, history: History[Auction]) -> tuple[Floats, Floats]:
         return history.weights, revenues(self.bids(history), prices, self.units)
