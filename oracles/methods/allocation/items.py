@@ -24,6 +24,13 @@ class Options(NamedTuple):
         first = offsets(np.bincount(self.bidder[kept], minlength=len(self.first) - 1))
         return Options(first, self.bidder[kept], self.weight[kept], self.profit[kept])
 
+    def heaviest_first(self) -> Ints:
+        """The bidders with options. The lighter those left undecided, the closer the hulls are to the truth."""
+        bidders = np.flatnonzero(np.diff(self.first))
+        heaviest = self.weight[self.first[bidders + 1] - 1].astype(float)
+        ordered: Ints = bidders[np.argsort(-heaviest, kind="stable")]
+        return ordered
+
 
 class Segments(NamedTuple):
     """The sides of the bidders' concave hulls, steepest first."""

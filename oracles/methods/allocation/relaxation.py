@@ -1,4 +1,4 @@
-"""The linear relaxation of a knapsack: its bound, the options that it rules out, and the orders that it suggests."""
+"""The linear relaxation of a knapsack: its bound, and the options that it rules out."""
 
 import math
 
@@ -17,7 +17,7 @@ class Relaxation:
     def __init__(self, items: Items) -> None:
         self._items, options, segments = items, items.options, items.segments
         fitting = _fitting(segments.length, items.capacity)
-        self._break, self._bidders = fitting, len(options.first) - 1
+        self._bidders = len(options.first) - 1
         self.shares: Ints = np.zeros(self._bidders, np.int64)
         np.add.at(self.shares, segments.bidder[:fitting], segments.length[:fitting])
         self.profit = int(segments.gain[:fitting].sum())
@@ -43,22 +43,6 @@ class Relaxation:
         settled = (choices == 1) & (np.diff(options.first) > 0)
         shares, profit = self.shares * settled, int(options.profit[possible & settled[options.bidder]].sum())
         return items._replace(options=options.only(possible)).without(settled, int(shares.sum())), shares, profit
-
-    def around_the_break(self) -> Ints:
-        """The bidders with options, from those with a segment next to the break outwards."""
-        bidder, distance = self._items.segments.bidder, np.full(self._bidders, np.inf)
-        np.minimum.at(distance, bidder, np.abs(np.arange(len(bidder)) - self._break + 0.25))
-        return self._ordered_by(distance)
-
-    def heaviest_first(self) -> Ints:
-        """The lighter the undecided options, the closer the hulls are to the truth."""
-        options, heaviest = self._items.options, np.zeros(self._bidders)
-        np.maximum.at(heaviest, options.bidder, options.weight.astype(float))
-        return self._ordered_by(-heaviest)
-
-    def _ordered_by(self, key: Floats) -> Ints:
-        undecided = np.flatnonzero(np.diff(self._items.options.first))
-        return undecided[np.argsort(key[undecided], kind="stable")]
 
 
 def bound_by_count(items: Items, needed: int) -> int:

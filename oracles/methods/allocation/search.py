@@ -1,7 +1,6 @@
 """Passes over a knapsack with ever wider lists of states, until one drops no state that could have been best."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -26,22 +25,11 @@ class _Case(NamedTuple):
     profit: int
 
 
-@dataclass
-class _Series:
-    """The passes in one order that are still to come, and the states handled in that order so far."""
-
-    order: Callable[[Relaxation], Ints]
-    widths: list[int]
-    work: int = 0
-
-
 class Search:
     """`shares` earn `profit`, and no allocation earns more than `bound`."""
 
     def __init__(self, knapsack: Knapsack, tolerance: int = 0, widths: Sequence[int] = WIDTHS) -> None:
-        orders = Relaxation.heaviest_first, Relaxation.around_the_break
-        self._series = [_Series(order, list(widths)) for order in orders]
-        self._counted_at = -1
+        self._widths, self._counted_at = list(widths), -1
         self._knapsack, self._whole = knapsack, Relaxation(knapsack.items)
         self._least_gain = max(knapsack.items.least_gain, tolerance + 1)
         self._ignored = self._least_gain - knapsack.items.least_gain
@@ -50,17 +38,17 @@ class Search:
     @property
     def exhausted(self) -> bool:
         """Whether wider lists would take too much memory."""
-        return not any(series.widths for series in self._series)
+        return not self._widths
 
     def run(self, deadline: Deadline, tell: Callable[[], None]) -> None:
-        """The order that has cost less so far gets the next pass. `tell` is called after each."""
-        while not self.exhausted and self.bound >= self.profit + self._least_gain:
-            series, dropped = min((one for one in self._series if one.widths), key=lambda one: one.work), 0
+        """`tell` is called after each pass."""
+        while self._widths and self.bound >= self.profit + self._least_gain:
+            dropped = 0
             for case in self._cases():
-                dropped = max(dropped, self._pass(case, series, deadline))
+                dropped = max(dropped, self._pass(case, self._widths[0], deadline))
                 if deadline.passed:
                     return
-            width = series.widths.pop(0)
+            width = self._widths.pop(0)
             self.bound = min(self.bound, max(dropped, self.profit + self._ignored))
             if width >= _WIDTH_TO_COUNT and self.profit > self._counted_at:
                 self._count_bidders()
@@ -87,20 +75,19 @@ class Search:
             segments = rest.segments.joined(ramps.only(np.array([ramp])))
             yield _Case(rest._replace(segments=segments), starts[ramp] * own, int(profits[ramp]))
 
-    def _pass(self, case: _Case, series: _Series, deadline: Deadline) -> int:
+    def _pass(self, case: _Case, width: int, deadline: Deadline) -> int:
         """Return the highest bound among the states that the lists had no room or time for."""
-        relaxation, width = Relaxation(case.items), series.widths[0]
+        relaxation = Relaxation(case.items)
         self._offer(case.shares + relaxation.shares, case.profit + relaxation.profit)
         if relaxation.bound < (needed := self.profit + self._least_gain - case.profit):
             return 0
         items, shares, profit = relaxation.core(needed)
         items, shares, profit = items._replace(least_gain=self._least_gain), shares + case.shares, profit + case.profit
         best = Best(0 * shares, np.array([self.profit - profit]), np.array([-profit]))
-        order, front, back = series.order(Relaxation(items)), Side.empty(len(shares)), Side.empty(len(shares))
+        order, front, back = items.options.heaviest_first(), Side.empty(len(shares)), Side.empty(len(shares))
         kernel = advance.for_steps(10 * len(items.options.bidder) * min(width, 2 ** min(len(order), 30)))
         while len(order) and not deadline.passed and front.bytes_held + back.bytes_held <= MAX_BYTES:
-            order, front, back, done = kernel(items, order, front, back, best, width, _WORK)
-            series.work += done
+            order, front, back = kernel(items, order, front, back, best, width, _WORK)
         self._offer(shares + best.shares, profit + int(best.profit[0]))
         dropped = case.profit + relaxation.bound if len(order) else profit + int(best.dropped[0])
         return dropped if dropped >= self.profit + self._least_gain else 0

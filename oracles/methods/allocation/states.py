@@ -57,8 +57,8 @@ class Best(NamedTuple):
 @Kernel
 def advance(
     items: Items, order: Ints, front: Side, back: Side, best: Best, width: int, work: int
-) -> tuple[Ints, Side, Side, int]:
-    """Decide bidders until about `work` states are handled. Return the bidders left, the lists, and the work done."""
+) -> tuple[Ints, Side, Side]:
+    """Decide bidders until about `work` states are handled. Return the bidders left, and the lists."""
     done = 0
     one_list = items.segments.divisible.any()  # paired states would leave those segments out
     while len(order) and done < work:
@@ -67,11 +67,11 @@ def advance(
         else:
             front, order = _with_bidder(items, front, order[0], best, width), order[1:]
         if len(front.states) == 0 or len(back.states) == 0:
-            return order[:0], front, back, done
+            return order[:0], front, back
         done += len(front.states) + len(back.states)
     if len(order) == 0:
         _pair_up(items, front, back, best)
-    return order, front, back, done
+    return order, front, back
 
 
 @Kernel
