@@ -1,5 +1,6 @@
 """The quickest exact oracle for the instance, and the best answer in reach where there is none."""
 
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -25,8 +26,13 @@ from gftpl_mip.oracles.table import TableOracle
 from gftpl_mip.processes.deadline import Deadline, checked_time_limit
 
 DEFAULT_SECONDS, DEFAULT_SECONDS_ONLINE = 60.0, 5.0
-_INSTANT_SECONDS, _QUICK_SECONDS, _SURE_SECONDS = 0.005, 0.2, 10.0
-_SECONDS_TO_BRANCH = 1.0
+
+# The longest that `table` or `dp` may be expected to take, if it is to go before each other step.
+_QUICK_SECONDS = 0.2  # before the log is split
+_INSTANT_SECONDS = 0.005  # before a problem's own strategy, or narrowing
+_SECONDS_TO_BRANCH = 1.0  # before branch and bound
+_SURE_SECONDS = 10.0  # before the MIP
+
 _MOST_ROUNDS_TO_NARROW, _MOST_ROUNDS_BESIDE_BRANCHING = 200_000, 3000
 
 
@@ -63,22 +69,14 @@ class AutoOracle(BaseOracle):
     def _solve_part(self, task: Task) -> Solution[Any]:
         problem, history, deadline = task.problem, task.history, task.deadline
         for_tables = deadline.share(0.8)  # if one takes longer than estimated, local search gets the rest
-        affordable = _SURE_SECONDS if for_tables.remaining is None else min(_SURE_SECONDS, for_tables.remaining)
-        if branching := branches(problem, task):
-            affordable = min(affordable, _SECONDS_TO_BRANCH)
-        narrows = len(history) <= (_MOST_ROUNDS_BESIDE_BRANCHING if branching else _MOST_ROUNDS_TO_NARROW)
-        seconds = max(affordable, _INSTANT_SECONDS)
         found = (
             without_solver(problem, history, _INSTANT_SECONDS)
             or (None if self._learning else by_strategy(task))
-            or (for_tables.attempt(_narrowed_table, problem, history, seconds, deadline) if narrows else None)
-            or for_tables.attempt(without_solver, problem, history, affordable)
+            or _without_solver_in_time(task, for_tables)
             or _lone_price(problem, history, deadline)
         )
         try:
-            if self._learning:
-                return found or solve_part(task)
-            return found or mip_and_search(task)
+            return found or (solve_part(task) if self._learning else mip_and_search(task))
         except (TooLargeError, UnsupportedError):
             warn("No exact oracle can take this instance, so local search was used.")
         except SolverError as error:
@@ -87,6 +85,17 @@ class AutoOracle(BaseOracle):
             return search_alone(task)
         limit = None if deadline.remaining is None else max(0.01, deadline.remaining)
         return LocalSearch(time_limit=limit).solve(problem, history)
+
+
+def _without_solver_in_time(task: Task, limit: Deadline) -> Solution[Any] | None:
+    """By a table of the narrowed prices, or else by `table` or `dp`, if that is likely to beat the MIP."""
+    problem, history, branching = task.problem, task.history, branches(task.problem, task)
+    seconds = min(
+        _SECONDS_TO_BRANCH if branching else _SURE_SECONDS, math.inf if limit.remaining is None else limit.remaining
+    )
+    narrows = len(history) <= (_MOST_ROUNDS_BESIDE_BRANCHING if branching else _MOST_ROUNDS_TO_NARROW)
+    found = limit.attempt(_narrowed_table, problem, history, seconds, task.deadline) if narrows else None
+    return found or limit.attempt(without_solver, problem, history, seconds)
 
 
 def _narrowed_table(
