@@ -20,7 +20,6 @@ from gftpl_mip.oracles.search.restarts import best_climb
 from gftpl_mip.oracles.solvers import needs_integers
 from gftpl_mip.processes.deadline import Deadline
 
-_MANY_AXES = 200
 _SECONDS_TO_SETTLE = 5.0  # for `table` or `dp`, where a solver has too few digits for a proof
 
 
@@ -31,7 +30,7 @@ def in_one_model(task: Task, attempt: Attempt) -> Solution[Any]:
     if program is None:  # a model so slow to build would not be solved in the rest of the time
         return scored(problem, history, first_guess(task, deadline))
 
-    attempt.offer(first_guess(task, _for_guessing(deadline, box, program)))
+    attempt.offer(first_guess(task, deadline.share(0.25)))
     allowed = max(task.tolerance, task.setup.gap * abs(attempt.value))
     solve(task, attempt, program, allowed, start=_within(problem, attempt.action, box))
 
@@ -74,12 +73,6 @@ def _narrowed(task: Task) -> Box | None:
     if isinstance(problem, GridProblem) and problem.laddered:
         return narrow(problem, task.history, problem.box, task.deadline.share(0.2))
     return None
-
-
-def _for_guessing(deadline: Deadline, box: Box | None, program: Program) -> Deadline:
-    if box and len(box) > _MANY_AXES:  # a full climb would then take longer than a small model's solve
-        return deadline.share(0.25).within(0.1 + 1e-5 * program.model.matrix.nnz)
-    return deadline.share(0.25)
 
 
 def _within(problem: AnyProblem, action: Any, box: Box | None) -> Any:
