@@ -4,6 +4,7 @@ import pytest
 
 import gftpl_mip as g
 from gftpl_mip.oracles.methods.model import decomposition
+from gftpl_mip.oracles.mixed_integer import one_model
 from tests.conftest import SOLVERS, seeds, size
 from tests.models import KINDS, RandomModel, bakery
 
@@ -22,7 +23,7 @@ def assert_best(case, history, found):
 def test_exact_oracles_equal_brute_force(kind, monkeypatch):
     """Local search is switched off, or it would find every optimum before the method that is tested."""
     monkeypatch.setattr(decomposition, "_SMALL_MODEL", 0)
-    monkeypatch.setattr(g.MipOracle, "_first_guess", lambda _, problem, rounds, __: problem.feasible_action(rounds))
+    monkeypatch.setattr(one_model, "best_climb", lambda problem, rounds, *_: problem.feasible_action(rounds))
     for seed in seeds(2, 4):
         for oracle in (g.MipOracle(formulation="strong"), g.MipOracle(), g.make_oracle("table")):
             case = RandomModel(seed, kind)  # afresh, so that no oracle lives on another's solves

@@ -210,4 +210,5 @@ def test_a_tree_near_its_end_is_not_handed_over_however_late():
 
 @pytest.mark.parametrize(("bidders", "rounds", "worth"), [(5, 1000, False), (5, 3000, True), (10, 300, True)])
 def test_a_small_log_with_few_names_goes_straight_to_the_solver(bidders, rounds, worth):
-    assert handover.worth_branching(*g.generate("reserves", rounds, bidders=bidders)) == worth
+    problem, history = g.generate("reserves", rounds, bidders=bidders)
+    assert handover.worth_branching(problem, Task(problem, history, Deadline(), 0.0, g.MipOracle().setup)) == worth
