@@ -1,10 +1,12 @@
 """What a run's proofs are worth beside its payoff, in the same words wherever they are printed."""
 
 import math
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from gftpl_mip.online.accounts import Accounts
 from gftpl_mip.printing.cards import money, rough_up
+
+if TYPE_CHECKING:  # `gftpl --help` imports this file, and must not load numpy
+    from gftpl_mip.online.accounts import Accounts
 
 
 class Certified(NamedTuple):
@@ -16,7 +18,7 @@ class Certified(NamedTuple):
     ratio: float = 1.0
 
     @classmethod
-    def of(cls, accounts: Accounts, certificate: float | None, ratio: float = 1.0) -> "Certified":
+    def of(cls, accounts: "Accounts", certificate: float | None, ratio: float = 1.0) -> "Certified":
         """An infinite certificate is none."""
         return cls(None if certificate == math.inf else certificate, accounts.payoff, accounts.problem.minimises, ratio)
 
