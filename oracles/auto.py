@@ -44,7 +44,7 @@ class AutoOracle(BaseOracle):
     """
 
     name = "auto"
-    _proves = True
+    proves = True
 
     def __init__(self, *, time_limit: float | None = None, shortlist: bool = True, **mip_options: Any) -> None:
         checked_time_limit(time_limit)

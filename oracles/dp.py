@@ -17,7 +17,7 @@ class DynamicProgram(BaseOracle):
     """Exact, for allocation, levels and policies. Asked about a longer history, it reads only the new rounds."""
 
     name = "dp"
-    _proves = True
+    proves = True
 
     def __init__(self) -> None:
         self._problem: AnyProblem | None = None

@@ -25,7 +25,7 @@ class IntegerWeights(BaseOracle):
 
     def __init__(self, oracle: OracleLike) -> None:
         self._inner = as_oracle(oracle)
-        self.name, self.ratio, self._proves = self._inner.name, self._inner.ratio, self._inner._proves
+        self.name, self.ratio, self.proves = self._inner.name, self._inner.ratio, self._inner.proves
 
     def _line(self) -> str:
         return call("IntegerWeights", {}, self._inner)

@@ -19,7 +19,7 @@ class KnapsackOracle(BaseOracle):
     """
 
     name = "knapsack"
-    _proves = True
+    proves = True
     serves = (Allocation,)
 
     def __init__(self, *, time_limit: float | None = None) -> None:

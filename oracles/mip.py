@@ -19,7 +19,7 @@ from gftpl_mip.oracles.mixed_integer.part import solve_part
 from gftpl_mip.oracles.mixed_integer.task import Setup, Task
 from gftpl_mip.oracles.scheduling.parts import solve_in_parts
 from gftpl_mip.oracles.solvers import DEFAULT_SOLVER, Solver, SolverOptions, ready_solver
-from gftpl_mip.printing.cards import Printable, arguments_of
+from gftpl_mip.printing.cards import arguments_of, call
 from gftpl_mip.processes.deadline import Deadline, checked_time_limit
 
 
@@ -44,8 +44,7 @@ class MipOracle(BaseOracle):
     """
 
     name = "mip"
-    _proves = True
-    _line = Printable._line
+    proves = True
 
     def __init__(
         self,
@@ -77,6 +76,9 @@ class MipOracle(BaseOracle):
     @property
     def solver_name(self) -> str:
         return self._solver.name
+
+    def _line(self) -> str:
+        return call(type(self).__name__, self._arguments())
 
     def _arguments(self) -> dict[str, Any]:
         options = {key: getattr(self._options, key) for key in ("absolute_gap", "threads", "seed")}

@@ -114,6 +114,15 @@ def test_an_unpickled_oracle_finds_its_problems_methods_and_loads_no_others():
     assert subprocess.check_output([sys.executable, "-c", code], input=pickled).split() == [b"allocation"]
 
 
+def test_no_file_reaches_into_the_underscore_names_of_another():
+    for path in SOURCES:
+        nodes = list(ast.walk(ast.parse(path.read_text())))
+        attributes = [node for node in nodes if isinstance(node, ast.Attribute) and re.match("_[a-z]", node.attr)]
+        own = {node.attr for node in attributes if ast.unparse(node.value) in ("self", "cls", "super()")}
+        own |= {getattr(node, "name", getattr(node, "id", None)) for node in nodes}
+        assert {node.attr for node in attributes} - own - {"_replace", "_asdict", "_fields", "_make"} == set(), path
+
+
 def test_there_are_no_import_circles():
     graph = import_graph()
     assert set(TopologicalSorter(graph).static_order()) == set(graph)

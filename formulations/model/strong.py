@@ -50,11 +50,11 @@ def strong(problem: ModelProblem, history: History[Any], scope: Scope) -> Progra
         objective = bonuses_alone.objective + np.pad(costs, (0, columns - len(costs)))
         model = replace(bonuses_alone, objective=objective, constant=bonuses_alone.constant + constant)
         fits = _fits_solvers(problem, written, joined, objective)
-        return Program(model, decode, start, ladders, fits_solvers=fits, is_capped=bool(weights))
+        return Program(model, decode, start, ladders, fits_solvers=fits, may_be_loose=bool(weights))
 
     program = program_for(joined.objective, totals.constant)
     gentle = _capped_penalties(problem, totals, joined) if scope.few_digits else None
-    return replace(program_for(*gentle), refine=lambda _: program, is_capped=True) if gentle else program
+    return replace(program_for(*gentle), refine=lambda _: program, may_be_loose=True) if gentle else program
 
 
 def _add_rounds(builder: ModelBuilder, problem: ModelProblem, joined: Linear, later: list[Recourse], box: Box) -> None:

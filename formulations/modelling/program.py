@@ -53,8 +53,8 @@ class Program:
     """Refining has cut off actions that were already decoded, so the bound covers only the others."""
     fits_solvers: bool = True
     """False if the rows need more digits than a solver has. Its action is then scored, and its bound ignored."""
-    is_capped: bool = False
-    """Costs too large for a solver were cut down, so the model is only a relaxation."""
+    may_be_loose: bool = False
+    """A solver that finishes may still leave a gap, since costs were capped or a user's big-M lets it bend a row."""
     blur: float = 0.0
     """The money that a solver can overlook by taking a nearly whole column for a whole one."""
 

@@ -35,7 +35,7 @@ class BaseOracle(Printable, ABC):
     name: str
     ratio: float = 1.0
     """The best value of `surrogate(problem)` is at least this share of the best value of `problem`."""
-    _proves = False  # its answers are proven best, unless a limit stops it
+    proves = False  # its answers are proven best, unless a limit stops it
     _time_limit: float | None = None
 
     @property
@@ -70,7 +70,7 @@ class BaseOracle(Printable, ABC):
         return call("make_oracle", self._arguments(), self.name)
 
     def _card(self) -> Card:
-        promise = "exact, unless a limit stops it" if self._proves else "not promised to be best"
+        promise = "exact, unless a limit stops it" if self.proves else "not promised to be best"
         promise = promise if self.ratio == 1 else f"worth at least {self.ratio:.0%} of the best"
         return Card(f"Oracle {brief(self.name)}", [("answers", promise), *super()._card().facts])
 
@@ -101,7 +101,7 @@ class BaseOracle(Printable, ABC):
     def look_around(self, *actions: Any) -> None:
         """For a local search inside a learner: in the next solve, try these actions and the usual first guesses."""
 
-    def _escape(
+    def escape(
         self,
         problem: AnyProblem,
         head_starts: History[Any],
@@ -126,7 +126,7 @@ class FunctionOracle(BaseOracle):
 
     def __init__(self, function: Callable[[Any, History[Any]], Any], *, exact: bool = False) -> None:
         self._function, self._exact = function, exact
-        self._proves = exact
+        self.proves = exact
         self.name = getattr(function, "__name__", type(function).__name__)
 
     def _line(self) -> str:

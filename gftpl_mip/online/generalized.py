@@ -61,7 +61,7 @@ class GeneralizedFTPL(Learner):
         options = Options(scale, horizon, tolerance, batch, signed, redraw, cautious)
         self.strategy = TunedLeader(self.accounts, oracle, self.seed, options, self.algorithm)
         self.seconds_to_score = oracle.seconds_allowed
-        self._standing = Standing(self.strategy, exact_oracle=oracle._proves)
+        self._standing = Standing(self.strategy, exact_oracle=oracle.proves)
         self._on_demand = self.strategy.on_demand  # for scripts that watch for the change-over
 
     @property

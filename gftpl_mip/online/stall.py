@@ -40,13 +40,13 @@ class Stall(NamedTuple):
             return 0
         sample, drawn = merged_sample(self.history)
         kicks = min(_MOST_KICKS, max(_LEAST_KICKS, math.ceil(_KICKS_FOR_ALL * share)))
-        rival = stand_in._escape(self.problem, self.head_starts, sample, self.leader, kicks) or self.leader
+        rival = stand_in.escape(self.problem, self.head_starts, sample, self.leader, kicks) or self.leader
         small = len(sample) <= min(_FEW_KINDS, drawn / _REPEATS)
         if not (small and self._due(_EXACT_STRIDE) and self._missing(rival, sample) > _TOLERATED):
             return 0
         found = exact.for_learning().solve(self.problem, sample)
         if found.within(0.0):  # what a time limit leaves would differ from run to run
-            stand_in._escape(self.problem, self.head_starts, sample, rival, 0, hint=found.action)
+            stand_in.escape(self.problem, self.head_starts, sample, rival, 0, hint=found.action)
         return found.solver_calls
 
     def _due(self, stride: int) -> bool:

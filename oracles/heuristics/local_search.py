@@ -40,7 +40,7 @@ class LocalSearch(Heuristic):
         if self._leader:
             self._leader.look_around(*actions)
 
-    def _escape(
+    def escape(
         self,
         problem: AnyProblem,
         head_starts: History[Any],

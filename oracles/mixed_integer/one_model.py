@@ -86,4 +86,4 @@ def _short_of_digits(task: Task, found: Solution[Any], program: Program, allowed
     """Whether it is the solver's precision, and no limit that was set, that stands in the way of a proof."""
     if found.status == "optimal" or (found.within(allowed) and (allowed > 0 or task.earlier is not None)):
         return False
-    return not program.fits_solvers or program.is_capped or found.within(10 * found.noise)
+    return not program.fits_solvers or program.may_be_loose or found.within(10 * found.noise)
