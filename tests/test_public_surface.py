@@ -71,6 +71,12 @@ def test_the_attributes_that_the_manual_promises():
     assert [name for thing, names in promised for name in names.split() if not hasattr(thing, name)] == []
 
 
+def test_a_learners_payoff_can_be_set():
+    learner = g.AdaHedge(g.Reserves(["ann"], [2]))
+    learner.payoff = 5.0
+    assert learner.observe({"ann": 3}) + 5 == learner.payoff == 7
+
+
 def test_every_public_object_can_be_pickled():
     problem, history = g.generate("reserves", 5)
     models = []

@@ -78,6 +78,10 @@ class Learner(Printable, ABC):
         """The total earned so far."""
         return self.accounts.payoff
 
+    @payoff.setter
+    def payoff(self, total: float) -> None:
+        self.accounts.payoff = total
+
     @property
     def rounds(self) -> int:
         """The number of rounds observed so far."""
