@@ -1,5 +1,6 @@
 """Everything that the README, the docs, the docstrings and the course show really runs."""
 
+import ast
 import doctest
 import importlib
 import inspect
@@ -16,7 +17,7 @@ import pytest
 from nbclient import NotebookClient
 
 import gftpl_mip as g
-from tests.conftest import ROOT
+from tests.conftest import IN_CI, ROOT
 from tests.test_architecture import SOURCES, module_name
 
 PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
@@ -100,15 +101,37 @@ def test_docstring_examples():
     assert all(result.attempted and not result.failed for result in results)
 
 
+def pictures_from_a_kernel(notebook, path, folder):
+    NotebookClient(notebook, timeout=120, resources={"metadata": {"path": folder}}).execute()
+    if kept := os.environ.get("GFTPL_NOTEBOOKS"):  # `make docs` then shows these, and need not run them again
+        Path(kept).mkdir(parents=True, exist_ok=True)
+        nbformat.write(notebook, Path(kept, path.name))
+    return sum("image/png" in one.get("data", {}) for cell in notebook.cells for one in cell.get("outputs", []))
+
+
+def pictures_from_this_process(notebook, path, folder):
+    """As a kernel would, it formats each cell's last expression and draws each figure. The solvers are warm here."""
+    from IPython.core.formatters import DisplayFormatter
+    from matplotlib import pyplot
+
+    names, formatter = {"__name__": "notebook"}, DisplayFormatter()
+    pyplot.close("all")
+    for cell in (ast.parse(one.source) for one in notebook.cells if one.cell_type == "code"):
+        last = cell.body.pop().value if cell.body and isinstance(cell.body[-1], ast.Expr) else None
+        exec(compile(cell, path.name, "exec"), names)
+        formatter.format(last and eval(compile(ast.Expression(last), path.name, "eval"), names))
+    drawn = [pyplot.figure(number).canvas.draw() for number in pyplot.get_fignums()]
+    pyplot.close("all")
+    return len(drawn)
+
+
+@pytest.mark.filterwarnings("ignore::gftpl_mip.GftplWarning", "error::IPython.core.formatters.FormatterWarning")
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda one: one.stem)
 def test_a_notebook_runs_plots_and_checks_its_solutions(path, tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
-    notebook = nbformat.read(path, as_version=4)
-    NotebookClient(notebook, timeout=120, resources={"metadata": {"path": tmp_path}}).execute()
-    if folder := os.environ.get("GFTPL_NOTEBOOKS"):  # `make docs` then shows these, and need not run them again
-        Path(folder).mkdir(parents=True, exist_ok=True)
-        nbformat.write(notebook, Path(folder, path.name))
-    assert any("image/png" in output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", []))
+    monkeypatch.chdir(tmp_path)
+    run = pictures_from_a_kernel if IN_CI else pictures_from_this_process
+    assert run(nbformat.read(path, as_version=4), path, tmp_path) > 0
 
 
 def test_shortest_paths(capsys):
