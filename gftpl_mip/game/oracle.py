@@ -62,8 +62,7 @@ class BaseOracle(Printable, ABC):
             else:
                 found = self._search_from(start, problem, history, tolerance)
             report_solution(problem, history, found)
-        seconds = time.perf_counter() - started
-        return replace(found, oracle=found.oracle or self.name, seconds=seconds).worded_for(problem)
+        return found.signed(self.name, time.perf_counter() - started, problem)
 
     def _line(self) -> str:
         """As the call that makes it: most oracles have no public class."""

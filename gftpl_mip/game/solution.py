@@ -38,7 +38,7 @@ class Solution(Printable, Generic[Action]):
     negligible: float = field(default=0.0, repr=False)
     """A lead of up to this much is no gap: it is noise, and finer than the log's own amounts."""
 
-    # No fields, since they only word the printed form. `worded_for` sets them.
+    # No fields, since they only word the printed form. `signed` sets them.
     _headings = ("name", "choice")
     _minimises = False
 
@@ -80,9 +80,15 @@ class Solution(Printable, Generic[Action]):
         frame.attrs = {key: value for key, value in self.to_json().items() if key != "action"}
         return frame
 
-    def worded_for(self, problem: Any) -> Self:
-        vars(self).update(_headings=problem.headings, _minimises=problem.minimises)
-        return self
+    def signed(self, oracle: str, seconds: float, problem: Any) -> Self:
+        """A copy that says what found it and how soon, and prints in the problem's words.
+
+        A learner makes one in each round, and `dataclasses.replace` takes five times as long.
+        """
+        copy = object.__new__(type(self))
+        words = {"_headings": problem.headings, "_minimises": problem.minimises}
+        vars(copy).update(vars(self), oracle=self.oracle or oracle, seconds=seconds, **words)
+        return copy
 
     def _arguments(self) -> dict[str, Any]:
         figures = {key: getattr(self, key) for key in ("value", "bound", "status", "oracle")}

@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from contextvars import ContextVar
 from typing import TypeVar
 
@@ -11,6 +11,7 @@ from gftpl_mip.errors import InputError
 
 _Result = TypeVar("_Result")
 _enforced: ContextVar["Deadline | None"] = ContextVar("enforced deadline", default=None)
+_allotted: ContextVar[tuple[float, bool]] = ContextVar("allotted end, and whether searching", default=(math.inf, False))
 
 
 class _OutOfTimeError(Exception):
@@ -69,10 +70,6 @@ class Deadline:
         return None
 
 
-_NO_LIMIT = Deadline(), False
-_allotted: ContextVar[tuple[Deadline, bool]] = ContextVar("allotted deadline", default=_NO_LIMIT)
-
-
 def checkpoint() -> None:
     """A place in a long computation where `Deadline.enforced` may abandon it. Elsewhere it does nothing."""
     deadline = _enforced.get()
@@ -82,22 +79,30 @@ def checkpoint() -> None:
 
 def seconds_left() -> float:
     """Until the enforced deadline, for a library that takes a limit. Infinite if there is none."""
-    return _seconds_until(_enforced.get())
+    deadline = _enforced.get()
+    return math.inf if deadline is None or deadline.remaining is None else deadline.remaining
 
 
-@contextmanager
-def allotted(seconds: float | None, *, searching: bool = False) -> Iterator[None]:
+def allotted(seconds: float | None, *, searching: bool = False) -> AbstractContextManager[None]:
     """Tell work that the block cannot do without, such as scoring an action, when to settle for less.
 
     An outer block's limit holds too. Only while `searching` is work that once settled for less taken up again, so
     that what is said of an answer afterwards agrees with it.
     """
-    deadline = _allotted.get()[0].within(math.inf if seconds is None else seconds)
-    token = _allotted.set((deadline, searching))
-    try:
-        yield
-    finally:
-        _allotted.reset(token)
+    return _Allotment(math.inf if seconds is None else seconds, searching)
+
+
+class _Allotment:
+    """A learner enters several in each round, and a generator would take three times as long."""
+
+    def __init__(self, seconds: float, searching: bool) -> None:
+        self._seconds, self._searching = seconds, searching
+
+    def __enter__(self) -> None:
+        self._token = _allotted.set((min(_allotted.get()[0], time.monotonic() + self._seconds), self._searching))
+
+    def __exit__(self, *_: object) -> None:
+        _allotted.reset(self._token)
 
 
 def is_searching() -> bool:
@@ -105,9 +110,5 @@ def is_searching() -> bool:
 
 
 def seconds_allotted() -> float:
-    """Until the allotted deadline. Infinite if there is none."""
-    return _seconds_until(_allotted.get()[0])
-
-
-def _seconds_until(deadline: Deadline | None) -> float:
-    return math.inf if deadline is None or deadline.remaining is None else deadline.remaining
+    """Until the allotted time is up. Infinite if there is no limit."""
+    return max(0.0, _allotted.get()[0] - time.monotonic())
