@@ -118,6 +118,9 @@ def ability(
 
     @wraps(default)
     def call(problem: AnyProblem, /, *arguments: _Arguments.args, **named: _Arguments.kwargs) -> _Result:
-        return getattr(type(problem), name, default)(problem, *arguments, **named)
+        own: Callable[..., _Result] | None = getattr(type(problem), name, None)
+        if own is None and Problem not in type(problem).__mro__ and hasattr(problem, name):  # it passes calls on
+            return cast(_Result, getattr(problem, name)(*arguments, **named))
+        return (own or default)(problem, *arguments, **named)
 
     return call

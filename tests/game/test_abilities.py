@@ -31,3 +31,11 @@ def test_an_ability_can_be_called_as_a_method_and_nothing_else_can():
     assert (problem.settings(), problem.value_as_played(1, history), problem.completed(1)) == ({}, 1, 1)
     with pytest.raises(AttributeError, match="'Guess' object has no attribute 'splat'"):
         problem.splat(history)
+
+
+def test_a_wrapper_that_passes_calls_on_has_the_abilities_of_what_it_wraps():
+    class Wrapper:
+        def __getattr__(self, name):
+            return getattr(GuessWithHabit(), name)
+
+    assert baselines(Wrapper(), g.History()) == {"always 1": 1}
