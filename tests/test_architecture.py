@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 import zipfile
+from functools import cache
 from graphlib import TopologicalSorter
 
 import pytest
@@ -69,6 +70,7 @@ def module_name(path):
     return ".".join(("gftpl_mip", *(one for one in parts if one not in ("gftpl_mip", "__init__"))))
 
 
+@cache
 def import_graph():
     """Which of our modules each one imports, inside a function or only for its types included."""
     paths = {module_name(path): path for path in SOURCES}

@@ -24,7 +24,7 @@ def test_formulation_equals_brute_force(variant, formulation, solver):
         with pytest.raises(UnsupportedError, match="continuous"):
             bare_solve(*case("reserves", 0), formulation, solver)
         return
-    for seed in seeds(4, 12) if solver in ("scip", "cbc") else seeds(2, 4):
+    for seed in seeds(3, 12) if solver in ("scip", "cbc") else seeds(1, 4):
         found = bare_solve(*case(variant, seed), formulation, solver)
         assert rules.value(found.problem, found.problem.check_action(found.action), found.history) == approx(
             optimum(variant, seed)

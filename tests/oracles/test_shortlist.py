@@ -57,9 +57,9 @@ def test_the_mip_is_called_in_few_rounds(problem, kind):
 
 @pytest.mark.parametrize("variant", VARIANTS)
 def test_every_problem_carries_its_bound(variant):
-    problem, rounds = played(variant, 3, 12)
+    problem, rounds = played(variant, 3, count := size(8, 12))
     audited_run(problem, rounds, shortlisted("mip", 6))
-    assert audited_run(problem, rounds, shortlisted("mip", 6), tolerance=50)[0].solver_calls < 12
+    assert audited_run(problem, rounds, shortlisted("mip", 6), tolerance=50)[0].solver_calls < count
 
 
 @pytest.mark.parametrize("name", ["reserves", "pricing"])

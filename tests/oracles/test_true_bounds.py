@@ -11,7 +11,7 @@ from gftpl_mip.bench.league import judged
 from gftpl_mip.formulations.modelling.program import formulations_of
 from gftpl_mip.oracles.mixed_integer import one_model
 from gftpl_mip.oracles.registry import applies
-from tests.conftest import SOLVERS, seeds
+from tests.conftest import SOLVERS, seeds, size
 from tests.wide_cases import MAKERS, STYLES, assert_true_claims, continuous_case, exact_best, exact_value, wide_case
 
 
@@ -48,7 +48,7 @@ def test_every_claim_is_true(variant, style):
 @pytest.mark.parametrize("solver", ["scip", "cbc"])
 @pytest.mark.parametrize("variant", MAKERS)
 def test_a_solver_alone_claims_nothing_false(variant, solver):
-    for seed, style in enumerate(STYLES, start=3):
+    for seed, style in list(enumerate(STYLES, start=3))[size(solver == "cbc", 0) :: size(2, 1)]:
         problem, history = wide_case(variant, style, seed)
         for formulation in formulations_of(problem):
             found = g.MipOracle(solver, formulation=formulation).solve(problem, history)

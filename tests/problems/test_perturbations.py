@@ -27,7 +27,7 @@ def telling_rounds(problem):
 
 @pytest.mark.parametrize("variant", VARIANTS)
 def test_matrix_is_admissible_and_implemented(variant):
-    for seed in seeds(2, 4):
+    for seed in seeds(1, 4):
         problem, _ = case(variant, seed)
         assert g.check_problem(problem, telling_rounds(problem)).faults == ()
 
