@@ -8,6 +8,7 @@ import pulp
 import pytest
 
 import gftpl_mip as g
+from gftpl_mip.problems.grain import grain_of
 from gftpl_mip.problems.model import highs, solving, suggestions
 from tests.conftest import seeds
 from tests.wide_models import KINDS, WideModel
@@ -292,3 +293,10 @@ def test_the_table_proves_what_a_big_m_keeps_from_the_solver():
         model += 5 * bought >= 0.001 * x
 
     assert [found.status for found in solves(one_round(write), [None])] == ["optimal"] * 3
+
+
+def test_the_cents_of_a_huge_cost_are_not_negligible():
+    def write(model, variable, _):
+        model += (1e12 + 0.01) * variable("x", 0, 1, "Integer") + math.pi * 1000 * variable("y", 0, 1, "Integer")
+
+    assert grain_of(one_round(write, ["x", "y"])(), g.History([None])).negligible < 0.01

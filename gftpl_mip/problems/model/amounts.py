@@ -27,5 +27,7 @@ def amounts_of(problem: ModelProblem, history: History[Any]) -> tuple[Floats, bo
     if common_step(amounts) >= FINEST_TYPED:
         return amounts, all(model.integer[model.objective != 0].all() for model in models)
     largest = np.concatenate([gains.max(axis=0, initial=0), *costs])
-    typed = amounts[np.round(amounts, 4) == amounts]
-    return np.append(largest, min(finest_cost(typed), largest.max(initial=0))), False
+    rounded = np.round(amounts, 4)
+    typed = rounded[np.abs(rounded - amounts) <= 2 * np.spacing(amounts)]
+    finest = min(finest_cost(typed), finest_cost(np.round(typed % 1, 4)))  # a penalty may have cents too
+    return np.append(largest, min(finest, largest.max(initial=0))), False
