@@ -11,6 +11,7 @@ from gftpl_mip.files.model_formats.text import LineError, filled_lines, finite, 
 
 _SENSE = r"(?i)(min|max)(imi[sz]e|imum)?"
 _PULP_SENSE = r"(?m)^\*SENSE:(Max|Min)imize"  # PuLP says it only in a comment
+_BY_PULP_4 = r"(?m)\.[0-9]{12}e-?[0-9]\r?$"  # PuLP 3 writes 3e+00 where PuLP 4 writes 3e0
 
 
 def read_mps(text: str) -> Draft:
@@ -52,6 +53,8 @@ class _Reader:
         self._bounds.apply()
         if self._draft.minimises is None and (comment := re.search(_PULP_SENSE, text)):
             self._draft.minimises = comment[1] == "Min"
+            if comment[1] == "Max" and re.search(_BY_PULP_4, text):  # it has negated the objective as well
+                self._draft.objective = {name: -paid for name, paid in self._draft.objective.items()}
         return self._draft
 
     def _without_comment(self, record: Record) -> Record:

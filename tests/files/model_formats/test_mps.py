@@ -16,6 +16,18 @@ def test_every_way_to_maximise(head):
     assert not read(mps(head))[0]["minimises"]
 
 
+@pytest.mark.parametrize(
+    ("head", "written"),
+    [
+        ("*SENSE:Maximize", "2.000000000000e+00"),
+        ("*SENSE:Maximize", "-2.000000000000e0"),
+        ("OBJSENSE MAX", "2.000000000000e0"),
+    ],
+)
+def test_pulp_4_negates_a_maximisation_and_pulp_3_does_not(head, written):
+    assert read(mps(head, columns=f" p cap 3\n p gain {written}")) == read(mps("OBJSENSE MAX"))
+
+
 @pytest.mark.parametrize("change", [(" ", "\t"), ("\n ", "\n"), ("\n", "\n  "), ("3\n", "3 $ a note\n"), (" b ", " ")])
 def test_layout_changes_nothing(change):
     text = mps(rest="BOUNDS\n UP b p 4\n MI b p")
