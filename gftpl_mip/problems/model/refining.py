@@ -6,6 +6,7 @@ Beside a penalty of 1e10 the first solve cannot see a margin of 0.02. In the sec
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -42,12 +43,7 @@ class Answer(NamedTuple):
 def relaxation(model: Linear) -> Answer:
     """The best point with no regard to integrality. Only an enforced deadline cuts it short."""
     checkpoint()
-    fixed = model.lower == model.upper
-    for scaling in (
-        Scaling.of(model, _REACH, kept=fixed),
-        Scaling.of(model, _REACH, kept=np.ones_like(fixed)),
-        Scaling.none(model),
-    ):
+    for scaling in _scalings(model):
         found = _Refinement(scaling.applied(model), _Units.of(model, scaling)).solved()
         if found.status == "unbounded" and not _has_ray(model):
             found = Answer("failed")
@@ -57,6 +53,14 @@ def relaxation(model: Linear) -> Answer:
         return found
     prices = Prices(found.prices.layers * scaling.rows, found.prices.noise / scaling.units)
     return found._replace(values=found.values * scaling.units, prices=prices)
+
+
+def _scalings(model: Linear) -> Iterator[Scaling]:
+    """Of rows and columns, of the rows alone, and of nothing. The first nearly always serves."""
+    fixed = model.lower == model.upper
+    yield Scaling.of(model, _REACH, kept=fixed)
+    yield Scaling.of(model, _REACH, kept=np.ones_like(fixed))
+    yield Scaling.none(model)
 
 
 def _has_ray(model: Linear) -> bool:
