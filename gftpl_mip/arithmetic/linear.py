@@ -83,11 +83,11 @@ class Linear:
         ends = self.matrix.data * np.array([self.lower[columns], self.upper[columns]])
         least, most = (add_up(self.entry_rows, own, count) for own in (ends.min(axis=0), ends.max(axis=0)))
         binds = (least < self.row_lower - by) | (most > self.row_upper + by)
-        for side, own, corner, sign in ((self.row_lower, least, self.lower, 1), (self.row_upper, most, self.upper, -1)):
+        for side, own, sign in ((self.row_lower, least, 1), (self.row_upper, most, -1)):
             for row in np.flatnonzero(~binds & np.isfinite(side) & (np.abs(own) > _HUGE)).tolist():
                 entries = slice(*self.matrix.indptr[row : row + 2])
                 factors, used = self.matrix.data[entries], columns[entries]
-                point = np.where(factors > 0, corner[used], (self.upper if sign > 0 else self.lower)[used])
+                point = np.where(sign * factors > 0, self.lower[used], self.upper[used])
                 binds[row] = sign * exact.dot(np.append(factors, -1), np.append(point, side[row])) < -by
         return np.asarray(binds)
 

@@ -85,12 +85,13 @@ class Recourse:
 
     def alone(self) -> float | None:
         """Its value, if that is known and the same for all decisions, as when a constant is a fixed column."""
-        found = Answer("failed")
-        with allotted(_SECONDS_ALONE), suppress(GftplError):  # it is then solved in each round, within a time limit
-            found = found if len(self.linked) else optimum(self.linear)
-        if found.status != "optimal" or self._is_doubtful(found):
+        if len(self.linked):
             return None
-        return math.fsum((self.linear.objective * found.values).tolist())
+        with allotted(_SECONDS_ALONE), suppress(GftplError):  # it is then solved in each round, within a time limit
+            found = optimum(self.linear)
+            if found.status == "optimal" and not self._is_doubtful(found):
+                return math.fsum((self.linear.objective * found.values).tolist())
+        return None
 
     def _is_doubtful(self, found: Answer) -> bool:
         """Whether more than a solver's tolerances lies between the point and the bound."""
