@@ -31,7 +31,7 @@ def in_one_model(task: Task, attempt: Attempt) -> Solution[Any]:
         return scored(problem, history, first_guess(task, deadline))
 
     attempt.offer(first_guess(task, deadline.share(0.25)))
-    allowed = max(task.tolerance, task.setup.gap * abs(attempt.value))
+    allowed = task.allowed_gap(abs(attempt.value))
     solve(task, attempt, program, allowed, start=_within(problem, attempt.action, box))
 
     found = scored(problem, history, attempt.action, attempt.bound, attempt.noise)

@@ -21,6 +21,7 @@ def solve_in_parts(task: Task, solve_part: Callable[[Task], Solution[Any]]) -> S
     problem, history, deadline = task.problem, task.history, task.deadline
     parts = sorted(split(problem, history), key=lambda part: len(part[0].names))
     names_left = sum(len(part.names) + 1 for part, _ in parts)
+    each = _with_share_of_gap(task, len(parts))
     found: list[Solution[Any]] = []
     with watching_parts(problem, history, parts):
         for part, rounds in parts:
@@ -29,13 +30,17 @@ def solve_in_parts(task: Task, solve_part: Callable[[Task], Solution[Any]]) -> S
                 continue
             share = 2 * (len(part.names) + 1) / names_left
             share = max(share, min(0.2, 1 / (deadline.remaining or 1)))  # even a tiny part may have to wake the solver
-            limit, tolerance = deadline.share(min(1.0, share)), task.tolerance / len(parts)
-            found.append(
-                best := solve_part(replace(task, problem=part, history=rounds, deadline=limit, tolerance=tolerance))
-            )
+            limit = deadline.share(min(1.0, share))
+            found.append(best := solve_part(replace(each, problem=part, history=rounds, deadline=limit)))
             report_solution(part, rounds, best)
             names_left -= len(part.names) + 1
     return found[0] if parts and parts[0][0] is problem else joined(problem, found)
+
+
+def _with_share_of_gap(task: Task, parts: int) -> Task:
+    """The parts' gaps add up, so each gets a share of the money that is allowed, as its tolerance."""
+    setup = task.setup._replace(options=replace(task.setup.options, absolute_gap=0.0))
+    return replace(task, tolerance=task.allowed_gap(0.0) / max(1, parts), setup=setup)
 
 
 def joined(problem: AnyProblem, parts: Iterable[Solution[Any]]) -> Solution[Any]:
