@@ -30,7 +30,7 @@ ON_FOUNDATIONS = {
 }
 BELOW = {name: set(FOUNDATIONS[:at]) for at, name in enumerate(FOUNDATIONS)}
 BELOW |= {name: {*below, *FOUNDATIONS} for name, below in ON_FOUNDATIONS.items()}
-GENERAL_METHODS = ["solvers", "proof", "search", "exhaustive", "mixed_integer", "scheduling", "standalone"]
+GENERAL_METHODS = ["solvers", "proof", "search", "exhaustive", "branching", "mixed_integer", "scheduling", "standalone"]
 NAMED_ORACLES = ["integer_weights", "heuristics", "table", "dp", "knapsack", "mip", "auto_online", "auto", "registry"]
 INSIDE = {
     "files": ["sources", "cells", "formats", "layouts", "model_formats", "saving", "options", "readers"],
