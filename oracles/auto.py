@@ -15,8 +15,9 @@ from gftpl_mip.oracles.auto_online import AutoOnline
 from gftpl_mip.oracles.exhaustive.table import table_seconds
 from gftpl_mip.oracles.exhaustive.without_solver import without_solver
 from gftpl_mip.oracles.heuristics.local_search import LocalSearch
+from gftpl_mip.oracles.methods.reserves.handover import relaxation_to_branch_on
 from gftpl_mip.oracles.mip import MipOracle
-from gftpl_mip.oracles.mixed_integer.part import branches, solve_part
+from gftpl_mip.oracles.mixed_integer.part import solve_part
 from gftpl_mip.oracles.mixed_integer.task import Task
 from gftpl_mip.oracles.proof.verdict import best_of_table
 from gftpl_mip.oracles.scheduling.parts import solve_in_parts
@@ -89,7 +90,7 @@ class AutoOracle(BaseOracle):
 
 def _without_solver_in_time(task: Task, limit: Deadline) -> Solution[Any] | None:
     """By a table of the narrowed prices, or else by `table` or `dp`, if that is likely to beat the MIP."""
-    problem, history, branching = task.problem, task.history, branches(task.problem, task)
+    problem, history, branching = task.problem, task.history, relaxation_to_branch_on(task)
     seconds = min(
         _SECONDS_TO_BRANCH if branching else _SURE_SECONDS, math.inf if limit.remaining is None else limit.remaining
     )

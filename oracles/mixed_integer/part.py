@@ -8,6 +8,7 @@ from gftpl_mip.formulations.modelling.program import find_formulation
 from gftpl_mip.game.methods import Method
 from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.game.solution import Solution
+from gftpl_mip.oracles.methods.reserves.handover import branch_first
 from gftpl_mip.oracles.mixed_integer.one_model import first_guess, in_one_model
 from gftpl_mip.oracles.mixed_integer.task import Task
 from gftpl_mip.oracles.proof.program_solver import Attempt
@@ -31,10 +32,4 @@ def solve_part(task: Task) -> Solution[Any]:
 @Method
 def around_model(problem: AnyProblem, task: Task, attempt: Attempt) -> Solution[Any] | None:
     """The answer by smaller models, or by none. None leaves the task to one model, with what `attempt` now holds."""
-    return None
-
-
-@Method
-def branches(problem: AnyProblem, task: Task) -> bool:
-    """Whether `around_model` will branch and bound. That takes every core, and soon overtakes a table."""
-    return False
+    return branch_first(task, attempt)

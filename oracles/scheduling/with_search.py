@@ -8,7 +8,8 @@ from gftpl_mip.formulations.modelling.program import formulations_of
 from gftpl_mip.game.methods import Method
 from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.game.solution import Solution
-from gftpl_mip.oracles.mixed_integer.part import branches, solve_part
+from gftpl_mip.oracles.methods.reserves.handover import relaxation_to_branch_on
+from gftpl_mip.oracles.mixed_integer.part import solve_part
 from gftpl_mip.oracles.mixed_integer.task import Task
 from gftpl_mip.oracles.proof.program_solver import Attempt
 from gftpl_mip.oracles.proof.verdict import best_of_both, scored
@@ -54,7 +55,7 @@ def _search(task: Task, attempt: Attempt, deadline: Deadline, *, with_solver: bo
 def _worth_a_thread(task: Task) -> bool:
     left = task.deadline.remaining
     has_time = left is None or left > 2 * _HEAD_START_SECONDS
-    return thread_safe(task.problem) and has_time and not branches(task.problem, task)
+    return thread_safe(task.problem) and has_time and not relaxation_to_branch_on(task)
 
 
 @Method

@@ -11,10 +11,12 @@ import pytest
 
 import gftpl_mip as g
 from gftpl_mip.game.progress import watching
-from gftpl_mip.oracles.methods.reserves import handover
-from gftpl_mip.oracles.methods.reserves import tree as trees
+from gftpl_mip.oracles.branching import tree as trees
+from gftpl_mip.oracles.branching.relaxation import relaxation_of
+from gftpl_mip.oracles.methods.reserves import ceiling, handover
+from gftpl_mip.oracles.methods.reserves import tree as box_search
 from gftpl_mip.oracles.methods.reserves.moves import climb_together
-from gftpl_mip.oracles.methods.reserves.tree import Tree
+from gftpl_mip.oracles.methods.reserves.tree import BoxSearch
 from gftpl_mip.oracles.mixed_integer.part import solve_part
 from gftpl_mip.oracles.mixed_integer.task import Task
 from gftpl_mip.oracles.proof.program_solver import Attempt
@@ -30,12 +32,12 @@ def planted(problem, history, allowed=0.0):
     """A tree that starts from the default action, so that it must find the best one itself."""
     attempt = Attempt(problem, history)
     attempt.offer(problem.default_action())
-    return attempt, Tree(problem, attempt, lambda _: allowed)
+    return attempt, BoxSearch(relaxation_of(problem, history), attempt, lambda _: allowed)
 
 
 def branched(problem, history, allowed=0.0):
-    attempt, tree = planted(problem, history, allowed)
-    tree.grow(Deadline())
+    attempt, search = planted(problem, history, allowed)
+    search.grow(Deadline())
     return scored(problem, history, attempt.action, attempt.bound, attempt.noise)
 
 
@@ -69,9 +71,9 @@ def test_it_proves_what_the_rules_give(variant):
 @pytest.mark.parametrize("seed", seeds(8, 20))
 def test_every_bound_on_the_way_is_true_and_the_last_is_a_proof(seed):
     problem, history, best = market(seed)
-    attempt, tree = planted(problem, history)
-    while not tree.finished:
-        tree.grow(Deadline(), until=lambda: True)
+    attempt, search = planted(problem, history)
+    while not search.tree.finished:
+        search.grow(Deadline(), until=lambda: True)
         assert attempt.bound >= best * (1 - 1e-14)
     found = scored(problem, history, attempt.action, attempt.bound, attempt.noise)
     assert (found.value, found.status) == (pytest.approx(best, rel=1e-7), "optimal")
@@ -104,10 +106,10 @@ def test_huge_bids_do_not_hide_the_small_ones():
 def test_threads_and_lack_of_memory_do_not_change_the_answer(monkeypatch):
     problem, history, _ = market(2)
     alone = branched(problem, history)
-    monkeypatch.setattr(trees, "_AUCTIONS_FOR_THREADS", 0)
+    monkeypatch.setattr(ceiling, "_AUCTIONS_FOR_THREADS", 0)
     monkeypatch.setattr(trees, "usable_cores", lambda: 3)
     assert branched(problem, history) == alone
-    monkeypatch.setattr(trees, "_BYTES_FOR_STARTS", 0)
+    monkeypatch.setattr(box_search, "_BYTES_FOR_STARTS", 0)
     assert branched(problem, history).value == alone.value
 
 
@@ -137,7 +139,7 @@ class Recording:
 @pytest.mark.parametrize("seed", [0, 1, 3, 4])
 @pytest.mark.parametrize("gap", [0, 0.01])
 def test_the_solver_finishes_what_branching_has_narrowed(seed, gap, monkeypatch):
-    monkeypatch.setattr(handover, "_WORTH_LOADING", 0)
+    monkeypatch.setattr(ceiling, "_WORTH_LOADING", 0)
     monkeypatch.setattr(handover, "_SMALL", 120)
     problem, history, best = market(seed)
     with watching(problem, history) as progress:
@@ -160,18 +162,20 @@ def test_models_stay_small_on_a_long_log_and_auto_needs_none():
 
 def test_a_box_around_the_best_proves_nothing_about_the_rest(monkeypatch):
     problem, history, best = market(2)
-    grow = Tree.grow
-    monkeypatch.setattr(Tree, "grow", lambda tree, limit, until=None: tree.visited or grow(tree, limit, lambda: True))
-    for name, bids in (("_WORTH_LOADING", 0), ("_SMALL", 20)):
-        monkeypatch.setattr(handover, name, bids)
+    grow = BoxSearch.grow
+    monkeypatch.setattr(
+        BoxSearch, "grow", lambda search, limit, until=None: search.tree.visited or grow(search, limit, lambda: True)
+    )
+    monkeypatch.setattr(ceiling, "_WORTH_LOADING", 0)
+    monkeypatch.setattr(handover, "_SMALL", 20)
     found = g.MipOracle().solve(problem, history)
     assert found.solver_calls and found.status == "feasible" and found.bound > best
 
 
 def test_a_failing_solver_is_an_error_only_if_it_was_asked_for(monkeypatch):
     problem, history, best = market(2)
-    for name in ("_WORTH_LOADING", "_BOXES_FOR_EACH_BID"):
-        monkeypatch.setattr(handover, name, 0)
+    monkeypatch.setattr(ceiling, "_WORTH_LOADING", 0)
+    monkeypatch.setattr(handover, "_BOXES_FOR_EACH_BID", 0)
     oracle = g.MipOracle(Recording(fails=True))
     with pytest.raises(g.SolverError, match="no licence"):
         oracle.solve(problem, history)
@@ -191,24 +195,24 @@ def test_a_small_solve_does_not_load_numba():
 @pytest.mark.parametrize("ticks", [1, 2, 3, 5, 8, 13, 30, 80, 200])
 def test_time_may_run_out_anywhere_and_the_search_go_on_later(ticks, monkeypatch):
     problem, history, best = market(2)
-    attempt, tree = planted(problem, history)
+    attempt, search = planted(problem, history)
     monkeypatch.setattr(deadline, "time", SimpleNamespace(monotonic=itertools.count().__next__))
-    tree.grow(Deadline(ticks))
+    search.grow(Deadline(ticks))
     assert attempt.bound >= best * (1 - 1e-14)
-    tree.grow(Deadline())
+    search.grow(Deadline())
     assert attempt.value == pytest.approx(best, rel=1e-7)
 
 
 def test_a_tree_near_its_end_is_not_handed_over_however_late():
-    attempt, tree = planted(*market(2)[:2])
-    rest = handover._Rest(tree, Deadline(0), -1)
-    tree.grow(Deadline(), until=lambda: True)
+    attempt, search = planted(*market(2)[:2])
+    rest = handover._Rest(search, Deadline(0), -1)
+    search.grow(Deadline(), until=lambda: True)
     assert rest.suits_solver()
-    tree.grow(Deadline(), until=lambda: 2 * tree.open_boxes <= tree.visited)
+    search.grow(Deadline(), until=lambda: 2 * len(search.tree.open) <= search.tree.visited)
     assert not rest.suits_solver() and attempt.solver_calls == 0
 
 
 @pytest.mark.parametrize(("bidders", "rounds", "worth"), [(5, 1000, False), (5, 3000, True), (10, 300, True)])
 def test_a_small_log_with_few_names_goes_straight_to_the_solver(bidders, rounds, worth):
     problem, history = g.generate("reserves", rounds, bidders=bidders)
-    assert handover.worth_branching(problem, Task(problem, history, Deadline(), 0.0, g.MipOracle().setup)) == worth
+    assert relaxation_of(problem, history).beats_solver == worth

@@ -9,7 +9,7 @@ import gftpl_mip as g
 from gftpl_mip.compiling.kernel import Kernel
 from gftpl_mip.oracles.methods.reserves import blocks
 from gftpl_mip.oracles.methods.reserves.ascent import Mix, ascend
-from gftpl_mip.oracles.methods.reserves.relaxation import Relaxation
+from gftpl_mip.oracles.methods.reserves.relaxation import Tangents
 from gftpl_mip.oracles.methods.reserves.sweeps import sweep_all
 from gftpl_mip.problems.reserves.kernels import revenues
 from tests import cases, rules
@@ -37,7 +37,7 @@ def test_a_ceiling_lies_above_every_choice_in_its_box_from_any_mix(variant):
         values = exact_values(problem, history, problem.box)
         whole = np.zeros(len(problem.shape), np.int64), np.array(problem.shape) - 1
         for lowest, highest in (whole, random_ends(problem, rng), random_ends(problem, rng)):
-            relaxation = Relaxation(blocks.blocks_of(problem, history), lowest, highest)
+            relaxation = Tangents(blocks.blocks_of(problem, history), lowest, highest)
             ladders = np.sort(rng.random(relaxation.inside.shape) ** rng.choice([0.3, 1, 3]))
             start = Mix(ladders, np.zeros_like(ladders), float(rng.choice([0.01, 0.3, 2])))
             for passes in (1, 12):
@@ -50,7 +50,7 @@ def test_a_ceiling_lies_above_every_choice_in_its_box_from_any_mix(variant):
 def test_the_relaxation_is_exact_at_whole_choices(variant):
     for seed in range(14):
         problem, history = cases.case(variant, seed)
-        relaxation = Relaxation(
+        relaxation = Tangents(
             blocks.blocks_of(problem, history), np.zeros(len(problem.shape), int), np.array(problem.shape) - 1
         )
         for choice in problem.sample(4, np.random.default_rng(seed)):

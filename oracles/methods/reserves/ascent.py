@@ -16,7 +16,7 @@ from gftpl_mip.arithmetic.arrays import Floats, Ints
 from gftpl_mip.arithmetic.precision import EPSILON
 from gftpl_mip.compiling.kernel import Kernel
 from gftpl_mip.game.ceiling import Ceiling
-from gftpl_mip.oracles.methods.reserves.relaxation import Relaxation
+from gftpl_mip.oracles.methods.reserves.relaxation import Tangents
 from gftpl_mip.processes.deadline import checkpoint
 
 _STRIDE, _MOMENTUM = 1.5, 0.5
@@ -35,11 +35,15 @@ class Mix(NamedTuple):
     softness: float
     """Pieces this close to the lowest are blended with it, which makes the relaxation smooth."""
 
+    @property
+    def nbytes(self) -> int:
+        return self.at_most.nbytes + self.stiffness.nbytes
+
     @classmethod
-    def spread(cls, relaxation: Relaxation) -> Mix:
+    def spread(cls, tangents: Tangents) -> Mix:
         """Even over the lower half of each range."""
-        options = np.arange(1, relaxation.inside.shape[1] + 1) - relaxation.lowest[:, None]
-        at_most = np.clip(2 * options / (relaxation.highest - relaxation.lowest + 1)[:, None], 0, 1)
+        options = np.arange(1, tangents.inside.shape[1] + 1) - tangents.lowest[:, None]
+        at_most = np.clip(2 * options / (tangents.highest - tangents.lowest + 1)[:, None], 0, 1)
         return cls(at_most, np.zeros_like(at_most), _SOFTEST)
 
     def softened(self, factor: float = 1.0, least: float = 0.0) -> Mix:
@@ -48,18 +52,18 @@ class Mix(NamedTuple):
         return Mix(self.at_most, self.stiffness * (self.softness / softness), softness)
 
 
-def ascend(relaxation: Relaxation, start: Mix, passes: int, enough: Callable[[float, float], bool]) -> Ceiling:
+def ascend(tangents: Tangents, start: Mix, passes: int, enough: Callable[[float, float], bool]) -> Ceiling:
     """The lowest ceiling from at most so many passes, and at least one. Its state is the last `Mix`.
 
     `enough(bound, reached)` may end it sooner. `reached` is the relaxation's best value so far, which no bound from
     it will go much below.
     """
     checkpoint()  # compiling the kernels so far may have taken the time
-    climb = _Climb(relaxation, start)
+    climb = _Climb(tangents, start)
     constant, table, error, size = 0.0, np.zeros(start.at_most.shape), 0.0, 0.0
     best, bound, reached = Ceiling(math.inf, table), math.inf, -math.inf
     for done in range(max(1, passes)):
-        tangent = relaxation.tangent(climb.at_most, climb.softness)
+        tangent = tangents.tangent(climb.at_most, climb.softness)
         share = _RECENCY / (done + _RECENCY)
         constant += share * (tangent.constant - constant)
         table = table + share * (tangent.table - table)
@@ -68,7 +72,7 @@ def ascend(relaxation: Relaxation, start: Mix, passes: int, enough: Callable[[fl
         mean = Ceiling(constant, table + climb.outside, error + 4 * done * EPSILON * size)
         if (lowered := mean.bound) < bound:
             best, bound = mean, lowered
-        if not relaxation.auctions or enough(bound, reached):
+        if not tangents.auctions or enough(bound, reached):
             break
         if tangent.lead > _MOST_LEAD * (bound - reached):
             climb.softness = max(_HARDEST, _COOLING * climb.softness)
@@ -77,8 +81,8 @@ def ascend(relaxation: Relaxation, start: Mix, passes: int, enough: Callable[[fl
 
 
 class _Climb:
-    def __init__(self, relaxation: Relaxation, start: Mix) -> None:
-        self._ends, self.outside = (relaxation.lowest, relaxation.highest), np.where(relaxation.inside, 0.0, -np.inf)
+    def __init__(self, tangents: Tangents, start: Mix) -> None:
+        self._ends, self.outside = (tangents.lowest, tangents.highest), np.where(tangents.inside, 0.0, -np.inf)
         self.stiffness, self.softness = start.stiffness.astype(float), start.softness
         self._anchor = _given_range(start.at_most.astype(float), *self._ends)
         self.at_most = self._anchor.copy()

@@ -30,7 +30,7 @@ class Tangent(NamedTuple):
     """For each rung, how much revenue hangs on pieces that nearly tie."""
 
 
-class Relaxation:
+class Tangents:
     def __init__(self, log: Blocks, lowest: Ints, highest: Ints) -> None:
         self.lists, self.units, self.lowest, self.highest = log.lists, log.units, lowest, highest
         axes, options = log.lists.prices.shape
