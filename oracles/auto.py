@@ -15,8 +15,8 @@ from gftpl_mip.oracles.auto_online import AutoOnline
 from gftpl_mip.oracles.exhaustive.table import table_seconds
 from gftpl_mip.oracles.exhaustive.without_solver import without_solver
 from gftpl_mip.oracles.heuristics.local_search import LocalSearch
-from gftpl_mip.oracles.methods.reserves.handover import relaxation_to_branch_on
 from gftpl_mip.oracles.mip import MipOracle
+from gftpl_mip.oracles.mixed_integer.handover import relaxation_to_branch_on
 from gftpl_mip.oracles.mixed_integer.part import solve_part
 from gftpl_mip.oracles.mixed_integer.task import Task
 from gftpl_mip.oracles.proof.verdict import best_of_table

@@ -8,7 +8,7 @@ from gftpl_mip.formulations.modelling.program import find_formulation
 from gftpl_mip.game.methods import Method
 from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.game.solution import Solution
-from gftpl_mip.oracles.methods.reserves.handover import branch_first
+from gftpl_mip.oracles.mixed_integer.handover import branch_first
 from gftpl_mip.oracles.mixed_integer.one_model import first_guess, in_one_model
 from gftpl_mip.oracles.mixed_integer.task import Task
 from gftpl_mip.oracles.proof.program_solver import Attempt

@@ -8,7 +8,7 @@ from gftpl_mip.formulations.modelling.program import formulations_of
 from gftpl_mip.game.methods import Method
 from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.game.solution import Solution
-from gftpl_mip.oracles.methods.reserves.handover import relaxation_to_branch_on
+from gftpl_mip.oracles.mixed_integer.handover import relaxation_to_branch_on
 from gftpl_mip.oracles.mixed_integer.part import solve_part
 from gftpl_mip.oracles.mixed_integer.task import Task
 from gftpl_mip.oracles.proof.program_solver import Attempt

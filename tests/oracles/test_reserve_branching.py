@@ -11,12 +11,13 @@ import pytest
 
 import gftpl_mip as g
 from gftpl_mip.game.progress import watching
+from gftpl_mip.oracles.branching import box_search
 from gftpl_mip.oracles.branching import tree as trees
+from gftpl_mip.oracles.branching.box_search import BoxSearch
 from gftpl_mip.oracles.branching.relaxation import relaxation_of
-from gftpl_mip.oracles.methods.reserves import ceiling, handover
-from gftpl_mip.oracles.methods.reserves import tree as box_search
+from gftpl_mip.oracles.methods.reserves import ceiling
 from gftpl_mip.oracles.methods.reserves.moves import climb_together
-from gftpl_mip.oracles.methods.reserves.tree import BoxSearch
+from gftpl_mip.oracles.mixed_integer import handover
 from gftpl_mip.oracles.mixed_integer.part import solve_part
 from gftpl_mip.oracles.mixed_integer.task import Task
 from gftpl_mip.oracles.proof.program_solver import Attempt

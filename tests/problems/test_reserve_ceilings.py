@@ -9,8 +9,8 @@ import gftpl_mip as g
 from gftpl_mip.compiling.kernel import Kernel
 from gftpl_mip.oracles.methods.reserves import blocks
 from gftpl_mip.oracles.methods.reserves.ascent import Mix, ascend
-from gftpl_mip.oracles.methods.reserves.relaxation import Tangents
 from gftpl_mip.oracles.methods.reserves.sweeps import sweep_all
+from gftpl_mip.oracles.methods.reserves.tangents import Tangents
 from gftpl_mip.problems.reserves.kernels import revenues
 from tests import cases, rules
 

@@ -16,7 +16,7 @@ from gftpl_mip.arithmetic.arrays import Floats, Ints
 from gftpl_mip.arithmetic.precision import EPSILON
 from gftpl_mip.compiling.kernel import Kernel
 from gftpl_mip.game.ceiling import Ceiling
-from gftpl_mip.oracles.methods.reserves.relaxation import Tangents
+from gftpl_mip.oracles.methods.reserves.tangents import Tangents
 from gftpl_mip.processes.deadline import checkpoint
 
 _STRIDE, _MOMENTUM = 1.5, 0.5

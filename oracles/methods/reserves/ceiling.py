@@ -12,7 +12,7 @@ from gftpl_mip.oracles.branching.relaxation import Bounded, Relaxation, relaxati
 from gftpl_mip.oracles.methods.reserves.ascent import Mix, ascend
 from gftpl_mip.oracles.methods.reserves.blocks import blocks_of, relaxable
 from gftpl_mip.oracles.methods.reserves.moves import climb_together, earned
-from gftpl_mip.oracles.methods.reserves.relaxation import Tangents
+from gftpl_mip.oracles.methods.reserves.tangents import Tangents
 from gftpl_mip.problems.auctions.bids import Auction
 from gftpl_mip.problems.reserves import Reserves
 from gftpl_mip.processes.deadline import Deadline

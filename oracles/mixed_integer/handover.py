@@ -11,8 +11,8 @@ from gftpl_mip.errors import SolverError, TooLargeError, warn
 from gftpl_mip.formulations.modelling.program import DEFAULT
 from gftpl_mip.game.grid import Box
 from gftpl_mip.game.solution import Solution
+from gftpl_mip.oracles.branching.box_search import BoxSearch
 from gftpl_mip.oracles.branching.relaxation import Relaxation, relaxation_of
-from gftpl_mip.oracles.methods.reserves.tree import BoxSearch
 from gftpl_mip.oracles.mixed_integer.one_model import build, first_guess, solve
 from gftpl_mip.oracles.mixed_integer.task import Task
 from gftpl_mip.oracles.proof.program_solver import Attempt

@@ -11,9 +11,9 @@ from gftpl_mip.arithmetic.arrays import Ints
 from gftpl_mip.arithmetic.precision import summing_error
 from gftpl_mip.game.grid import box_ends
 from gftpl_mip.game.progress import report
+from gftpl_mip.oracles.branching.boxes import Node, Visit, visit
 from gftpl_mip.oracles.branching.relaxation import Relaxation, Start
 from gftpl_mip.oracles.branching.tree import Children, Tree
-from gftpl_mip.oracles.methods.reserves.nodes import Node, Visit, visit
 from gftpl_mip.oracles.proof.program_solver import Attempt
 from gftpl_mip.processes.deadline import Deadline
 
