@@ -3,7 +3,6 @@
 All that is judged here is whether to search, so a sample will do. No bound comes of it, and nothing is saved.
 """
 
-import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,7 +16,7 @@ _FIRST_ROUND, _LATEST_ROUNDS = 25, 500
 _TOLERATED = 0.01
 _STRIDES = ((0.2, 2), (0.05, 3), (_TOLERATED, 6))  # with over this share missing, search every so many reviews
 _EXACT_STRIDE = 6  # a multiple of the others
-_KICKS_FOR_ALL, _LEAST_KICKS, _MOST_KICKS = 20, 3, 6  # that may fail: in proportion to the share missing
+_KICKS = 4  # that may fail, where the search shakes the leader
 _LEAST_SAMPLE, _MOST_SAMPLE, _THINNING = 500, 4000, 25
 _FEW_KINDS, _REPEATS = 40, 5  # the exact oracle gets a sample with so few distinct rounds, each so frequent on average
 
@@ -39,8 +38,7 @@ class Stall(NamedTuple):
         if not any(share > least and self._due(stride) for least, stride in _STRIDES):
             return 0
         sample, drawn = merged_sample(self.history)
-        kicks = min(_MOST_KICKS, max(_LEAST_KICKS, math.ceil(_KICKS_FOR_ALL * share)))
-        rival = stand_in.escape(self.problem, self.head_starts, sample, self.leader, kicks) or self.leader
+        rival = stand_in.escape(self.problem, self.head_starts, sample, self.leader, _KICKS) or self.leader
         small = len(sample) <= min(_FEW_KINDS, drawn / _REPEATS)
         if not (small and self._due(_EXACT_STRIDE) and self._missing(rival, sample) > _TOLERATED):
             return 0

@@ -10,7 +10,7 @@ from gftpl_mip.game.oracle import BaseOracle
 from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.game.solution import Solution
 from gftpl_mip.oracles.heuristics._base import Heuristic
-from gftpl_mip.oracles.search.escape import Escape
+from gftpl_mip.oracles.search.escape import better_than
 from gftpl_mip.oracles.search.local_leader import LocalLeader, has_tally
 from gftpl_mip.oracles.search.restarts import best_climb
 from gftpl_mip.problems.auctions.priced import PricedProblem
@@ -50,8 +50,8 @@ class LocalSearch(Heuristic):
         hint: Any = None,
     ) -> Any:
         assert self._leader and isinstance(problem, PricedProblem)
-        escape = Escape(problem, head_starts, rounds, Deadline(self._time_limit))
-        if rival := escape.better_than(problem.rounded_down(leader), kicks, hint):
+        deadline = Deadline(self._time_limit)
+        if rival := better_than(problem.rounded_down(leader), problem, head_starts, rounds, deadline, hint):
             self._leader.rivals.append(rival)
         return rival
 

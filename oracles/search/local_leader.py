@@ -127,9 +127,6 @@ class Climber:
     def jump_to(self, action: PriceVector) -> None:
         positions = np.empty_like(self._numbers)
         positions[self._numbers] = self._board.first[self._numbers] + self._problem.encode(action)
-        self._stand_at(positions)
-
-    def _stand_at(self, positions: Ints) -> None:
         self._board.choose(positions)
         self._action = None
         for _, tally in self._tallies:
@@ -146,35 +143,15 @@ class Climber:
         for (_, tally), (gains, value) in zip(self._tallies, mark.tallies, strict=True):
             tally.gains, tally.value = gains.copy(), value
 
-    def kick(self, axes: Ints, options: Ints, deadline: Deadline, most_moves: int) -> None:
-        """Give these axes these options, and climb: first with the other names alone, so that it is not undone."""
-        names = self._numbers[axes]
-        for name, position in zip(names.tolist(), (self._board.first[names] + options).tolist(), strict=True):
-            if position != self._board.chosen[name]:
-                self._move(name, position)
-        self.climb(deadline, most_moves, held=names)
-        self.climb(deadline, most_moves)
-
-    def move_all(self) -> None:
-        """Every name takes the price that would be best if it alone moved."""
-        gains, first = self._gains(), self._board.first
-        best = np.flatnonzero(gains == np.repeat(np.maximum.reduceat(gains, first[:-1]), np.diff(first)))
-        positions = best[best.searchsorted(first[:-1])]
-        gaining = gains[positions] - gains[self._board.chosen] > ROUNDING * self.value
-        if gaining.any():
-            self._stand_at(np.where(gaining, positions, self._board.chosen))
-
     def _gains(self) -> Floats:
         return sum((tally.gains for _, tally in self._tallies[1:]), self._tallies[0][1].gains)
 
-    def climb(self, deadline: Deadline, most_moves: int | None = None, held: Ints | None = None) -> None:
-        """Make the move that gains most, until none gains. The names with the numbers `held` stay."""
+    def climb(self, deadline: Deadline, most_moves: int | None = None) -> None:
+        """Make the move that gains most, until none gains."""
         board = self._board
         for _ in range((most_moves or _MOST_MOVES_A_NAME * len(board.prices)) if self._tallies else 0):
             gains = self._gains()
             best_gain = np.maximum.reduceat(gains, board.first[:-1]) - gains[board.chosen]
-            if held is not None:
-                best_gain[held] = -math.inf
             name = int(best_gain.argmax())
             if best_gain[name] <= ROUNDING * self.value or deadline.passed:
                 return

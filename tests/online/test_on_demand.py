@@ -9,8 +9,7 @@ import gftpl_mip as g
 from gftpl_mip.game.solution import Solution
 from gftpl_mip.online.stall import Stall
 from gftpl_mip.oracles import auto_online
-from gftpl_mip.oracles.search.escape import Escape
-from gftpl_mip.processes.deadline import Deadline
+from gftpl_mip.oracles.search import escape
 
 
 @pytest.fixture
@@ -66,12 +65,15 @@ def test_reserves_that_must_move_together_are_found():
     problem, stuck = g.Reserves(["a", "b"], [1, 9]), {"a": 9.0, "b": 9.0}
     log = g.History([{"a": 5.5, "b": 5.5}, {"a": 9}, {"b": 9}], [4, 1, 1])
     assert [problem.value(stuck | moved, log) for moved in ({}, {"a": 1}, {"b": 1})] == [18, 14, 14]
-    assert Escape(problem, g.History(), log, Deadline(None)).better_than(stuck, 3, None) == {"a": 1, "b": 1}
+    search = g.make_oracle("local-search").for_learning()
+    search.resume_from(stuck)
+    assert search.solve(problem, log).action == stuck
+    search.look_around()
+    assert search.solve(problem, log).action == {"a": 1, "b": 1}
 
 
 def test_a_few_kinds_of_round_go_to_the_exact_oracle(monkeypatch):
-    monkeypatch.setattr(Escape, "_high_prices", lambda self: self._climber.action)
-    monkeypatch.setattr(Escape, "_kicks", lambda _: iter(()))
+    monkeypatch.setattr(escape, "_high_prices", lambda problem, _: problem.default_action())
     problem, log = two_tiers(3, 120)
     learner = g.GeneralizedFTPL(problem, g.make_oracle(time_limit=600), seed=1)
     list(g.play(learner, log))
