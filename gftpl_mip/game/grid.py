@@ -37,8 +37,8 @@ def rough_size(box: Box) -> float:
 
 def box_ends(box: Box) -> tuple[Ints, Ints]:
     """The lowest and the highest option on each axis."""
-    ends = np.array([(options[0], options[-1]) for options in box], dtype=np.int64).reshape(-1, 2)
-    return ends[:, 0], ends[:, 1]
+    lowest, highest = (np.array([options[end] for options in box], dtype=np.int64) for end in (0, -1))
+    return lowest, highest
 
 
 def point(choice: Sequence[int]) -> Box:
