@@ -1,0 +1,105 @@
+"""A bound on a box in which each diagram picks its own options, and earns fees that add up to nothing.
+
+The bound is true whatever the fees. Sweeps only lower it, by evening out what each option is worth to the diagrams.
+"""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gftpl_mip.arithmetic.arrays import Floats, Ints
+from gftpl_mip.arithmetic.precision import summing_error
+from gftpl_mip.oracles.branching.fees.diagrams import Diagrams
+from gftpl_mip.oracles.branching.fees.paths import paths_within
+from gftpl_mip.oracles.branching.fees.sweeps import EVEN_OUT, FOLLOW, MEASURE, NO_PATH, Ledger, sweep
+from gftpl_mip.oracles.branching.relaxation import Bounded
+
+_FIRST_STEPS, _STEPS, _MOMENTUM = 50, 7, 0.75
+_FIRST_SOFTNESS, _SOFTEST, _HARDEST = 0.07, 0.004, 1e-6  # in stakes
+_SOFTNESS_FOR_LEAD, _SOFTENING = 0.3, 3.0
+_ARCS_FOR_A_BID = 4
+
+
+class Fees(NamedTuple):
+    """Where a descent ended."""
+
+    tables: list[NDArray[np.float32]]
+    """For each axis, by option from `lowest` and by layer in `layers`."""
+    lowest: Ints
+    layers: list[Ints]
+    nbytes: int
+    bound: float
+    at_most: Floats
+    stiffness: Floats
+
+
+class Descent:
+    """`terms` is the most rounds that any one payoff adds up."""
+
+    def __init__(self, diagrams: Diagrams, options: int, lowest: Ints, highest: Ints, terms: int) -> None:
+        self._diagrams, self._terms = diagrams, terms
+        self._paths, nodes = paths_within(diagrams, lowest, highest)
+        self._inside = (np.arange(options) >= lowest[:, None]) & (np.arange(options) <= highest[:, None])
+        self._layers = np.split(self._paths.layers, self._paths.layer_starts[1:-1])
+        self._stakes = np.array([[diagrams.layer_stakes[layers].sum()] for layers in self._layers])
+        self._best_paths, (lags, fees) = np.empty((2, nodes)), np.zeros((2, *self._inside.shape))
+        self._ledger = Ledger(lags, fees, np.empty(3 * np.diff(self._paths.fee_starts).max() + 1))
+        self.size = len(self._paths.tail) // _ARCS_FOR_A_BID if len(self._paths.layers) else 0
+        self.linear = bool((lowest == highest).all())
+
+    def doubts(self) -> Floats:
+        return np.where(self._inside, self._stakes + 1e-9 * self._diagrams.stakes.max(), 0.0)
+
+    def bounded(self, start: Fees | None, cutoff: float, stop: Callable[[], bool], steps: int = 0) -> Bounded:
+        """Soft sweeps with momentum, ever harder. The nearer the bound is to the cutoff, the less softness can cost."""
+        if start:
+            fees, lead = self._inherited(start), (start.bound - cutoff) / self._diagrams.stakes.sum()
+            last = min(_SOFTEST, max(_HARDEST, _SOFTNESS_FOR_LEAD * lead))
+            softnesses = np.geomspace(_SOFTENING * last, last, _STEPS)
+        else:
+            fees = np.zeros(self._paths.fee_starts[-1])
+            softnesses = np.geomspace(_FIRST_SOFTNESS, _SOFTEST, steps or _FIRST_STEPS)
+        earlier = fees
+        for step, softness in enumerate(softnesses.tolist()):
+            fees, earlier = fees + _MOMENTUM * (step > 1) * (fees - earlier), fees
+            if self._there_and_back(EVEN_OUT, softness, fees) <= cutoff or stop():
+                break
+        return self._proven(fees, self._mix(softness))
+
+    def _inherited(self, start: Fees) -> Floats:
+        """A smaller box has fewer options, and fewer layers in doubt."""
+        rows = map(slice, self._paths.lowest - start.lowest, self._paths.highest - start.lowest + 1)
+        columns = map(np.searchsorted, start.layers, self._layers)
+        tables = (table[own].take(kept, axis=1) for table, own, kept in zip(start.tables, rows, columns, strict=True))
+        return np.concatenate([table.ravel() for table in tables], dtype=float)
+
+    def _there_and_back(self, task: int, softness: float, fees: Floats) -> float:
+        """Return what the diagrams' best paths pay together."""
+        count, run = len(self._diagrams.stakes), sweep.for_steps(8 * (len(self._paths.tail) + fees.size))
+        from_start, to_end = self._best_paths
+        self._best_paths[:] = NO_PATH
+        from_start[:count] = to_end[count : 2 * count] = 0.0
+        run(self._paths, True, FOLLOW, softness, fees, to_end, from_start, self._ledger)
+        run(self._paths, False, task, softness, fees, from_start, to_end, self._ledger)
+        return float((self._diagrams.stakes * from_start[count : 2 * count]).sum())
+
+    def _mix(self, softness: float) -> Floats:
+        """The chance of an option falls by a factor e with each third of `softness` in its mean lag."""
+        lags = np.where(self._inside, self._ledger.lags / np.where(self._stakes > 0, self._stakes, 1.0), -math.inf)
+        at_most = np.exp(3 * (lags - lags.max(axis=1, keepdims=True)) / softness).cumsum(axis=1)
+        return np.asarray(at_most / at_most[:, -1:])
+
+    def _proven(self, fees: Floats, at_most: Floats) -> Bounded:
+        """The best paths with no softness, and what rounding has left of the fees' sums."""
+        paths, ledger, paid = self._paths, self._ledger, self._there_and_back(MEASURE, 0.0, fees)
+        size = self._diagrams.size + float(np.abs(fees).max(initial=0) * self._stakes.sum())
+        error = 4 * summing_error(size, self._terms + len(self._diagrams.stakes) + 2 * len(self._inside))
+        bound = paid - float(ledger.fees.min(axis=1, where=self._inside, initial=math.inf).sum()) + error
+        pieces = zip(np.split(fees.astype(np.float32), paths.fee_starts[1:-1]), self._inside.sum(axis=1), strict=True)
+        tables = [piece.reshape(width, len(piece) // width) for piece, width in pieces]
+        held, stiffness = fees.nbytes // 2 + paths.layers.nbytes + 2 * at_most.nbytes, self._stakes * self._inside
+        ended = Fees(tables, paths.lowest, self._layers, held, bound, at_most, stiffness)
+        return Bounded(bound, error, np.where(self._inside, bound + ledger.lags, -math.inf), ended)
