@@ -18,17 +18,21 @@ _LARGEST_TABLE, _MOST_ENTRIES, _ENTRIES_FOR_AN_OFFER = 5000, 100_000, 400
 def add_tables(builder: ModelBuilder, ladders: Ladders, problem: Pricing, offers: Offers, open_visits: Bools) -> Bools:
     """Add a table for each set of items that has enough offers to be worth one. Return the visits left over."""
     starts, left, room = offers.buyer_starts[offers.visit_starts], open_visits.copy(), _MOST_ENTRIES
-    entries = offers.items.indptr[starts].tolist()
-    visits_of: dict[tuple[int, ...], list[int]] = {}
-    for visit in np.flatnonzero(open_visits).tolist():
-        items = {*offers.items.indices[entries[visit] : entries[visit + 1]].tolist()}
-        visits_of.setdefault(tuple(sorted(items)), []).append(visit)
-    for axes, visits in sorted(visits_of.items(), key=lambda pair: -len(pair[1])):
+    for axes, visits in sorted(visits_by_items(offers, open_visits).items(), key=lambda pair: -len(pair[1])):
         size = box_size(tuple(ladders.box[axis] for axis in axes))
         if size <= min(_LARGEST_TABLE, room, _ENTRIES_FOR_AN_OFFER * np.diff(starts)[visits].sum()):
             _add_table(builder, ladders, problem, offers.take(np.array(visits)), axes)
             left[visits], room = False, room - size
     return left
+
+
+def visits_by_items(offers: Offers, wanted: Bools) -> dict[tuple[int, ...], list[int]]:
+    """The wanted visits, under the set of items that each involves."""
+    entries, items = offers.items.indptr[offers.buyer_starts[offers.visit_starts]].tolist(), offers.entries[1].tolist()
+    visits_of: dict[tuple[int, ...], list[int]] = {}
+    for visit in np.flatnonzero(wanted).tolist():
+        visits_of.setdefault(tuple(sorted({*items[entries[visit] : entries[visit + 1]]})), []).append(visit)
+    return visits_of
 
 
 def _add_table(

@@ -1,0 +1,77 @@
+"""Bounds on listed item prices from passes over the log. Visits that involve the same few items share one diagram."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from gftpl_mip.arithmetic.arrays import Ints, add_up
+from gftpl_mip.formulations.pricing.tables import visits_by_items
+from gftpl_mip.game.ceiling import Ceiling, by_passes
+from gftpl_mip.game.grid import rough_size
+from gftpl_mip.game.history import History
+from gftpl_mip.oracles.branching.fees.diagrams import Drawn
+from gftpl_mip.oracles.branching.fees.relaxation import FeeRelaxation
+from gftpl_mip.oracles.branching.relaxation import relaxation_of
+from gftpl_mip.oracles.methods.pricing.diagrams import BuyerDiagrams, as_table
+from gftpl_mip.problems.pricing import Pricing
+from gftpl_mip.problems.pricing.offers import Offers
+from gftpl_mip.problems.pricing.rules import Buyers
+
+_WORTH_LOADING, _HOPELESS = 10_000, 300_000  # arcs; with loose diagrams a solver does better until it is hopeless
+_MOST_LOOSE = 0.1
+_TABLE_FOR_AN_ARC, _TABLE_FOR_A_LOOSE_ARC, _LARGEST_TABLE = 2, 10, 20_000
+
+
+@relaxation_of.register(Pricing, inherited=False)
+def by_visits(problem: Pricing, history: History[Buyers]) -> FeeRelaxation | None:
+    return relaxation if (relaxation := _Visits(problem, history)).fits else None
+
+
+@by_passes.register(Pricing, inherited=False)
+def by_fees(
+    problem: Pricing, history: History[Buyers], passes: int, target: float, start: Ceiling | None
+) -> Ceiling | None:
+    return relaxation.ceiling(passes, target) if (relaxation := by_visits(problem, history)) else None
+
+
+class _Plan(NamedTuple):
+    tables: dict[tuple[int, ...], list[int]]
+    """The visits that go into the table of each set of items."""
+    others: Ints
+    arcs: float
+    loose_arcs: float
+
+
+class _Visits(FeeRelaxation):
+    problem: Pricing
+
+    @cached_property
+    def _plan(self) -> _Plan:
+        return self.history.memo(("plan", self.problem), lambda: _plan(self.problem, self.problem.offers(self.history)))
+
+    @property
+    def arcs(self) -> float:
+        return self._plan.arcs
+
+    @property
+    def beats_solver(self) -> bool:
+        return self.arcs >= (_WORTH_LOADING if self._plan.loose_arcs <= _MOST_LOOSE * self.arcs else _HOPELESS)
+
+    def drawn(self) -> list[Drawn]:
+        problem, offers = self.problem, self.problem.offers(self.history)
+        tables = [as_table(problem, offers.take(np.array(own)), axes) for axes, own in self._plan.tables.items()]
+        return [*tables, BuyerDiagrams(problem, offers.take(self._plan.others)).drawn()]
+
+
+def _plan(problem: Pricing, offers: Offers) -> _Plan:
+    """A table is exact, and makes its buyers face the same prices, so it is taken even if it is somewhat larger."""
+    buyers, visits = BuyerDiagrams(problem, offers), len(offers.weights)
+    arcs, loose = (add_up(offers.visit_of_buyer, buyers.arcs * share, visits) for share in (1, buyers.loose))
+    room, apart = (_TABLE_FOR_AN_ARC * arcs + _TABLE_FOR_A_LOOSE_ARC * loose).tolist(), np.ones(visits, dtype=bool)
+    tables, in_tables = {}, 0.0
+    for axes, own in visits_by_items(offers, apart).items():
+        size = rough_size(tuple(range(problem.shape[axis]) for axis in axes))
+        if size <= min(_LARGEST_TABLE, sum(room[visit] for visit in own)):
+            tables[axes], in_tables, apart[own] = own, in_tables + size, False
+    return _Plan(tables, np.flatnonzero(apart), in_tables + float(arcs[apart].sum()), float(loose[apart].sum()))
