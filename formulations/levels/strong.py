@@ -17,7 +17,11 @@ _MOST_STATES = 300_000
 @formulation(Levels)
 def strong(problem: Levels, history: History[Auction], scope: Scope) -> Program:
     """The path formulation, whose relaxation is exact, wherever it fits."""
-    return (path if problem.names and state_count(problem) <= _MOST_STATES else by_profiles)(problem, history, scope)
+    return (path if has_exact_relaxation(problem) else by_profiles)(problem, history, scope)
+
+
+def has_exact_relaxation(problem: Levels) -> bool:
+    return bool(problem.names) and state_count(problem) <= _MOST_STATES
 
 
 @formulation(Levels, "path")

@@ -93,7 +93,7 @@ def test_other_problems_and_subclasses_give_their_cheap_bound():
     class Changed(g.Reserves):
         pass
 
-    for problem, history in (cases.case("levels", 0), (Changed(["ann"], [1, 2]), g.History([{"ann": 2}] * 2))):
+    for problem, history in (cases.case("allocation", 0), (Changed(["ann"], [1, 2]), g.History([{"ann": 2}] * 2))):
         assert problem.ceiling(history).bound == problem.upper_bound(history)
 
 
