@@ -1,13 +1,37 @@
 """Array types, and the few index tricks that several layers need."""
 
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
 Bools: TypeAlias = NDArray[np.bool_]
+
+
+class GrowingArray:
+    """An array that is extended at the cost of what is added. Adding never changes an earlier view of its `values`.
+
+    >>> grown = GrowingArray(np.array([1, 2]))
+    >>> grown.extend([3])
+    >>> grown.values.tolist()
+    [1, 2, 3]
+    """
+
+    def __init__(self, values: NDArray[Any]) -> None:
+        self._room, self._size = values, len(values)
+
+    @property
+    def values(self) -> NDArray[Any]:
+        return self._room[: self._size]
+
+    def extend(self, more: ArrayLike) -> None:
+        size = self._size + np.size(more)
+        if size > len(self._room):
+            room = np.empty(size + self._size, self._room.dtype)
+            room[: self._size], self._room = self.values, room
+        self._room[self._size : size], self._size = more, size
 
 
 def expand_ranges(starts: Ints, counts: Ints) -> tuple[Ints, Ints]:

@@ -15,11 +15,12 @@ NOISE = 3e-13
 """The share of its size that sums and differences can leave on a short decimal."""
 _LAST_BITS = 7e-16  # the noise of a few operations, which is all that a longer decimal or a fraction is allowed
 _LARGEST_DENOMINATOR = 2000
+_NO_FRACTIONS = 1.5 * 2**52  # floats this large are whole, so adding it rounds, in a third of the time of `round`
 
 
 def is_typed(amount: float) -> bool:
     if amount < 1e11:
-        return round(amount * 1e4) / 1e4 == amount
+        return (amount * 1e4 + _NO_FRACTIONS - _NO_FRACTIONS) / 1e4 == amount
     return round(amount, 2) == amount
 
 

@@ -81,9 +81,12 @@ class Replay:
         learner, started = self.learner, time.perf_counter()
         earlier, earned, learner.seconds_to_score = learner.rounds, learner.payoff, self._oracle.seconds_allowed
         try:
-            for one in with_progress_bar(play(learner, self._refining(rounds)), len(rounds), "Learning"):
-                if self._keep_rounds:
-                    self.played.append(one)
+            observations = with_progress_bar(self._refining(rounds), len(rounds), "Learning")
+            if self._keep_rounds:
+                self.played += play(learner, observations)
+            else:
+                for observation in observations:
+                    learner.observe(observation)  # it chooses first. Only a copy of the action is spared.
         except UnplayableError as error:
             raise InputError(f"In round {learner.rounds + 1:,}: {error}") from None
         learner.act()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from array import array
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from itertools import chain
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, Self, TypeVar, cast
@@ -31,9 +32,13 @@ class Packed(Generic[Observation]):
     def __getitem__(self, at: int) -> Observation:
         raise NotImplementedError
 
+    def between(self, start: int, stop: int) -> Iterator[Observation]:
+        """A run of the observations."""
+        return map(self.__getitem__, range(start, stop))
+
     def rows(self, start: int, stop: int, form: LogForm) -> tuple[Ints, pd.DataFrame]:
         """Some of the observations as the rows of a log, and each row's observation, counted from `start`."""
-        return listed_rows(map(self.__getitem__, range(start, stop)), form)
+        return listed_rows(self.between(start, stop), form)
 
 
 class Part(NamedTuple, Generic[Observation]):
@@ -45,6 +50,8 @@ class Part(NamedTuple, Generic[Observation]):
     stop: int
 
     def observations(self) -> Iterator[Observation]:
+        if isinstance(self.source, Packed):
+            return self.source.between(self.start, self.stop)
         return map(self.source.__getitem__, range(self.start, self.stop))
 
     def rows(self, form: LogForm) -> tuple[Ints, pd.DataFrame]:
@@ -114,7 +121,7 @@ class History(Printable, Generic[Observation]):
     def of_parts(cls, parts: Iterable[Part[Observation]], form: LogForm | None = None) -> Self:
         """A history that shares the data of these windows, with no copy and no check."""
         history: Self = cls.__new__(cls)
-        history._begin(tuple(part for part in parts if part.stop > part.start), form)
+        history._begin(tuple([part for part in parts if part.stop > part.start]), form)
         history.labels = None
         return history
 
@@ -134,12 +141,11 @@ class History(Printable, Generic[Observation]):
         return np.concatenate([[], *(part.weights[part.start : part.stop] for part in self.parts)])
 
     def __len__(self) -> int:
-        return sum(part.stop - part.start for part in self.parts)
+        return sum([part.stop - part.start for part in self.parts])
 
     def __iter__(self) -> Iterator[tuple[float, Observation]]:
-        for source, weights, start, stop in self.parts:
-            for at in range(start, stop):
-                yield float(weights[at]), source[at]
+        for part in self.parts:
+            yield from zip(map(float, part.weights[part.start : part.stop]), part.observations(), strict=True)
 
     def __add__(self, other: History[Observation]) -> History[Observation]:
         return History.of_parts(self.parts + other.parts, self.form or other.form)
@@ -246,7 +252,7 @@ class Log(Generic[Observation]):
 
     def __init__(self) -> None:
         self._observations: Growing[Observation] = Growing()
-        self._weights: list[float] = []
+        self._weights = array("d")
 
     def __len__(self) -> int:
         return len(self._weights)

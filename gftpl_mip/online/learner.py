@@ -17,6 +17,8 @@ from gftpl_mip.online.guarantee import Guarantee, Summary
 from gftpl_mip.printing.cards import Card, Printable, brief, money
 from gftpl_mip.processes.deadline import allotted
 
+_CONTAINERS = frozenset({dict, list})
+
 
 class Strategy(Protocol):
     """A way to choose actions. It reads the accounts that it was made with, and never writes them."""
@@ -169,5 +171,7 @@ class Learner(Printable, ABC):
 def copied(action: Any) -> Any:
     """A copy of the dicts and lists in an action, so that the caller cannot change the learner's own."""
     if type(action) is dict:
-        return {key: copied(entry) if isinstance(entry, dict | list) else entry for key, entry in action.items()}
+        if _CONTAINERS.isdisjoint(map(type, action.values())):
+            return action.copy()
+        return {key: copied(entry) for key, entry in action.items()}
     return [copied(entry) for entry in action] if type(action) is list else action

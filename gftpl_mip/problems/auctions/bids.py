@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from operator import itemgetter
 from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
-from gftpl_mip.arithmetic.arrays import Bools, Floats, Ints, expand_ranges, offsets
+from gftpl_mip.arithmetic.arrays import Bools, Floats, GrowingArray, Ints, expand_ranges, offsets
 from gftpl_mip.arithmetic.money import amount
-from gftpl_mip.arithmetic.noise import all_denoised, denoised
+from gftpl_mip.arithmetic.noise import all_denoised, denoised, is_typed
 from gftpl_mip.errors import InputError
 from gftpl_mip.game.history import Growing, History, Packed, Part
 from gftpl_mip.printing.log_forms import AUCTIONS, LogForm
@@ -26,25 +27,30 @@ Auction: TypeAlias = Mapping[str, float | Sequence[float]]
 
 
 _MANY = 50  # auctions, from which on it pays to look for their arrays
+_AT_ONCE = 4096  # auctions, which are turned into Python objects together
+_BID = itemgetter(0)
 
 
 def bids_of(auction: Auction) -> list[tuple[float, str]]:
     """An auction's (bid, name) pairs, highest first."""
-    if not isinstance(auction, Mapping):
+    if not isinstance(auction, (dict, Mapping)):  # a dict is told far sooner
         raise InputError(f"The auction is {auction!r:.60}. Give a mapping from names to bids.")
     pairs = []
     for name, entry in auction.items():
         if type(entry) is float and 0 <= entry < 1e99:
-            pairs.append((denoised(entry), name))
+            pairs.append((entry if is_typed(entry) else denoised(entry), name))
         else:
             own = entry if isinstance(entry, list | tuple | np.ndarray) else (entry,)
             pairs += [(amount(bid, f"The bid of {name!r}"), name) for bid in own]
-    pairs.sort(key=itemgetter(0), reverse=True)
+    pairs.sort(key=_BID, reverse=True)
     return pairs
 
 
-def auction_of(pairs: Iterable[tuple[float, str]]) -> dict[str, float | list[float]]:
+def auction_of(pairs: Sequence[tuple[float, str]]) -> Auction:
     """The inverse of `bids_of`."""
+    one_each = {name: bid for bid, name in pairs}
+    if len(one_each) == len(pairs):
+        return one_each
     gathered: dict[str, list[float]] = {}
     for bid, name in pairs:
         gathered.setdefault(name, []).append(bid)
@@ -77,9 +83,16 @@ class Bids(Packed[Auction]):
         return len(self.starts) - 1
 
     def __getitem__(self, at: int) -> Auction:
-        first, last = self.starts[at : at + 2].tolist()
-        names = [self.names[axis] for axis in self.axes[first:last].tolist()]
-        return auction_of(zip(self.amounts[first:last].tolist(), names, strict=True))
+        return next(self.between(at, at + 1))
+
+    def between(self, start: int, stop: int) -> Iterator[Auction]:
+        for first in range(start, stop, _AT_ONCE):
+            starts = self.starts[first : min(first + _AT_ONCE, stop) + 1].tolist()
+            top, rows = starts[0], slice(starts[0], starts[-1])
+            amounts, names = self.amounts[rows].tolist(), [self.names[axis] for axis in self.axes[rows].tolist()]
+            for begin, end in pairwise(starts):
+                own = slice(begin - top, end - top)
+                yield auction_of(list(zip(amounts[own], names[own], strict=True)))
 
     def rows(self, start: int, stop: int, form: LogForm) -> tuple[Ints, pd.DataFrame]:
         import pandas as pd
@@ -169,13 +182,21 @@ def _joined(names: tuple[str, ...], parts: Sequence[Bids]) -> Bids:
     )
 
 
-def _pack_part(part: Part[Auction], names: tuple[str, ...], axis_of: dict[str, int]) -> Bids:
+def packed_part(part: Part[Auction]) -> Bids:
+    """One part of a history as a table, over whatever names come cheapest. They include all of its own."""
     if isinstance(part.source, Bids):
-        bids = part.source.window(part.start, part.stop)
-    elif isinstance(part.source, Growing) and part.stop - part.start > _MANY:
-        bids = _kept_with(part.source, part.stop).window(part.start, part.stop)
-    else:
-        bids = _from_mappings(part.observations())
+        return part.source.window(part.start, part.stop)
+    if isinstance(part.source, Growing) and part.stop - part.start > _MANY:
+        kept: _KeptBids = part.source.memo.get("bids") or part.source.memo.setdefault("bids", _KeptBids())
+        if part.stop - part.start > len(kept.axis_of):
+            return kept.covering(part.source, part.stop).window(part.start, part.stop)
+    axis_of: dict[str, int] = {}
+    sizes, axes, amounts = _columns(part.observations(), axis_of)
+    return Bids(tuple(axis_of), offsets(sizes), axes, amounts)
+
+
+def _pack_part(part: Part[Auction], names: tuple[str, ...], axis_of: dict[str, int]) -> Bids:
+    bids = packed_part(part)
     if bids.names == names:
         return bids
     axes = np.array([axis_of.get(name, -1) for name in bids.names], dtype=np.int64)[bids.axes]
@@ -184,22 +205,30 @@ def _pack_part(part: Part[Auction], names: tuple[str, ...], axis_of: dict[str, i
     return Bids(names, bids.starts, axes, bids.amounts)
 
 
-def _kept_with(log: Growing[Auction], stop: int) -> Bids:
-    """At least the first so many auctions of a learner's log. Each is packed only once."""
-    known: Bids = log.memo.get("bids") or _from_mappings(())
-    if len(known) < stop:
-        more = _from_mappings(log[len(known) : stop], known.names)
-        known = log.memo["bids"] = _joined(more.names, [known, more])
-    return known
+class _KeptBids:
+    """The table of a learner's log, which grows with it. Each auction is packed only once."""
+
+    def __init__(self) -> None:
+        self.axis_of: dict[str, int] = {}
+        self._starts, self._axes = GrowingArray(np.zeros(1, np.int64)), GrowingArray(np.zeros(0, np.int64))
+        self._amounts = GrowingArray(np.zeros(0))
+
+    def covering(self, log: Sequence[Auction], stop: int) -> Bids:
+        """At least the first so many auctions."""
+        for first in range(len(self._starts.values) - 1, stop, _AT_ONCE):
+            sizes, axes, amounts = _columns(log[first : min(first + _AT_ONCE, stop)], self.axis_of)
+            self._starts.extend(len(self._axes.values) + sizes.cumsum())
+            self._axes.extend(axes)
+            self._amounts.extend(amounts)
+        return Bids(tuple(self.axis_of), self._starts.values, self._axes.values, self._amounts.values)
 
 
-def _from_mappings(auctions: Iterable[Auction], first_names: Sequence[str] = ()) -> Bids:
-    listed = [bids_of(auction) for auction in auctions]
-    met = {name: axis for axis, name in enumerate(first_names)}
-    axes = [met.setdefault(name, len(met)) for pairs in listed for _, name in pairs]
-    return Bids(
-        tuple(met),
-        offsets(np.array([len(pairs) for pairs in listed], dtype=np.int64)),
-        np.array(axes, dtype=np.int64),
-        np.array([bid for pairs in listed for bid, _ in pairs], dtype=float),
-    )
+def _columns(auctions: Iterable[Auction], axis_of: dict[str, int]) -> tuple[Ints, Ints, Floats]:
+    """Each auction's number of bids, and each bid's axis and amount. A new name is entered in `axis_of`."""
+    sizes, axes, amounts = [], [], []
+    for pairs in map(bids_of, auctions):
+        sizes.append(len(pairs))
+        for bid, name in pairs:
+            axes.append(axis_of[name] if name in axis_of else axis_of.setdefault(name, len(axis_of)))
+            amounts.append(bid)
+    return np.array(sizes, dtype=np.int64), np.array(axes, dtype=np.int64), np.array(amounts, dtype=float)

@@ -3,10 +3,12 @@
 from collections.abc import Callable
 from functools import partial
 
+import numpy as np
+
 from gftpl_mip.arithmetic.arrays import Floats, Ints
 from gftpl_mip.compiling.kernel import LeanKernel
 from gftpl_mip.game.history import History
-from gftpl_mip.problems.auctions.bids import Auction, bids_of, pack
+from gftpl_mip.problems.auctions.bids import Auction, bids_of, packed_part
 from gftpl_mip.problems.auctions.gains import GainCounter, PriceBoard, PriceRows, Rounds
 from gftpl_mip.problems.reserves.kernels import auction_revenue
 from gftpl_mip.problems.reserves.rules import ReserveRules
@@ -21,11 +23,13 @@ class ReserveGains(GainCounter):
         self._units = min(problem.units, _MOST_UNITS)
 
     def store(self, history: History[Auction]) -> None:
-        number_of = self.board.number_of
         if len(history) > _FEW:
-            bids = pack(history, tuple(number_of))
-            self._extend(bids.starts, history.weights, bids.axes, bids.amounts)
+            for part in history.parts:
+                bids, weights = packed_part(part), History.of_parts([part]).weights
+                numbers = np.array([self.board.number_of.get(name, -1) for name in bids.names], dtype=np.int64)
+                self._extend(bids.starts, weights, numbers[bids.axes], bids.amounts)
             return
+        number_of = self.board.number_of
         for weight, auction in history:
             pairs = bids_of(auction)
             self._append(weight, [number_of[name] for _, name in pairs], [bid for bid, _ in pairs])

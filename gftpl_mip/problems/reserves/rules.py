@@ -32,12 +32,17 @@ class ReserveRules(ReserveProblem[Auction]):
 
     def payoff(self, action: PriceVector, observation: Auction) -> float:
         try:
-            bids = [(bid, denoised(float(action[name]))) for bid, name in bids_of(observation)]
+            bids = [(bid, action[name]) for bid, name in bids_of(observation)]
         except KeyError as missing:
             raise unknown_names(missing.args) from None
-        cleared = [(bid, reserve) for bid, reserve in bids if bid >= reserve]
+        cleared = []
+        for bid, given in bids:
+            if bid >= (reserve := denoised(float(given))):
+                cleared.append((bid, reserve))
+                if len(cleared) > self.units:
+                    break
         losing = cleared[self.units][0] if len(cleared) > self.units else 0.0
-        return float(sum(max(reserve, losing) for _, reserve in cleared[: self.units]))
+        return float(sum([max(reserve, losing) for _, reserve in cleared[: self.units]]))
 
     def perturbation(self) -> Perturbation[PriceVector, Auction]:
         """The bits of each price's place in its list. Rounds of the kind that `lone_bids` makes pay for them."""
