@@ -5,6 +5,7 @@ Sums of amounts carry rounding errors, so they compare within `precision.tie_sla
 """
 
 import math
+from bisect import bisect_right
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import ROUND_FLOOR, Context, Decimal
 from fractions import Fraction
@@ -113,6 +114,11 @@ class PriceLists:
 
     def of(self, name: str) -> Floats:
         return self._own.get(name, self.union)
+
+    def highest_within(self, name: str, limit: float) -> float:
+        """The highest price of `name` that is at most `limit`, or 0 if there is none."""
+        listed = self.of(name).data
+        return listed[bisect_right(listed, limit) - 1] if limit >= listed[0] else 0.0
 
     def position(self, name: str, price: float) -> int:
         """Where `price` stands in the list of `name`."""

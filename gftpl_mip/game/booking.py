@@ -1,5 +1,6 @@
 """What a problem can say of one round, for a learner's accounts."""
 
+import math
 from typing import Any
 
 from gftpl_mip.game.history import History
@@ -11,6 +12,12 @@ from gftpl_mip.game.problem import AnyProblem, ability
 def range_in(problem: AnyProblem, observation: Any) -> float:
     """The most by which two actions' payoffs can differ on this round, if `payoff_range` cannot promise it."""
     return problem.payoff_range
+
+
+@ability
+def most_paid(problem: AnyProblem, observation: Any) -> float:
+    """A bound on what any action earns in this round, if one can be had about as quickly as a payoff."""
+    return math.inf
 
 
 @ability

@@ -115,11 +115,15 @@ def ability(
     """Declares a function of a problem. A problem that can do better than `default` has a method of the same name."""
     name = default.__name__
     _ABILITIES[name] = default
+    lacking: set[type] = set()  # a learner calls several in each round, and a look-up that fails is slow
 
     @wraps(default)
     def call(problem: AnyProblem, /, *arguments: _Arguments.args, **named: _Arguments.kwargs) -> _Result:
-        own: Callable[..., _Result] | None = getattr(type(problem), name, None)
-        if own is None and Problem not in type(problem).__mro__ and hasattr(problem, name):  # it passes calls on
+        kind = type(problem)
+        own: Callable[..., _Result] | None = default if kind in lacking else getattr(kind, name, None)
+        if own is None and Problem in kind.__mro__:
+            lacking.add(kind)
+        elif own is None and hasattr(problem, name):  # it passes calls on
             return cast(_Result, getattr(problem, name)(*arguments, **named))
         return (own or default)(problem, *arguments, **named)
 

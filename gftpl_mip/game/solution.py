@@ -104,3 +104,16 @@ class Solution(Printable, Generic[Action]):
             solver = f" with {self.solver}" if self.solver else ""
             facts.append(("oracle", f"{on_one_line(self.oracle + solver)}, in {self.seconds:.2f} s"))
         return ActionTable.of(self.action, self._headings).card("Solution", facts)
+
+
+def ahead_by(margin: float, found: Solution[Action]) -> Solution[Action]:
+    """Note on a new answer that every other action is proven to be worth at least so much less.
+
+    It is no field, so that `replace` never carries it over to another answer.
+    """
+    vars(found)["_margin"] = margin
+    return found
+
+
+def margin_of(found: Solution[Any]) -> float:
+    return float(vars(found).get("_margin", 0.0))

@@ -35,6 +35,10 @@ class Accounts:
         stated = self.problem.payoff_range
         return float(stated * 2 ** math.ceil(math.log2(self._widest / stated))) if self._widest > stated else stated
 
+    @property
+    def name_count(self) -> int:
+        return len(self._known)
+
     def regret_at_most(self, best: float) -> float:
         """From a bound on the best action's value, with an allowance for the rounding of both totals."""
         size = abs(best) + abs(self.payoff) + 2 * self._cancelling

@@ -55,16 +55,15 @@ class Certificate:
         """The rounds, the payoff and the proven regret when the latest action was chosen."""
         self._audit = BestValue()  # from work of its own, so that looking at it changes nothing that is played
         self._least_bonus: tuple[History[Any] | None, float] = (None, 0.0)
+        self._head_starts = 0.0, 0  # behind the latest bound: the least that they pay, and the number of their rounds
 
     def enter(self, found: Solution[Any], prior: Prior, *, proven: bool, excused: bool) -> None:
         """Take the oracle's answer on the perturbed history. An unproven one is `excused` under proof on demand."""
-        rounds, reshaped = self._accounts.rounds, self.best.at_most is None
-        self.blind = found.bound is None
+        reshaped, self.blind = self.best.at_most is None, found.bound is None
         if found.bound is not None and found.bound < math.inf:
-            least_head_start = self._least_paid(found.action) + prior.least
-            terms = rounds + len(self._ftpl.synthetic) + len(prior.rounds)
-            rounding = summing_error(abs(found.bound) + abs(least_head_start), terms)
-            self.best.tighten(found.bound - least_head_start + rounding, rounds)
+            least_paid = self._least_paid(found.action) + prior.least
+            self._head_starts = least_paid, len(self._ftpl.synthetic) + len(prior.rounds)
+            self._take(found.bound)
         if not proven and excused:
             self.inherited = None
         elif not proven:
@@ -72,6 +71,16 @@ class Certificate:
         elif reshaped and self.best.at_most is not None:
             self.inherited = self.best.at_most - self._accounts.payoff
         self._note_latest()
+
+    def confirm(self, value: float) -> None:
+        """The last answer is proven to lead still, and is now worth so much."""
+        self._take(value)
+        self._note_latest()
+
+    def _take(self, perturbed_bound: float) -> None:
+        (least_paid, synthetic_rounds), rounds = self._head_starts, self._accounts.rounds
+        rounding = summing_error(abs(perturbed_bound) + abs(least_paid), rounds + synthetic_rounds)
+        self.best.tighten(perturbed_bound - least_paid + rounding, rounds)
 
     def _least_paid(self, action: Any) -> float:
         """What the synthetic rounds pay every action, worked out from any one action."""

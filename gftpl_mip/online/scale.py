@@ -46,8 +46,9 @@ class Scale:
         if self._columns < self._all_columns:
             self.involve(self._regulars.union(names))
 
-    def _note(self, names: Iterable[str]) -> None:
-        if new := set(names) - self._regulars:
+    def _note(self, names: Collection[str]) -> None:
+        if not self._regulars.issuperset(names):
+            new = set(names) - self._regulars
             self._regulars |= new & self._met
             self._met |= new
 
@@ -58,4 +59,4 @@ class Scale:
         self.width, self._switching_losses = memory["width"], memory["switching_losses"]
         self._columns = memory.get("columns") or self._columns
         for names in names_by_round:
-            self._note(names)
+            self._note(list(names))

@@ -1,14 +1,14 @@
 """The strategy of `GeneralizedFTPL`: the paper's algorithm, and the parts that tune, restrain and certify it."""
 
-from dataclasses import asdict
 from typing import Any
 
+from gftpl_mip.game.booking import most_paid
 from gftpl_mip.game.caution import Caution
 from gftpl_mip.game.history import History
 from gftpl_mip.game.newcomers import names_in
 from gftpl_mip.game.oracle import BaseOracle
 from gftpl_mip.game.problem import AnyProblem
-from gftpl_mip.game.solution import Solution
+from gftpl_mip.game.solution import Solution, margin_of
 from gftpl_mip.online.accounts import Accounts
 from gftpl_mip.online.bounds import Tuning, tuning_for
 from gftpl_mip.online.certificate import Certificate
@@ -53,7 +53,7 @@ class TunedLeader:
             self.scale.restart(accounts.problem.money_unit)
 
     def choose(self) -> Any:
-        if not self.leader.stands(self.accounts.rounds, self.options.batch):
+        if not self.leader.stands(self.accounts.rounds, self.options.batch) and not self._goes_on_unasked():
             history = self.accounts.history
             same_head_starts = self._prepare(history)
             found = self._ask(history)
@@ -62,6 +62,18 @@ class TunedLeader:
                 found = self._ask(history)
             self._follow(found)
         return self.leader.action
+
+    def _goes_on_unasked(self) -> bool:
+        """Keep a leader that no other action can have caught up with, or a local one that is recent."""
+        leader, rounds, on_demand = self.leader, self.accounts.rounds, self.on_demand
+        if last_review(rounds) > leader.named_at or leader.newcomers or self.certificate.best.at_most is None:
+            return False
+        if leader.still_leads:
+            leader.named_at = rounds
+            self.certificate.confirm(leader.value or 0.0)
+            return True
+        is_local = on_demand.oracle is on_demand.stand_in and not leader.proven
+        return is_local and leader.is_recent(rounds, self.accounts.name_count) and not on_demand.review_due
 
     def _prepare(self, history: History[Any]) -> bool:
         """Bring the draw, the handicaps and the choice of oracle up to date. Return whether the first two stand."""
@@ -100,12 +112,17 @@ class TunedLeader:
         if not proven:
             self.on_demand.fall_back(found.action)
         self.leader = Leader(found.action, self.accounts.rounds, found.value, proven=proven)
+        if not self.options.redraw and self.options.scale != "theory":  # else the draw may change in any round
+            self.leader.margin = margin_of(found)
 
     def learn(self, action: Any, observation: Any, earned: float) -> None:
         problem, surrogate = self.accounts.problem, self.ftpl.problem
         self.leader.action = action
         if self.leader.value is not None:
-            self.leader.value += earned if surrogate is problem else surrogate.payoff(action, observation)
+            scored = earned if surrogate is problem else surrogate.payoff(action, observation)
+            self.leader.value += scored
+            if self.leader.margin > 0:
+                self.leader.margin -= most_paid(surrogate, observation) - scored
         self.scale.meet(list(names_in(problem, observation)))
 
     def grow(self, problem: AnyProblem) -> None:
@@ -116,6 +133,7 @@ class TunedLeader:
         self.on_demand.adopt(surrogate, self.leader)
         newcomers = self.accounts.newcomers_in(problem)
         self.leader.newcomers += newcomers
+        self.leader.margin = 0.0
         reshaped = not newcomers or self.ftpl.matrix.owners is None
         self.certificate.grow(reshaped=reshaped)
         if reshaped:
@@ -141,7 +159,7 @@ class TunedLeader:
     def memory(self) -> dict[str, Any]:
         return {
             "scale": self.scale.memory(),
-            "leader": asdict(self.leader),
+            "leader": self.leader.memory(),
             "ledger": self.certificate.memory(),
             "draw": self.ftpl.alpha.memory(),
             "on_demand": self.on_demand.memory(),

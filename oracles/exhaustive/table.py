@@ -8,7 +8,7 @@ from gftpl_mip.game.catalogue import Catalogue, first_best
 from gftpl_mip.game.grid import AnyGridProblem, Box, GridProblem, rough_size
 from gftpl_mip.game.history import History
 from gftpl_mip.game.problem import AnyProblem
-from gftpl_mip.game.solution import Solution
+from gftpl_mip.game.solution import Solution, ahead_by
 from gftpl_mip.limits import MAX_TABLE
 from gftpl_mip.oracles.proof.verdict import best_of_table
 
@@ -28,7 +28,10 @@ def catalogue_of(problem: AnyProblem) -> Catalogue:
 def best_listed(catalogue: Catalogue, values: Floats) -> Solution[Any]:
     """The values are taken as they stand, with nothing scored again."""
     best = first_best(values)
-    return Solution(action=catalogue.action(best), value=float(values[best]), bound=float(values.max()))
+    value, values[best] = float(values[best]), -math.inf  # for a moment, to find the best of the others
+    runner_up, values[best] = float(values.max()), value
+    found = Solution(action=catalogue.action(best), value=value, bound=max(value, runner_up))
+    return ahead_by(value - runner_up, found)
 
 
 def table_seconds(problem: AnyGridProblem, box: Box, history: History[Any], rounds: int) -> float:

@@ -62,7 +62,8 @@ def _supported_common_price(problem: PricedProblem[Any], history: History[Any]) 
     gains, squares = np.zeros((2, len(prices)))
     for at, price in enumerate(prices.tolist()):
         lead = problem.payoffs(np.full(len(problem.names), price), history)[1] - at_lowest
-        gains[at], squares[at] = weights @ lead, weights @ lead**2
+        weighted = weights * lead  # summed without BLAS, whose threads take longer to wake than to add
+        gains[at], squares[at] = weighted.sum(), (weighted * lead).sum()
     errors = _standard_errors(gains, squares, history, _LEAST_COMMON_ERROR * problem.money_unit)
     return float(prices[np.where(gains >= _COMMON_BAR * errors, gains, 0.0).argmax()])
 

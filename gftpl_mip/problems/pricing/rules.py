@@ -15,7 +15,7 @@ from typing import Any, Self, TypeAlias
 import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Floats, Ints
-from gftpl_mip.arithmetic.money import Prices, amount, unit_count, whole_number
+from gftpl_mip.arithmetic.money import SUM_TOLERANCE, Prices, amount, unit_count, whole_number
 from gftpl_mip.arithmetic.precision import tie_slack
 from gftpl_mip.errors import InputError, UnsupportedError
 from gftpl_mip.game.names import sorted_names
@@ -121,6 +121,10 @@ class ListedPriceRules(BuyerRules, PricedProblem[Buyers]):
 
     def range_in(self, observation: Buyers) -> float:
         return most_items(observation) * float(self.all_prices[-1])
+
+    def most_paid(self, observation: Buyers) -> float:
+        """Each buyer's highest value, or as much more as still ties with it."""
+        return (1 + 2 * SUM_TOLERANCE) * sum(max(buyer.values(), default=0.0) for buyer in observation)
 
     def opening_with(self, observation: Buyers) -> Self:
         names, most = self.names_in(observation), max(1, most_items(observation))

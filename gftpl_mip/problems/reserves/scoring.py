@@ -79,15 +79,15 @@ class Reserves(ReserveRules):
     def _upper_bound(self, history: History[Auction]) -> float:
         if len(history) == 1:
             ((weight, auction),) = history
-            pairs = bids_of(auction)
-            losing = pairs[self.units][0] if len(pairs) > self.units else 0.0
-            reached = [self._highest_price(name, bid) for bid, name in pairs]
-            return weight * sum(max(losing, price) for price in sorted(reached)[-self.units :])
+            return weight * self.most_paid(auction)
         return self._decomposed_bound(self.bids(history), history.weights)
 
-    def _highest_price(self, name: str, bid: float) -> float:
-        prices = self.lists[self.axis_of[name]]
-        return float(prices[prices.searchsorted(bid, "right") - 1]) if bid >= prices[0] else 0.0
+    def most_paid(self, observation: Auction) -> float:
+        """A winner pays the first losing bid, or a listed price that his own bid reaches."""
+        pairs = bids_of(observation)
+        losing = pairs[self.units][0] if len(pairs) > self.units else 0.0
+        reached = [self._lists.highest_within(name, bid) for bid, name in pairs[: self.units]]
+        return sum([max(losing, price) for price in reached])
 
     def _decomposed_bound(self, bids: Bids, weights: Floats) -> float:
         """No winner pays more than the first losing bid, unless he is a top bidder who pays his reserve.
