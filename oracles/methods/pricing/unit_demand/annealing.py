@@ -81,7 +81,9 @@ class PurchaseAnnealing(Annealing):
         market, offers, items = self._market, len(self._market.value), len(start)
         count = min(_MOVES_AN_OFFER * offers, _MOST_MOVES_AN_ITEM * items)
         batches, walk, own_best = math.ceil(count * offers / items / _MOST_STEPS), self._walk_from(start), start.copy()
-        cross, anneal = take_better_parts.for_steps(10 * stages * offers), moves.anneal.for_steps(10 * stages * offers)
+        steps_of_a_move = (offers / items) * (offers / len(market.weight))  # an item's buyers look at their offers
+        anneal = moves.anneal.for_steps(math.ceil(stages * count * steps_of_a_move))
+        cross = take_better_parts.for_steps(10 * stages * offers)
         for temperature in np.geomspace(hottest, _COLD, stages * batches) * market.typical_payment:
             anneal(market, walk, rng.random((math.ceil(count / batches), 4)), temperature)
             cross(market, own_best, walk.now.price[:items])
