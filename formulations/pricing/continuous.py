@@ -33,10 +33,12 @@ _MISSED_TIE = 1e-9
 class Ranges(NamedTuple):
     """Where some best prices are known to lie."""
 
+    offers: Offers
+    """Those that a buyer can afford there, or more."""
     lowest: Floats
     highest: Floats
     possible: Bools
-    """Which of the merged offers they may make a buyer take."""
+    """Which of the offers they may make a buyer take."""
 
 
 @formulation(ContinuousPricing)
@@ -96,11 +98,10 @@ def _order_lone_buyers(builder: ModelBuilder, offers: Offers, takes: Ints, price
 def _build(
     problem: ContinuousPricing, history: History[Buyers], add_buyers: _AddBuyers, ranges: Ranges | None = None
 ) -> Program:
-    builder, offers = ModelBuilder(), problem.offers(history).merged()
+    builder, offers = ModelBuilder(), ranges.offers if ranges else problem.offers(history).merged()
     unit = float(np.median(offers.values[offers.values > 0])) if offers.values.any() else 1.0
-    lowest, highest = (
-        end / unit for end in (ranges[:2] if ranges else (np.zeros(len(problem.names)), offers.highest_values()))
-    )
+    ends = (ranges.lowest, ranges.highest) if ranges else (np.zeros(len(problem.names)), offers.highest_values())
+    lowest, highest = (end / unit for end in ends)
     columns = builder.add_columns(
         lambda: (f"price_{name}" for name in problem.names), len(highest), lower=lowest, upper=highest
     )

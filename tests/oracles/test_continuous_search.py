@@ -12,11 +12,13 @@ from pytest import approx
 import gftpl_mip as g
 from gftpl_mip.compiling import kernel as compiled
 from gftpl_mip.formulations.pricing.continuous import Ranges, narrowed
+from gftpl_mip.oracles.methods.pricing import annealers, strategy
 from gftpl_mip.oracles.methods.pricing.single_minded import annealing as vertex_annealing
 from gftpl_mip.oracles.methods.pricing.single_minded import tree as trees
 from gftpl_mip.oracles.methods.pricing.unit_demand.annealing import PurchaseAnnealing
 from gftpl_mip.oracles.methods.pricing.unit_demand.cells import Cells
 from gftpl_mip.oracles.methods.pricing.unit_demand.crossover import take_better_parts
+from gftpl_mip.oracles.methods.pricing.unit_demand.floors import price_floors, revenue_of_one_price, thinned
 from gftpl_mip.oracles.methods.pricing.unit_demand.market import Market
 from gftpl_mip.oracles.solvers import SolverOptions, ready_solver, solve_model
 from gftpl_mip.processes.deadline import Deadline
@@ -84,12 +86,36 @@ def test_crossing_two_price_vectors_earns_what_it_says_and_no_less_than_either(s
         assert earned == values[tuple(mixed)] >= max(values[tuple(one)], values[tuple(other)])
 
 
+def test_a_thinned_market_has_the_same_good_prices_and_they_are_above_the_floors():
+    struck_out = 0
+    for problem, history, values in map(unit_demand, SEEDS):
+        offers, prices, earned = problem.offers(history), np.array(list(values), float), np.array([*values.values()])
+        assert revenue_of_one_price(offers) == max(revenue(problem, history, np.full(3, one)) for one in range(6))
+        for value in np.unique(earned):
+            fewer, good = thinned(offers, value), earned >= value
+            assert (prices[good] >= price_floors(offers, value)).all()
+            assert np.maximum(value - 0.1, fewer.revenue(prices)) == approx(np.maximum(value - 0.1, earned))
+            struck_out += len(offers.values) - len(fewer.values)
+    assert struck_out > 0
+
+
+@pytest.mark.parametrize("long_list", [0, math.inf])
+def test_auto_proves_the_best_prices_whether_the_solver_or_the_cells_go_first(long_list, uncompiled, monkeypatch):
+    monkeypatch.setattr(annealers, "FEW_OFFERS", 0)
+    monkeypatch.setattr(strategy, "_LONG_LIST", long_list)
+    monkeypatch.setattr(strategy, "_PATIENCE", 0)
+    problem, history, values = unit_demand(0)
+    found = g.make_oracle(time_limit=math.inf).solve(problem, history)
+    assert (found.value, found.status) == (max(values.values()), "optimal")
+
+
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("short_by", [0, 1])
 def test_cells_keep_all_prices_that_reach_the_value_and_the_narrowed_model_has_the_best(seed, short_by, uncompiled):
     problem, history, values = unit_demand(seed)
     offers, best = problem.offers(history).merged(), max(values.values())
-    cells = Cells(offers)
+    offers = thinned(offers, best - short_by)
+    cells = Cells(offers, price_floors(offers, best - short_by))
     for softness in 0.3, 0.1, 0.03, 0.01:
         for stride in 1, 1, 1.5:
             cells.sweep(softness, stride, Deadline())
@@ -98,7 +124,7 @@ def test_cells_keep_all_prices_that_reach_the_value_and_the_narrowed_model_has_t
     lowest, highest = cells.ranges
     for prices in (np.array(one, float) for one, value in values.items() if value >= best - short_by):
         assert (lowest <= prices).all() and (prices <= highest).all() and cells.possible[offers.bought_at(prices)].all()
-    program = narrowed(problem, history, Ranges(lowest, highest, cells.possible))
+    program = narrowed(problem, history, Ranges(offers, lowest, highest, cells.possible))
     result = solve_model(ready_solver("scip"), program.model, SolverOptions())
     assert result.bound == approx(best) == rules.value(problem, program.decode(result.values), history)
 

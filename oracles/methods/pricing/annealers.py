@@ -11,6 +11,7 @@ from gftpl_mip.game.history import History
 from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.oracles.methods.pricing.single_minded.annealing import VertexAnnealing
 from gftpl_mip.oracles.methods.pricing.unit_demand.annealing import PurchaseAnnealing
+from gftpl_mip.oracles.methods.pricing.unit_demand.floors import revenue_of_one_price, thinned
 from gftpl_mip.oracles.proof.program_solver import Attempt
 from gftpl_mip.problems.pricing import ContinuousPricing
 from gftpl_mip.processes.deadline import Deadline
@@ -36,7 +37,9 @@ def annealing_for(problem: AnyProblem, history: History[Any], seed: int) -> Purc
     if not (offers.values.any() and in_one_range(offers.values)):
         return None
     if offers.unit_demand:
-        return PurchaseAnnealing(offers.merged(), seed) if len(offers.values) > FEW_OFFERS else None
+        if len(offers.values) <= FEW_OFFERS:
+            return None
+        return PurchaseAnnealing(thinned(offers.merged(), revenue_of_one_price(offers)), seed)
     if offers.single_minded and offers.items.nnz > FEW_BUNDLED_ITEMS and len(offers.names) <= _MOST_ITEMS:
         paying = offers.take(np.flatnonzero(offers.values)).merged()
         return VertexAnnealing(paying, seed) if len(paying.values) <= _MOST_BUNDLES else None

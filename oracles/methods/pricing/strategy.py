@@ -17,6 +17,7 @@ from gftpl_mip.oracles.methods.pricing.single_minded.annealing import VertexAnne
 from gftpl_mip.oracles.methods.pricing.single_minded.tree import Tree
 from gftpl_mip.oracles.methods.pricing.unit_demand.annealing import PurchaseAnnealing
 from gftpl_mip.oracles.methods.pricing.unit_demand.cells import Cells, sweep_seconds
+from gftpl_mip.oracles.methods.pricing.unit_demand.floors import price_floors, thinned
 from gftpl_mip.oracles.mixed_integer.task import Task
 from gftpl_mip.oracles.proof.program_solver import Attempt, solve_program
 from gftpl_mip.oracles.proof.verdict import scored
@@ -31,7 +32,8 @@ _SOFTNESS = np.geomspace(1e-2, 1e-4, 20)  # of each round of sweeps, as shares o
 _LEAST_SWEEPS, _OFFERS_A_SWEEP, _PLAIN_SWEEPS, _OVERSHOOT = 10, 200, 2, 1.5
 _LEAST_ROUNDS, _PATIENCE = 3, 6
 _FEW_OPEN_OFFERS = 120  # a solver settles so few at once
-_OPEN_OFFERS_A_SECOND = 60  # with more, a solver would not get beyond its root
+_OPEN_OFFERS_A_SECOND_AT_ROOT, _OPEN_OFFERS_A_SECOND = 500, 60  # for a solver to finish its root, and to get beyond
+_LONG_LIST = 16  # offers of one buyer. A sweep costs their square, so with more a solver may be done before the cells
 _MANY_ITEMS, _SMALL_BUNDLE = 40, 3
 _FOR_EVER = 1e9
 _NOISE = 1e-7
@@ -83,43 +85,86 @@ def _by_tree(task: Task, annealing: VertexAnnealing, attempt: Attempt) -> None:
 
 
 def _by_cells(task: Task, annealing: PurchaseAnnealing, attempt: Attempt) -> None:
-    """Narrow the prices, and hand what is left to the solver if it is small enough."""
-    deadline, offers = task.deadline, annealing.offers
-    anneal = partial(keep_annealing, annealing, replace(attempt), patience=_PATIENCE)
-    annealing.start_from(price_vector(offers.names, attempt.action), deadline)
-    ranges = Ranges(0 * offers.highest_values(), offers.highest_values(), np.ones(len(offers.values), np.bool_))
-    rounds = int(min(len(_SOFTNESS), _seconds_left(deadline) / (3 * sweep_seconds(offers))))
-    if rounds >= _LEAST_ROUNDS:
-        cells = Cells(offers)
-        with alongside(anneal, deadline), compiling_until(deadline):
-            _narrow(task, cells, rounds, annealing, attempt)
-        ranges = Ranges(*cells.ranges, cells.possible)
-    if _settled(task, attempt):
+    """Narrow the prices, and hand what is left to the solver. Where narrowing is slow, the solver starts at once."""
+    deadline, anneal = task.deadline, partial(keep_annealing, annealing, replace(attempt), patience=_PATIENCE)
+    annealing.start_from(price_vector(annealing.offers.names, attempt.action), deadline)
+    narrowing = _Narrowing(task, annealing, attempt.value)
+
+    def solve(ranges: Ranges, until: Deadline) -> bool:
+        with alongside(anneal, until.share(0.3).within(_SECONDS_TO_ANNEAL)):
+            return _solve(replace(task, deadline=until), attempt, ranges)
+
+    ranges = narrowing.ranges()
+    if _has_long_lists(ranges.offers) and _fits(ranges, _OPEN_OFFERS_A_SECOND_AT_ROOT, deadline):
+        turn = deadline.within(narrowing.seconds) if 2 * narrowing.seconds < _seconds_left(deadline) else deadline
+        with alongside(partial(narrowing.run, replace(attempt)), turn):
+            solve(ranges, turn)
+    _prove(attempt, narrowing.bound)
+    if not _settled(task, attempt):
+        with alongside(anneal, deadline):
+            narrowing.run(attempt, deadline)
+    ranges = narrowing.ranges()
+    if _settled(task, attempt) or (_fits(ranges, _OPEN_OFFERS_A_SECOND, deadline) and solve(ranges, deadline)):
         return
-    if ranges.possible.sum() - len(offers.weights) <= _OPEN_OFFERS_A_SECOND * _seconds_left(deadline):
-        with alongside(anneal, deadline.share(0.3).within(_SECONDS_TO_ANNEAL)):
-            if _solve(task, attempt, ranges):
-                return
     last = deadline if deadline.remaining is not None else deadline.within(_SECONDS_TO_ANNEAL)
     with alongside(partial(anneal, patience=math.inf), last):
         keep_annealing(annealing, attempt, last)
 
 
-def _narrow(task: Task, cells: Cells, rounds: int, annealing: PurchaseAnnealing, attempt: Attempt) -> None:
-    deadline, sweeps = task.deadline.share(0.8), max(_LEAST_SWEEPS, len(cells.possible) // _OFFERS_A_SWEEP)
-    for done, softness in enumerate(_SOFTNESS[:rounds] * cells.typical_payment):
-        if deadline.passed or _settled(task, attempt) or (done and cells.open_offers <= _FEW_OPEN_OFFERS):
-            return
-        this_round = deadline.share(0.8 / (rounds - done))
-        for sweep in range(sweeps):
-            cells.sweep(softness, 1.0 if sweep < _PLAIN_SWEEPS else _OVERSHOOT, deadline)
-            if this_round.passed:
+class _Narrowing:
+    """Rounds of sweeps over the cells, each followed by pruning. They can be broken off and taken up again."""
+
+    def __init__(self, task: Task, annealing: PurchaseAnnealing, value: float) -> None:
+        self._task, self._annealing, self._deadline = task, annealing, task.deadline.share(0.8)
+        self._offers = offers = thinned(annealing.offers, value)
+        self._floors = price_floors(offers, value)
+        self._sweeps = max(_LEAST_SWEEPS, len(offers.values) // _OFFERS_A_SWEEP)
+        rounds = int(min(len(_SOFTNESS), _seconds_left(task.deadline) / (3 * sweep_seconds(offers))))
+        self._cells = Cells(offers, self._floors) if rounds >= _LEAST_ROUNDS else None
+        self._rounds_left = _SOFTNESS[:rounds].tolist()
+        self.seconds = len(_SOFTNESS) * self._sweeps * sweep_seconds(offers)
+        """Roughly, if no limit cuts the rounds short."""
+
+    @property
+    def bound(self) -> float:
+        return self._cells.bound if self._cells else math.inf
+
+    def ranges(self) -> Ranges:
+        offers = self._offers
+        if self._cells:
+            return Ranges(offers, *self._cells.ranges, self._cells.possible.copy())
+        return Ranges(offers, self._floors, offers.highest_values(), np.ones(len(offers.values), np.bool_))
+
+    def run(self, attempt: Attempt, until: Deadline) -> None:
+        with compiling_until(until):
+            while self._cells and self._rounds_left:
+                if until.passed or self._deadline.passed or _settled(self._task, attempt):
+                    return
+                self._round(self._cells, attempt, until)
+                if self._cells.open_offers <= _FEW_OPEN_OFFERS:
+                    self._rounds_left.clear()
+
+    def _round(self, cells: Cells, attempt: Attempt, until: Deadline) -> None:
+        this_round = self._deadline.share(0.8 / len(self._rounds_left))
+        softness = self._rounds_left.pop(0) * cells.typical_payment
+        for sweep in range(self._sweeps):
+            cells.sweep(softness, 1.0 if sweep < _PLAIN_SWEEPS else _OVERSHOOT, until)
+            if this_round.passed or until.passed:
                 break
-        take_from(annealing, attempt)
+        take_from(self._annealing, attempt)
         cells.prune(attempt.value, softness)
-        annealing.start_from(cells.likely_prices(), deadline)
-        take_from(annealing, attempt)
+        self._annealing.start_from(cells.likely_prices(), until)
+        take_from(self._annealing, attempt)
         _prove(attempt, cells.bound)
+
+
+def _has_long_lists(offers: Offers) -> bool:
+    listed = np.diff(offers.buyer_starts)
+    return bool(listed @ listed > _LONG_LIST * listed.sum())
+
+
+def _fits(ranges: Ranges, open_offers_a_second: float, deadline: Deadline) -> bool:
+    return bool(ranges.possible.sum() - len(ranges.offers.weights) <= open_offers_a_second * _seconds_left(deadline))
 
 
 def _solve(task: Task, attempt: Attempt, ranges: Ranges) -> bool:

@@ -11,7 +11,7 @@ from gftpl_mip.oracles.methods.pricing.unit_demand.market import Market
 from gftpl_mip.problems.pricing.offers import Offers
 from gftpl_mip.processes.deadline import Deadline
 
-_EVEN_CELLS, _CELLS_AT_VALUES = 8, 16
+_FIRST_CELLS = 8
 _TIE = 1e-12  # of the highest value: surpluses this close may be a tie
 _WIDEST = 0.2  # a cell is halved if its width times its chance is over this share of the softness
 _MOST_OFFERS = 100_000
@@ -19,19 +19,19 @@ _EVENTS_AT_ONCE = 20_000_000  # between two looks at the clock
 
 
 class Cells:
-    """No prices earn more than `bound`. Every item must be listed by some buyer, as in a part of a split log.
+    """No prices from the `floors` up earn more than `bound`. Every item must be listed by some buyer.
 
-    Prices that reach the value given to `prune`, once lowered to the item's highest value, lie within the cells, and
+    Those that reach the value given to `prune`, once lowered to the item's highest value, lie within the cells, and
     make buyers take only `possible` offers.
     """
 
-    def __init__(self, offers: Offers) -> None:
+    def __init__(self, offers: Offers, floors: Floats) -> None:
         self._market = market = Market.of(offers)
         self.typical_payment = market.typical_payment
         self._most = float(market.weight @ market.value[market.buyer_starts[:-1]])
-        edges = [_first_edges(market.value[own]) for own in np.split(market.by_item, market.item_starts[1:-1])]
-        self._low, self._high = np.concatenate([one[:-1] for one in edges]), np.concatenate([one[1:] for one in edges])
-        self._item = np.repeat(np.arange(len(edges)), [len(one) - 1 for one in edges])
+        edges = np.linspace(floors, offers.highest_values(), _FIRST_CELLS + 1, axis=1)
+        self._low, self._high = edges[:, :-1].ravel(), edges[:, 1:].ravel()
+        self._item = np.repeat(np.arange(len(edges)), _FIRST_CELLS)
         self.possible: Bools = np.ones(len(market.value), np.bool_)
         self.bound, self._lead = np.inf, np.zeros(len(self._item))
         self._lay_out(None)
@@ -134,9 +134,3 @@ def sweep_seconds(offers: Offers) -> float:
     """Roughly, once each item has some fifty cells. Infinite if they would not fit in memory."""
     listed = np.diff(offers.buyer_starts)
     return 1.5e-6 * float(listed @ listed) if len(offers.values) <= _MOST_OFFERS else np.inf
-
-
-def _first_edges(values: Floats) -> Floats:
-    """From 0 to the highest value. Best prices are often values, so cells end at those."""
-    some = np.sort(values)[:: -(1 + (len(values) - 1) // _CELLS_AT_VALUES)]
-    return np.append(0.0, np.union1d(some, np.linspace(0, some[0], _EVEN_CELLS + 1)[1:]))
