@@ -1,6 +1,6 @@
-"""The user's rounds, joined on the decisions. Equal recourses stand once, with their weights added up."""
+"""The user's rounds, joined on the decisions. Equal pieces of recourse stand once, with their weights added up."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -26,11 +26,12 @@ from gftpl_mip.problems.model.totals import Totals
 @formulation(ModelProblem)
 def strong(problem: ModelProblem, history: History[Any], scope: Scope) -> Program:
     totals, builder, box = problem.totals(history), ModelBuilder(), scope.box or problem.box
-    weights = ({problem.standing: 0.0} if problem.standing else {}) | totals.recourses
-    require_room(sum(recourse.linear.matrix.nnz for recourse in weights))
+    weights = dict.fromkeys(problem.standing, 0.0) | totals.pieces
+    later = [piece.recourse for piece in weights]
+    require_room(sum(recourse.linear.matrix.nnz for recourse in later))
     written = join(problem.decisions, totals.gains, weights)
     joined = written if scope.complete else Scaling.for_integers(written).applied(written)
-    _add_rounds(builder, problem, joined, list(weights), box)
+    _add_rounds(builder, problem, joined, later, box)
     _add_bonuses(builder, problem, totals.bonuses)
     ladders = _add_ladders(builder, problem, box) if problem.laddered and not scope.complete else None
     bonuses_alone, lowest = builder.build(tidy=False), problem.decisions.lower
@@ -61,11 +62,11 @@ def _add_rounds(builder: ModelBuilder, problem: ModelProblem, joined: Linear, la
     """The decisions are the first columns."""
     decisions, lower, upper = problem.decisions, joined.lower.copy(), joined.upper.copy()
     lower[: len(box)], upper[: len(box)] = decisions.lower + box_ends(box)
-    column_names = partial(_numbered, list(decisions.names), [recourse.names for recourse in later])
+    column_names = partial(_numbered, decisions.names, later, "names")
     builder.add_mixed_columns(column_names, lower, upper, joined.integer)
     entries = joined.matrix.tocoo()
     builder.add_sparse_rows(
-        partial(_numbered, decisions.rule_names, [recourse.row_names for recourse in later]),
+        partial(_numbered, decisions.rule_names, later, "row_names"),
         len(joined.row_lower),
         [(entries.row, entries.col, entries.data)],
         lower=joined.row_lower,
@@ -87,10 +88,18 @@ def _capped_penalties(problem: ModelProblem, totals: Totals, joined: Linear) -> 
     return costs, exact.dot(terms, [1, 1, *unpaid[:count], *unpaid, *unpaid])
 
 
-def _numbered(shared: list[str], of_rounds: list[list[str]]) -> Iterator[str]:
+def _numbered(shared: Sequence[str], later: list[Recourse], field: str) -> Iterator[str]:
+    """Each piece has the number after the last that any of its names has had. If no name recurs, none is needed."""
     yield from shared
-    for number, names in enumerate(of_rounds, 1):
-        yield from (f"{name}_case_{number}" for name in names) if len(of_rounds) > 1 else names
+    last: dict[str, int] = {}
+    numbers = []
+    for recourse in later:
+        names = recourse.names + recourse.row_names
+        numbers.append(1 + max(last.get(name, 0) for name in names))
+        last |= dict.fromkeys(names, numbers[-1])
+    recurs = max(numbers, default=1) > 1
+    for number, recourse in zip(numbers, later, strict=True):
+        yield from (f"{name}_case_{number}" if recurs else name for name in getattr(recourse, field))
 
 
 def _add_bonuses(builder: ModelBuilder, problem: ModelProblem, bonuses: Floats) -> None:

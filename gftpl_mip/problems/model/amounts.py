@@ -20,7 +20,7 @@ def amounts_of(problem: ModelProblem, history: History[Any]) -> tuple[Floats, bo
     """
     real = [one for weight, one in history if weight and not isinstance(one, Bonus)]
     gains = np.abs([problem.round_of(one).gains for one in real]).reshape(-1, len(problem.names))
-    models = [recourse.linear for recourse in problem.totals(history).recourses]
+    models = [piece.recourse.linear for piece in problem.totals(history).pieces]
     costs = [np.abs(model.objective[model.objective != 0]) for model in models]
     bonuses = [1.0] if len(real) < np.count_nonzero(history.weights) else []
     amounts = np.concatenate([gains.ravel(), *costs, bonuses])

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gftpl_mip.arithmetic import exact
-from gftpl_mip.arithmetic.arrays import Floats
+from gftpl_mip.arithmetic.arrays import Floats, Ints
 from gftpl_mip.arithmetic.linear import Linear
 from gftpl_mip.arithmetic.precision import summing_error
 
@@ -24,6 +24,10 @@ class Prices(NamedTuple):
     @classmethod
     def none(cls, rows: int) -> Prices:
         return cls(np.zeros((1, rows)))
+
+    def of(self, rows: slice, columns: slice | Ints) -> Prices:
+        """For a model that is made of these rows and columns."""
+        return Prices(self.layers[:, rows], self.noise[columns] if isinstance(self.noise, np.ndarray) else self.noise)
 
 
 class Cut(NamedTuple):

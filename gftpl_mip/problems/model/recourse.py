@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -18,9 +18,11 @@ from gftpl_mip.problems.model.refining import Answer, relaxation
 from gftpl_mip.problems.model.scaling import capped, finest_cost, heeded, in_sight
 from gftpl_mip.problems.model.solving import optimum
 from gftpl_mip.problems.model.suggestions import patience
+from gftpl_mip.problems.model.together import MOST_AT_ONCE, Copies, Relaxations, relaxations, size_of
 from gftpl_mip.processes.deadline import allotted, checkpoint, is_searching
 
 _STEP, _SECONDS_ALONE = 1e-4, 3.0
+_SMALL = 200  # entries and columns, up to which most of a solve is the call itself
 _MORE_TIME = 4  # a solve that was cut short is repeated by an oracle that can give it so many times as long
 _UNPROVEN = (
     "The best values of the model's other variables were not proven in some round, so a payoff may be understated. "
@@ -43,30 +45,28 @@ class Worth(NamedTuple):
 class Recourse:
     """Equal rounds share one of these, and so share every solve.
 
-    The first `count` columns of `linear` are the decisions, and earn nothing here.
+    The first `count` columns of `linear` are decisions, and earn nothing here. `decided` always holds their values.
     """
 
     def __init__(self, linear: Linear, count: int, names: list[str], row_names: list[str]) -> None:
         self.linear, self.count, self.names, self.row_names = linear, count, names, row_names
-        self.linked = np.unique(linear.matrix.indices[linear.matrix.indices < count]).astype(np.int64)
-        """The decisions that appear in its rows. Its value depends on no others."""
         self.in_doubt: set[bytes] = set()
         """The decisions after which its value is not proven best."""
+        self.first_cut: Cut | None = None
+        """A bound on its value everywhere, once one has been made."""
+        self.listing: Relaxations | None = None
+        """For all values of its decisions, by `numbers`, once `list_all` has been called."""
         self._worths: dict[bytes, Worth] = {}
-        self._first_cut: Cut | None = None
-
-    def value(self, decided: Ints) -> float:
-        return self.worth(decided).value
 
     def worth(self, decided: Ints) -> Worth:
         """What it earns after these decisions."""
-        known = self._worths.get(key := self._key(decided))
+        known = self._known(decided)
         if known and not (known.seconds < math.inf and is_searching() and patience() >= _MORE_TIME * known.seconds):
             return known
         found = self._solved(decided)
         if known:
             found = found._replace(value=max(known.value, found.value), bound=min(known.bound, found.bound))
-        self._worths[key] = found
+        self._worths[decided.tobytes()] = found
         if found.seconds < math.inf:
             checkpoint()
         return found
@@ -77,15 +77,16 @@ class Recourse:
             value = math.inf if found.status == "unbounded" else -math.inf
             return Worth(value, value)
         value, stopped = found.earned, found.status == "stopped"
-        self.in_doubt.discard(self._key(decided))
+        self.in_doubt.discard(decided.tobytes())
         if self._is_doubtful(found):
-            self.in_doubt.add(self._key(decided))
+            self.in_doubt.add(decided.tobytes())
             warn(_UNPROVEN.format(_OUT_OF_TIME if stopped else _OUT_OF_DIGITS))
         return Worth(value, value + found.doubt, seconds if stopped else math.inf)
 
+    @cached_property
     def alone(self) -> float | None:
         """Its value, if that is known and the same for all decisions, as when a constant is a fixed column."""
-        if len(self.linked):
+        if self.count:
             return None
         with allotted(_SECONDS_ALONE), suppress(GftplError):  # it is then solved in each round, within a time limit
             found = optimum(self.linear)
@@ -101,37 +102,71 @@ class Recourse:
         )
 
     def is_known(self, decided: Ints) -> bool:
-        return self._key(decided) in self._worths
+        return self._known(decided) is not None
+
+    def _known(self, decided: Ints) -> Worth | None:
+        known = self._worths.get(decided.tobytes())
+        if known is None and self.listing and self.listing.settled[number := self.numbers(decided)]:
+            return self.take(decided, float(self.listing.bounds[number]))
+        return known
+
+    def take(self, decided: Ints, value: float) -> Worth:
+        """Remember a value that is proven."""
+        return self._worths.setdefault(decided.tobytes(), Worth(value, value))
+
+    def numbers(self, decided: Ints) -> Ints:
+        """The place of these values, or of each row of them, as `itertools.product` lists them all."""
+        return np.asarray((decided - self._lowest) @ self._strides)
+
+    @cached_property
+    def shape(self) -> tuple[int, ...]:
+        """The number of values of each of its decisions."""
+        return tuple((self.linear.upper[: self.count].astype(np.int64) - self._lowest + 1).tolist())
+
+    @cached_property
+    def _lowest(self) -> Ints:
+        return self.linear.lower[: self.count].astype(np.int64)
+
+    @cached_property
+    def _strides(self) -> Ints:
+        return np.array([math.prod(self.shape[axis + 1 :]) for axis in range(self.count)], dtype=np.int64)
+
+    def every_point(self) -> Ints:
+        """All values of its decisions, one a row."""
+        return np.indices(self.shape).reshape(self.count, math.prod(self.shape)).T + self._lowest
+
+    @cached_property
+    def is_small(self) -> bool:
+        """Whether it is best solved together with others."""
+        return size_of(self.linear) <= _SMALL and self.is_plain
+
+    @cached_property
+    def listing_size(self) -> float:
+        """Of the linear program behind its `listing`. Infinite if that would not pay."""
+        size = size_of(self.linear) * math.prod(self.shape)
+        return size if size <= MOST_AT_ONCE and self.is_small else math.inf
 
     def cut_near(self, decided: Ints) -> Cut | None:
-        """A bound on `value` everywhere, from the relaxation at `decided`. None if that has no optimum.
-
-        At a corner many prices are optimal, and most say nothing of other actions: a closed site's capacity may be
-        priced at the penalty. A small step towards the middle picks useful ones (Magnanti and Wong, 1981).
-        """
-        middle = (self.linear.lower[: self.count] + self.linear.upper[: self.count]) / 2
-        for point in (decided + _STEP * np.sign(middle - decided), decided):
+        """A bound on its value everywhere, from the relaxation at `decided`. None if that has no optimum."""
+        for point in (self.nudged(decided), decided):
             if (found := relaxation(self._after(point))).status == "optimal":
                 return cut_from(self.linear, found.prices, self.count)
         return None
 
+    def nudged(self, decided: Ints) -> Floats:
+        """A small step towards the middle, which picks useful prices (Magnanti and Wong, 1981).
+
+        At a corner many prices are optimal, and most say nothing of other actions: a closed site's capacity may be
+        priced at the penalty.
+        """
+        middle = (self.linear.lower[: self.count] + self.linear.upper[: self.count]) / 2
+        return np.asarray(decided + _STEP * np.sign(middle - decided))
+
     def feasibility_cut_at(self, decided: Ints) -> Cut:
         """A function that is negative only where the recourse is infeasible, and at `decided` if its relaxation is."""
-        elastic = self._after(decided).elastic()
-        return self._cut(self.linear.elastic(), relaxation(elastic))
-
-    def first_cut(self, rules: Linear, gains: Floats) -> Cut:
-        """A bound on `value` everywhere. It is made once, and is closest where it and these gains add up to most."""
-        if self._first_cut is None:
-            joint = replace(self.linear, objective=np.append(gains, self.linear.objective[self.count :]))
-            self._first_cut = self._cut(self.linear, relaxation(joint.with_rows_of(rules)))
-        return self._first_cut
-
-    def _cut(self, model: Linear, solved: Answer) -> Cut:
-        """From the prices of a model that begins with the same rows."""
-        rows = len(model.row_lower)
-        prices = solved.prices if solved.status == "optimal" else Prices.none(rows)
-        return cut_from(model, prices._replace(layers=prices.layers[:, :rows]), self.count)
+        closest = relaxation(self._after(decided).elastic())
+        prices = closest.prices if closest.status == "optimal" else Prices.none(len(self.linear.row_lower))
+        return cut_from(self.linear.elastic(), prices, self.count)
 
     @cached_property
     def ends(self) -> Floats:
@@ -151,6 +186,11 @@ class Recourse:
         return np.asarray(np.abs(self.linear.objective) * np.where(np.isfinite(widths), widths, reach))
 
     @cached_property
+    def most(self) -> float:
+        """Roughly the most that it pays."""
+        return float((self.linear.objective * self.ends).max(axis=0).sum())
+
+    @cached_property
     def is_plain(self) -> bool:
         """Whether a solver can see all of its numbers as they are written."""
         return in_sight(self.linear, self.linear) and heeded(self.linear.objective)
@@ -164,5 +204,34 @@ class Recourse:
         values = np.append(decided, np.zeros(len(self.names))).astype(float)
         return self.linear.holding(np.arange(len(values)) < self.count, values)
 
-    def _key(self, decided: Ints) -> bytes:
-        return decided[self.linked].tobytes()
+
+def settle(asked: Iterable[tuple[Recourse, Ints]]) -> None:
+    """Solve the small ones together, each after its decisions. What that leaves open, `worth` solves alone."""
+    wanted = {
+        (recourse, decided.tobytes()): (recourse, decided)
+        for recourse, decided in asked
+        if not (recourse.is_known(decided) or recourse.listing) and recourse.is_small
+    }.values()
+    if len(wanted) > 1:
+        answers = relaxations([Copies(recourse.linear, decided[None]) for recourse, decided in wanted])
+        for (recourse, decided), found in zip(wanted, answers, strict=True):
+            if found.settled[0]:
+                recourse.take(decided, float(found.bounds[0]))
+
+
+def list_all(recourses: Iterable[Recourse]) -> None:
+    """Give a `listing` to those for which it pays."""
+    wanted = [one for one in recourses if one.listing is None and one.listing_size < math.inf]
+    answers = relaxations([Copies(one.linear, one.every_point()) for one in wanted])
+    for recourse, found in zip(wanted, answers, strict=True):
+        recourse.listing = found
+
+
+def cuts_near(asked: Sequence[tuple[Recourse, Ints]]) -> Iterator[Cut | None]:
+    """`cut_near` for each, with the small ones solved together."""
+    answers = relaxations([Copies(one.linear, one.nudged(decided)[None]) for one, decided in asked if one.is_small])
+    for recourse, decided in asked:
+        if recourse.is_small and math.isfinite((found := next(answers)).bounds[0]):
+            yield cut_from(recourse.linear, found.prices, recourse.count)
+        else:
+            yield recourse.cut_near(decided)

@@ -27,7 +27,7 @@ _REACH = 1e3  # coefficients further from 1 than this are scaled
 _NOISE, _NOISE_AT_MOST = 1e-10, 1e-9  # the gain that a column may be left with: a share of the smallest cost, and money
 _NEAR = 1e-6  # a solver may have taken a point this close to a bound for one on it
 _FAR = 1e7  # times the largest fault: costs are capped here, and bounds beyond it dropped
-_TYPED, _TYPED_AT_MOST = 1e-9, 1e-7  # where no point keeps the rows, they may be missed by this share, and so much
+TYPED, _TYPED_AT_MOST = 1e-9, 1e-7  # where no point keeps the rows, they may be missed by this share, and so much
 
 
 class Answer(NamedTuple):
@@ -38,6 +38,8 @@ class Answer(NamedTuple):
     earned: float = 0.0
     doubt: float = 0.0
     prices: Prices = Prices.none(0)
+    gaps: Floats = np.zeros(0)
+    """For each row and then each column, what it adds to the lead of the prices' bound over the point's value."""
 
 
 def relaxation(model: Linear) -> Answer:
@@ -49,6 +51,17 @@ def relaxation(model: Linear) -> Answer:
             found = Answer("failed")
         if found.status != "failed" and found.doubt < math.inf:
             break
+    return _unscaled(found, scaling)
+
+
+def strict_relaxation(model: Linear) -> Answer:
+    """One try at `relaxation`, in which no row is widened. If no point keeps the rows, it has "failed"."""
+    checkpoint()
+    scaling = next(_scalings(model))
+    return _unscaled(_Refinement(scaling.applied(model), _Units.of(model, scaling), is_feasible=True).solved(), scaling)
+
+
+def _unscaled(found: Answer, scaling: Scaling) -> Answer:
     if found.status != "optimal":
         return found
     prices = Prices(found.prices.layers * scaling.rows, found.prices.noise / scaling.units)
@@ -106,7 +119,7 @@ class _Faults(NamedTuple):
     overlooked: float
     """The largest gain for each unit of a row or column that has far to go."""
     gaps: Floats
-    """For each priced row and column, what it adds to the lead of the prices' bound over the point's value."""
+    """As in an `Answer`."""
     unseen: float
     """What gains too small to mend could still earn, on columns with a very long way to go."""
 
@@ -146,9 +159,9 @@ class _Refinement:
         """
         costs, values = self._model.objective, self._values
         earned, doubt = exact.dot(costs, values), float(np.abs(faults.gaps).sum())
-        if not (faults.misplaced or faults.overlooked) and doubt <= _TYPED * (np.abs(costs) @ np.abs(values)):
+        if not (faults.misplaced or faults.overlooked) and doubt <= TYPED * (np.abs(costs) @ np.abs(values)):
             earned, doubt = exact.dot(np.append(costs, faults.gaps.sum()), np.append(values, 1)), 0.0
-        return Answer("optimal", values, earned, doubt + faults.unseen, Prices(self._layers, self._noise))
+        return Answer("optimal", values, earned, doubt + faults.unseen, Prices(self._layers, self._noise), faults.gaps)
 
     def _first_solve(self) -> Status:
         """Fixed columns are moved to the sides, so a huge coefficient on one does no harm."""
@@ -199,7 +212,9 @@ class _Refinement:
         is_off = (np.abs(distances) > np.append(row_slack, np.zeros(len(gains)))[counts]) & (rates > self._noise)
         misplaced = max(missed, float(np.abs(distances[is_off & ~is_far]).max(initial=0)))
         overlooked = float(rates[is_off & is_far].max(initial=0))
-        return _Faults(missed > 0, misplaced, overlooked, rates * distances, unseen)
+        gaps = np.zeros(len(counts))
+        gaps[counts] = rates * distances
+        return _Faults(missed > 0, misplaced, overlooked, gaps, unseen)
 
     def _prices(self) -> Floats:
         rows = self._layers.shape[1]
@@ -238,7 +253,7 @@ class _Refinement:
         self._values = closest.values[: len(self._free)] if closest else self._values
         (above, below), sizes = model.room(self._values), self._row_sizes()
         missed = np.maximum(0, -np.minimum(above, below))
-        allowed = np.minimum(_TYPED * sizes, self._units.leeway) + 2 * EPSILON * sizes
+        allowed = np.minimum(TYPED * sizes, self._units.leeway) + 2 * EPSILON * sizes
         if closest:  # the rows that have a price are those that contradict each other
             is_infeasible = -(closest.earned + closest.doubt) > np.abs(closest.prices.layers.sum(axis=0)) @ allowed
         else:

@@ -9,7 +9,7 @@ import traceback
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from numbers import Real
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 from scipy import sparse
@@ -19,22 +19,29 @@ from gftpl_mip.arithmetic.linear import Linear
 from gftpl_mip.errors import InputError
 from gftpl_mip.game.names import listing
 from gftpl_mip.problems.model.decisions import Decisions, kept_rows
+from gftpl_mip.problems.model.pieces import Axes, Block, Piece, blocks_of
 from gftpl_mip.problems.model.recourse import Recourse
 from gftpl_mip.problems.model.written import Written, from_pulp
 
+_Shared: TypeAlias = dict[tuple[Axes, str], Piece]
+
 
 class Round(NamedTuple):
-    """It pays `constant + gains @ decisions`, and the value of its recourse."""
+    """It pays `constant + apart + gains @ decisions`, and the value of each piece of its recourse."""
 
     constant: float
     gains: Floats
-    recourse: Recourse | None
+    pieces: tuple[Piece, ...] = ()
+    apart: float = 0.0
+    """What the variables earn that depend on no decision. A huge `constant` would swallow it."""
 
 
 class Rounds(Protocol):
     decisions: Decisions
     minimises: bool
     example: Round
+    later: Recourse | None
+    """All of the example's recourse as one, on all decisions."""
 
     def read(self, observation: Any) -> Round: ...
 
@@ -45,21 +52,21 @@ class BuiltRounds:
     def __init__(self, build: Callable[[Any], Any], names: Sequence[str], example: Any) -> None:
         self._build = build
         self._known: dict[bytes, Round] = {}
-        self._shared: dict[str, Recourse] = {}
+        self._shared: _Shared = {}
         try:
             written = self._written(example)
         except InputError as error:
             raise InputError(f"The example: {error}") from error.__cause__
         self.decisions, self.minimises = Decisions(names, written), written.minimises
-        self.example = self._parted(written)
+        self.example, self.later = _parted(written, self.decisions, self._shared)
 
     def read(self, observation: Any) -> Round:
         try:
             key = hashlib.sha256(pickle.dumps(observation)).digest()
         except (pickle.PicklingError, TypeError, AttributeError):
-            return self._parted(self._written(observation))
+            return self._built(observation)
         if key not in self._known:
-            self._known[key] = self._parted(self._written(observation))
+            self._known[key] = self._built(observation)
         return self._known[key]
 
     def _written(self, observation: Any) -> Written:
@@ -71,13 +78,11 @@ class BuiltRounds:
             raise InputError(f"build raised {type(error).__name__}: {error}{place}. Mend it or the round.") from error
         return from_pulp(model)
 
-    def _parted(self, written: Written) -> Round:
+    def _built(self, observation: Any) -> Round:
+        written = self._written(observation)
         if written.minimises != self.minimises:
             raise InputError("Its model's sense is not the example's. Minimise in every round, or maximise in all.")
-        own = parted(written, self.decisions)
-        if own.recourse is None:
-            return own
-        return own._replace(recourse=self._shared.setdefault(own.recourse.linear.digest(), own.recourse))
+        return _parted(written, self.decisions, self._shared)[0]
 
 
 class CoefficientRounds:
@@ -86,7 +91,7 @@ class CoefficientRounds:
     def __init__(self, stored: Mapping[str, Any], names: Sequence[str]) -> None:
         written = Written.of(dict(stored))
         self.decisions, self.minimises = Decisions(names, written), written.minimises
-        self.example = parted(written, self.decisions)
+        self.example, self.later = _parted(written, self.decisions, {})
 
     def read(self, observation: Any) -> Round:
         names = self.decisions.names
@@ -101,8 +106,8 @@ class CoefficientRounds:
         return self.example._replace(gains=np.array(coefficients, dtype=float) * (-1 if self.minimises else 1))
 
 
-def parted(written: Written, decisions: Decisions) -> Round:
-    """Raises `InputError` if the model's rules on the decisions are not the example's."""
+def _parted(written: Written, decisions: Decisions, shared: _Shared) -> tuple[Round, Recourse | None]:
+    """The round, and its recourse as one. Raises `InputError` if the rules on the decisions are not the example's."""
     count = len(decisions.names)
     linear, names = _decisions_first(written, decisions)
     on_decisions = linear.columns(list(range(count)))
@@ -117,12 +122,23 @@ def parted(written: Written, decisions: Decisions) -> Round:
     matters = later.objective != 0
     matters[:count] = matters[later.matrix.indices] = True
     if not matters[count:].any():
-        return Round(written.constant, on_decisions.objective, None)
+        return Round(written.constant, on_decisions.objective), None
     own_names, row_names = _chosen(names, matters[count:]), _chosen(written.row_names, ~is_rule & may_bind)
-    recourse = Recourse(later.columns(matters), count, own_names, row_names)
-    if (alone := recourse.alone()) is not None:
-        return Round(written.constant + alone, on_decisions.objective, None)
-    return Round(written.constant, on_decisions.objective, recourse)
+    whole = Recourse(later.columns(matters), count, own_names, row_names)
+    every = [_piece(whole, block, shared) for block in blocks_of(whole.linear, count)]
+    pieces = tuple(piece for piece in every if piece.recourse.alone is None)
+    apart = sum(piece.recourse.alone or 0.0 for piece in every)
+    return Round(written.constant, on_decisions.objective, pieces, apart), whole if pieces else None
+
+
+def _piece(whole: Recourse, block: Block, shared: _Shared) -> Piece:
+    """An equal one of an earlier round, if there is one."""
+    linear = block.of(whole.linear)
+    if (key := (block.linked, linear.digest())) not in shared:
+        names = [whole.names[at - whole.count] for at in block.columns.tolist()]
+        row_names = [whole.row_names[at] for at in block.rows.tolist()]
+        shared[key] = Piece(Recourse(linear, len(block.linked), names, row_names), block.linked)
+    return shared[key]
 
 
 def _decisions_first(written: Written, decisions: Decisions) -> tuple[Linear, list[str]]:

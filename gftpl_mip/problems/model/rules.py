@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import copy
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, TypeAlias
@@ -23,7 +23,8 @@ from gftpl_mip.game.grid import Choice, GridProblem, box_size, choice_at
 from gftpl_mip.game.names import listing
 from gftpl_mip.game.perturbation import Perturbation
 from gftpl_mip.problems.model.bonus import BitBonuses, Bits, Bonus
-from gftpl_mip.problems.model.recourse import Recourse
+from gftpl_mip.problems.model.pieces import worths
+from gftpl_mip.problems.model.recourse import Recourse, settle
 from gftpl_mip.problems.model.rounds import BuiltRounds, CoefficientRounds, Round, Rounds
 from gftpl_mip.problems.model.solving import good_point
 from gftpl_mip.processes.deadline import Deadline
@@ -49,9 +50,9 @@ class ModelRules(GridProblem[Plan, Any]):
         self.decisions, self.minimises = self._rounds.decisions, self._rounds.minimises
         self.bits = Bits(self.decisions)
         self.shape = tuple((self.decisions.upper - self.decisions.lower + 1).tolist())
-        self.standing: Recourse | None = None if callable(build) else self._rounds.example.recourse
+        self.standing = () if callable(build) else self._rounds.example.pieces
         """The recourse that every round has, where that is known. An allowed action must leave it feasible."""
-        self.payoff_range = self._spread(self._rounds.example) or 1.0
+        self.payoff_range = self._spread(self.example_gains, filter(None, [self._rounds.later])) or 1.0
 
     def _arguments(self) -> dict[str, Any]:
         sense = {"decisions": list(self.names), "sense": "min" if self.minimises else "max"}
@@ -64,10 +65,14 @@ class ModelRules(GridProblem[Plan, Any]):
         if isinstance(observation, Bonus):
             return observation.pays(action)
         own = self.round_of(observation)
-        later = own.recourse.value(decided) if own.recourse else 0.0
-        if not math.isfinite(later):
-            raise self.unplayable(f"The round {shown(observation)}", decided, later)
-        return exact.dot([own.constant, later, *own.gains], [1, 1, *decided])
+        later = []
+        for worth in worths(own.pieces, decided):
+            if worth.value == -math.inf:
+                raise self.unplayable(f"The round {shown(observation)}", decided, -math.inf)
+            later.append(worth.value)
+        if math.inf in later:
+            raise self.unplayable(f"The round {shown(observation)}", decided, math.inf)
+        return exact.dot([*own.gains, own.constant, own.apart, *later], [*decided, *[1] * (2 + len(later))])
 
     def round_of(self, observation: Any, number: int | None = None) -> Round:
         try:
@@ -90,15 +95,16 @@ class ModelRules(GridProblem[Plan, Any]):
 
     def perturbation(self) -> Perturbation[Plan, Any]:
         """Recourse may be infeasible for some actions, so a learner then starts from one that the example allows."""
-        if self._rounds.example.recourse:
+        if self._rounds.example.pieces:
             return BitBonuses(self.decisions, self.bits, self._default_choice, signed=False)
         return BitBonuses(self.decisions, self.bits, np.zeros(len(self.shape), dtype=np.int64), signed=True)
 
     def allowed(self, choices: Ints) -> Bools:
         values = choices + self.decisions.lower
         allowed = self.decisions.allowed(values)
-        if self.standing:
-            allowed[allowed] = [self.standing.value(decided) > -math.inf for decided in values[allowed]]
+        for piece in self.standing:
+            settle((piece.recourse, decided) for decided in piece.own(values[allowed]))
+            allowed[allowed] = [piece.recourse.worth(one).value > -math.inf for one in piece.own(values[allowed])]
         return allowed
 
     def actions(self) -> Iterator[Plan]:
@@ -120,8 +126,8 @@ class ModelRules(GridProblem[Plan, Any]):
         """A good action for the example, or any allowed one if the example has none."""
         rules, example = self.decisions.rules, self._rounds.example
         models = [replace(rules, objective=example.gains), rules]
-        if example.recourse:
-            later = example.recourse.linear
+        if self._rounds.later:
+            later = self._rounds.later.linear
             objective = np.append(example.gains, later.objective[len(self.shape) :])
             models = [replace(later, objective=objective).with_rows_of(rules), *models * (not self.standing)]
         with Deadline().enforced():  # there is no answer at all without it, so it is not abandoned
@@ -136,29 +142,30 @@ class ModelRules(GridProblem[Plan, Any]):
         return copy.deepcopy(observation)
 
     def range_in(self, observation: Any) -> float:
-        return self._spread(self.round_of(observation))
+        own = self.round_of(observation)
+        return self._spread(own.gains, (piece.recourse for piece in own.pieces))
 
     def cancelling(self, observation: Any) -> float:
         """The most that the round pays. No more can cancel, since each round's payoff is rounded only once."""
         own, ends = self.round_of(observation), np.array([self.decisions.lower, self.decisions.upper])
-        later = (own.recourse.linear.objective * own.recourse.ends).max(axis=0).sum() if own.recourse else 0.0
+        later = own.apart + sum(piece.recourse.most for piece in own.pieces)
         return max(0.0, float(own.constant + (own.gains * ends).max(axis=0).sum() + later))
 
     @property
     def example_gains(self) -> Floats:
         return self._rounds.example.gains
 
-    def _spread(self, own: Round) -> float:
-        return float(self._stakes(own).sum() + (own.recourse.stakes.sum() if own.recourse else 0.0))
+    def _spread(self, gains: Floats, recourses: Iterable[Recourse]) -> float:
+        return float(self._stakes(gains).sum() + sum(one.stakes.sum() for one in recourses))
 
-    def _stakes(self, own: Round) -> Floats:
-        return np.asarray(np.abs(own.gains) * (np.array(self.shape) - 1))
+    def _stakes(self, gains: Floats) -> Floats:
+        return np.asarray(np.abs(gains) * (np.array(self.shape) - 1))
 
     @property
     def money_unit(self) -> float:
         """What one decision is worth in the example, or else its share of the recourse. Penalties are left out."""
-        example = self._rounds.example
-        for stakes in (self._stakes(example), example.recourse.stakes if example.recourse else np.zeros(0)):
+        later = self._rounds.later
+        for stakes in (self._stakes(self.example_gains), later.stakes if later else np.zeros(0)):
             if stakes.any():
                 return float(stakes[stakes <= _PENALTY * stakes[stakes > 0].min()].sum()) / len(self.shape)
         return 1 / len(self.shape)

@@ -4,13 +4,13 @@ import hashlib
 import json
 from typing import Any
 
-from gftpl_mip.problems.model.decisions import Decisions
-from gftpl_mip.problems.model.rounds import Round
+from gftpl_mip.problems.model.rounds import Rounds
 
 
-def fingerprint(decisions: Decisions, example: Round) -> str:
-    later = example.recourse.linear.digest() if example.recourse else None
-    parts = [decisions.rules.digest(), example.constant + 0.0, (example.gains + 0.0).tolist(), later]
+def fingerprint(rounds: Rounds) -> str:
+    example, later = rounds.example, rounds.later.linear.digest() if rounds.later else None
+    constant = example.constant + (0.0 if later else example.apart)
+    parts = [rounds.decisions.rules.digest(), constant + 0.0, (example.gains + 0.0).tolist(), later]
     return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:32]
 
 

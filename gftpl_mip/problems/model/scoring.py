@@ -18,7 +18,8 @@ from gftpl_mip.game.history import History
 from gftpl_mip.limits import MAX_TABLE, require_at_most
 from gftpl_mip.problems.model import joined
 from gftpl_mip.problems.model.bonus import Bonus
-from gftpl_mip.problems.model.recourse import Recourse
+from gftpl_mip.problems.model.pieces import Piece, worths
+from gftpl_mip.problems.model.recourse import list_all
 from gftpl_mip.problems.model.relaxed import Relaxed, relax
 from gftpl_mip.problems.model.rules import Build, ModelRules, Plan, shown
 from gftpl_mip.problems.model.saving import as_json, fingerprint
@@ -27,6 +28,7 @@ from gftpl_mip.problems.model.totals import Adder, Totals
 
 _MOST_RUNGS = 2_000
 _SECONDS_A_SOLVE = 0.01
+_LISTED_PER_SOLVE = 20  # so many values of a small recourse are listed sooner than one is solved apart
 
 
 class ModelProblem(ModelRules):
@@ -56,7 +58,7 @@ class ModelProblem(ModelRules):
 
     def __init__(self, build: Build, decisions: Sequence[str], example: Any = None) -> None:
         super().__init__(build, decisions, example)
-        self.laddered = self._rounds.example.recourse is None and sum(self.shape) - len(self.shape) <= _MOST_RUNGS
+        self.laddered = not self._rounds.example.pieces and sum(self.shape) - len(self.shape) <= _MOST_RUNGS
         self._adder = Adder(self)
         self.tables = Tables(self.decisions, self.bits)
 
@@ -68,17 +70,18 @@ class ModelProblem(ModelRules):
         return self.worth(np.array(self.encode(action)), history)[0]
 
     def value_as_played(self, action: Plan, history: History[Any]) -> float:
-        decided = self.decisions.values_of(action)
-        for recourse in self.totals(history).recourses:
-            if recourse.value(decided) == -math.inf:
-                raise self.unplayable(self.place_of(recourse, history), decided, -math.inf)
+        decided, pieces = self.decisions.values_of(action), self.totals(history).pieces
+        for piece, worth in zip(pieces, worths(pieces, decided), strict=True):
+            if worth.value == -math.inf:
+                raise self.unplayable(self.place_of(piece, history), decided, -math.inf)
         return self.value(action, history)
 
     def score(self, choices: Ints, history: History[Any]) -> Floats:
         """Where a recourse's value is not proven, its bound is counted. So no table hides a better action."""
         totals = self.totals(history)
-        if not totals.recourses:
+        if not totals.pieces:
             return self.linear_score(choices, totals)
+        list_all(one for one, _ in totals.pieces if math.prod(one.shape) <= _LISTED_PER_SOLVE * len(choices))
         return np.array([self.worth(choice, history)[1] for choice in choices], dtype=float)
 
     def linear_score(self, choices: Ints, totals: Totals) -> Floats:
@@ -87,7 +90,7 @@ class ModelProblem(ModelRules):
 
     def leads(self, choices: Ints, history: History[Any]) -> Floats | None:
         totals, factors = self.totals(history), self._factors(choices)
-        return None if totals.recourses else totals.earned(factors - factors[0])
+        return None if totals.pieces else totals.earned(factors - factors[0])
 
     def _factors(self, choices: Ints) -> Ints:
         ones = np.ones((*choices.shape[:-1], 1), dtype=np.int64)
@@ -97,31 +100,33 @@ class ModelProblem(ModelRules):
         """What the choice is known to earn, and the most that it may. Both are right but for their own rounding."""
         totals, decided, factors = self.totals(history), choice + self.decisions.lower, self._factors(choice)
         later, doubt = [], 0.0
-        for recourse, weight in totals.recourses.items():
-            value, bound, _ = recourse.worth(decided)
-            if value == math.inf:
-                raise self.unplayable(self.place_of(recourse, history), decided, value)
+        pieces, unbounded = totals.pieces, []
+        for (piece, weight), (value, bound, _) in zip(pieces.items(), worths(pieces, decided), strict=True):
             if value == -math.inf:
                 return value, value
+            if value == math.inf:
+                unbounded.append(piece)
             later.append(weight * value)
             doubt += weight * (bound - value)
+        if unbounded:
+            raise self.unplayable(self.place_of(unbounded[0], history), decided, math.inf)
         total = math.fsum([*(factors @ terms for terms in totals.parts), *later])
         cancelled = max(0.0, sum(map(abs, later)) - 2 * abs(total))
         return total, total + doubt + 2 * EPSILON * cancelled
 
     def scores_exactly(self, history: History[Any]) -> bool:
-        return not any(recourse.in_doubt for recourse in self.totals(history).recourses)
+        return not any(recourse.in_doubt for recourse, _ in self.totals(history).pieces)
 
-    def place_of(self, recourse: Recourse, history: History[Any]) -> str:
-        """The first round that has this recourse, for a message."""
+    def place_of(self, piece: Piece, history: History[Any]) -> str:
+        """The first round that has this piece, for a message."""
         rounds = ((at, part.source[at]) for part in history.parts for at in range(part.start, part.stop))
         real = ((at, one) for at, one in rounds if not isinstance(one, Bonus))
-        return next(f"Round {at + 1:,}, {shown(one)}," for at, one in real if self.round_of(one).recourse is recourse)
+        return next(f"Round {at + 1:,}, {shown(one)}," for at, one in real if piece in self.round_of(one).pieces)
 
     def tabulate(self, box: Box, history: History[Any]) -> Floats:
         require_at_most(rough_size(box), MAX_TABLE, "actions are too many to list", "Use --oracle mip or lns.")
         totals = self.totals(history)
-        if totals.recourses or self.standing:
+        if totals.pieces or self.standing:
             table = super().tabulate(box, history)
         else:
             table = np.where(self.tables.allowed(box), self.tables.earnings(box, totals), -np.inf)
@@ -130,17 +135,17 @@ class ModelProblem(ModelRules):
         return table
 
     def tabulation_seconds(self, box: Box, history: History[Any], rounds: int) -> float:
-        recourses = len(self.totals(history).recourses)
-        if self._rounds.example.recourse or recourses:
+        pieces = len(self.totals(history).pieces)
+        if self._rounds.example.pieces or pieces:
             unseen = 0 if self.standing else max(0, rounds - len(history))
-            return rough_size(box) * max(1, recourses + unseen) * _SECONDS_A_SOLVE
+            return rough_size(box) * max(1, pieces + unseen) * _SECONDS_A_SOLVE
         return rough_size(box) * (3 + len(self.decisions.rule_names) + min(rounds, 1000) / 5) * 1e-8
 
     def feasible_action(self, history: History[Any]) -> Plan:
         """One that every round allows. Raises `InputError` if there is none."""
         if self.value(default := self.default_action(), history) > -math.inf:
             return default
-        found = joined.feasible_point(self.decisions, list(self.totals(history).recourses))
+        found = joined.feasible_point(self.decisions, list(self.totals(history).pieces))
         if found is None:
             raise self.infeasibility(history)
         return self.decode((found - self.decisions.lower).tolist())
@@ -148,15 +153,14 @@ class ModelProblem(ModelRules):
     def infeasibility(self, history: History[Any]) -> InputError:
         """Names the first round after which no action is left."""
         self.default_action()  # it raises if the rules alone leave none
-        recourses = list(self.totals(history).recourses)
-        culprit = joined.first_to_leave_nothing(self.decisions, recourses)
+        culprit = joined.first_to_leave_nothing(self.decisions, list(self.totals(history).pieces))
         return InputError(
             f"{self.place_of(culprit, history)} is infeasible for every action that the rounds before it allow. "
             "Add a variable that makes up the shortfall at a cost, or check the round."
         )
 
     def _upper_bound(self, history: History[Any]) -> float:
-        """From the linear relaxation, with one cut standing for each recourse."""
+        """From the linear relaxation, with one cut standing for each piece of recourse."""
         return self.relaxed(history).bound
 
     def relaxed(self, history: History[Any]) -> Relaxed:
@@ -168,7 +172,7 @@ class ModelProblem(ModelRules):
         return [slope * (at - np.arange(count)) for slope, at, count in zip(slopes, choice, self.shape, strict=True)]
 
     def baselines(self, history: History[Any]) -> dict[str, Plan]:
-        if not (self._rounds.example.gains.any() or self._rounds.example.recourse):
+        if not (self._rounds.example.gains.any() or self._rounds.example.pieces):
             return {}  # with no objective, any plan is as good as another
         label, plan = "the example's plan" if self.holds_code else "the file's own plan", self.default_action()
         return {label: plan} if self.value(plan, history) > -math.inf else {}
@@ -177,7 +181,7 @@ class ModelProblem(ModelRules):
         """Code is never among them. Its fingerprint is, and the example that it was taken on."""
         if not self.holds_code:
             return {"build": self._build, "decisions": list(self.names)}
-        taken = fingerprint(self.decisions, self._rounds.example)
+        taken = fingerprint(self._rounds)
         return {"decisions": list(self.names), "example": as_json(self.example), "fingerprint": taken}
 
     def as_saved(self, settings: dict[str, Any]) -> Self:

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from gftpl_mip.arithmetic.arrays import Floats, add_up
+from gftpl_mip.arithmetic.arrays import Bools, Floats, add_up
 from gftpl_mip.arithmetic.linear import Linear
 from gftpl_mip.arithmetic.precision import EPSILON, FINEST_TYPED, common_step
 from gftpl_mip.errors import SolverError
@@ -142,8 +142,12 @@ def _required(found: Answer) -> Answer:
 
 
 def _is_whole(model: Linear, values: Floats) -> bool:
+    return not not_yet_whole(model, values).any()
+
+
+def not_yet_whole(model: Linear, values: Floats) -> Bools:
     """Beside a huge term a row is checked only roughly, so such an integer counts as whole only once it is fixed."""
-    return not _fractions(model, values).any() and _integer_terms(model, values).max(initial=0) <= _HUGE_TERM
+    return (_fractions(model, values) > 0) | (_integer_terms(model, values) > _HUGE_TERM)
 
 
 def _integer_terms(model: Linear, values: Floats) -> Floats:

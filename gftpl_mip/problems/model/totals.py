@@ -1,4 +1,4 @@
-"""A history of a model, added up: one objective on the decisions, and each distinct recourse with its weight."""
+"""A history of a model, added up: one objective on the decisions, and each distinct piece with its weight."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from gftpl_mip.arithmetic.arrays import Floats, Ints
 from gftpl_mip.errors import InputError
 from gftpl_mip.game.history import History, Part
 from gftpl_mip.problems.model.bonus import Bonus
-from gftpl_mip.problems.model.recourse import Recourse
+from gftpl_mip.problems.model.pieces import Piece
 from gftpl_mip.problems.model.rules import ModelRules
 
 _REMEMBERED = 16
@@ -26,7 +26,7 @@ class Totals:
     layers: Floats
     """Two rows that add up to the terms: the constant, the gains, and then the bonuses."""
     decisions: int
-    recourses: dict[Recourse, float]
+    pieces: dict[Piece, float]
     weight: float
     """Of all the real rounds."""
     size: float
@@ -58,10 +58,11 @@ class Totals:
         return np.asarray(factors @ coarse + factors @ fine)
 
     def __add__(self, other: Totals) -> Totals:
-        more = {one: self.recourses.get(one, 0.0) + weight for one, weight in other.recourses.items()}
+        fewer, more = sorted((self.pieces, other.pieces), key=len)
+        pieces = self.pieces | other.pieces | {one: more[one] + weight for one, weight in fewer.items() if one in more}
         count = self.layers.shape[1]
         layers = exact.sums(np.arange(count), np.vstack([self.layers, other.layers]), count)
-        return Totals(layers, self.decisions, self.recourses | more, self.weight + other.weight, self.size + other.size)
+        return Totals(layers, self.decisions, pieces, self.weight + other.weight, self.size + other.size)
 
 
 class Adder:
@@ -69,8 +70,10 @@ class Adder:
 
     def __init__(self, rules: ModelRules) -> None:
         self._rules = rules
-        self._reach = np.maximum(1, np.maximum(-rules.decisions.lower, rules.decisions.upper))
-        self._nothing = Totals(np.zeros((2, 1 + len(self._reach) + len(rules.bits.axes))), len(self._reach), {}, 0, 0)
+        count, decisions = len(rules.names), rules.decisions
+        self._reach = np.append(1, np.maximum(1, np.maximum(-decisions.lower, decisions.upper)))
+        self._places = np.append(0, np.arange(1 + count))  # of a round's two constants and its gains, among the terms
+        self._nothing = Totals(np.zeros((2, 1 + count + len(rules.bits.axes))), count, {}, 0, 0)
         self._known: dict[tuple[int, int, int], tuple[Part[Any], Totals]] = {}
 
     def totals(self, history: History[Any]) -> Totals:
@@ -89,10 +92,10 @@ class Adder:
         return totals
 
     def _of_rounds(self, rounds: Iterable[tuple[int, float, Any]]) -> Totals:
-        bits, count = self._rules.bits, len(self._reach)
+        bits, count = self._rules.bits, self._nothing.decisions
         weights, terms = [], []
         bonus_at, bonuses = [], []
-        recourses: dict[Recourse, float] = {}
+        pieces: dict[Piece, float] = {}
         for number, weight, observation in rounds:
             if isinstance(observation, Bonus):
                 if observation not in bits.position:
@@ -102,11 +105,11 @@ class Adder:
             elif weight:
                 own = self._rules.round_of(observation, number)
                 weights.append(weight)
-                terms.append(np.append(own.constant, own.gains))
-                if own.recourse:
-                    recourses[own.recourse] = recourses.get(own.recourse, 0.0) + weight
-        weighted = exact.products(np.reshape(weights, (-1, 1)), np.reshape(terms, (-1, 1 + count)))
-        places = np.append(np.tile(np.arange(1 + count), 2 * len(weights)), bonus_at).astype(np.int64)
+                terms.append(np.concatenate([[own.apart, own.constant], own.gains]))
+                for piece in own.pieces:
+                    pieces[piece] = pieces.get(piece, 0.0) + weight
+        weighted = exact.products(np.reshape(weights, (-1, 1)), np.reshape(terms, (-1, 2 + count)))
+        places = np.append(np.tile(self._places, 2 * len(weights)), bonus_at).astype(np.int64)
         layers = exact.sums(places, np.append(weighted, bonuses), self._nothing.layers.shape[1])
-        size = float(np.abs(weighted[0]).sum(axis=0) @ np.append(1, self._reach) + np.abs(bonuses).sum())
-        return Totals(layers, count, recourses, sum(weights), size)
+        size = float(np.abs(weighted[0]).sum(axis=0) @ self._reach[self._places] + np.abs(bonuses).sum())
+        return Totals(layers, count, pieces, sum(weights), size)

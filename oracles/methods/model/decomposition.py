@@ -1,14 +1,15 @@
 """Solving a model round by round, where its actions can be listed: the integer L-shaped method with a table as master.
 
-Each distinct recourse keeps a bound on its value for every action. The action with the highest total is looked at
-more closely: first by each recourse's relaxation, whose cut lowers the bounds of other actions too, and then
+Each distinct piece of recourse keeps a bound on its value for every action. The action with the highest total is looked
+at more closely: first by each piece's relaxation, whose cut lowers the bounds of other actions too, and then
 exactly. Once the highest total is exact, that action is the best. The bounds do not depend on the weights, so a
 learner keeps them from round to round.
 """
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -23,7 +24,9 @@ from gftpl_mip.oracles.proof.program_solver import Attempt
 from gftpl_mip.oracles.proof.verdict import scored
 from gftpl_mip.problems.model import ModelProblem
 from gftpl_mip.problems.model.duals import Cut
-from gftpl_mip.problems.model.recourse import Recourse
+from gftpl_mip.problems.model.pieces import Axes, Piece
+from gftpl_mip.problems.model.recourse import Recourse, list_all
+from gftpl_mip.problems.model.relaxed import first_cuts
 from gftpl_mip.processes.deadline import Deadline, checkpoint
 
 _MOST_CHOICES, _MOST_ACTIONS, _MOST_BOUNDS = 2**22, 2**17, 50_000_000
@@ -33,38 +36,54 @@ _PADDING, _NOISE, _INFEASIBLE = 1e-13, 1e-10, -1e-6
 _UNSEEN, _RELAXED, _EXACT = 0, 1, 2
 
 
+class _View(NamedTuple):
+    """The listed actions, as a piece sees them that depends on only some of the decisions."""
+
+    points: Floats
+    """The distinct values of those decisions, one a row."""
+    point_of: Ints
+    """For each action."""
+
+
 class _Bounds:
-    """On one recourse's value, for every listed action."""
+    """On one piece's value, at each point of its view."""
 
-    def __init__(self, recourse: Recourse, actions: Floats, first: Cut) -> None:
-        self._recourse, self._actions = recourse, actions
+    def __init__(self, recourse: Recourse, view: _View, first: Cut) -> None:
+        self._recourse, (self._points, self.point_of) = recourse, view
         self.values = self._along(first)
-        self.depth = np.full(len(actions), _UNSEEN, dtype=np.int8)
-        """How closely each action has been looked at."""
+        self.depth = np.full(len(self.values), _UNSEEN, dtype=np.int8)
+        """How closely each point has been looked at."""
         self.solves = 0
+        if recourse.listing:
+            numbers = recourse.numbers(self._points.astype(np.int64))
+            relaxed, settled = _padded(recourse.listing.bounds[numbers]), recourse.listing.settled[numbers]
+            self.depth[relaxed < np.inf], self.depth[settled] = _RELAXED, _EXACT
+            self.values = np.where(relaxed < np.inf, relaxed, self.values)
 
-    def tighten(self, at: int) -> None:
+    def value_at(self, action: int) -> float:
+        return float(self.values[self.point_of[action]])
+
+    def depth_at(self, action: int) -> int:
+        return int(self.depth[self.point_of[action]])
+
+    def tighten(self, action: int) -> None:
         """Look one step closer at an action."""
-        recourse, decided = self._recourse, self._actions[at].astype(np.int64)
+        at = self.point_of[action]
+        recourse, decided = self._recourse, self._points[at].astype(np.int64)
         is_known = recourse.is_known(decided)
         self.solves += not is_known
         if is_known or self.depth[at] == _RELAXED:
-            alike = self._alike(decided) if len(recourse.linked) < len(decided) else at
-            self.values[alike], self.depth[alike] = _padded(recourse.worth(decided).bound), _EXACT
+            self.values[at], self.depth[at] = _padded(recourse.worth(decided).bound), _EXACT
             return
         if cut := recourse.cut_near(decided):
             np.minimum(self.values, self._along(cut), out=self.values, where=self.depth < _EXACT)
         else:
             cut = recourse.feasibility_cut_at(decided)
-            self.values[cut.constant + self._actions @ cut.slope < _INFEASIBLE] = -np.inf
+            self.values[cut.constant + self._points @ cut.slope < _INFEASIBLE] = -np.inf
         self.depth[at] = _RELAXED
 
     def _along(self, cut: Cut) -> Floats:
-        return np.asarray(_padded(cut.constant + self._actions @ cut.slope))
-
-    def _alike(self, decided: Ints) -> Any:
-        linked = self._recourse.linked
-        return (self._actions[:, linked] == decided[linked]).all(axis=1)
+        return np.asarray(_padded(cut.constant + self._points @ cut.slope))
 
 
 def _padded(bounds: Any) -> Any:
@@ -78,25 +97,36 @@ class _Master:
     def __init__(self, problem: ModelProblem) -> None:
         self.numbers = np.flatnonzero(problem.tables.allowed(problem.box))
         listed = choices_at(problem.box, self.numbers[:_MOST_ACTIONS])
-        self.actions = (listed + problem.decisions.lower).astype(float)
-        self.bounds: dict[Recourse, _Bounds] = {}
+        self.actions = listed + problem.decisions.lower
         self.leader: int | None = None
         """The last solve's answer."""
+        self._bounds: dict[Piece, _Bounds] = {}
+        self._views: dict[Axes, _View] = {}
 
-    def has_room(self, recourses: int) -> bool:
-        return len(self.numbers) <= _MOST_ACTIONS and len(self.numbers) * recourses <= _MOST_BOUNDS
+    def has_room(self, pieces: Iterable[Piece]) -> bool:
+        points = (min(len(self.numbers), math.prod(recourse.shape)) for recourse, _ in pieces)
+        return len(self.numbers) <= _MOST_ACTIONS and sum(points) <= _MOST_BOUNDS
 
     def weighted_bounds(self, problem: ModelProblem, history: History[Any]) -> list[tuple[float, _Bounds]]:
         totals = problem.totals(history)
-        if not self.has_room(len(self.bounds.keys() | totals.recourses.keys())):
-            self.bounds = {recourse: own for recourse, own in self.bounds.items() if recourse in totals.recourses}
-        for recourse in totals.recourses:
-            if recourse not in self.bounds:
-                first = recourse.first_cut(problem.decisions.rules, totals.gains / totals.weight)
-                self.bounds[recourse] = _Bounds(recourse, self.actions, first)
-            if recourse.in_doubt:  # this solve may have more time for it
-                np.minimum(self.bounds[recourse].depth, _RELAXED, out=self.bounds[recourse].depth)
-        return [(weight, self.bounds[recourse]) for recourse, weight in totals.recourses.items()]
+        if new := [piece for piece in totals.pieces if piece not in self._bounds]:
+            if not self.has_room([*self._bounds, *new]):
+                self._bounds = {piece: own for piece, own in self._bounds.items() if piece in totals.pieces}
+            list_all(piece.recourse for piece in new)
+            for piece, first in zip(totals.pieces, first_cuts(problem.decisions, totals), strict=True):
+                if piece not in self._bounds:
+                    self._bounds[piece] = _Bounds(piece.recourse, self._view(piece), first)
+        for piece in totals.pieces:
+            if piece.recourse.in_doubt:  # this solve may have more time for it
+                np.minimum(self._bounds[piece].depth, _RELAXED, out=self._bounds[piece].depth)
+        return [(weight, self._bounds[piece]) for piece, weight in totals.pieces.items()]
+
+    def _view(self, piece: Piece) -> _View:
+        if piece.linked not in self._views:
+            own = piece.own(self.actions)
+            _, first, point_of = np.unique(piece.recourse.numbers(own), return_index=True, return_inverse=True)
+            self._views[piece.linked] = _View(own[first].astype(float), point_of)
+        return self._views[piece.linked]
 
 
 _masters: WeakKeyDictionary[ModelProblem, _Master] = WeakKeyDictionary()
@@ -109,7 +139,7 @@ def decomposed(attempt: Attempt, deadline: Deadline, tolerance: float, *, learni
         return None
     if problem not in _masters:
         _masters[problem] = _Master(problem)
-    if not _masters[problem].has_room(len(problem.totals(history).recourses)):
+    if not _masters[problem].has_room(problem.totals(history).pieces):
         return None
     search = _Search(problem, attempt, _masters[problem])
     if not deadline.attempt(search.run, tolerance):
@@ -120,11 +150,14 @@ def decomposed(attempt: Attempt, deadline: Deadline, tolerance: float, *, learni
 
 
 def _pays(problem: ModelProblem, history: History[Any], learning: bool) -> bool:
-    recourses = problem.totals(history).recourses
+    """A solver takes in its stride any number of small pieces that have one decision and no other integer."""
+    recourses = [piece.recourse for piece in problem.totals(history).pieces]
     if not recourses or rough_size(problem.box) > _MOST_CHOICES:
         return False
-    is_large = len(recourses) > 1 and sum(one.linear.matrix.nnz for one in recourses) > _SMALL_MODEL
-    return learning or is_large or not all(one.is_plain for one in recourses)
+    if learning or not all(one.is_plain for one in recourses):
+        return True
+    hard = [one.linear for one in recourses if not one.is_small or one.linear.integer.sum() > 1]
+    return len(hard) > 1 and sum(model.matrix.nnz for model in hard) > _SMALL_MODEL
 
 
 class _Search:
@@ -134,29 +167,29 @@ class _Search:
         self._problem, self._attempt, self._master = problem, attempt, master
         self._totals = problem.totals(attempt.history)
         self._relaxed: list[int] = []
-        """The actions that every recourse has relaxed. The best of them is what the others must beat."""
+        """The actions that every piece has relaxed. The best of them is what the others must beat."""
         self._favourite: int | None = None
         self.solves = 0
-        costs = (weight * one.dearest for one, weight in self._totals.recourses.items())
+        costs = (weight * one.dearest for (one, _), weight in self._totals.pieces.items())
         self._cost_noise = _NOISE * (self._totals.size + 2 * sum(costs))
 
     def run(self, tolerance: float) -> bool:
         """Return whether the attempt is now proven."""
         problem, attempt, master = self._problem, self._attempt, self._master
         self._weighted = master.weighted_bounds(problem, attempt.history)
-        self._linear = linear = _padded(problem.tables.earnings(problem.box, self._totals)[master.numbers])
+        self._linear = _padded(problem.tables.earnings(problem.box, self._totals)[master.numbers])
         if master.leader is not None:
             self._look_closer(master.leader, _UNSEEN, math.inf)
         looked_at: tuple[set[int], ...] = set(), set()
         while len(looked_at[_UNSEEN]) <= _MOST_RELAXED and len(looked_at[_RELAXED]) <= _MOST_EXACT:
             checkpoint()
-            bounds = sum((weight * own.values for weight, own in self._weighted), linear)
+            bounds = self._total_bounds()
             if (highest := float(bounds.max(initial=-math.inf))) == -math.inf:
                 raise problem.infeasibility(attempt.history)
             if not math.isfinite(highest):  # some round is unbounded or infeasible, and scoring it will say which
                 return False
             top = int(bounds.argmax())
-            depth = min(int(own.depth[top]) for _, own in self._weighted)
+            depth = min(own.depth_at(top) for _, own in self._weighted)
             self._favourite = top if depth > _UNSEEN else max(self._relaxed, key=bounds.item, default=None)
             runner_up = float(np.delete(bounds, top).max(initial=-math.inf))
             if depth == _EXACT:
@@ -169,23 +202,31 @@ class _Search:
             self._look_closer(top, depth, highest - rival)
         return False
 
+    def _total_bounds(self) -> Floats:
+        """For each action. The pieces that share a view are added up on its points, which may be far fewer."""
+        of_views: dict[int, tuple[Ints, Floats]] = {}
+        for weight, own in self._weighted:
+            _, total = of_views.get(id(own.point_of), (None, 0.0))
+            of_views[id(own.point_of)] = own.point_of, total + weight * own.values
+        return np.asarray(sum((total[point_of] for point_of, total in of_views.values()), self._linear))
+
     def offer_favourite(self) -> None:
         if self._favourite is not None:
             self._master.leader, problem = self._favourite, self._problem
-            decided = self._master.actions[self._favourite].astype(np.int64)
+            decided = self._master.actions[self._favourite]
             self._attempt.offer(problem.decode((decided - problem.decisions.lower).tolist()))
 
     def _conclude(self, top: int, runner_up: float, tolerance: float) -> None:
         """The action with the highest bound has been scored. Where that left a doubt, its bound stands."""
         self.offer_favourite()
-        choice = self._master.actions[top].astype(np.int64) - self._problem.decisions.lower
+        choice = self._master.actions[top] - self._problem.decisions.lower
         value, bound = self._problem.worth(choice, self._attempt.history)
         self._proves(max(runner_up, bound) if bound > value else runner_up, top, tolerance)
 
     def _proves(self, bound: float, top: int, tolerance: float) -> bool:
         """Take a bound on the actions not yet offered. Cuts allow for rounding, so a mere tie need not be scored."""
         attempt = self._attempt
-        size = float(abs(self._linear[top]) + sum(weight * abs(own.values[top]) for weight, own in self._weighted))
+        size = float(abs(self._linear[top]) + sum(weight * abs(own.value_at(top)) for weight, own in self._weighted))
         attempt.bound = max(attempt.value, bound + summing_error(size, len(self._weighted)))
         attempt.noise, lead = _NOISE * size + self._cost_noise, attempt.bound - attempt.value
         report(attempt.problem, attempt.history, bound=attempt.bound)
@@ -195,13 +236,13 @@ class _Search:
         return lead <= tolerance or (lead <= attempt.noise and lead <= attempt.harmless_noise)
 
     def _look_closer(self, at: int, depth: int, lead: float) -> None:
-        """Only until the action has lost its lead. The recourses that have had fewest solves go first."""
-        waiting = [(weight, own) for weight, own in self._weighted if own.depth[at] == depth]
+        """Only until the action has lost its lead. The pieces that have had fewest solves go first."""
+        waiting = [(weight, own) for weight, own in self._weighted if own.depth_at(at) == depth]
         for weight, own in sorted(waiting, key=lambda pair: pair[1].solves / pair[0]):
-            before, solves = own.values[at], own.solves
+            before, solves = own.value_at(at), own.solves
             own.tighten(at)
             self.solves += own.solves - solves
-            if own.values[at] == -math.inf or (lead := lead - weight * (before - own.values[at])) < 0:
+            if (after := own.value_at(at)) == -math.inf or (lead := lead - weight * (before - after)) < 0:
                 return
         if depth == _UNSEEN:
             self._relaxed.append(at)

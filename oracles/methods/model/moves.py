@@ -1,6 +1,7 @@
 """Moves for a user's model: one decision goes up or down, or one goes up while another goes down."""
 
 import math
+from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,8 @@ from gftpl_mip.game.grid import box_ends
 from gftpl_mip.game.history import History
 from gftpl_mip.oracles.search.moves import LEAST_GAIN, climb, shake, shake_axes, starts
 from gftpl_mip.problems.model import ModelProblem
+from gftpl_mip.problems.model.recourse import cuts_near
+from gftpl_mip.problems.model.relaxed import first_cuts
 from gftpl_mip.problems.model.rules import Plan
 from gftpl_mip.processes.deadline import Deadline, checkpoint
 
@@ -35,8 +38,8 @@ def _shake(problem: ModelProblem, action: Plan, rng: np.random.Generator) -> Any
 @climb.register(ModelProblem)
 def _climb(problem: ModelProblem, history: History[Any], action: Plan, deadline: Deadline) -> Any:
     """Neighbours are tried in the order of a bound on their value, and only while that bound beats the best."""
-    choice, recourses = np.array(problem.encode(action)), len(problem.totals(history).recourses)
-    tries = max(_LEAST_TRIES, _MOST_SOLVES // recourses) if recourses else math.inf
+    choice, alike = np.array(problem.encode(action)), Counter(piece.linked for piece in problem.totals(history).pieces)
+    tries = max(_LEAST_TRIES, _MOST_SOLVES // max(alike.values())) if alike else math.inf
     with deadline.enforced():
         value, moved = problem.value(action, history), True
         while moved and tries > 0:
@@ -71,7 +74,9 @@ def _neighbours(problem: ModelProblem, choice: Ints) -> Ints:
 def _bounds(problem: ModelProblem, history: History[Any], choice: Ints, neighbours: Ints) -> Floats:
     totals, lowest = problem.totals(history), problem.decisions.lower
     bounds = problem.linear_score(neighbours, totals)
-    for recourse, weight in totals.recourses.items():
-        cut = recourse.cut_near(choice + lowest) or recourse.first_cut(problem.decisions.rules, totals.gains)
-        bounds += weight * (cut.constant + (neighbours + lowest) @ cut.slope)
+    cuts = list(cuts_near([(piece.recourse, piece.own(choice + lowest)) for piece in totals.pieces]))
+    if not all(cuts):
+        cuts = [near or first for near, first in zip(cuts, first_cuts(problem.decisions, totals), strict=True)]
+    for (piece, weight), cut in zip(totals.pieces.items(), filter(None, cuts), strict=True):
+        bounds += weight * (cut.constant + piece.own(neighbours + lowest) @ cut.slope)
     return bounds
