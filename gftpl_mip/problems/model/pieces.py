@@ -6,6 +6,7 @@ with the same demand for `a` then share that piece, whatever else differs.
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -42,14 +43,20 @@ def worths(pieces: Iterable[Piece], decided: Ints) -> Iterator[Worth]:
     return (recourse.worth(values) for recourse, values in asked)
 
 
-def groups_of(count: int, links: Iterable[Axes]) -> list[Axes]:
+def home_of(linked: Axes) -> int:
+    """A decision that a piece goes with. What depends on no decision, the constant too, goes with the first."""
+    return linked[0] if linked else 0
+
+
+@lru_cache(maxsize=256)
+def groups_of(count: int, links: frozenset[Axes]) -> tuple[Axes, ...]:
     """So many decisions, in the smallest groups that keep each link together.
 
-    >>> groups_of(5, [(0, 3), (), (2, 3)])
-    [(0, 2, 3), (1,), (4,)]
+    >>> groups_of(5, frozenset([(0, 3), (), (2, 3)]))
+    ((0, 2, 3), (1,), (4,))
     """
     pairs = np.array([(link[0], other) for link in links for other in link[1:]], dtype=np.int64).reshape(-1, 2)
-    return [tuple(group.tolist()) for group in grouped(component_labels(count, *pairs.T)).values()]
+    return tuple(tuple(group.tolist()) for group in grouped(component_labels(count, *pairs.T)).values())
 
 
 class Block(NamedTuple):

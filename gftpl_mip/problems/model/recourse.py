@@ -131,9 +131,8 @@ class Recourse:
     def _strides(self) -> Ints:
         return np.array([math.prod(self.shape[axis + 1 :]) for axis in range(self.count)], dtype=np.int64)
 
-    def every_point(self) -> Ints:
-        """All values of its decisions, one a row."""
-        return np.indices(self.shape).reshape(self.count, math.prod(self.shape)).T + self._lowest
+    def at_every_point(self) -> Copies:
+        return Copies(self.linear, every_choice(self.shape) + self._lowest)
 
     @cached_property
     def is_small(self) -> bool:
@@ -205,6 +204,11 @@ class Recourse:
         return self.linear.holding(np.arange(len(values)) < self.count, values)
 
 
+def every_choice(shape: Sequence[int]) -> Ints:
+    """One a row, as `itertools.product` lists them."""
+    return np.indices(shape, dtype=np.int64).reshape(len(shape), math.prod(shape)).T
+
+
 def settle(asked: Iterable[tuple[Recourse, Ints]]) -> None:
     """Solve the small ones together, each after its decisions. What that leaves open, `worth` solves alone."""
     wanted = {
@@ -222,7 +226,7 @@ def settle(asked: Iterable[tuple[Recourse, Ints]]) -> None:
 def list_all(recourses: Iterable[Recourse]) -> None:
     """Give a `listing` to those for which it pays."""
     wanted = [one for one in recourses if one.listing is None and one.listing_size < math.inf]
-    answers = relaxations([Copies(one.linear, one.every_point()) for one in wanted])
+    answers = relaxations([one.at_every_point() for one in wanted])
     for recourse, found in zip(wanted, answers, strict=True):
         recourse.listing = found
 

@@ -33,7 +33,7 @@ Plan: TypeAlias = dict[str, int]
 """A value for each decision."""
 Build: TypeAlias = Callable[[Any], Any] | Mapping[str, Any]
 
-_PENALTY = 1e6  # times the smallest stake
+_PENALTY, _HUGE = 1e6, 1e7  # times the smallest stake
 
 
 class ModelRules(GridProblem[Plan, Any]):
@@ -169,6 +169,13 @@ class ModelRules(GridProblem[Plan, Any]):
             if stakes.any():
                 return float(stakes[stakes <= _PENALTY * stakes[stakes > 0].min()].sum()) / len(self.shape)
         return 1 / len(self.shape)
+
+    @cached_property
+    def huge_amount(self) -> float:
+        """Beside an amount of this size, rounding begins to tell on the example's smallest stake."""
+        later = self._rounds.later
+        stakes = np.append(self._stakes(self.example_gains), later.stakes if later else [])
+        return _HUGE * float(min(stakes[stakes > 0], default=1.0))
 
     @property
     def names(self) -> tuple[str, ...]:

@@ -15,10 +15,12 @@ from gftpl_mip.arithmetic.precision import EPSILON
 from gftpl_mip.errors import InputError
 from gftpl_mip.game.grid import Box, Choice, rough_size
 from gftpl_mip.game.history import History
+from gftpl_mip.game.running import RunningSum
 from gftpl_mip.limits import MAX_TABLE, require_at_most
 from gftpl_mip.problems.model import joined
 from gftpl_mip.problems.model.bonus import Bonus
-from gftpl_mip.problems.model.pieces import Piece, worths
+from gftpl_mip.problems.model.curves import Curves, GroupTables
+from gftpl_mip.problems.model.pieces import Axes, Piece, groups_of, worths
 from gftpl_mip.problems.model.recourse import list_all
 from gftpl_mip.problems.model.relaxed import Relaxed, relax
 from gftpl_mip.problems.model.rules import Build, ModelRules, Plan, shown
@@ -26,7 +28,7 @@ from gftpl_mip.problems.model.saving import as_json, fingerprint
 from gftpl_mip.problems.model.tables import Tables
 from gftpl_mip.problems.model.totals import Adder, Totals
 
-_MOST_RUNGS = 2_000
+_MOST_RUNGS, _MOST_LISTED = 2_000, 100_000
 _SECONDS_A_SOLVE = 0.01
 _LISTED_PER_SOLVE = 20  # so many values of a small recourse are listed sooner than one is solved apart
 
@@ -60,7 +62,9 @@ class ModelProblem(ModelRules):
         super().__init__(build, decisions, example)
         self.laddered = not self._rounds.example.pieces and sum(self.shape) - len(self.shape) <= _MOST_RUNGS
         self._adder = Adder(self)
-        self.tables = Tables(self.decisions, self.bits)
+        self.tables, self.group_tables = Tables(self.decisions, self.bits), GroupTables(self.decisions, self.bits)
+        self.running_curves = RunningSum(self._curves)
+        """For an oracle that is asked about one growing history."""
 
     def totals(self, history: History[Any]) -> Totals:
         return history.memo(self, lambda: self._adder.totals(history))
@@ -141,6 +145,17 @@ class ModelProblem(ModelRules):
             return rough_size(box) * max(1, pieces + unseen) * _SECONDS_A_SOLVE
         return rough_size(box) * (3 + len(self.decisions.rule_names) + min(rounds, 1000) / 5) * 1e-8
 
+    def listed_groups(self, history: History[Any]) -> tuple[Axes, ...] | None:
+        """The groups of decisions that its recourse links, if there is any, and `group_tables` can take them."""
+        totals = self.totals(history)
+        if totals.huge or not (totals.pieces or (self._rounds.example.pieces and not self.standing)):
+            return None
+        groups = groups_of(len(self.shape), totals.links)
+        return groups if sum(math.prod(self.shape[axis] for axis in axes) for axes in groups) <= _MOST_LISTED else None
+
+    def _curves(self, history: History[Any]) -> Curves:
+        return Curves.of(self.totals(history).pieces)
+
     def feasible_action(self, history: History[Any]) -> Plan:
         """One that every round allows. Raises `InputError` if there is none."""
         if self.value(default := self.default_action(), history) > -math.inf:
@@ -160,7 +175,14 @@ class ModelProblem(ModelRules):
         )
 
     def _upper_bound(self, history: History[Any]) -> float:
-        """From the linear relaxation, with one cut standing for each piece of recourse."""
+        """From the linear relaxation, with one cut standing for each piece of recourse. Listings may give it sooner."""
+        totals = self.totals(history)
+        is_cheap = len(history) == 1 or all(recourse.listing for recourse, _ in totals.pieces)
+        groups = self.listed_groups(history) if is_cheap and not self.decisions.rule_names else None
+        if groups and (curves := self._curves(history)).sums is not None:
+            bound = math.fsum(self.group_tables.of(axes, totals, curves)[1].max() for axes in groups)
+            if bound > -math.inf:
+                return bound
         return self.relaxed(history).bound
 
     def relaxed(self, history: History[Any]) -> Relaxed:

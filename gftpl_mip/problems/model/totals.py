@@ -15,7 +15,7 @@ from gftpl_mip.arithmetic.arrays import Floats, Ints
 from gftpl_mip.errors import InputError
 from gftpl_mip.game.history import History, Part
 from gftpl_mip.problems.model.bonus import Bonus
-from gftpl_mip.problems.model.pieces import Piece
+from gftpl_mip.problems.model.pieces import Axes, Piece
 from gftpl_mip.problems.model.rules import ModelRules
 
 _REMEMBERED = 16
@@ -31,6 +31,10 @@ class Totals:
     """Of all the real rounds."""
     size: float
     """The most that the sizes of the linear terms could add up to."""
+    links: frozenset[Axes] = frozenset()
+    """The decisions of each piece."""
+    huge: frozenset[int] = frozenset()
+    """The decisions whose gains in some round were so large that the constant, or each other, may cancel them."""
 
     @property
     def constant(self) -> float:
@@ -62,7 +66,8 @@ class Totals:
         pieces = self.pieces | other.pieces | {one: more[one] + weight for one, weight in fewer.items() if one in more}
         count = self.layers.shape[1]
         layers = exact.sums(np.arange(count), np.vstack([self.layers, other.layers]), count)
-        return Totals(layers, self.decisions, pieces, self.weight + other.weight, self.size + other.size)
+        weight, size = self.weight + other.weight, self.size + other.size
+        return Totals(layers, self.decisions, pieces, weight, size, self.links | other.links, self.huge | other.huge)
 
 
 class Adder:
@@ -85,7 +90,8 @@ class Adder:
         if earlier is None or totals is None or earlier.stop > part.stop:
             earlier, totals = part._replace(stop=part.start), self._nothing
         if new := range(earlier.stop, part.stop):
-            totals += self._of_rounds((at + 1, float(part.weights[at]), part.source[at]) for at in new)
+            more = self._of_rounds((at + 1, float(part.weights[at]), part.source[at]) for at in new)
+            totals = more if totals is self._nothing else totals + more
         self._known[key] = part, totals
         if len(self._known) > _REMEMBERED:
             del self._known[next(iter(self._known))]
@@ -108,8 +114,11 @@ class Adder:
                 terms.append(np.concatenate([[own.apart, own.constant], own.gains]))
                 for piece in own.pieces:
                     pieces[piece] = pieces.get(piece, 0.0) + weight
-        weighted = exact.products(np.reshape(weights, (-1, 1)), np.reshape(terms, (-1, 2 + count)))
+        table = np.reshape(terms, (-1, 2 + count))
+        weighted = exact.products(np.reshape(weights, (-1, 1)), table)
         places = np.append(np.tile(self._places, 2 * len(weights)), bonus_at).astype(np.int64)
         layers = exact.sums(places, np.append(weighted, bonuses), self._nothing.layers.shape[1])
         size = float(np.abs(weighted[0]).sum(axis=0) @ self._reach[self._places] + np.abs(bonuses).sum())
-        return Totals(layers, count, pieces, sum(weights), size)
+        is_huge = (np.abs(table[:, 2:]) * self._reach[1:] > self._rules.huge_amount).any(axis=0)
+        links, huge = frozenset(piece.linked for piece in pieces), frozenset(np.flatnonzero(is_huge).tolist())
+        return Totals(layers, count, pieces, sum(weights), size, links, huge)

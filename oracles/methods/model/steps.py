@@ -1,14 +1,20 @@
 """What the MIP and `auto` do differently on a user's model."""
 
+from dataclasses import replace
 from typing import Any
 
 from gftpl_mip.game.solution import Solution
 from gftpl_mip.oracles.methods.model.decomposition import decomposed
+from gftpl_mip.oracles.methods.model.stages import in_stages
 from gftpl_mip.oracles.mixed_integer.part import around_model
 from gftpl_mip.oracles.mixed_integer.task import Task
 from gftpl_mip.oracles.proof.program_solver import Attempt
+from gftpl_mip.oracles.proof.verdict import scored
+from gftpl_mip.oracles.scheduling.strategy import strategy
 from gftpl_mip.oracles.scheduling.with_search import thread_safe
 from gftpl_mip.problems.model import ModelProblem
+
+_MOST_TO_LIST = 2_000_000  # entries and columns, which take some seconds
 
 
 @around_model.register(ModelProblem)
@@ -17,7 +23,21 @@ def round_by_round(problem: ModelProblem, task: Task, attempt: Attempt) -> Solut
     if task.setup.formulation:
         return None
     learning = task.earlier is not None and task.setup.shortlist
-    return decomposed(attempt, task.deadline.share(0.8), task.tolerance, learning=learning)
+    found = task.deadline.share(0.8).attempt(in_stages, problem, task.history) if learning else None
+    return found or decomposed(attempt, task.deadline.share(0.8), task.tolerance, learning=learning)
+
+
+@strategy.register(ModelProblem, inherited=False)
+def by_listings(problem: ModelProblem, task: Task) -> Solution[Any] | None:
+    """Unless so much is still to be listed that a solver would be quicker."""
+    history = task.history
+    if sum(one.listing_size for one, _ in problem.totals(history).pieces if not one.listing) > _MOST_TO_LIST:
+        return None
+    found = task.deadline.share(0.5).attempt(in_stages, problem, history)
+    if found is None or found.bound is None:
+        return None
+    best = scored(problem, history, found.action, found.bound, found.noise)
+    return replace(best, oracle=found.oracle) if best.status == "optimal" else None
 
 
 @thread_safe.register(ModelProblem)
