@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import difflib
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -38,6 +39,15 @@ class Decisions:
         self.rule_names = [example.row_names[row] for row in np.flatnonzero(is_rule)]
         self.lower, self.upper = own.lower.astype(np.int64), own.upper.astype(np.int64)
         self._known_rules = {self.rules.digest()}
+
+    def among(self, axes: Sequence[int]) -> Decisions:
+        """Those at these positions, which share no rule with the others."""
+        part, own = copy.copy(self), self.rules.columns(list(axes))
+        is_theirs = np.diff(own.matrix.indptr) > 0
+        part.names, part.rules = tuple(self.names[axis] for axis in axes), own.rows(is_theirs)
+        part.rule_names = [self.rule_names[row] for row in np.flatnonzero(is_theirs)]
+        part.lower, part.upper, part._known_rules = self.lower[list(axes)], self.upper[list(axes)], set()
+        return part
 
     def allowed(self, values: Ints) -> Bools:
         """Which actions obey the rules, given one a row."""
@@ -111,6 +121,8 @@ def _require_fit(name: str, column: int | None, example: Written) -> None:
 
 def kept_rows(rules: Linear, values: Ints | Floats) -> Bools:
     """For each point and row, whether the row holds. 0.1 + 0.2 counts as 0.3."""
+    if not len(rules.row_lower):
+        return np.ones((len(values), 0), dtype=bool)
     whole, rest, sides = rules.in_two
     sizes = (abs(rest) @ np.abs(values.T)).T + sides
     return holds((whole @ values.T).T, (rest @ values.T).T, sizes, rules.row_lower, rules.row_upper)

@@ -44,15 +44,16 @@ class ModelRules(GridProblem[Plan, Any]):
         if not (callable(build) or isinstance(build, Mapping)):
             raise InputError(f"build is a {type(build).__name__}. Give a function that returns a round's PuLP model.")
         self._build, self.example, self.holds_code = build, copy.deepcopy(example), callable(build)
-        self._rounds: Rounds = (
-            BuiltRounds(build, names, example) if callable(build) else CoefficientRounds(build, names)
-        )
-        self.decisions, self.minimises = self._rounds.decisions, self._rounds.minimises
+        self._adopt(BuiltRounds(build, names, example) if callable(build) else CoefficientRounds(build, names))
+
+    def _adopt(self, rounds: Rounds) -> None:
+        self._rounds = rounds
+        self.decisions, self.minimises = rounds.decisions, rounds.minimises
         self.bits = Bits(self.decisions)
         self.shape = tuple((self.decisions.upper - self.decisions.lower + 1).tolist())
-        self.standing = () if callable(build) else self._rounds.example.pieces
+        self.standing = () if self.holds_code else rounds.example.pieces
         """The recourse that every round has, where that is known. An allowed action must leave it feasible."""
-        self.payoff_range = self._spread(self.example_gains, filter(None, [self._rounds.later])) or 1.0
+        self.payoff_range = self._spread(self.example_gains, filter(None, [rounds.later])) or 1.0
 
     def _arguments(self) -> dict[str, Any]:
         sense = {"decisions": list(self.names), "sense": "min" if self.minimises else "max"}
@@ -123,6 +124,9 @@ class ModelRules(GridProblem[Plan, Any]):
 
     @cached_property
     def _default_choice(self) -> Ints:
+        return self._first_choice()
+
+    def _first_choice(self) -> Ints:
         """A good action for the example, or any allowed one if the example has none."""
         rules, example = self.decisions.rules, self._rounds.example
         models = [replace(rules, objective=example.gains), rules]

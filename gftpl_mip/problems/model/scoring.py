@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 import pickle
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from functools import cached_property
 from typing import Any, Self
 
 import cloudpickle
@@ -20,10 +21,12 @@ from gftpl_mip.limits import MAX_TABLE, require_at_most
 from gftpl_mip.problems.model import joined
 from gftpl_mip.problems.model.bonus import Bonus
 from gftpl_mip.problems.model.curves import Curves, GroupTables
+from gftpl_mip.problems.model.parts import Dealer, PartRounds, standing_links
 from gftpl_mip.problems.model.pieces import Axes, Piece, groups_of, worths
 from gftpl_mip.problems.model.recourse import list_all
 from gftpl_mip.problems.model.relaxed import Relaxed, relax
-from gftpl_mip.problems.model.rules import Build, ModelRules, Plan, shown
+from gftpl_mip.problems.model.rounds import Rounds
+from gftpl_mip.problems.model.rules import ModelRules, Plan, shown
 from gftpl_mip.problems.model.saving import as_json, fingerprint
 from gftpl_mip.problems.model.tables import Tables
 from gftpl_mip.problems.model.totals import Adder, Totals
@@ -58,16 +61,48 @@ class ModelProblem(ModelRules):
     loader: Callable[[], ModelProblem] | None = None
     """Makes it again in another process, where its `build` could not be found by name."""
 
-    def __init__(self, build: Build, decisions: Sequence[str], example: Any = None) -> None:
-        super().__init__(build, decisions, example)
+    _within: tuple[ModelProblem, Axes] | None = None
+    """For an independent part: the whole model, and the positions of its own decisions there."""
+
+    def _adopt(self, rounds: Rounds) -> None:
+        super()._adopt(rounds)
+        self._parts: dict[Axes, ModelProblem] = {}
         self.laddered = not self._rounds.example.pieces and sum(self.shape) - len(self.shape) <= _MOST_RUNGS
-        self._adder = Adder(self)
+        self._adder, self._dealer = Adder(self), Dealer(rounds)
         self.tables, self.group_tables = Tables(self.decisions, self.bits), GroupTables(self.decisions, self.bits)
         self.running_curves = RunningSum(self._curves)
         """For an oracle that is asked about one growing history."""
 
     def totals(self, history: History[Any]) -> Totals:
         return history.memo(self, lambda: self._adder.totals(history))
+
+    def split(self, history: History[Any]) -> list[tuple[ModelProblem, History[Any]]]:
+        """The parts that no rule and no recourse joins. A huge gain stays with the constant, which may cancel it."""
+        if self._within or type(self) is not ModelProblem or len(self._standing_links) == 1:
+            return [(self, history)]
+        totals = self.totals(history)
+        groups = groups_of(len(self.shape), self._standing_links | totals.links | {(0, *totals.huge)})
+        if len(groups) == 1:
+            return [(self, history)]
+        return list(zip(map(self._part, groups), self._dealer.deal(history, groups), strict=True))
+
+    @cached_property
+    def _standing_links(self) -> frozenset[Axes]:
+        return standing_links(self._rounds, self.shape)
+
+    def _part(self, axes: Axes) -> ModelProblem:
+        if axes not in self._parts:
+            part = self._parts[axes] = ModelProblem.__new__(ModelProblem)
+            part._build, part.example, part.holds_code = self._build, self.example, self.holds_code
+            part._within, part.huge_amount = (self, axes), self.huge_amount
+            part._adopt(PartRounds(self._rounds, axes))
+        return self._parts[axes]
+
+    def _first_choice(self) -> Ints:
+        if self._within is None:
+            return super()._first_choice()
+        whole, axes = self._within
+        return whole._default_choice[list(axes)]
 
     def _value(self, action: Plan, history: History[Any]) -> float:
         """It is -inf if some round is infeasible for the action, so that no oracle chooses it."""
@@ -125,7 +160,9 @@ class ModelProblem(ModelRules):
         """The first round that has this piece, for a message."""
         rounds = ((at, part.source[at]) for part in history.parts for at in range(part.start, part.stop))
         real = ((at, one) for at, one in rounds if not isinstance(one, Bonus))
-        return next(f"Round {at + 1:,}, {shown(one)}," for at, one in real if piece in self.round_of(one).pieces)
+        at, first = next((at, one) for at, one in real if piece in self.round_of(one).pieces)
+        number, observation = (first.of.number, first.of.observation) if self._within else (at + 1, first)
+        return f"Round {number:,}, {shown(observation)},"
 
     def tabulate(self, box: Box, history: History[Any]) -> Floats:
         require_at_most(rough_size(box), MAX_TABLE, "actions are too many to list", "Use --oracle mip or lns.")
@@ -168,6 +205,10 @@ class ModelProblem(ModelRules):
     def infeasibility(self, history: History[Any]) -> InputError:
         """Names the first round after which no action is left."""
         self.default_action()  # it raises if the rules alone leave none
+        if self._within:  # another part may have come to an end in an earlier round
+            whole, split = self._within[0], self._within[0]._dealer.latest
+            if joined.feasible_point(whole.decisions, list(whole.totals(split).pieces)) is None:
+                return whole.infeasibility(split)
         culprit = joined.first_to_leave_nothing(self.decisions, list(self.totals(history).pieces))
         return InputError(
             f"{self.place_of(culprit, history)} is infeasible for every action that the rounds before it allow. "
@@ -218,6 +259,8 @@ class ModelProblem(ModelRules):
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Without the solves that it remembers. A lambda or a closure goes by value."""
+        if self._within:
+            return ModelProblem._part, self._within
         if self.loader:
             return self.loader, ()
         return _made_again, (type(self), cloudpickle.dumps((self._build, self.names, self.example)))
