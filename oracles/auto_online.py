@@ -12,6 +12,7 @@ from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.game.solution import Solution
 from gftpl_mip.oracles.dp import DynamicProgram
 from gftpl_mip.oracles.exhaustive.effort import exact_seconds
+from gftpl_mip.oracles.exhaustive.running_leader import running_leader
 from gftpl_mip.oracles.heuristics.local_search import LocalSearch
 from gftpl_mip.oracles.mip import MipOracle
 from gftpl_mip.oracles.scheduling.parts import joined
@@ -56,7 +57,7 @@ class AutoOnline(BaseOracle):
         try:
             # While each round brings a new name, nothing set up for the next round would last.
             solve = self._offline.search if is_new and self._whole is None else self._exact
-            found = solve(problem, history, tolerance)
+            found = running_leader(problem, history, self._time_limit) or solve(problem, history, tolerance)
         except (TooLargeError, UnsupportedError):
             found, self._whole = self._fallback.solve(problem, history), None
         except SolverError as error:
