@@ -106,6 +106,70 @@ class RandomModel:
         return max(self.value(action, history) for action in self.actions())
 
 
+class RandomShop(RandomModel):
+    """Products that are stocked beforehand. A rule may tie some together, and in some rounds two share a counter.
+
+    There is also a tip that depends on no decision. In a `strict` shop, some rounds need a least sale.
+    """
+
+    def __init__(self, seed, *, strict=False):
+        self.rng = rng = random.Random(f"shop {seed}")
+        self.sign, self.strict = rng.choice([1, -1]), strict
+        self.ranges = [range(low, low + rng.randint(2, 3)) for low in rng.choices([0, 0, -2, 3], k=3)]
+        self.names, self.witness = ["x0", "x1", "x2"], [own[-1] for own in self.ranges]
+        self.pack = rng.choice([1, 1, 2])  # with 1, the best sales are whole even if they need not be
+        self.kind = rng.choice(["Integer", "Continuous"]) if self.pack == 1 else "Integer"
+        factors = rng.sample([0, rng.choice([1, Fraction(3, 10)]), rng.choice([2, -1, Fraction(1, 10)])], 3)
+        sense = rng.choice("<<>=")
+        side = dot(factors, self.witness if strict else [rng.choice(own) for own in self.ranges])
+        self.rules = [[factors, sense, side]] if seed % 3 == 2 else []
+        self.rounds = [self._round(), self._round(), self._round(shared=seed % 2), self._round()]
+        self.rounds.append(self.rounds[0])
+        self.history = g.History(self.rounds, rng.choices([1, 1, 2, 0.5, 0], k=5) if seed % 4 else None)
+        self.problem = g.ModelProblem(self.build, self.names, self._round())
+
+    def _round(self, shared=False):
+        rng = self.rng
+        return {
+            "demand": rng.choices([1, 2] if shared else [0, 1, 2], k=3),
+            "least": [rng.randint(0, (len(own) - 1) // self.pack) * self.strict for own in self.ranges],
+            "price": rng.choices([1, 2], k=3),
+            "cost": rng.choices([0, 1, 1, 0.5], k=3),
+            "counter": rng.sample(range(3), 2) if shared else [],
+            "constant": rng.choice([0, 7, -40]),
+            "tip": rng.randint(0, 2),
+        }
+
+    def _sales(self, day):
+        """At the shared counter none is needed, so that the witness stays feasible."""
+        for at, (least, demand) in enumerate(zip(day["least"], day["demand"], strict=True)):
+            yield range(0 if at in day["counter"] else min(least, demand), demand + 1)
+
+    def build(self, day):
+        model = pulp.LpProblem("shop", pulp.LpMaximize if self.sign > 0 else pulp.LpMinimize)
+        stock = [model.add_variable(f"x{at}", own[0], own[-1], "Integer") for at, own in enumerate(self.ranges)]
+        sold = [model.add_variable(f"sold{at}", own[0], own[-1], self.kind) for at, own in enumerate(self._sales(day))]
+        tip = model.add_variable("tip", 0, day["tip"])
+        model += self.sign * (dot(day["price"], sold) - dot(day["cost"], stock) + tip + day["constant"])
+        for one, sale, own in zip(stock, sold, self.ranges, strict=True):
+            model += self.pack * sale <= one - own[0]
+        if day["counter"]:
+            model += pulp.lpSum(sold[at] for at in day["counter"]) <= 1
+        for factors, sense, side in self.rules:
+            model += holds(dot(map(float, factors), stock), sense, float(side))
+        return model
+
+    def payoff(self, action, day):
+        stock = [action[name] for name in self.names]
+        takings = (
+            dot(day["price"], sold)
+            for sold in itertools.product(*self._sales(day))
+            if all(self.pack * sale <= one - own[0] for sale, one, own in zip(sold, stock, self.ranges, strict=True))
+            and sum(sold[at] for at in day["counter"]) <= 1
+        )
+        return max(takings, default=-math.inf) - dot(day["cost"], stock) + day["tip"] + day["constant"]
+
+
 def bakery(demand, *, most=9, price=3):
     """Bake before the demand is known, and sell after."""
     model = pulp.LpProblem("bakery", pulp.LpMaximize)

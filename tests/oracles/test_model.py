@@ -38,7 +38,7 @@ def test_every_solver_finds_the_optimum_of_the_joined_model(solver, seeds=(5,)):
             history = perturbed(case := RandomModel(seed, kind), seed)
             found = g.MipOracle(solver, formulation="strong").solve(case.problem, history)
             assert_best(case, history, found)
-            assert found.solver_calls == 1
+            assert found.solver_calls == len(case.problem.split(history))
 
 
 @pytest.mark.parametrize("name", ["local-search", "lns", "lp-rounding", "greedy"])

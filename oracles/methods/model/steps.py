@@ -3,7 +3,9 @@
 from dataclasses import replace
 from typing import Any
 
+from gftpl_mip.game.history import History
 from gftpl_mip.game.solution import Solution
+from gftpl_mip.oracles.exhaustive.running_leader import running_leader
 from gftpl_mip.oracles.methods.model.decomposition import decomposed
 from gftpl_mip.oracles.methods.model.stages import in_stages
 from gftpl_mip.oracles.mixed_integer.part import around_model
@@ -13,6 +15,7 @@ from gftpl_mip.oracles.proof.verdict import scored
 from gftpl_mip.oracles.scheduling.strategy import strategy
 from gftpl_mip.oracles.scheduling.with_search import thread_safe
 from gftpl_mip.problems.model import ModelProblem
+from gftpl_mip.processes.deadline import Deadline
 
 _MOST_TO_LIST = 2_000_000  # entries and columns, which take some seconds
 
@@ -25,6 +28,11 @@ def round_by_round(problem: ModelProblem, task: Task, attempt: Attempt) -> Solut
     learning = task.earlier is not None and task.setup.shortlist
     found = task.deadline.share(0.8).attempt(in_stages, problem, task.history) if learning else None
     return found or decomposed(attempt, task.deadline.share(0.8), task.tolerance, learning=learning)
+
+
+@running_leader.register(ModelProblem, inherited=False)
+def from_listings(problem: ModelProblem, history: History[Any], seconds: float) -> Solution[Any] | None:
+    return Deadline(seconds).share(0.5).attempt(in_stages, problem, history)
 
 
 @strategy.register(ModelProblem, inherited=False)
