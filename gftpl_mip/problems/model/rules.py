@@ -124,9 +124,6 @@ class ModelRules(GridProblem[Plan, Any]):
 
     @cached_property
     def _default_choice(self) -> Ints:
-        return self._first_choice()
-
-    def _first_choice(self) -> Ints:
         """A good action for the example, or any allowed one if the example has none."""
         rules, example = self.decisions.rules, self._rounds.example
         models = [replace(rules, objective=example.gains), rules]

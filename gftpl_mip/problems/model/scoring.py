@@ -98,11 +98,9 @@ class ModelProblem(ModelRules):
             part._adopt(PartRounds(self._rounds, axes))
         return self._parts[axes]
 
-    def _first_choice(self) -> Ints:
-        if self._within is None:
-            return super()._first_choice()
-        whole, axes = self._within
-        return whole._default_choice[list(axes)]
+    def default_action(self) -> Plan:
+        plan = self._within[0].default_action() if self._within else super().default_action()
+        return {name: plan[name] for name in self.names}
 
     def _value(self, action: Plan, history: History[Any]) -> float:
         """It is -inf if some round is infeasible for the action, so that no oracle chooses it."""

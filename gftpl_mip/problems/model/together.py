@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -129,7 +129,7 @@ class _Stack:
         )
 
 
-def _repeated(asked: Copies) -> list[Floats]:
+def _repeated(asked: Copies) -> list[Any]:
     """The matrix as entries, their columns and the rows' lengths, and then the other fields of a `Linear`."""
     model, points = asked
     matrix, held = model.matrix, points.shape[1]

@@ -31,7 +31,7 @@ def round_by_round(problem: ModelProblem, task: Task, attempt: Attempt) -> Solut
 
 
 @running_leader.register(ModelProblem, inherited=False)
-def from_listings(problem: ModelProblem, history: History[Any], seconds: float) -> Solution[Any] | None:
+def from_listings(problem: ModelProblem, history: History[Any], seconds: float | None) -> Solution[Any] | None:
     return Deadline(seconds).share(0.5).attempt(in_stages, problem, history)
 
 
