@@ -9,9 +9,12 @@ from gftpl_mip.game.catalogue import first_best
 from gftpl_mip.game.history import History
 from gftpl_mip.limits import MAX_STATES, require_at_most
 from gftpl_mip.oracles.exhaustive.recursion import Recursion, recursion_for
+from gftpl_mip.oracles.methods.allocation.priced import best_by_price
 from gftpl_mip.problems.allocation import Allocation
 from gftpl_mip.problems.allocation.curves import Curves
 from gftpl_mip.problems.allocation.rules import Demands, Shares
+
+_PIECES_WORTH_A_PRICE = 50
 
 
 @recursion_for.register(Allocation)
@@ -31,6 +34,8 @@ class Knapsack(Recursion):
 
     def best(self, summary: Curves) -> tuple[Shares, float]:
         steepening = summary.steepening
+        if steepening[summary.bidder].sum() >= _PIECES_WORTH_A_PRICE and (found := best_by_price(summary)):
+            return self._problem.decode(found[0].tolist()), found[1]
         uneven, falling = summary.of(steepening), summary.of(~steepening)
         require_at_most(_states(uneven), MAX_STATES, "states in the dynamic program", "Use --oracle mip or mir.")
         values = [np.zeros(_capacity(uneven) + 1)]
