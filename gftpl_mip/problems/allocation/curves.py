@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -46,10 +46,21 @@ class Curves:
         return cls(bidders, units, knots[kept] // max(1, len(spots)), spot[kept], spot[kept + 1], total[kept])
 
     def __add__(self, other: Curves) -> Curves:
+        if (places := self._places_of(other)) is not None:  # as for most rounds of a long log
+            return replace(self, slope=self.slope + add_up(places, other.slope, len(self.slope)))
         both = (
             np.concatenate([getattr(self, part), getattr(other, part)]) for part in ("bidder", "start", "stop", "slope")
         )
         return Curves.summed(self.bidders, self.units, *both)
+
+    def _places_of(self, other: Curves) -> Ints | None:
+        """Where each of the other's pieces stands among these, if they all do."""
+        if not len(self.bidder):
+            return None
+        own, wanted = (one.bidder * float(self.units) + one.start for one in (self, other))
+        places = own.searchsorted(wanted).clip(max=len(own) - 1)
+        same = (self.bidder[places] == other.bidder) & (self.start[places] == other.start)
+        return places if (same & (self.stop[places] == other.stop)).all() else None
 
     def of(self, bidders: Bools) -> Curves:
         """With the other bidders' pieces left out."""

@@ -31,15 +31,22 @@ Demands: TypeAlias = Mapping[str, Mapping[str, Sequence[Sequence[float]]]]
 {"unit_prices": [[quantity, worth of each of the next so many], …]}."""
 
 
+def _counted(quantity: object, step: Steps, least: int = 0, what: str = "A quantity", name: str | None = None) -> int:
+    """`step.count`, with a short cut for the plain integers of which most rounds are made."""
+    if type(quantity) is int and quantity >= least and not step.decimals:
+        return quantity
+    return step.count(quantity, what if name is None else f"{what} of {name!r}", least)
+
+
 def pieces_of(demand: Mapping[str, Sequence[Sequence[float]]], step: Steps) -> Iterator[tuple[int, int, float]]:
     """(start, stop, slope): each of the steps start + 1 … stop adds slope."""
     stop, best = 0, 0.0
     for quantity, price in demand.get("unit_prices", ()):
-        start, stop = stop, stop + step.count(quantity, "A quantity", 0)
+        start, stop = stop, stop + _counted(quantity, step)
         yield min(start, MAX_UNITS), min(stop, MAX_UNITS), price / 10**step.decimals
     for quantity, value in sorted(map(tuple, demand.get("values", ()))):
         if value > best:
-            needed = min(step.count(quantity, "A quantity", 0), MAX_UNITS + 1)
+            needed = min(_counted(quantity, step), MAX_UNITS + 1)
             yield needed - 1, needed, value - best
             best = value
 
@@ -70,7 +77,7 @@ class AllocationRules(GridProblem[Shares, Demands]):
     def payoff(self, action: Shares, observation: Demands) -> float:
         if unknown := observation.keys() - action.keys():
             raise unknown_names(unknown)
-        held = {name: self.step.count(action[name], f"The share of {name!r}", 0) for name in observation}
+        held = {name: _counted(action[name], self.step, 0, "The share", name) for name in observation}
         return math.fsum(
             slope * min(max(0, held[name] - start), stop - start)
             for name, demand in observation.items()
@@ -96,7 +103,7 @@ class AllocationRules(GridProblem[Shares, Demands]):
 
     def encode(self, action: Shares) -> Choice:
         entries = zip(self._names, entries_for(self._names, action), strict=True)
-        choice = tuple(self.step.count(count, f"The share of {name!r}", 0) for name, count in entries)
+        choice = tuple(_counted(count, self.step, 0, "The share", name) for name, count in entries)
         if sum(choice) > self.steps:
             total = self.step.quantity(sum(choice))
             raise InputError(f"The action hands out {total:,} units. Hand out at most {self.units:,}.")
@@ -166,7 +173,9 @@ def _checked_demand(name: str, demand: Any, step: Steps) -> tuple[str, list[list
     ((form, rows),) = demand.items()
     if form not in ("values", "unit_prices"):
         raise ValueError(form)
-    counts = [min(step.count(quantity, f"A quantity of {name!r}"), MAX_UNITS + 1) for quantity, _ in rows]
-    worths = [amount(worth, f"A value of {name!r}") for _, worth in rows]
-    quantities = [one if one % 1 else int(one) for one in map(step.quantity, counts)]  # alike under any decimals
-    return form, [list(row) for row in zip(quantities, worths, strict=True)]
+    checked = []
+    for given, worth in rows:
+        quantity = step.quantity(min(_counted(given, step, 1, "A quantity", name), MAX_UNITS + 1))
+        alike_under_any_decimals = quantity if quantity % 1 else int(quantity)
+        checked.append([alike_under_any_decimals, amount(worth, f"A value of {name!r}")])
+    return form, checked

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+
 import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Floats, Ints
-from gftpl_mip.game.history import History
+from gftpl_mip.game.history import Growing, History, Part
 from gftpl_mip.problems.allocation.curves import Curves
 from gftpl_mip.problems.allocation.rules import AllocationRules, Demands, Shares, pieces_of
 from gftpl_mip.problems.auctions.actions import unknown_names
+
+_MANY_ROUNDS = 10
 
 
 class Allocation(AllocationRules):
@@ -40,20 +44,45 @@ class Allocation(AllocationRules):
         """Each bidder's valuations, summed over the history."""
 
         def build() -> Curves:
-            axis_of = {name: axis for axis, name in enumerate(self._names)}
-            if unknown := {name for demands in history.observations for name in demands} - axis_of.keys():
-                raise unknown_names(unknown)
-            pieces = [
-                (axis_of[name], start, stop, weight * slope)
-                for weight, demands in history
-                for name, demand in demands.items()
-                for start, stop, slope in pieces_of(demand, self.step)
-            ]
-            table = np.array(pieces, dtype=float).reshape(-1, 4)
-            bidder, start, stop = table[:, :3].astype(np.int64).T
-            return Curves.summed(len(axis_of), self.steps, bidder, start, stop, table[:, 3])
+            tables = [self._kept_pieces(part) if _is_long_log(part) else self._pieces(part) for part in history.parts]
+            return self._summed(np.concatenate([np.zeros((0, 4)), *tables]))
 
         return history.memo(("curves", self._names, self.steps, self.step), build)
+
+    def _pieces(self, part: Part[Demands]) -> Floats:
+        """A piece a row: its bidder, start, stop and weighted slope."""
+        rounds, axis_of = list(History.of_parts([part])), self._axis_of
+        if unknown := {name for _, demands in rounds for name in demands}.difference(axis_of):
+            raise unknown_names(unknown)
+        pieces = [
+            (axis_of[name], start, stop, weight * slope)
+            for weight, demands in rounds
+            for name, demand in demands.items()
+            for start, stop, slope in pieces_of(demand, self.step)
+        ]
+        return np.array(pieces, dtype=float).reshape(-1, 4)
+
+    def _kept_pieces(self, part: Part[Demands]) -> Floats:
+        """The same for the start of a learner's log, summed. They stay with it, so a newcomer costs no rereading."""
+        assert isinstance(part.source, Growing)
+        key = "pieces", self.steps, self.step
+        read, names, table = part.source.memo.get(key, (0, (), np.zeros((0, 4))))
+        if read > part.stop or not self._axis_of.keys() >= set(names):
+            return self._pieces(part)
+        axes = np.array([self._axis_of[name] for name in names], dtype=float)
+        renumbered = np.column_stack([axes[table[:, 0].astype(np.int64)], table[:, 1:]])
+        curves = self._summed(np.concatenate([renumbered, self._pieces(part._replace(start=read))]))
+        table = np.column_stack([curves.bidder, curves.start, curves.stop, curves.slope])
+        part.source.memo[key] = part.stop, self._names, table
+        return table
+
+    def _summed(self, pieces: Floats) -> Curves:
+        bidder, start, stop = pieces[:, :3].astype(np.int64).T
+        return Curves.summed(len(self._names), self.steps, bidder, start, stop, pieces[:, 3])
+
+    @cached_property
+    def _axis_of(self) -> dict[str, int]:
+        return {name: axis for axis, name in enumerate(self._names)}
 
     def _upper_bound(self, history: History[Demands]) -> float:
         return float(self.curves(history).hull_value(np.array(self.steps)))
@@ -74,3 +103,7 @@ class Allocation(AllocationRules):
             for at, (label, choice) in enumerate(choices.items())
             if at == 0 or values[at] > values[0]
         }
+
+
+def _is_long_log(part: Part[Demands]) -> bool:
+    return isinstance(part.source, Growing) and part.start == 0 and part.stop > _MANY_ROUNDS
