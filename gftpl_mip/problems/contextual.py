@@ -8,7 +8,7 @@ import numpy as np
 from gftpl_mip.arithmetic.arrays import Floats
 from gftpl_mip.errors import InputError
 from gftpl_mip.game.booking import cancelling, payoff_as_played, range_in
-from gftpl_mip.game.history import History
+from gftpl_mip.game.history import Growing, History, Part
 from gftpl_mip.game.perturbation import Perturbation
 from gftpl_mip.game.problem import AnyProblem, Problem
 from gftpl_mip.printing.log_forms import with_contexts
@@ -72,7 +72,7 @@ class Contextual(Problem[Any, Any]):
         return False
 
     def without_contexts(self, history: History[Any]) -> History[Any]:
-        return history.memo("no contexts", lambda: History((one[1] for one in history.observations), history.weights))
+        return history.memo("no contexts", lambda: History.of_parts(map(_without_contexts, history.parts)))
 
     def _upper_bound(self, history: History[Any]) -> float:
         return sum(self.base.upper_bound(History([inner], [weight])) for weight, (_, inner) in history)
@@ -83,6 +83,16 @@ class Contextual(Problem[Any, Any]):
     @property
     def money_unit(self) -> float:
         return self.base.money_unit
+
+
+def _without_contexts(part: Part[Any]) -> Part[Any]:
+    """A learner's log keeps its inner rounds as a log too, so that the base problem packs each only once."""
+    if not isinstance(part.source, Growing):
+        inner = [one[1] for one in part.observations()]
+        return Part(inner, part.weights[part.start : part.stop], 0, len(inner))
+    kept: Growing[Any] = part.source.memo.setdefault("no contexts", Growing())
+    kept.extend(one[1] for one in part.source[len(kept) : part.stop])
+    return part._replace(source=kept)
 
 
 class _Extension(Perturbation[Any, Any]):

@@ -7,11 +7,11 @@ from decimal import Context, Decimal
 import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Floats, Ints
-from gftpl_mip.arithmetic.noise import all_denoised
 from gftpl_mip.game.grid import Box, rough_size
 from gftpl_mip.game.history import History
 from gftpl_mip.limits import MAX_ROWS, require_at_most
-from gftpl_mip.problems.auctions.actions import PriceVector, unknown_names
+from gftpl_mip.problems.auctions.actions import PriceVector
+from gftpl_mip.problems.auctions.bids import pack
 from gftpl_mip.problems.bidding.rules import Asking, BiddingRules
 
 
@@ -50,11 +50,8 @@ class Bidding(BiddingRules):
 
         def build() -> Floats:
             require_at_most(len(history) * len(self._names), MAX_ROWS, "rounds × items", "Use fewer items.")
-            if unknown := {item for prices in history.observations for item in prices}.difference(self._names):
-                raise unknown_names(unknown)
-            rows = [[prices.get(item, np.inf) for item in self._names] for prices in history.observations]
-            asked = np.array(rows, dtype=float).reshape(len(history), len(self._names))
-            asked[np.isfinite(asked)] = all_denoised(asked[np.isfinite(asked)])
+            listed, asked = pack(history, self._names), np.full((len(history), len(self._names)), np.inf)
+            asked[listed.auctions, listed.axes] = listed.amounts
             return asked
 
         return history.memo(("asking", self._names), build)

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import itertools
 import math
+from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, Self, TypeAlias
 
@@ -54,10 +55,19 @@ class LevelRules(GridProblem[Thresholds, Auction]):
         bids = self.check_observation(observation)
         if unknown := bids.keys() - action.keys():
             raise unknown_names(unknown)
-        row = np.array([[bids.get(name, 0.0) for name in self._names]])
-        return float(revenue(self._thresholds(action)[None], row)[0, 0])
+        ladders = self._ladders(action)
+        reached = [bisect_right(own, bids.get(name, 0.0)) for name, own in zip(self._names, ladders, strict=True)]
+        if not any(reached):
+            return 0.0
+        winner = reached.index(max(reached))
+        # He must pass each earlier name's level, and match each later one's.
+        needed = max([1 + max(reached[:winner], default=0), *reached[winner + 1 :]])
+        return ladders[winner][needed - 1]
 
     def _thresholds(self, action: object) -> Floats:
+        return np.array(self._ladders(action)).reshape(len(self._names), self.levels)
+
+    def _ladders(self, action: object) -> list[list[float]]:
         rows = []
         for name, listed in zip(self._names, entries_for(self._names, action), strict=True):
             if not isinstance(listed, list | tuple | np.ndarray) or len(listed) != self.levels:
@@ -68,7 +78,7 @@ class LevelRules(GridProblem[Thresholds, Auction]):
             if any(high <= low if self.distinct else high < low for low, high in itertools.pairwise(rows[-1])):
                 order = "strictly rising" if self.distinct else "rising"
                 raise InputError(f"{name!r} has the thresholds {listed!r}. Give them in {order} order.")
-        return np.array(rows).reshape(len(rows), self.levels)
+        return rows
 
     def allowed(self, choices: Ints) -> Bools:
         steps = np.diff(choices.reshape(len(choices), len(self._names), self.levels), axis=2)
@@ -88,7 +98,7 @@ class LevelRules(GridProblem[Thresholds, Auction]):
         return dict(zip(self._names, self.prices[list(choice)].reshape(-1, self.levels).tolist(), strict=True))
 
     def encode(self, action: Thresholds) -> Choice:
-        rows = zip(self._names, self._thresholds(action).tolist(), strict=True)
+        rows = zip(self._names, self._ladders(action), strict=True)
         return tuple(self._lists.position(name, price) for name, row in rows for price in row)
 
     def default_action(self) -> Thresholds:

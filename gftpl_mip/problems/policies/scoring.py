@@ -16,6 +16,7 @@ from gftpl_mip.game.history import History
 from gftpl_mip.problems.auctions.components import grouped
 from gftpl_mip.problems.policies.caution import PolicyCaution
 from gftpl_mip.problems.policies.rules import SEGMENTS, Policy, PolicyRules
+from gftpl_mip.problems.reserves import Reserves
 
 
 class FeaturePolicies(PolicyRules):
@@ -35,7 +36,13 @@ class FeaturePolicies(PolicyRules):
         """By round and feature: whether using the feature would settle the round's segment."""
 
         def build() -> Bools:
-            flags = np.array([self._flags(one[0]) for one in history.observations], dtype=np.int64)
+            contexts = [one[0] for one in history.observations]
+            try:
+                flags = np.array([[context[feature] for feature in self.features] for context in contexts])
+            except (LookupError, TypeError, ValueError):
+                flags = np.array(None)
+            if flags.ndim != 2 or flags.dtype.kind not in "bi" or (flags >> 1).any():  # these name the fault
+                flags = np.array([self._flags(context) for context in contexts], dtype=np.int64)
             return np.asarray(flags.reshape(len(history), len(self.features)) == self._decisive_value)
 
         return history.memo(("decisive", tuple(self.features), self.policy), build)
@@ -43,12 +50,14 @@ class FeaturePolicies(PolicyRules):
     def segments(self, used: Sequence[int], history: History[Any]) -> list[History[Any]]:
         """The "otherwise" and the "matched" rounds when these features are used."""
         matched = self.decisive(history)[:, np.flatnonzero(used)].any(axis=1) == bool(self._decisive_value)
-        rounds = history.memo("inner rounds", lambda: [one[1] for one in history.observations])
-        return [self._segment(history, rounds, matched == side) for side in (False, True)]
+        return [self._segment(history, matched == side) for side in (False, True)]
 
-    def _segment(self, history: History[Any], rounds: list[Any], chosen: Bools) -> History[Any]:
+    def _segment(self, history: History[Any], chosen: Bools) -> History[Any]:
         def build() -> History[Any]:
-            return History(itertools.compress(rounds, chosen), history.weights[chosen])
+            rounds, weights = self.without_contexts(history), history.memo("weights", lambda: history.weights)[chosen]
+            if type(self.base) is Reserves:
+                return History(self.base.bids(rounds).take(np.flatnonzero(chosen)), weights)
+            return History(itertools.compress(rounds.observations, chosen), weights)
 
         return history.memo(("segment", np.packbits(chosen).tobytes()), build) if len(self.features) <= 6 else build()
 
