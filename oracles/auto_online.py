@@ -16,6 +16,7 @@ from gftpl_mip.oracles.exhaustive.running_leader import running_leader
 from gftpl_mip.oracles.heuristics.local_search import LocalSearch
 from gftpl_mip.oracles.mip import MipOracle
 from gftpl_mip.oracles.scheduling.parts import joined
+from gftpl_mip.oracles.scheduling.stand_in import Reclimber, needs_stand_in
 from gftpl_mip.oracles.search.local_leader import has_tally
 from gftpl_mip.oracles.table import TableOracle
 
@@ -39,15 +40,18 @@ class AutoOnline(BaseOracle):
         self._offline, self._mip_options = offline, mip_options
         self._time_limit = mip_options["time_limit"]
         search = LocalSearch(time_limit=mip_options["time_limit"], seed=mip_options.get("seed", 0))
-        self._fallback = search.for_learning()
+        self._fallback, self._reclimber = search.for_learning(), Reclimber(self._time_limit)
         self._problem: AnyProblem | None = None
         self._parts: list[_Part] | None = None
         self._resume_at = 0
 
     def stand_in(self, problem: AnyProblem) -> BaseOracle | None:
-        """Local search, where it has a running tally and the actions are too many to score in every round."""
-        large = isinstance(problem, GridProblem) and rough_size(problem.box) > _MOST_ACTIONS
-        return self._fallback if large and self._mip_options["shortlist"] and has_tally(problem) else None
+        """Local search, where an exact leader in every round would be slow: on a running tally, if there is one."""
+        if not (self._mip_options["shortlist"] and isinstance(problem, GridProblem)):
+            return None
+        if has_tally(problem):
+            return self._fallback if rough_size(problem.box) > _MOST_ACTIONS else None
+        return self._reclimber if needs_stand_in(problem) else None
 
     def search(self, problem: AnyProblem, history: History[Any], tolerance: float) -> Solution[Any]:
         if is_new := problem is not self._problem:

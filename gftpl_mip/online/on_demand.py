@@ -11,6 +11,7 @@ from gftpl_mip.online.accounts import Accounts
 from gftpl_mip.online.certificate import Certificate
 from gftpl_mip.online.ftpl import PerturbedLeader
 from gftpl_mip.online.leader import Leader
+from gftpl_mip.online.paced import Paced, Rereads
 from gftpl_mip.online.prior import Prior
 from gftpl_mip.online.stall import Stall
 
@@ -25,6 +26,7 @@ class ProofOnDemand:
         self._accounts, self._given, self._wanted = accounts, oracle, wanted
         self.exact = oracle.for_learning()
         self.stand_in: BaseOracle | None = None
+        self._paced: Paced | None = None
         self.changed_over = False
         """The exact oracle now names every leader."""
         self._review_at = 0  # until this round, regret cannot pass the budget
@@ -40,6 +42,8 @@ class ProofOnDemand:
 
     def adopt(self, problem: AnyProblem, leader: Leader) -> None:
         self.stand_in = self.exact.stand_in(problem) if self._wanted else None
+        if isinstance(self.stand_in, Rereads):
+            self.stand_in = self._paced = self._paced or Paced(self._accounts, self.stand_in)
         if self.stand_in and leader.named_at >= 0 and leader.proven:
             self.stand_in.resume_from(leader.action)
 
@@ -99,3 +103,5 @@ class ProofOnDemand:
         self.stand_in = self.stand_in if self._wanted else None
         if leader.named_at >= 0:
             (self.stand_in or self.exact).resume_from(leader.action)
+        if self._paced:
+            self._paced.asked_at = leader.named_at

@@ -1,4 +1,4 @@
-"""Holding a stand-in's answer for a few rounds, so that the rounds' share of its work does not grow with the history."""
+"""Holding a stand-in's answer for a few rounds, so that each round's share of its work stays the same."""
 
 import math
 from typing import Any, Protocol, runtime_checkable
@@ -38,22 +38,26 @@ class Paced(BaseOracle):
     def __init__(self, accounts: Accounts, stand_in: BaseOracle) -> None:
         self._accounts, self._stand_in = accounts, stand_in
         self._action: Any = None
-        self._asked_at = -1
+        self.asked_at = -1
+        """The number of rounds when the stand-in was last asked; -1 if it must be asked again."""
         self._scored: tuple[AnyProblem, History[Any], float] | None = None
 
-    def hold(self, action: Any, named_at: int) -> None:
-        """As if the stand-in had named this action after so many rounds."""
-        self._action, self._asked_at, self._scored = action, named_at, None
+    def resume_from(self, action: Any) -> None:
+        self._action, self._scored = action, None
+        self._stand_in.resume_from(action)
 
-    def wake(self) -> None:
-        """Ask in the next solve, whether or not it is time."""
-        self._asked_at = -1
+    def look_around(self, *actions: Any) -> None:
+        self.asked_at = -1
+        self._stand_in.look_around(*actions)
+
+    def escape(self, *arguments: Any, **named: Any) -> Any:
+        return self._stand_in.escape(*arguments, **named)
 
     def search(self, problem: AnyProblem, history: History[Any], tolerance: float) -> Solution[Any]:
         rounds = self._accounts.rounds
-        if last_turn(rounds) > self._asked_at or rounds == self._asked_at:  # the same round again has a new draw
+        if last_turn(rounds) > self.asked_at or rounds == self.asked_at:  # the same round again has a new draw
             found = self._stand_in.search(problem, history, tolerance)
-            self._asked_at = rounds
+            self.asked_at = rounds
         else:
             found = self._held(problem, history)
         self._action, self._scored = found.action, (problem, history, found.value)

@@ -32,6 +32,13 @@ def too_large_for_tables(problem: AnyProblem) -> bool:
     return min(table / _ROUNDS, recursion) > _SECONDS_A_ROUND
 
 
+@Method
+def climbed(problem: AnyProblem, history: History[Any], start: Any, deadline: Deadline) -> tuple[Any, float]:
+    """Where `climb` ends, and its value. A climb that knows the value already can spare the scoring."""
+    action = climb(problem, history, start, deadline)
+    return action, problem.value(action, history)
+
+
 class Reclimber(BaseOracle):
     """It takes the dynamic program's answer where that is quick enough, and otherwise proves nothing."""
 
@@ -99,18 +106,14 @@ class _Best:
 
     def __init__(self, problem: AnyProblem, history: History[Any], start: Any, deadline: Deadline) -> None:
         self._problem, self._history, self._deadline = problem, history, deadline
-        self.action, self.value = self._top(start)
-
-    def _top(self, start: Any) -> tuple[Any, float]:
-        action = climb(self._problem, self._history, start, self._deadline)
-        return action, self._problem.value(action, self._history)
+        self.action, self.value = climbed(problem, history, start, deadline)
 
     def is_below(self, value: float) -> bool:
         return value > self.value + LEAST_GAIN * abs(self.value)
 
     def climb_from(self, start: Any) -> bool:
         """Return whether that gained."""
-        action, value = self._top(start)
+        action, value = climbed(self._problem, self._history, start, self._deadline)
         if gained := self.is_below(value):
             self.action, self.value = action, value
         return gained

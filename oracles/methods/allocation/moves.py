@@ -4,6 +4,7 @@ import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Ints
 from gftpl_mip.game.history import History
+from gftpl_mip.oracles.scheduling.stand_in import needs_stand_in
 from gftpl_mip.oracles.search.moves import LEAST_GAIN, climb, shake, starts
 from gftpl_mip.problems.allocation import Allocation
 from gftpl_mip.problems.allocation.curves import Curves
@@ -11,6 +12,12 @@ from gftpl_mip.problems.allocation.rules import Demands, Shares
 from gftpl_mip.processes.deadline import Deadline
 
 _MOST_PAIRS = 300_000
+_MOST_SHARES = 200_000  # over all bidders: their curves have at most so many pieces, however long the log
+
+
+@needs_stand_in.register(Allocation, inherited=False)
+def has_many_shares(problem: Allocation) -> bool:
+    return len(problem.names) * problem.steps > _MOST_SHARES
 
 
 @starts.register(Allocation)

@@ -10,7 +10,7 @@ from gftpl_mip.arithmetic.arrays import Floats, Ints
 from gftpl_mip.compiling.kernel import LeanKernel
 from gftpl_mip.game.history import History
 from gftpl_mip.game.progress import report
-from gftpl_mip.oracles.scheduling.stand_in import needs_stand_in, too_large_for_tables
+from gftpl_mip.oracles.scheduling.stand_in import climbed, needs_stand_in, too_large_for_tables
 from gftpl_mip.oracles.search.moves import LEAST_GAIN, climb, climb_axes
 from gftpl_mip.problems.auctions.bids import Auction, pack
 from gftpl_mip.problems.levels import Levels
@@ -26,25 +26,32 @@ needs_stand_in.register(Levels, inherited=False)(too_large_for_tables)
 
 @climb.register(Levels, inherited=False)
 def climb_ladders(problem: Levels, history: History[Auction], action: Thresholds, deadline: Deadline) -> Thresholds:
+    return action if deadline.passed else climbed_ladders(problem, history, action, deadline)[0]
+
+
+@climbed.register(Levels, inherited=False)
+def climbed_ladders(
+    problem: Levels, history: History[Auction], start: Thresholds, deadline: Deadline
+) -> tuple[Thresholds, float]:
     lowest = 1 + np.arange(problem.levels) * problem.distinct
-    if not problem.names or lowest[-1] >= len(problem.prices) or deadline.passed:
-        return action
-    given = np.array(problem.encode(action), dtype=np.int64).reshape(-1, problem.levels)
-    ladders = _climbed(problem, history, np.maximum(given, lowest), deadline)
-    found = problem.decode(ladders.ravel().tolist())
-    if not given.all() and problem.value(found, history) < problem.value(action, history):
-        found = climb_axes(problem, history, action, deadline)
-    return found
+    if problem.names and lowest[-1] < len(problem.prices):
+        given = np.array(problem.encode(start), dtype=np.int64).reshape(-1, problem.levels)
+        ladders, value = _climb_together(problem, history, np.maximum(given, lowest), deadline)
+        if given.all() or value >= problem.value(start, history):
+            return problem.decode(ladders.ravel().tolist()), value
+    action = climb_axes(problem, history, start, deadline)
+    return action, problem.value(action, history)
 
 
-def _climbed(problem: Levels, history: History[Auction], ladders: Ints, deadline: Deadline) -> Ints:
+def _climb_together(
+    problem: Levels, history: History[Auction], ladders: Ints, deadline: Deadline
+) -> tuple[Ints, float]:
     """All the bidders who gain move at once. If that fails, the better half of them try."""
     value, terms = revenue_terms(problem, history, ladders)
     while not deadline.passed:
         best = _best_ladders(terms, problem.distinct)
-        gains = (np.take_along_axis(terms, best[..., None], 2) - np.take_along_axis(terms, ladders[..., None], 2)).sum(
-            axis=(1, 2)
-        )
+        at_best, at_present = (np.take_along_axis(terms, one[..., None], 2) for one in (best, ladders))
+        gains = (at_best - at_present).sum(axis=(1, 2))
         movers = np.argsort(-gains, kind="stable")[: np.count_nonzero(gains > LEAST_GAIN * value)]
         while len(movers):
             trial = ladders.copy()
@@ -57,7 +64,7 @@ def _climbed(problem: Levels, history: History[Auction], ladders: Ints, deadline
             break
         ladders, value = trial, trial_value
         report(problem, history, problem.decode(ladders.ravel().tolist()))
-    return ladders
+    return ladders, value
 
 
 def _best_ladders(terms: Floats, distinct: bool) -> Ints:

@@ -1,0 +1,78 @@
+"""Stand-ins that climb again now and then, on the problems that have no running tally."""
+
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import gftpl_mip as g
+from gftpl_mip.online import paced
+from gftpl_mip.oracles import auto_online
+from gftpl_mip.oracles.scheduling import stand_in
+from tests import rules
+from tests.cases import played
+from tests.conftest import seeds
+
+PACED = ["levels", "distinct", "bidding", "allocation", "policies", "general-reserves"]
+
+
+@pytest.fixture
+def as_if_large(monkeypatch):
+    """Small problems get the stand-in, and its turns thin out from round 4 on."""
+    monkeypatch.setattr(auto_online, "needs_stand_in", lambda _: True)
+    monkeypatch.setattr(paced, "_LEADING_BITS", 2)
+
+
+@pytest.mark.parametrize("variant", PACED)
+def test_values_and_certificates_are_true_in_every_round(variant, as_if_large, monkeypatch):
+    for seed in seeds(2, 12):
+        monkeypatch.setattr(stand_in, "_SECONDS_A_TURN", 1 if seed % 2 else -1)  # with and without the recursion
+        whole, rounds = played(variant, seed + 1, 15)
+        learner = g.GeneralizedFTPL(whole.with_names(whole.names[:1]), g.make_oracle(), seed=seed)
+        strategy, earned, scored = learner.strategy, Fraction(0), None
+        for observation in rounds:
+            action = learner.act()
+            learner.observe(observation)
+            problem = learner.problem
+            earned += rules.payoff(problem, problem.completed(action), observation)
+            if problem is not scored:
+                scored, actions = problem, rules.actions(problem)
+                totals = np.array([rules.value(problem, one, learner.history[:-1]) for one in actions], dtype=float)
+            totals += [float(rules.payoff(problem, one, observation)) for one in actions]
+            assert totals.max() - earned <= learner.certificate + 1e-12
+            perturbed = strategy.prior.rounds + strategy.ftpl.synthetic + learner.history
+            assert strategy.leader.value == approx(problem.value(problem.check_action(learner.act()), perturbed))
+        assert learner.guarantee.holds and "local search led" in learner.guarantee.note
+
+
+@pytest.mark.parametrize(("variant", "batch"), [(one, 1 + 2 * (at % 2)) for at, one in enumerate(PACED)])
+def test_a_saved_learner_goes_on_as_one_run(variant, batch, as_if_large, monkeypatch, tmp_path):
+    monkeypatch.setattr(stand_in, "_SECONDS_A_TURN", -1)
+    problem, rounds = played(variant, 2, 36)
+    whole, resumed = (g.GeneralizedFTPL(problem, g.make_oracle(), seed=2, batch=batch) for _ in range(2))
+    actions = []
+    for first in range(0, len(rounds), 7):
+        actions += [one.action for one in g.play(resumed, rounds[first : first + 7])]
+        g.save_learner(resumed, tmp_path / "state.json")
+        resumed = g.load_learner(tmp_path / "state.json")
+    assert actions == [one.action for one in g.play(whole, rounds)]
+
+
+def test_the_rounds_read_by_all_turns_are_in_proportion_to_the_history():
+    short, long = (sum({paced.last_turn(at) for at in range(rounds)}) for rounds in (1000, 10_000))
+    assert long <= 12 * short
+
+
+@pytest.mark.parametrize(
+    ("name", "small", "large"),
+    [
+        ("levels", {"bidders": 4}, {"bidders": 5}),
+        ("bidding", {"items": 4}, {"items": 6}),
+        ("allocation", {"bidders": 50, "units": 1000}, {"bidders": 50, "units": 10_000}),
+        ("reserves", {"bidders": 3, "features": ["a", "b"]}, {"bidders": 6, "features": ["a", "b"]}),
+    ],
+)
+def test_only_a_large_problem_gets_a_stand_in(name, small, large):
+    oracle = g.make_oracle().for_learning()
+    assert [bool(oracle.stand_in(g.generate(name, 1, **size)[0])) for size in (small, large)] == [False, True]
