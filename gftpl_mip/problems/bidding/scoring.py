@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from decimal import Context, Decimal
+from typing import cast
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from gftpl_mip.game.grid import Box, rough_size
 from gftpl_mip.game.history import History
 from gftpl_mip.limits import MAX_ROWS, require_at_most
 from gftpl_mip.problems.auctions.actions import PriceVector
-from gftpl_mip.problems.auctions.bids import pack
+from gftpl_mip.problems.auctions.bids import Auction, pack
 from gftpl_mip.problems.bidding.rules import Asking, BiddingRules
 
 
@@ -50,7 +51,8 @@ class Bidding(BiddingRules):
 
         def build() -> Floats:
             require_at_most(len(history) * len(self._names), MAX_ROWS, "rounds × items", "Use fewer items.")
-            listed, asked = pack(history, self._names), np.full((len(history), len(self._names)), np.inf)
+            listed = pack(cast(History[Auction], history), self._names)  # a round has the form of an auction
+            asked = np.full((len(history), len(self._names)), np.inf)
             asked[listed.auctions, listed.axes] = listed.amounts
             return asked
 
