@@ -16,10 +16,12 @@ from gftpl_mip.oracles.branching.fees.diagrams import Diagrams
 from gftpl_mip.oracles.branching.fees.paths import paths_within
 from gftpl_mip.oracles.branching.fees.sweeps import EVEN_OUT, FOLLOW, MEASURE, NO_PATH, Ledger, sweep
 from gftpl_mip.oracles.branching.relaxation import Bounded
+from gftpl_mip.processes.deadline import checkpoint
 
-_FIRST_STEPS, _STEPS, _MOMENTUM = 50, 7, 0.75
-_FIRST_SOFTNESS, _SOFTEST, _HARDEST = 0.07, 0.004, 1e-6  # in stakes
-_SOFTNESS_FOR_LEAD, _SOFTENING = 0.3, 3.0
+_FIRST_STEPS, _STEPS = 60, 24
+_FIRST_SOFTNESS, _LAST_SOFTNESS, _SOFTENING = 0.02, 0.0003, 10.0  # in stakes
+_SOFTNESS_FOR_LEAD, _HARDEST = 0.3, 1e-7
+_MOST_MOMENTUM = 0.95
 _ARCS_FOR_A_BID = 4
 
 
@@ -44,7 +46,8 @@ class Descent:
         self._paths, nodes = paths_within(diagrams, lowest, highest)
         self._inside = (np.arange(options) >= lowest[:, None]) & (np.arange(options) <= highest[:, None])
         self._layers = np.split(self._paths.layers, self._paths.layer_starts[1:-1])
-        self._stakes = np.array([[diagrams.layer_stakes[layers].sum()] for layers in self._layers])
+        self._layer_stakes = np.split(self._paths.stakes, self._paths.layer_starts[1:-1])
+        self._stakes = np.array([[stakes.sum()] for stakes in self._layer_stakes])
         self._best_paths, (lags, fees) = np.empty((2, nodes)), np.zeros((2, *self._inside.shape))
         self._ledger = Ledger(lags, fees, np.empty(3 * np.diff(self._paths.fee_starts).max() + 1))
         self.size = len(self._paths.tail) // _ARCS_FOR_A_BID if len(self._paths.layers) else 0
@@ -54,20 +57,28 @@ class Descent:
         return np.where(self._inside, self._stakes + 1e-9 * self._diagrams.stakes.max(), 0.0)
 
     def bounded(self, start: Fees | None, cutoff: float, stop: Callable[[], bool], steps: int = 0) -> Bounded:
-        """Soft sweeps with momentum, ever harder. The nearer the bound is to the cutoff, the less softness can cost."""
-        if start:
-            fees, lead = self._inherited(start), (start.bound - cutoff) / self._diagrams.stakes.sum()
-            last = min(_SOFTEST, max(_HARDEST, _SOFTNESS_FOR_LEAD * lead))
-            softnesses = np.geomspace(_SOFTENING * last, last, _STEPS)
-        else:
-            fees = np.zeros(self._paths.fee_starts[-1])
-            softnesses = np.geomspace(_FIRST_SOFTNESS, _SOFTEST, steps or _FIRST_STEPS)
-        earlier = fees
-        for step, softness in enumerate(softnesses.tolist()):
-            fees, earlier = fees + _MOMENTUM * (step > 1) * (fees - earlier), fees
-            if self._there_and_back(EVEN_OUT, softness, fees) <= cutoff or stop():
+        """Sweeps that grow ever harder, with a momentum that builds up for as long as the bound falls."""
+        checkpoint()
+        fees = self._inherited(start) if start else np.zeros(self._paths.fee_starts[-1])
+        earlier, paid, falls = fees, math.inf, 0
+        for softness in np.geomspace(*self._softness(start, cutoff), steps or (_STEPS if start else _FIRST_STEPS)):
+            fees, earlier = fees + min(_MOST_MOMENTUM, falls / (falls + 2)) * (fees - earlier), fees
+            paid, before = self._there_and_back(EVEN_OUT, float(softness), fees), paid
+            falls = falls + 1 if paid < before else 0
+            if paid <= cutoff or stop():
                 break
-        return self._proven(fees, self._mix(softness))
+        at_most = self._mix(softness)
+        bound, error = self._proven(fees)
+        option_bounds = np.where(self._inside, bound + self._ledger.lags, -math.inf)
+        return Bounded(bound, error, option_bounds, self._kept(fees, bound, at_most))
+
+    def _softness(self, start: Fees | None, cutoff: float) -> tuple[float, float]:
+        """The first and the last. Softness raises the bound, so there must be less of it near the cutoff."""
+        if start is None:
+            return _FIRST_SOFTNESS, 3 * _LAST_SOFTNESS
+        lead = (start.bound - cutoff) / self._diagrams.stakes.sum()
+        last = min(_LAST_SOFTNESS, max(_HARDEST, _SOFTNESS_FOR_LEAD * lead))
+        return _SOFTENING * last, last
 
     def _inherited(self, start: Fees) -> Floats:
         """A smaller box has fewer options, and fewer layers in doubt."""
@@ -92,14 +103,20 @@ class Descent:
         at_most = np.exp(3 * (lags - lags.max(axis=1, keepdims=True)) / softness).cumsum(axis=1)
         return np.asarray(at_most / at_most[:, -1:])
 
-    def _proven(self, fees: Floats, at_most: Floats) -> Bounded:
-        """The best paths with no softness, and what rounding has left of the fees' sums."""
-        paths, ledger, paid = self._paths, self._ledger, self._there_and_back(MEASURE, 0.0, fees)
+    def _proven(self, fees: Floats) -> tuple[float, float]:
+        """The best paths with no softness, less the least that the fees can add up to; and the allowance in that."""
+        paid = self._there_and_back(MEASURE, 0.0, fees)
+        charged = float(self._ledger.fees.min(axis=1, where=self._inside, initial=math.inf).sum())
         size = self._diagrams.size + float(np.abs(fees).max(initial=0) * self._stakes.sum())
         error = 4 * summing_error(size, self._terms + len(self._diagrams.stakes) + 2 * len(self._inside))
-        bound = paid - float(ledger.fees.min(axis=1, where=self._inside, initial=math.inf).sum()) + error
-        pieces = zip(np.split(fees.astype(np.float32), paths.fee_starts[1:-1]), self._inside.sum(axis=1), strict=True)
-        tables = [piece.reshape(width, len(piece) // width) for piece, width in pieces]
-        held, stiffness = fees.nbytes // 2 + paths.layers.nbytes + 2 * at_most.nbytes, self._stakes * self._inside
-        ended = Fees(tables, paths.lowest, self._layers, held, bound, at_most, stiffness)
-        return Bounded(bound, error, np.where(self._inside, bound + ledger.lags, -math.inf), ended)
+        return paid - charged + error, error
+
+    def _kept(self, fees: Floats, bound: float, at_most: Floats) -> Fees:
+        """The stiffness is how far the diagrams disagree about the step to the next option, which their fees show."""
+        paths, tables, stiffness = self._paths, [], np.zeros(at_most.shape)
+        for axis, own in enumerate(np.split(fees.astype(np.float32), paths.fee_starts[1:-1])):
+            low, high, stakes = paths.lowest[axis], paths.highest[axis], self._layer_stakes[axis]
+            tables.append(own.reshape(high - low + 1, len(stakes)))
+            stiffness[axis, low:high] = (np.abs(np.diff(tables[-1], axis=0)) * stakes).sum(axis=1)
+        held = fees.nbytes // 2 + paths.layers.nbytes + 2 * at_most.nbytes
+        return Fees(tables, paths.lowest, self._layers, held, bound, at_most, stiffness)

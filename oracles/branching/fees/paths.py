@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from gftpl_mip.arithmetic.arrays import Bools, Floats, Ints
 from gftpl_mip.compiling.kernel import LeanKernel
 from gftpl_mip.oracles.branching.fees.diagrams import AT_LEAST, AT_MOST, Diagrams, Places
+from gftpl_mip.processes.deadline import checkpoint
 
 
 class Paths(NamedTuple):
@@ -37,6 +38,7 @@ def paths_within(diagrams: Diagrams, lowest: Ints, highest: Ints) -> tuple[Paths
     live, steps = np.zeros(len(diagrams.tail), np.bool_), 4 * len(diagrams.tail)
     layer_starts, fee_starts, arc_starts = np.zeros((3, len(lowest) + 1), np.int64)
     count = _mark_live.for_steps(steps)(diagrams, lowest, highest, live, np.zeros(diagrams.nodes, np.uint8))
+    checkpoint()  # compiling may have taken the time
     layers, (tail, head, cell) = np.empty(len(diagrams.layer_stakes), np.int64), np.empty((3, count), np.uint32)
     arcs = arc_starts, tail, head, cell, np.empty(count)
     paths = Paths(lowest, highest, layer_starts, layers, diagrams.layer_stakes, fee_starts, *arcs)

@@ -24,7 +24,7 @@ from gftpl_mip.problems.levels import Levels
 from gftpl_mip.processes.deadline import checkpoint
 
 _WORTH_LOADING = 5000  # arcs
-_RULE_STAKE = 0.1  # of all the rounds' stakes
+_RULE_STAKE = 0.02  # of all the rounds' stakes
 _ANY = AT_LEAST, 0
 
 
