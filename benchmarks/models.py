@@ -15,6 +15,7 @@ import gftpl_mip as g
 from benchmarks.common import parser, print_table
 
 Instance = tuple[g.ModelProblem, list[Any]]
+YAZ = ["calamari", "fish", "shrimp", "chicken", "koefte", "lamb", "steak"]
 
 
 def energy(folder: Path, capacity: int) -> Instance:
@@ -56,6 +57,53 @@ def servers(folder: Path, name: str, drawn: int | None = None) -> Instance:
     return g.ModelProblem(build, [f"open_{site}" for site in sites], rounds[0]), rounds
 
 
+def newsvendor(file: Path, products: list[str], most: int, capacity: int | None = None) -> Instance:
+    """Each unit costs 1 to stock, and sells for 3 while there is demand."""
+    days = pd.read_csv(file)[products].to_dict("records")
+
+    def build(demand: dict[str, int]) -> Any:
+        model = pulp.LpProblem("newsvendor", pulp.LpMaximize)
+        stock = [model.add_variable(name, 0, most, "Integer") for name in products]
+        sold = [model.add_variable(f"sold_{name}", 0, demand[name]) for name in products]
+        model += 3 * pulp.lpSum(sold) - pulp.lpSum(stock)
+        for sale, one in zip(sold, stock, strict=True):
+            model += sale <= one
+        if capacity:
+            model += pulp.lpSum(stock) <= capacity
+        return model
+
+    return g.ModelProblem(build, products, dict.fromkeys(products, 20)), days
+
+
+def by_quantile(make: Callable[[], Instance]) -> list[str]:
+    """The newsvendor's own formula: stock what would have met the demand on two thirds of the days so far."""
+    days = pd.DataFrame(make()[1]).to_numpy()
+    started = time.perf_counter()
+    later = [np.quantile(days[:seen], 2 / 3, axis=0, method="inverted_cdf") for seen in range(1, len(days) + 1)]
+    stocks = np.array([np.full(days.shape[1], 20), *later[:-1]]), later[-1]
+    earned, best = ((3 * np.minimum(stock, days) - stock).sum() for stock in stocks)
+    return [f"{earned:.2f}, {earned / best:.2%} of the best", "none", "0", f"{time.perf_counter() - started:.1f}"]
+
+
+def growth(make: Callable[[], Instance]) -> list[str]:
+    """The time to build and learn all rounds, over that for their first tenth. A first run warms up."""
+    seconds = []
+    for share in (100, 10, 1):
+        problem, rounds = make()
+        learner = g.GeneralizedFTPL(problem, g.make_oracle(), seed=1)
+        started = time.process_time()
+        g.play(learner, rounds[: len(rounds) // share]).finished()
+        seconds.append(time.process_time() - started)
+    times = f"{seconds[2]:.1f}, {seconds[2] / seconds[1]:.1f} times a tenth's"
+    return [f"{learner.payoff:.2f}", f"{learner.unproven_rounds} unproven", str(learner.solver_calls), times]
+
+
+def generated(rounds: int) -> Instance:
+    problem, history = g.generate("model", rounds)
+    assert isinstance(problem, g.ModelProblem)
+    return problem, list(history.observations)
+
+
 def offline(make: Callable[[], Instance], oracle: str, **options: Any) -> list[str]:
     started = time.perf_counter()
     problem, rounds = make()
@@ -73,7 +121,8 @@ def online(make: Callable[[], Instance], oracle: str) -> list[str]:
     return [f"{earned:.2f}, {earned / best:.2%} of the best", proof, str(learner.solver_calls), f"{seconds:.1f}"]
 
 
-def entries(folder: Path) -> Iterator[tuple[str, Callable[[], list[str]]]]:
+def entries(data: Path) -> Iterator[tuple[str, Callable[[], list[str]]]]:
+    folder, yaz = data / "models", data / "series" / "yaz.csv"
     for capacity in (60, 120):
         make = partial(energy, folder, capacity)
         yield f"energy {capacity}, solve", partial(offline, make, "auto")
@@ -85,11 +134,20 @@ def entries(folder: Path) -> Iterator[tuple[str, Callable[[], list[str]]]]:
             joined = partial(offline, make, "mip", solver=solver, formulation="strong", time_limit=60)
             yield f"{name}, joined in {solver}", joined
     yield "sslp_5_25_50, learn 1,000", partial(online, partial(servers, folder, "sslp_5_25_50", 1000), "auto")
+    seven = partial(newsvendor, yaz, YAZ, 100)
+    yield "newsvendor, 7 products, solve", partial(offline, seven, "auto")
+    yield "newsvendor, 7 products, learn", partial(online, seven, "auto")
+    yield "newsvendor, 7 products, numpy quantile", partial(by_quantile, seven)
+    yield "newsvendor, 7 products within 110 units, learn", partial(online, partial(seven, 110), "auto")
+    yield "growth, 1 product", partial(growth, partial(newsvendor, yaz, ["steak"], 100))
+    yield "growth, 7 products", partial(growth, seven)
+    yield "growth, bakery", partial(growth, partial(newsvendor, data / "series" / "bakery.csv", ["s17_101"], 1000))
+    yield "growth, generated knapsack", partial(growth, partial(generated, 5000))
 
 
 def main() -> None:
     arguments = parser(__doc__).parse_args()
-    chosen = ((name, run) for name, run in entries(arguments.data / "models") if arguments.only in name)
+    chosen = ((name, run) for name, run in entries(arguments.data) if arguments.only in name)
     print_table(["run", "payoff", "proof", "solver calls", "seconds"], ([name, *run()] for name, run in chosen))
 
 
