@@ -40,6 +40,7 @@ class Contest:
         self._unit = math.lcm(*(bid.denominator for bid in exact))
         self._whole = [int(bid * self._unit) for bid in exact]
         self._served: dict[int, tuple[list[int], int]] = {}
+        self._prices: dict[int, list[float]] = {}
 
     def _serve(self, cleared: int) -> tuple[list[int], int]:
         """The winners and their welfare. Among equal sets, the one with the earliest bidder wins."""
@@ -59,8 +60,20 @@ class Contest:
         winners, welfare = self._serve(cleared)
         return {at: (self._serve(cleared ^ 1 << at)[1] - welfare + self._whole[at]) / self._unit for at in winners}
 
+    def prices(self, cleared: int) -> list[float]:
+        """`vcg` as a list for all the bidders, with NaN for one who does not win."""
+        if cleared not in self._prices:
+            paid = self.vcg(cleared)
+            self._prices[cleared] = [paid.get(at, math.nan) for at in range(len(self.bids))]
+        return self._prices[cleared]
+
+    def paid(self, reserves: list[float]) -> float:
+        """For a reserve for each bidder."""
+        cleared = sum(1 << at for at, bid in enumerate(self.bids) if bid >= reserves[at])
+        return sum(max(price, reserves[at]) for at, price in self.vcg(cleared).items())
+
     def revenue(self, reserves: Floats) -> Floats:
-        """For reserve vectors given one a row, with one column a bidder."""
+        """The same for reserve vectors given one a row, with one column a bidder."""
         clears, total = reserves <= np.array(self.bids), np.zeros(len(reserves))
         masks = clears @ (1 << np.arange(clears.shape[1], dtype=np.int64 if clears.shape[1] < 63 else object))
         for cleared, rows in grouped(masks).items():
@@ -85,7 +98,7 @@ class GeneralReserveRules(ReserveProblem[NamedBids]):
         contests = self._contests_in(observation)
         if unknown := {group for contest in contests for group in contest.groups} - reserves.keys():
             raise unknown_names(unknown)
-        return float(sum(one.revenue(np.array([[reserves[group] for group in one.groups]]))[0] for one in contests))
+        return float(sum(one.paid([reserves[group] for group in one.groups]) for one in contests))
 
     def _contests_in(self, observation: NamedBids) -> list[Contest]:
         entries = tuple(

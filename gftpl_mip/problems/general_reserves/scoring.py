@@ -6,13 +6,17 @@ from typing import Any, Self
 
 import numpy as np
 
-from gftpl_mip.arithmetic.arrays import Floats, Ints, offsets
+from gftpl_mip.arithmetic.arrays import Floats, Ints
 from gftpl_mip.game.grid import Box, rough_size
-from gftpl_mip.game.history import History
+from gftpl_mip.game.history import Growing, History, Part
 from gftpl_mip.problems.auctions.actions import PriceVector, price_vector, unknown_names
 from gftpl_mip.problems.auctions.caution import PriceCaution
 from gftpl_mip.problems.auctions.components import component_labels, grouped
 from gftpl_mip.problems.general_reserves.rules import Contest, GeneralReserveRules, NamedBids, auction_from
+from gftpl_mip.problems.general_reserves.table import ContestTable
+from gftpl_mip.processes.deadline import checkpoint
+
+_MOST_SPREAD_OUT = 500_000  # actions: a larger box is scored in chunks
 
 
 class GeneralReserves(GeneralReserveRules):
@@ -40,10 +44,27 @@ class GeneralReserves(GeneralReserveRules):
         return self._revenue(self.price_at(np.arange(len(self.shape)), choices), history)
 
     def _revenue(self, reserves: Floats, history: History[NamedBids]) -> Floats:
+        if 0 < len(reserves) <= len(history):
+            table = self._table(history)
+            return np.array([table.weights @ table.paid(row) for row in reserves])
         total = np.zeros(len(reserves))
         for weight, contest, axes in self.contests(history):
             total += weight * contest.revenue(reserves[:, axes])
         return total
+
+    def tabulate(self, box: Box, history: History[NamedBids]) -> Floats:
+        """Each contest is scored on its own axes alone."""
+        if not len(history) < rough_size(box) <= _MOST_SPREAD_OUT:
+            return super().tabulate(box, history)
+        prices, table = self.spread_out(box)
+        for weight, contest, _ in self.contests(history):
+            checkpoint()
+            reserves = np.stack(np.broadcast_arrays(*(prices[group] for group in contest.groups)), axis=-1)
+            table += weight * contest.revenue(reserves.reshape(-1, len(contest.groups))).reshape(reserves.shape[:-1])
+        return table.ravel()
+
+    def _table(self, history: History[NamedBids]) -> ContestTable:
+        return history.memo(("table", self.environment, self.names), lambda: ContestTable(self.contests(history)))
 
     def tabulation_seconds(self, box: Box, history: History[NamedBids], rounds: int) -> float:
         return rounds * (1e-3 + rough_size(box) * 1e-7)
@@ -53,14 +74,23 @@ class GeneralReserves(GeneralReserveRules):
 
         def build() -> list[tuple[float, Contest, Ints]]:
             found: dict[Any, tuple[float, Contest]] = {}
-            for weight, observation in history:
-                for contest in self._contests_in(observation):
+            rounds = (contests for part in history.parts for contests in self._contests_by_round(part))
+            for weight, contests in zip(history.weights.tolist(), rounds, strict=True):
+                for contest in contests:
                     found[contest.entries] = (weight + found.get(contest.entries, (0.0,))[0], contest)
             if unknown := {group for _, one in found.values() for group in one.groups} - self.axis_of.keys():
                 raise unknown_names(unknown)
             return [(w, one, np.array([self.axis_of[group] for group in one.groups])) for w, one in found.values()]
 
         return history.memo(("contests", self.environment, self.names), build)
+
+    def _contests_by_round(self, part: Part[NamedBids]) -> list[list[Contest]]:
+        """A learner's log keeps them, with the VCG prices that they have worked out."""
+        if not isinstance(part.source, Growing):
+            return list(map(self._contests_in, part.observations()))
+        kept: list[list[Contest]] = part.source.memo.setdefault(("contests", self.environment), [])
+        kept += map(self._contests_in, part.source[len(kept) : part.stop])
+        return kept[part.start : part.stop]
 
     def _upper_bound(self, history: History[NamedBids]) -> float:
         """No winner pays more than he bids."""
@@ -85,27 +115,22 @@ class GeneralReserves(GeneralReserveRules):
         return parts
 
     def payoffs(self, prices: Floats, history: History[NamedBids]) -> tuple[Floats, Floats]:
-        rows = [(weight, contest.revenue(prices[None, axes])[0]) for weight, contest, axes in self.contests(history)]
-        weights, paid = np.array(rows, dtype=float).reshape(-1, 2).T
-        return weights, paid
+        table = self._table(history)
+        return table.weights, table.paid(prices)
 
     def gains_and_squares(self, action: PriceVector, history: History[NamedBids]) -> tuple[Floats, Floats]:
-        reserves, first = price_vector(self.names, action), offsets(np.array(self.shape, dtype=np.int64))
-        gains, squares = np.zeros((2, first[-1]))
-        for weight, contest, axes in self.contests(history):
-            now = contest.revenue(reserves[None, axes])
-            for axis in np.unique(axes).tolist():
-                gain = contest.revenue(np.where(axes == axis, self.lists[axis][:, None], reserves[axes])) - now
-                gains[first[axis] : first[axis + 1]] += weight * gain
-                squares[first[axis] : first[axis + 1]] += weight * gain**2
+        table, reserves = self._table(history), price_vector(self.names, action)
+        now, sums = table.paid(reserves), []
+        for axis, listed in enumerate(self.lists):
+            for moved in np.where(np.arange(len(reserves)) == axis, listed[:, None], reserves):
+                gain = table.paid(moved) - now
+                sums.append((table.weights @ gain, table.weights @ gain**2))
+        gains, squares = np.array(sums, dtype=float).reshape(-1, 2).T
         return gains, squares
 
     def caution(self, history: History[NamedBids]) -> PriceCaution | None:
         return PriceCaution(self, history) if type(self) is GeneralReserves else None
 
     def willingness(self, history: History[NamedBids]) -> tuple[Ints, Floats, Floats]:
-        rows = [
-            (axis, bid, w) for w, one, axes in self.contests(history) for axis, bid in zip(axes, one.bids, strict=True)
-        ]
-        axes, bids, weights = np.array(rows, dtype=float).reshape(-1, 3).T
-        return axes.astype(np.int64), bids, weights
+        table = self._table(history)
+        return table.axes, table.bids, table.weights[table.owners]

@@ -1,0 +1,1 @@
+"""Methods for reserves in an environment."""
