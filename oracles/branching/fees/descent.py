@@ -22,7 +22,6 @@ _FIRST_STEPS, _STEPS = 60, 24
 _FIRST_SOFTNESS, _LAST_SOFTNESS, _SOFTENING = 0.02, 0.0003, 10.0  # in stakes
 _SOFTNESS_FOR_LEAD, _HARDEST = 0.3, 1e-7
 _MOST_MOMENTUM = 0.95
-_ARCS_FOR_A_BID = 4
 
 
 class Fees(NamedTuple):
@@ -50,8 +49,7 @@ class Descent:
         self._stakes = np.array([[stakes.sum()] for stakes in self._layer_stakes])
         self._best_paths, (lags, fees) = np.empty((2, nodes)), np.zeros((2, *self._inside.shape))
         self._ledger = Ledger(lags, fees, np.empty(3 * np.diff(self._paths.fee_starts).max() + 1))
-        self.size = len(self._paths.tail) // _ARCS_FOR_A_BID if len(self._paths.layers) else 0
-        self.linear = bool((lowest == highest).all())
+        self.size, self.linear = int(self._paths.fee_starts[-1]), bool((lowest == highest).all())
 
     def doubts(self) -> Floats:
         return np.where(self._inside, self._stakes + 1e-9 * self._diagrams.stakes.max(), 0.0)

@@ -23,7 +23,7 @@ from gftpl_mip.problems.auctions.bids import Auction
 from gftpl_mip.problems.levels import Levels
 from gftpl_mip.processes.deadline import checkpoint
 
-_WORTH_LOADING = 5000  # arcs
+_WORTH_LOADING = 2000  # arcs
 _RULE_STAKE = 0.02  # of all the rounds' stakes
 _ANY = AT_LEAST, 0
 

@@ -18,7 +18,7 @@ from gftpl_mip.problems.pricing import Pricing
 from gftpl_mip.problems.pricing.offers import Offers
 from gftpl_mip.problems.pricing.rules import Buyers
 
-_WORTH_LOADING, _HOPELESS = 10_000, 300_000  # arcs; with loose diagrams a solver does better until it is hopeless
+_WORTH_LOADING, _WORTH_LOOSE = 3000, 12_000  # arcs; a solver is done with fewer sooner
 _MOST_LOOSE = 0.1
 _TABLE_FOR_AN_ARC, _TABLE_FOR_A_LOOSE_ARC, _LARGEST_TABLE = 2, 10, 20_000
 
@@ -56,7 +56,7 @@ class _Visits(FeeRelaxation):
 
     @property
     def beats_solver(self) -> bool:
-        return self.arcs >= (_WORTH_LOADING if self._plan.loose_arcs <= _MOST_LOOSE * self.arcs else _HOPELESS)
+        return self.arcs >= (_WORTH_LOADING if self._plan.loose_arcs <= _MOST_LOOSE * self.arcs else _WORTH_LOOSE)
 
     def drawn(self) -> list[Drawn]:
         problem, offers = self.problem, self.problem.offers(self.history)
