@@ -3,7 +3,7 @@
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
@@ -22,12 +22,15 @@ class GrowingArray:
     def __init__(self, values: NDArray[Any]) -> None:
         self._room, self._size = values, len(values)
 
+    def __len__(self) -> int:
+        return self._size
+
     @property
     def values(self) -> NDArray[Any]:
         return self._room[: self._size]
 
-    def extend(self, more: ArrayLike) -> None:
-        size = self._size + np.size(more)
+    def extend(self, more: NDArray[Any] | list[float]) -> None:
+        size = self._size + len(more)
         if size > len(self._room):
             room = np.empty(size + self._size, self._room.dtype)
             room[: self._size], self._room = self.values, room
@@ -40,14 +43,14 @@ def expand_ranges(starts: Ints, counts: Ints) -> tuple[Ints, Ints]:
     >>> [part.tolist() for part in expand_ranges(np.array([5, 0]), np.array([2, 3]))]
     [[0, 0, 1, 1, 1], [5, 6, 0, 1, 2]]
     """
-    owners = np.repeat(np.arange(len(counts)), counts)
-    return owners, np.arange(len(owners)) + (starts - np.cumsum(counts) + counts)[owners]
+    owners = np.arange(len(counts)).repeat(counts)
+    return owners, np.arange(len(owners)) + (starts - np.add.accumulate(counts) + counts)[owners]
 
 
 def offsets(counts: Ints | Bools) -> Ints:
     """Where each of several consecutive runs starts, and then where the last one ends."""
     starts = np.zeros(len(counts) + 1, dtype=np.int64)
-    np.cumsum(counts, out=starts[1:])
+    np.add.accumulate(counts, dtype=np.int64, out=starts[1:])
     return starts
 
 

@@ -115,6 +115,11 @@ class PriceLists:
     def of(self, name: str) -> Floats:
         return self._own.get(name, self.union)
 
+    def lowest(self, names: Iterable[str]) -> dict[str, float]:
+        if not self._own:
+            return dict.fromkeys(names, float(self.union[0]))
+        return {name: float(self.of(name)[0]) for name in names}
+
     def highest_within(self, name: str, limit: float) -> float:
         """The highest price of `name` that is at most `limit`, or 0 if there is none."""
         listed = self.of(name).data

@@ -21,7 +21,7 @@ class Caution(Protocol):
     common_price: float
 
     def head_start(self, problem: Any) -> HeadStart:
-        """For the problem that it was judged on, or the same one with more names."""
+        """For the problem that it was judged on, or the same one with other names."""
 
     def own_prices(self, problem: Any, action: Any) -> list[str]:
         """The names whose price in this action is not the common one."""

@@ -248,18 +248,23 @@ class _Observations(Sequence[Observation]):
 
 
 class Log(Generic[Observation]):
-    """A history in the making. A snapshot costs the same however long the log is."""
+    """A history in the making, which may begin with a finished one. A snapshot costs the same however long it is."""
 
-    def __init__(self) -> None:
+    def __init__(self, opening: History[Observation] | None = None) -> None:
+        self._opening = () if opening is None else opening.parts
         self._observations: Growing[Observation] = Growing()
         self._weights = array("d")
 
     def __len__(self) -> int:
-        return len(self._weights)
+        return len(self.snapshot())
 
     def append(self, observation: Observation, weight: float = 1.0) -> None:
         self._observations.append(observation)
         self._weights.append(weight)
 
+    def extend(self, history: History[Observation]) -> None:
+        self._observations += history.observations
+        self._weights.extend(history.weights.tolist())
+
     def snapshot(self) -> History[Observation]:
-        return History.of_parts([Part(self._observations, self._weights, 0, len(self._weights))])
+        return History.of_parts([*self._opening, Part(self._observations, self._weights, 0, len(self._weights))])

@@ -1,10 +1,12 @@
 """Users' names for bidders, groups and items. They are always text."""
 
+import copy
 import re
+from bisect import insort
 from collections.abc import Iterable
 from decimal import Decimal
 from functools import lru_cache
-from typing import TypeVar
+from typing import Self, TypeVar
 
 from gftpl_mip.errors import InputError
 from gftpl_mip.limits import MAX_NAMES, require_at_most
@@ -30,11 +32,54 @@ def several(names: _Names, noun: str = "names") -> _Names:
 def sorted_names(names: Iterable[str]) -> tuple[str, ...]:
     """The distinct names in natural order."""
     distinct = set(several(names))
-    require_at_most(len(distinct), MAX_NAMES, "names", "Group them, for instance with --group-column.")
+    _require_few(len(distinct))
     for name in distinct:
         if not isinstance(name, str):
             raise InputError(f"The name {name!r} is not text. Write it as {str(name)!r}.")
     return tuple(sorted(distinct, key=natural_key))
+
+
+class Roster:
+    """Names that others may join, at a cost that does not grow with their number. A roster itself never changes.
+
+    >>> first = Roster(["b10"]).joined_by(["b1"])
+    >>> second = first.joined_by(["b2"])
+    >>> first.in_order(), second.in_order(), second.since(first)
+    (('b1', 'b10'), ('b1', 'b2', 'b10'), ['b2'])
+    """
+
+    def __init__(self, names: Iterable[str]) -> None:
+        # Later rosters share both lists, and add to them. This one is the first `_count` to have come.
+        self._sorted = list(sorted_names(names))
+        self._as_come, self._count = self._sorted.copy(), len(self._sorted)
+        self._grown = False  # the lists of a roster that a user has made are left alone, since threads may share it
+
+    def in_order(self) -> tuple[str, ...]:
+        return tuple(self._sorted) if self._is_latest else sorted_names(self._as_come[: self._count])
+
+    @property
+    def _is_latest(self) -> bool:
+        return self._count == len(self._as_come)
+
+    def joined_by(self, newcomers: Iterable[str]) -> Self:
+        """None of them may be on it yet."""
+        new = sorted_names(newcomers)
+        _require_few(self._count + len(new))
+        later = copy.copy(self) if self._grown and self._is_latest else type(self)(self.in_order())
+        for name in new:
+            insort(later._sorted, name, key=natural_key)
+        later._as_come += new
+        later._count, later._grown = later._count + len(new), True
+        return later
+
+    def since(self, earlier: "Roster") -> list[str] | None:
+        """Those who have joined `earlier` to make this roster. None if they share no list."""
+        grew = self._as_come is earlier._as_come and self._count >= earlier._count
+        return self._as_come[earlier._count : self._count] if grew else None
+
+
+def _require_few(count: int) -> None:
+    require_at_most(count, MAX_NAMES, "names", "Group them, for instance with --group-column.")
 
 
 def listing(names: Iterable[object], most: int = 6) -> str:

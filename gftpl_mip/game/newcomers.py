@@ -26,6 +26,22 @@ def with_names(problem: AnyProblem, names: Iterable[str]) -> AnyProblem:
 
 
 @ability
+def joined_by(problem: AnyProblem, newcomers: Collection[str]) -> AnyProblem:
+    """The same problem with these names too. It has none of them yet."""
+    return with_names(problem, {*problem.names, *newcomers})
+
+
+@ability
+def added_since(problem: AnyProblem, earlier: AnyProblem | None) -> AnyProblem | None:
+    """The problem for the newcomers alone, if this one is known to be `earlier` with more names; or else None.
+
+    A problem that answers promises that its matrix lists each name's columns in turn, and that its synthetic rounds
+    and its caution's head start are those of each name alone, put together. A learner then only adds the newcomers'.
+    """
+    return None
+
+
+@ability
 def opening_with(problem: AnyProblem, observation: Any) -> AnyProblem:
     """The problem as it is known from its first round alone."""
     return with_names(problem, names_in(problem, observation))
@@ -47,3 +63,9 @@ def without(problem: AnyProblem, action: Any, names: Collection[str]) -> Any:
 def completed(problem: AnyProblem, action: Any) -> Any:
     """An action made for fewer names, with harmless entries for the others."""
     return action
+
+
+@ability
+def at_default(problem: AnyProblem, action: Any, names: Collection[str]) -> Any:
+    """The action with harmless entries for these names. It must have an entry for every other."""
+    return completed(problem, without(problem, action, names) if isinstance(action, dict) else action)

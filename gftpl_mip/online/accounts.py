@@ -7,7 +7,7 @@ from gftpl_mip.arithmetic.precision import summing_error
 from gftpl_mip.game.arguments import require_problem
 from gftpl_mip.game.booking import cancelling, range_in
 from gftpl_mip.game.history import History, Log
-from gftpl_mip.game.newcomers import names_in, with_names
+from gftpl_mip.game.newcomers import added_since, joined_by, names_in
 from gftpl_mip.game.problem import AnyProblem
 
 
@@ -16,7 +16,7 @@ class Accounts:
 
     def __init__(self, problem: AnyProblem) -> None:
         require_problem(problem)
-        self.adopt(problem)
+        self.problem, self._known = problem, set(problem.names)
         self.rounds = 0
         self.payoff = 0.0
         self.overruled = 0
@@ -47,13 +47,14 @@ class Accounts:
     def problem_for(self, observation: Any) -> AnyProblem:
         """The present problem, or one with more names if this round brings any."""
         names = names_in(self.problem, observation)
-        return self.problem if self._known.issuperset(names) else with_names(self.problem, self._known.union(names))
+        return self.problem if self._known.issuperset(names) else joined_by(self.problem, set(names) - self._known)
 
     def newcomers_in(self, problem: AnyProblem) -> list[str]:
-        return [name for name in problem.names if name not in self._known]
+        return [name for name in (added_since(problem, self.problem) or problem).names if name not in self._known]
 
     def adopt(self, problem: AnyProblem) -> None:
-        self.problem, self._known = problem, frozenset(problem.names)
+        self._known.update(self.newcomers_in(problem))
+        self.problem = problem
 
     def book(self, observation: Any, earned: float, *, overruled: bool) -> None:
         self._enter(observation)

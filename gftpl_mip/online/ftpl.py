@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from gftpl_mip.game.history import History
+from gftpl_mip.game.history import History, Log
+from gftpl_mip.game.newcomers import added_since
 from gftpl_mip.game.oracle import BaseOracle
 from gftpl_mip.game.perturbation import Datasets, Perturbation
 from gftpl_mip.game.problem import AnyProblem
@@ -41,13 +42,18 @@ class PerturbedLeader:
     ) -> None:
         self.alpha = Draw(seed, signed)
         self.synthetic = NO_ROUNDS
+        self._paid_for: AnyProblem | None = None  # the problem that the synthetic rounds were made for
         self.tolerance, self._perturbed = tolerance, perturbed
         self.adopt(problem)
 
     def draw(self, scale: float) -> None:
         """Draw a weight for each column of Γ, from a range this wide, and make the rounds that pay them."""
         self.alpha.afresh(scale)
+        self._pay()
+
+    def _pay(self) -> None:
         self.synthetic = self.matrix.synthetic_history(self.alpha.weights)
+        self._paid_for, self._synthetic_log = self.problem, Log(self.synthetic)
 
     def leader(self, oracle: BaseOracle, history: History[Any], head_start: History[Any] = NO_ROUNDS) -> Solution[Any]:
         """The action to play after `history`, whose rounds may have any weights. `head_start` may favour some more."""
@@ -65,11 +71,15 @@ class PerturbedLeader:
 
     def keep_draw(self, scale: float) -> None:
         """Like `draw`, but only for the weights that are missing."""
-        if self.alpha.fit(scale):
-            self.synthetic = self.matrix.synthetic_history(self.alpha.weights)
+        if self.alpha.lacks_only_newcomers(scale) and (newcomers := added_since(self.problem, self._paid_for)):
+            added = newcomers.perturbation()
+            self._synthetic_log.extend(added.synthetic_history(self.alpha.admit(added)))
+            self._paid_for, self.synthetic = self.problem, self._synthetic_log.snapshot()
+        elif self.alpha.fit(scale):
+            self._pay()
 
     def recall(self, memory: dict[str, Any]) -> None:
         """Go on from `alpha.memory()`."""
         self.alpha.recall(memory)
         if self.alpha.fits:
-            self.synthetic = self.matrix.synthetic_history(self.alpha.weights)
+            self._pay()

@@ -1,10 +1,11 @@
 """The action that the oracle last named, and what it costs to change it."""
 
+import math
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from gftpl_mip.game.history import History
-from gftpl_mip.game.newcomers import completed, without
+from gftpl_mip.game.newcomers import at_default
 from gftpl_mip.game.problem import AnyProblem
 
 _CLEAR = 1e-9  # of a total: a smaller margin may be rounding
@@ -43,6 +44,6 @@ class Leader:
 
     def loss_against(self, successor: Any, problem: AnyProblem, scoring: AnyProblem, history: History[Any]) -> float:
         """What `successor` would have earned more in the rounds that this was played, with newcomers at the default."""
-        successor = completed(problem, without(problem, successor, self.newcomers))
-        held = history[self.named_at :]
-        return scoring.value(successor, held) - scoring.value(self.action, held)
+        successor = at_default(problem, successor, self.newcomers)
+        held = history[self.named_at :].observations
+        return math.fsum(scoring.payoff(successor, one) - scoring.payoff(self.action, one) for one in held)

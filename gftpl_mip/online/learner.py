@@ -9,7 +9,7 @@ from gftpl_mip.arithmetic.money import whole_number
 from gftpl_mip.errors import warn
 from gftpl_mip.game.booking import payoff_as_played
 from gftpl_mip.game.history import History
-from gftpl_mip.game.newcomers import completed
+from gftpl_mip.game.newcomers import at_default, completed
 from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.online.accounts import Accounts
 from gftpl_mip.online.certified import Certified
@@ -69,6 +69,10 @@ class Learner(Printable, ABC):
         self.notes: dict[str, Any] = {}
         """Saved and loaded with the learner, for the command line."""
         self._handed_out = _HandedOut(None, -1, 0)
+        self._in_order: tuple[Any, Any] = (
+            None,
+            None,
+        )  # a strategy's action, and the same with newcomers in their places
 
     @property
     def problem(self) -> AnyProblem:
@@ -104,7 +108,9 @@ class Learner(Printable, ABC):
 
     def act(self, context: Any = None) -> Any:
         """This round's action. Where actions are policies, pass the context to get the policy's response."""
-        action = self.strategy.choose()
+        if (chosen := self.strategy.choose()) is not self._in_order[0]:
+            self._in_order = chosen, completed(self.accounts.problem, chosen)
+        action = self._in_order[1]
         self._handed_out = self._handed_out.after(action, self.accounts.rounds)
         return copied(action) if context is None else self.problem.respond(copied(action), context)
 
@@ -121,7 +127,7 @@ class Learner(Printable, ABC):
     def _book(self, action: Any, observation: Any, played: Any) -> float:
         problem = self.accounts.problem_for(observation)
         if grown := problem is not self.accounts.problem:
-            action = completed(problem, action)
+            action = at_default(problem, action, self.accounts.newcomers_in(problem))
         own = problem.payoff(action, observation)
         earned = own if played is None else payoff_as_played(problem, played, observation)
         if played is None:

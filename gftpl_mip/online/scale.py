@@ -34,22 +34,34 @@ class Scale:
     def adopt(self, matrix: Perturbation[Any, Any]) -> None:
         self._all_columns = matrix.columns
         self._columns_of = None if matrix.owners is None else Counter(matrix.owners)
+        self._regular_columns = self._count(self._regulars)
+
+    def admit(self, added: Perturbation[Any, Any]) -> None:
+        """The matrix has grown by the columns of some newcomers."""
+        if self._columns_of is not None:
+            self._all_columns += added.columns
+            self._columns_of.update(added.owners)
+
+    def _count(self, names: Iterable[str]) -> int:
+        """The columns that can affect the payoff of a round with these names."""
+        return self._all_columns if self._columns_of is None else sum(self._columns_of[name] for name in names)
 
     def involve(self, names: Iterable[str]) -> None:
-        """Raise the patience to the number of columns that can affect the payoff of a round with these names."""
-        columns = self._all_columns if self._columns_of is None else sum(self._columns_of[name] for name in names)
+        """Raise the patience to the columns of these names and the regulars."""
+        columns = min(self._all_columns, self._regular_columns + self._count(set(names) - self._regulars))
         self._columns = max(self._columns, columns)
 
     def meet(self, names: Collection[str]) -> None:
         """One round's names. Only those that come again raise the patience for good."""
         self._note(names)
         if self._columns < self._all_columns:
-            self.involve(self._regulars.union(names))
+            self.involve(names)
 
     def _note(self, names: Collection[str]) -> None:
         if not self._regulars.issuperset(names):
             new = set(names) - self._regulars
-            self._regulars |= new & self._met
+            self._regular_columns += self._count(again := new & self._met)
+            self._regulars |= again
             self._met |= new
 
     def memory(self) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 import math
 
+from gftpl_mip.game.newcomers import completed
 from gftpl_mip.online.certified import Certified
 from gftpl_mip.online.guarantee import Guarantee, Summary, overruled, past_horizon
 from gftpl_mip.online.tuned import TunedLeader
@@ -61,7 +62,7 @@ class Standing:
             earned = f"earned by {brief(own)}" if own else "earned by no name yet"
             facts += [("common price", money(caution.common_price)), ("own price", earned)]
         facts = [("certificate", proven), *facts, ("latest action", f"chosen after {leader.named_at:,} rounds")]
-        return ActionTable.of(leader.action, problem.headings).card(title, facts)
+        return ActionTable.of(completed(problem, leader.action), problem.headings).card(title, facts)
 
     def _certified_without_solving(self) -> tuple[Certified, int]:
         """And after how many rounds. Some problems' cheap bounds take a solver; those with a stand-in need none."""

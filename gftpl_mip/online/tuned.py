@@ -5,7 +5,7 @@ from typing import Any
 from gftpl_mip.game.booking import most_paid
 from gftpl_mip.game.caution import Caution
 from gftpl_mip.game.history import History
-from gftpl_mip.game.newcomers import names_in
+from gftpl_mip.game.newcomers import added_since, names_in
 from gftpl_mip.game.oracle import BaseOracle
 from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.game.solution import Solution, margin_of
@@ -126,15 +126,19 @@ class TunedLeader:
         self.scale.meet(list(names_in(problem, observation)))
 
     def grow(self, problem: AnyProblem) -> None:
-        surrogate = self.on_demand.exact.surrogate(problem)
+        surrogate, newcomers = self.on_demand.exact.surrogate(problem), self.accounts.newcomers_in(problem)
+        added = added_since(surrogate, self.ftpl.problem) if self.options.scale != 0 else None
         with allotted(self.oracle.seconds_allowed):
             self.ftpl.adopt(surrogate)
-        self.scale.adopt(self.ftpl.matrix)
-        self.on_demand.adopt(surrogate, self.leader)
-        newcomers = self.accounts.newcomers_in(problem)
+        if added:
+            self.scale.admit(added.perturbation())
+        else:
+            self.scale.adopt(self.ftpl.matrix)
+        if not (added and self.on_demand.stand_in) or self.leader.proven:  # a stand-in that leads stays needed
+            self.on_demand.adopt(surrogate, self.leader)
         self.leader.newcomers += newcomers
         self.leader.margin = 0.0
-        reshaped = not newcomers or self.ftpl.matrix.owners is None
+        reshaped = not added and (not newcomers or self.ftpl.matrix.owners is None)
         self.certificate.grow(reshaped=reshaped)
         if reshaped:
             self.prior = Prior(enabled=self.options.cautious)

@@ -1,11 +1,12 @@
 """Local search inside a learner, at a cost for each round that does not grow with the history."""
 
 import math
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from gftpl_mip.arithmetic.arrays import Floats, Ints
+from gftpl_mip.arithmetic.arrays import Floats, Ints, expand_ranges, offsets
 from gftpl_mip.game.history import History, Part
 from gftpl_mip.game.oracle import BaseOracle
 from gftpl_mip.game.problem import AnyProblem
@@ -19,6 +20,7 @@ from gftpl_mip.processes.deadline import Deadline
 
 _MOST_MOVES_A_NAME = 100  # so that rounding can never make two equal prices take turns for ever
 _MOST_SUGGESTED = 3
+_FEW_NAMES = 100  # are all looked over sooner than some of them are picked out
 _NO_NAMES = PriceBoard()
 
 
@@ -81,22 +83,24 @@ class Climber:
 
     def __init__(self, problem: PricedProblem[Any]) -> None:
         self._board, self._tallies = PriceBoard(), list[tuple[Part[Any], Tally]]()
-        self._take(problem)
-
-    def _take(self, problem: PricedProblem[Any]) -> None:
-        self._problem = problem
         self._action: PriceVector | None = None
-        self._board.admit(problem.names, problem.lists)
-        self._numbers = self._board.numbers(problem.names)
+        self._outdated: set[int] = set()  # the names whose price is not yet in `_action`
+        self._unsettled: set[int] | None = None  # the only names that may gain by a move; None if any may
+        self._take(problem, problem)
+
+    def _take(self, problem: PricedProblem[Any], with_newcomers: PricedProblem[Any]) -> None:
+        self._problem, known = problem, len(self._board.names)
+        self._board.admit(with_newcomers.names, with_newcomers.lists)
+        self._outdated.update(range(known, len(self._board.names)))
 
     def goes_on_with(self, problem: PricedProblem[Any]) -> bool:
         """Take a problem that is the present one with more names. Return False for any other."""
-        if problem is not self._problem:
-            if not (problem.shares_rules_with(self._problem) and self._board.number_of.keys() <= set(problem.names)):
-                return False
-            self._take(problem)
-            for _, tally in self._tallies:
-                tally.add(History())
+        if problem is self._problem:
+            return True
+        added = problem.added_since(self._problem)
+        if not (added or (problem.shares_rules_with(self._problem) and set(self._board.names) <= set(problem.names))):
+            return False
+        self._take(problem, added or problem)
         return True
 
     @property
@@ -105,30 +109,43 @@ class Climber:
 
     @property
     def action(self) -> PriceVector:
+        """Newcomers may stand last in it."""
+        names, prices = self._board.names, self._board.prices
         if self._action is None:
-            self._action = dict(zip(self._problem.names, self._board.prices[self._numbers].tolist(), strict=True))
+            self._action = dict(zip(names, prices.tolist(), strict=True))
+        elif self._outdated:
+            self._action = self._action | {names[one]: float(prices[one]) for one in sorted(self._outdated)}
+        self._outdated.clear()
         return self._action
 
     def follow(self, history: History[Any]) -> None:
-        self._tallies = [(part, self._tally_of(part)) for part in history.parts]
+        tallies = [(part, self._tally_of(part)) for part in history.parts]
+        if self._tallies:  # those that are left belong to rounds that have gone
+            self._unsettled = None
+        self._tallies = tallies
+
+    def _unsettle(self, names: Iterable[int]) -> None:
+        if self._unsettled is not None:
+            self._unsettled.update(names)
 
     def _tally_of(self, part: Part[Any]) -> Tally:
         for at, (earlier, tally) in enumerate(self._tallies):
             if part.extends(earlier):
                 if part.stop > earlier.stop:
-                    tally.add(History.of_parts([Part(part.source, part.weights, earlier.stop, part.stop)]))
+                    self._unsettle(tally.add(History.of_parts([part._replace(start=earlier.stop)])))
                 return self._tallies.pop(at)[1]
         counter = self._problem.gain_counter(self._board)
         assert counter is not None
         fresh = Tally(counter)
-        fresh.add(History.of_parts([part]))
+        self._unsettle(fresh.add(History.of_parts([part])))
         return fresh
 
     def jump_to(self, action: PriceVector) -> None:
-        positions = np.empty_like(self._numbers)
-        positions[self._numbers] = self._board.first[self._numbers] + self._problem.encode(action)
+        numbers = self._board.numbers(self._problem.names)
+        positions = np.empty_like(numbers)
+        positions[numbers] = self._board.first[numbers] + self._problem.encode(action)
         self._board.choose(positions)
-        self._action = None
+        self._action = self._unsettled = None
         for _, tally in self._tallies:
             tally.count_again()
 
@@ -138,29 +155,45 @@ class Climber:
 
     def go_back(self, mark: Mark) -> None:
         """To a mark that was made on the same history."""
-        self._board.choose(mark.positions.copy())
-        self._action = None
+        self._board.choose(mark.positions)
+        self._action = self._unsettled = None
         for (_, tally), (gains, value) in zip(self._tallies, mark.tallies, strict=True):
-            tally.gains, tally.value = gains.copy(), value
+            tally.gains[:], tally.value = gains, value
 
-    def _gains(self) -> Floats:
-        return sum((tally.gains for _, tally in self._tallies[1:]), self._tallies[0][1].gains)
+    def _gains(self, positions: Ints | slice) -> Floats:
+        return sum((tally.gains[positions] for _, tally in self._tallies[1:]), self._tallies[0][1].gains[positions])
 
     def climb(self, deadline: Deadline, most_moves: int | None = None) -> None:
         """Make the move that gains most, until none gains."""
         board = self._board
-        for _ in range((most_moves or _MOST_MOVES_A_NAME * len(board.prices)) if self._tallies else 0):
-            gains = self._gains()
-            best_gain = np.maximum.reduceat(gains, board.first[:-1]) - gains[board.chosen]
-            name = int(best_gain.argmax())
-            if best_gain[name] <= ROUNDING * self.value or deadline.passed:
+        for _ in range((most_moves or _MOST_MOVES_A_NAME * len(board.names)) if self._tallies else 0):
+            if (name := self._keenest()) is None or deadline.passed:
                 return
-            own = gains[board.first[name] : board.first[name + 1]]
-            self._move(name, int(board.first[name] + own.argmax()))
+            own = slice(board.first[name], board.first[name + 1])
+            self._move(name, int(own.start + self._gains(own).argmax()))
+
+    def _keenest(self) -> int | None:
+        """The name that gains most by a move, if any does. Those that gain nothing are settled."""
+        first, chosen = self._board.first, self._board.chosen
+        if self._unsettled is None:
+            names, gains, starts = np.arange(len(chosen)), self._gains(slice(None)), first[:-1]
+        elif not self._unsettled:
+            return None
+        else:
+            names = np.array(sorted(self._unsettled), dtype=np.int64)
+            counts = first[names + 1] - first[names]
+            gains, starts = self._gains(expand_ranges(first[names], counts)[1]), offsets(counts)[:-1]
+        best_gain = np.maximum.reduceat(gains, starts) - gains[starts + chosen[names] - first[names]]
+        gaining = names[best_gain > ROUNDING * self.value]
+        self._unsettled = set(gaining.tolist()) if len(chosen) > _FEW_NAMES else None
+        return int(names[best_gain.argmax()]) if len(gaining) else None
 
     def _move(self, name: int, position: int) -> None:
         for _, tally in self._tallies:
             tally.before_move(name, position)
-        self._board.chosen[name], self._board.prices[name], self._action = position, self._board.listed[position], None
+        self._board.chosen[name], self._board.prices[name] = position, self._board.listed[position]
+        self._outdated.add(name)
         for _, tally in self._tallies:
             tally.after_move(name)
+            if self._unsettled is not None:
+                self._unsettle(tally.rivals_of(name))

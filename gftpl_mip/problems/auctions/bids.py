@@ -215,9 +215,9 @@ class _KeptBids:
 
     def covering(self, log: Sequence[Auction], stop: int) -> Bids:
         """At least the first so many auctions."""
-        for first in range(len(self._starts.values) - 1, stop, _AT_ONCE):
+        for first in range(len(self._starts) - 1, stop, _AT_ONCE):
             sizes, axes, amounts = _columns(log[first : min(first + _AT_ONCE, stop)], self.axis_of)
-            self._starts.extend(len(self._axes.values) + sizes.cumsum())
+            self._starts.extend(len(self._axes) + sizes.cumsum())
             self._axes.extend(axes)
             self._amounts.extend(amounts)
         return Bids(tuple(self.axis_of), self._starts.values, self._axes.values, self._amounts.values)

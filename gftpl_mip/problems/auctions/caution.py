@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from gftpl_mip.arithmetic.arrays import Floats, offsets
+from gftpl_mip.arithmetic.arrays import Floats, Ints, offsets
 from gftpl_mip.game.caution import HeadStart
 from gftpl_mip.game.history import History
 from gftpl_mip.problems.auctions.actions import PriceVector
@@ -36,19 +36,23 @@ class PriceCaution:
         self._errors = {name: _blended(*evidence) for name, evidence in measured.items()}
 
     def _favourite(self, problem: PricedProblem[Any]) -> PriceVector:
-        return problem.rounded_down(dict.fromkeys(problem.names, self.common_price))
+        return problem.decode(self._favourite_options(problem).tolist())
+
+    def _favourite_options(self, problem: PricedProblem[Any]) -> Ints:
+        """Each name's nearest price that is no higher than the common one, or else its lowest."""
+        axes = np.arange(len(problem.names))
+        return np.maximum(0, problem.cell_of(axes, np.full(len(axes), self.common_price)))
 
     def head_start(self, problem: PricedProblem[Any]) -> HeadStart:
-        favourite, first = self._favourite(problem), offsets(np.array(problem.shape, dtype=np.int64))
+        options, first = self._favourite_options(problem), offsets(np.array(problem.shape, dtype=np.int64))
         errors = np.full(first[-1], _LEAST_OWN_ERROR * self._unit)
-        for name in self._errors:
-            axis = problem.axis_of[name]
-            errors[first[axis] : first[axis + 1]] = self._errors[name]
+        for axis, name in enumerate(problem.names):
+            if name in self._errors:
+                errors[first[axis] : first[axis + 1]] = self._errors[name]
         handicaps = np.minimum(self._bar * errors, _LARGEST_HANDICAP * self._unit)
-        cells = problem.cell_of(np.arange(len(favourite)), np.array(list(favourite.values())))
-        handicaps[first[:-1] + cells] = 0.0
+        handicaps[first[:-1] + options] = 0.0
         size = float(np.maximum.reduceat(handicaps, first[:-1]).sum())
-        return HeadStart(lone_bids_paying(problem, -handicaps), favourite, size)
+        return HeadStart(lone_bids_paying(problem, -handicaps), problem.decode(options.tolist()), size)
 
     def own_prices(self, problem: PricedProblem[Any], action: PriceVector) -> list[str]:
         return [name for name, price in self._favourite(problem).items() if action.get(name, price) != price]

@@ -27,6 +27,8 @@ def component_labels(count: int, left: Ints, right: Ints) -> Ints:
 
 def grouped(labels: Ints) -> dict[int, Ints]:
     """The positions that hold each label, in order."""
+    if len(labels) and (labels == labels[0]).all():
+        return {labels[0].item(): np.arange(len(labels))}
     order = np.argsort(labels, kind="stable")
     distinct, first = np.unique(labels[order], return_index=True)
     return dict(zip(distinct.tolist(), np.split(order, first[1:]), strict=False))

@@ -13,7 +13,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gftpl_mip.arithmetic.arrays import Floats, Ints, offsets
+from gftpl_mip.arithmetic.arrays import Floats, GrowingArray, Ints, offsets
+from gftpl_mip.compiling.kernel import LeanKernel
 from gftpl_mip.game.history import History
 
 Rounds: TypeAlias = tuple[Ints, Floats, Ints, Floats, Ints]
@@ -26,22 +27,42 @@ class PriceBoard:
     """Names with their lists and their present prices. A name keeps its number when others join."""
 
     def __init__(self) -> None:
+        self.names: list[str] = []
         self.number_of: dict[str, int] = {}
-        self.first, self.listed = np.zeros(1, dtype=np.int64), np.zeros(0)
-        self.chosen = np.zeros(0, dtype=np.int64)
+        self._first, self._listed = GrowingArray(np.zeros(1, dtype=np.int64)), GrowingArray(np.zeros(0))
+        self._chosen, self._prices = GrowingArray(np.zeros(0, dtype=np.int64)), GrowingArray(np.zeros(0))
+
+    @property
+    def first(self) -> Ints:
+        """Where each name's list starts in `listed`, and then where the last one ends."""
+        return self._first.values
+
+    @property
+    def listed(self) -> Floats:
+        return self._listed.values
+
+    @property
+    def chosen(self) -> Ints:
         """Each name's present price, as a position in `listed`."""
-        self.prices = np.zeros(0)
+        return self._chosen.values
+
+    @property
+    def prices(self) -> Floats:
+        return self._prices.values
 
     def admit(self, names: Sequence[str], lists: Sequence[Floats]) -> None:
         """Add those that are new, at their lowest price."""
         new = {name: listed for name, listed in zip(names, lists, strict=True) if name not in self.number_of}
-        self.number_of |= {name: number for number, name in enumerate(new, len(self.number_of))}
+        self.number_of |= {name: number for number, name in enumerate(new, len(self.names))}
+        self.names += new
         starts = self.first[-1] + offsets(np.array([len(listed) for listed in new.values()], dtype=np.int64))
-        self.first, self.listed = np.append(self.first, starts[1:]), np.concatenate([self.listed, *new.values()])
-        self.choose(np.append(self.chosen, starts[:-1]))
+        self._first.extend(starts[1:])
+        self._listed.extend(np.concatenate([[], *new.values()]))
+        self._chosen.extend(starts[:-1])
+        self._prices.extend(self.listed[starts[:-1]])
 
     def choose(self, positions: Ints) -> None:
-        self.chosen, self.prices = positions, self.listed[positions]
+        self.chosen[:], self.prices[:] = positions, self.listed[positions]
 
     def numbers(self, names: Iterable[str]) -> Ints:
         return np.array([self.number_of[name] for name in names], dtype=np.int64)
@@ -69,9 +90,10 @@ class GainCounter(ABC):
         """For the rounds with these numbers: add `sign` times each price's gain to one table and its square to the
         other, unless that is empty, and return their value. It may skip rounds in which `moved` cannot matter."""
         board, stored = self.board, (self.starts, self.weights, self.names, self._amounts, self._marks)
-        kernel = self._kernel(5 * len(rounds) * len(board.listed) // max(1, len(board.prices)))
+        rows = board.first, board.listed, board.prices
+        kernel = self._kernel(5 * len(rounds) * len(rows[1]) // max(1, len(board.names)))
         arrays: Any = tuple([np.frombuffer(one, one.typecode) for one in stored])
-        return float(kernel(arrays, rounds, (board.first, board.listed, board.prices), moved, sign, gains, squares))
+        return float(kernel(arrays, rounds, rows, moved, sign, gains, squares))
 
     def gains_and_squares(self) -> tuple[Floats, Floats]:
         """For each price, the sums over the rounds of what it earns more than the present one, and of its square."""
@@ -88,11 +110,20 @@ class GainCounter(ABC):
         self.starts.append(len(self.names))
 
     def _extend(self, starts: Ints, weights: Floats, names: Ints, amounts: Floats) -> None:
-        self.contested |= bool((np.diff(starts) > 1).any())
-        grow(self.starts, starts[1:] + len(self.names))
+        self.contested = self.contested or bool((starts[1:] - starts[:-1] > 1).any())
+        _grow(self.starts, starts[1:] + len(self.names))
         for stored, more in ((self.weights, weights), (self.names, names), (self._amounts, amounts)):
-            grow(stored, more)
+            _grow(stored, more)
 
 
-def grow(stored: array[Any], more: ArrayLike) -> None:
+@LeanKernel
+def is_repeat(names: Ints, top: int, entry: int) -> bool:
+    """Whether the entry's name has come before in the round whose entries begin at `top`."""
+    earlier = top
+    while names[earlier] != names[entry]:
+        earlier += 1
+    return earlier < entry
+
+
+def _grow(stored: array[Any], more: ArrayLike) -> None:
     stored.frombytes(np.asarray(more, dtype=stored.typecode).tobytes())

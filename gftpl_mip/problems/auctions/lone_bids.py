@@ -4,20 +4,17 @@ from __future__ import annotations
 
 import numpy as np
 
-from gftpl_mip.arithmetic.arrays import Floats, expand_ranges, offsets
+from gftpl_mip.arithmetic.arrays import Floats
 from gftpl_mip.game.history import History, Observation
-from gftpl_mip.problems.auctions.components import grouped
 from gftpl_mip.problems.auctions.priced import PricedProblem
 
 
 def lone_bids_paying(problem: PricedProblem[Observation], bonuses: Floats) -> History[Observation]:
     """Rounds on which each price earns its bonus, plus one constant. The bonuses go list by list."""
-    counts = np.array(problem.shape, dtype=np.int64)
-    axes, options = expand_ranges(np.zeros_like(counts), counts)
-    prices, weights = problem.price_at(axes, options), np.zeros(len(axes))
-    for count, own in grouped(counts).items():
-        places = offsets(counts)[own, None] + np.arange(count)
-        weights[places] = _lone_bid_weights(prices[places], bonuses[places])
+    axes, (prices, weights) = np.zeros(len(bonuses), dtype=np.int64), np.zeros((2, len(bonuses)))
+    for own, places, listed in problem.by_length:
+        axes[places], prices[places] = own[:, None], listed
+        weights[places] = _lone_bid_weights(listed, bonuses[places])
     used = weights > 0
     return History(problem.lone_bids(axes[used], prices[used]), weights[used])
 
@@ -28,7 +25,9 @@ def _lone_bid_weights(prices: Floats, bonus: Floats) -> Floats:
     Price k is paid by the bids from k up, so their weights must sum to (bonus[k] + constant) / prices[k].
     The constant is the smallest that makes those sums fall with k and end at 0 or more.
     """
-    falling = (bonus[:, 1:] * prices[:, :-1] - bonus[:, :-1] * prices[:, 1:]) / np.diff(prices)
-    constant = np.column_stack([falling, -bonus[:, -1]]).max(axis=1, keepdims=True)
-    sums = (bonus + constant) / prices
-    return np.asarray(np.maximum(0.0, -np.diff(sums, append=0.0)))
+    lower, higher = prices[:, :-1], prices[:, 1:]
+    falling = (bonus[:, 1:] * lower - bonus[:, :-1] * higher) / (higher - lower)
+    constant = np.maximum(falling.max(axis=1, initial=-np.inf), -bonus[:, -1])
+    sums = (bonus + constant[:, None]) / prices
+    sums[:, :-1] -= sums[:, 1:]
+    return np.asarray(np.maximum(0.0, sums))

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import copy
 from abc import abstractmethod
-from collections.abc import Iterable, Sequence
-from typing import Any, Self
+from collections.abc import Collection, Iterable, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -14,7 +15,9 @@ from gftpl_mip.arithmetic.money import PriceLists, Prices
 from gftpl_mip.game.catalogue import first_best
 from gftpl_mip.game.grid import Box, Choice, GridProblem
 from gftpl_mip.game.history import History, Observation, Packed
-from gftpl_mip.game.names import sorted_names
+from gftpl_mip.game.methods import PROBLEMS
+from gftpl_mip.game.names import Roster
+from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.printing.log_forms import AUCTIONS
 from gftpl_mip.problems.auctions.actions import PriceVector, price_vector
 from gftpl_mip.problems.auctions.components import grouped
@@ -23,23 +26,82 @@ from gftpl_mip.problems.auctions.gains import GainCounter, PriceBoard
 _FLOOR_MATTERS = 0.001  # of the revenue with no reserve
 
 
+class SameLength(NamedTuple):
+    """The names whose lists have one length. The tables have a name a row, and an option a column."""
+
+    axes: Ints
+    places: Ints
+    """Of each price, among all the lists end to end."""
+    prices: Floats
+
+
 class PricedProblem(GridProblem[PriceVector, Observation]):
     """A problem whose action gives each name one price from that name's list."""
 
     def __init__(self, names: Iterable[str], prices: Prices) -> None:
         self._lists = PriceLists(prices)
         self._money_unit = float(np.median(self._lists.union))
-        self._set_names(names)
+        self._roster = Roster(names)
 
-    def _set_names(self, names: Iterable[str]) -> None:
-        self._names = sorted_names(names)
-        self.axis_of = {name: axis for axis, name in enumerate(self._names)}
-        self.lists = [self._lists.of(name) for name in self._names]
+    # All that follows from the names is worked out when it is first needed, so that a newcomer costs little.
+
+    @cached_property
+    def _names(self) -> tuple[str, ...]:
+        return self._roster.in_order()
+
+    @cached_property
+    def axis_of(self) -> dict[str, int]:
+        return {name: axis for axis, name in enumerate(self._names)}
+
+    @cached_property
+    def lists(self) -> list[Floats]:
         """Each axis's prices, rising."""
-        self.shape = tuple(len(listed) for listed in self.lists)
+        return [self._lists.of(name) for name in self._names]
+
+    @cached_property
+    def shape(self) -> tuple[int, ...]:  # type: ignore[override]
+        return tuple(map(len, self.lists))
+
+    @cached_property
+    def _flat(self) -> Floats:
+        """The lists end to end, or the one list that all share."""
         shared = all(listed is self._lists.union for listed in self.lists)
-        self._flat = self._lists.union if shared else np.concatenate(self.lists)
-        self._first = offsets(np.array(self.shape, dtype=np.int64) * (not shared))[:-1]
+        return self._lists.union if shared else np.concatenate(self.lists)
+
+    @cached_property
+    def _first(self) -> Ints:
+        return offsets(np.array(self.shape, dtype=np.int64) * (self._flat is not self._lists.union))[:-1]
+
+    @cached_property
+    def by_length(self) -> list[SameLength]:
+        """The lists, sorted into those of one length."""
+        counts = np.array(self.shape, dtype=np.int64)
+        first, groups = offsets(counts), []
+        for count, axes in grouped(counts).items():
+            options = np.arange(count)
+            groups.append(SameLength(axes, first[axes, None] + options, self.price_at(axes[:, None], options)))
+        return groups
+
+    @cached_property
+    def _problems_of_newcomers(self) -> dict[tuple[str, ...], Self]:
+        """Several parts of a learner ask for the same one."""
+        return {}
+
+    def _with_roster(self, roster: Roster) -> Self:
+        other = copy.copy(self)
+        other._roster = roster
+        for derived in (
+            "_names",
+            "axis_of",
+            "lists",
+            "shape",
+            "_flat",
+            "_first",
+            "by_length",
+            "_problems_of_newcomers",
+        ):
+            vars(other).pop(derived, None)
+        return other
 
     @abstractmethod
     def lone_bids(self, axes: Ints, bids: Floats) -> Iterable[Observation] | Packed[Observation]:
@@ -128,17 +190,27 @@ class PricedProblem(GridProblem[PriceVector, Observation]):
         return prices, np.zeros([len(box[axis]) for axis in free])
 
     def with_names(self, names: Iterable[str]) -> Self:
-        other = copy.copy(self)
-        other._set_names(names)
-        return other
+        return self._with_roster(Roster(names))
+
+    def joined_by(self, newcomers: Collection[str]) -> Self:
+        if type(self).with_names is not PricedProblem.with_names:  # a subclass keeps more about its names
+            return self.with_names({*self.names, *newcomers})
+        return self._with_roster(self._roster.joined_by(newcomers))
+
+    def added_since(self, earlier: AnyProblem | None) -> Self | None:
+        """A subclass from elsewhere may have a perturbation of its own, so it promises nothing."""
+        built_in = type(self).__module__.startswith(PROBLEMS)
+        newcomers = self._roster.since(earlier._roster) if built_in and isinstance(earlier, PricedProblem) else None
+        if newcomers and tuple(newcomers) not in self._problems_of_newcomers:
+            self._problems_of_newcomers[tuple(newcomers)] = self.with_names(newcomers)
+        return self._problems_of_newcomers.get(tuple(newcomers or ()))
 
     def with_shared_prices(self) -> Self:
         """The same problem, with every listed price open to every name."""
         if self._flat is self._lists.union:
             return self
-        other = copy.copy(self)
+        other = self.with_names(self._names)
         other._lists = PriceLists(self.all_prices.tolist())
-        other._set_names(self._names)
         return other
 
     def decode(self, choice: Sequence[int]) -> PriceVector:
@@ -154,10 +226,14 @@ class PricedProblem(GridProblem[PriceVector, Observation]):
         return self.decode(np.maximum(0, cells).tolist())
 
     def default_action(self) -> PriceVector:
-        return self.decode([0] * len(self.shape))
+        return self._lists.lowest(self._names)
 
     def completed(self, action: PriceVector) -> PriceVector:
         return self.default_action() | action
+
+    def at_default(self, action: PriceVector, names: Collection[str]) -> PriceVector:
+        """New names come last in it."""
+        return action | self._lists.lowest(names)
 
     def settings(self) -> dict[str, Any]:
         return {"names": list(self._names), "prices": self._lists.to_json()}

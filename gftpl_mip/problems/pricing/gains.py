@@ -2,25 +2,29 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import TypeAlias
 
 import numpy as np
 
-from gftpl_mip.arithmetic.arrays import Floats, Ints
+from gftpl_mip.arithmetic.arrays import Floats, GrowingArray, Ints
 from gftpl_mip.arithmetic.money import SUM_TOLERANCE
 from gftpl_mip.compiling.kernel import Kernel
 from gftpl_mip.game.history import History
 from gftpl_mip.problems.auctions.bundles import items_of
-from gftpl_mip.problems.auctions.gains import GainCounter, PriceBoard, PriceRows, Rounds
+from gftpl_mip.problems.auctions.gains import GainCounter, PriceBoard, PriceRows, Rounds, is_repeat
 from gftpl_mip.problems.pricing.offers import visits_of
 from gftpl_mip.problems.pricing.rules import BuyerRules, Buyers
 
 _SAME_OFFER, _NEW_OFFER, _NEW_BUYER = 0, 1, 2
+_Shelf: TypeAlias = tuple[Floats, Floats]
+"""Each item's supply, and room to count what is left of it during a visit."""
 
 
 class PricingGains(GainCounter):
     def __init__(self, board: PriceBoard, problem: BuyerRules) -> None:
         super().__init__(board)
-        self._limits, self._supply = problem.supply, np.zeros(0)
+        self._limits = problem.supply
+        self._supply, self._stock = GrowingArray(np.zeros(0)), GrowingArray(np.zeros(0))
 
     def store(self, history: History[Buyers]) -> None:
         for weight, buyers in visits_of(history, self._limits):
@@ -36,29 +40,30 @@ class PricingGains(GainCounter):
             self._append(weight, items, values, marks)
 
     def _kernel(self, steps: int) -> Callable[..., float]:
-        if len(self._supply) < len(self.board.number_of):
-            self._supply = np.array([self._limits.get(item, np.inf) for item in self.board.number_of], dtype=float)
-        return partial(_add_gains.for_steps(3 * steps), self._supply)
+        if new := self.board.names[len(self._supply) :]:
+            for by_item in (self._supply, self._stock):
+                by_item.extend([self._limits.get(item, np.inf) for item in new])
+        return partial(_add_gains.for_steps(3 * steps), (self._supply.values, self._stock.values))
 
 
 @Kernel
 def _add_gains(
-    supply: Floats, log: Rounds, visits: Ints, rows: PriceRows, moved: int, sign: float, gains: Floats, squares: Floats
+    shelf: _Shelf, log: Rounds, visits: Ints, rows: PriceRows, moved: int, sign: float, gains: Floats, squares: Floats
 ) -> float:
     """Serve each visit again at every price of each item in it.
 
     A buyer who values tea at 3 and takes it at 1 gives tea a gain of 2 at a price of 3, and of -1 above that.
     """
     (starts, weights, items, _, _), (first, listed, prices), value = log, rows, 0.0
-    stock, last_visit = supply.copy(), np.full(len(supply), -1)
+    supply, stock = shelf
     for visit in visits:
         top, stop, weight = starts[visit], starts[visit + 1], weights[visit]
         now = _revenue(log, prices, supply, stock, top, stop)
         value += weight * now
-        for item in items[top:stop]:
-            if last_visit[item] == visit:
+        for entry in range(top, stop):
+            if is_repeat(items, top, entry):
                 continue
-            last_visit[item], price = visit, prices[item]
+            item, price = items[entry], prices[items[entry]]
             for at in range(first[item], first[item + 1]):
                 prices[item] = listed[at]
                 gain = _revenue(log, prices, supply, stock, top, stop) - now

@@ -9,7 +9,7 @@ from gftpl_mip.arithmetic.arrays import Floats, Ints
 from gftpl_mip.compiling.kernel import LeanKernel
 from gftpl_mip.game.history import History
 from gftpl_mip.problems.auctions.bids import Auction, bids_of, packed_part
-from gftpl_mip.problems.auctions.gains import GainCounter, PriceBoard, PriceRows, Rounds
+from gftpl_mip.problems.auctions.gains import GainCounter, PriceBoard, PriceRows, Rounds, is_repeat
 from gftpl_mip.problems.reserves.kernels import auction_revenue
 from gftpl_mip.problems.reserves.rules import ReserveRules
 
@@ -59,7 +59,7 @@ def _add_gains(
                 break
             name, reserve = names[row], reserves[names[row]]
             cleared += amounts[row] >= reserve
-            if _bid_before(names, top, row):
+            if is_repeat(names, top, row):
                 continue
             gain, shut_out = 0.0, False
             for at in range(first[name], first[name + 1]):
@@ -80,13 +80,5 @@ def _is_outbid(units: int, names: Ints, amounts: Floats, reserves: Floats, top: 
     for row in range(top, stop):
         if names[row] == name or others > units + 1:
             break
-        others += amounts[row] >= reserves[names[row]] and not _bid_before(names, top, row)
+        others += amounts[row] >= reserves[names[row]] and not is_repeat(names, top, row)
     return others > units + 1
-
-
-@LeanKernel
-def _bid_before(names: Ints, top: int, row: int) -> bool:
-    earlier = top
-    while names[earlier] != names[row]:
-        earlier += 1
-    return earlier < row
