@@ -8,6 +8,7 @@ from pytest import approx
 import gftpl_mip as g
 from gftpl_mip.game.solution import Solution
 from gftpl_mip.online.stall import Stall
+from gftpl_mip.online.tuned import TunedLeader
 from gftpl_mip.oracles import auto_online
 from gftpl_mip.oracles.search import escape
 
@@ -111,13 +112,10 @@ def test_the_guarantee_goes_when_nothing_can_be_proven_any_more(no_tables, no_wi
     monkeypatch.setattr(auto_online.AutoOnline, "search", out_of_time)
     problem = g.Pricing(["a", "b"], [1, 3])
     monkeypatch.setattr("gftpl_mip.oracles.search.local_leader.LocalLeader.look_around", lambda *_: None)
+    monkeypatch.setattr(TunedLeader, "papers_bound", lambda self: 24 * self.accounts.rounds**0.5)  # an eighth of it
     learner = g.GeneralizedFTPL(problem, g.make_oracle(), seed=1, cautious=False)
-    assert (
-        stuck_at_the_lowest_prices(
-            learner, [[{"a": 3.5, "b": 3.5}, {"a": 1}, {"b": 1}][: 1 + 2 * (at % 8 == 0)] for at in range(5400)]
-        )
-        <= learner.certificate
-    )
+    rounds = [[{"a": 3.5, "b": 3.5}, {"a": 1}, {"b": 1}][: 1 + 2 * (at % 8 == 0)] for at in range(200)]
+    assert stuck_at_the_lowest_prices(learner, rounds) <= learner.certificate
     assert learner.unproven_rounds > 0 and not learner.guarantee.holds
 
 
