@@ -36,9 +36,9 @@ class Arcs(NamedTuple):
 
     @classmethod
     def of(cls, *columns: ArrayLike) -> "Arcs":
-        """A column may be one number for all arcs."""
+        """The columns are broadcast against one another."""
         *whole, payoff = np.broadcast_arrays(*columns)
-        return cls._make([*(column.astype(np.uint32) for column in whole), payoff.astype(float)])
+        return cls._make([*(column.astype(np.uint32).ravel() for column in whole), payoff.astype(float).ravel()])
 
 
 class Drawn(NamedTuple):

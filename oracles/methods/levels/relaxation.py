@@ -14,12 +14,8 @@ import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Floats, Ints, expand_ranges, offsets
 from gftpl_mip.formulations.levels.strong import has_exact_relaxation
-from gftpl_mip.game.ceiling import Ceiling, by_passes
-from gftpl_mip.game.history import History
 from gftpl_mip.oracles.branching.fees.diagrams import AT_LEAST, AT_MOST, EXACTLY, Arcs, Drawn
-from gftpl_mip.oracles.branching.fees.relaxation import FeeRelaxation
-from gftpl_mip.oracles.branching.relaxation import relaxation_of
-from gftpl_mip.problems.auctions.bids import Auction
+from gftpl_mip.oracles.branching.fees.relaxation import FeeRelaxation, relaxes
 from gftpl_mip.problems.levels import Levels
 from gftpl_mip.processes.deadline import checkpoint
 
@@ -28,18 +24,7 @@ _RULE_STAKE = 0.02  # of all the rounds' stakes
 _ANY = AT_LEAST, 0
 
 
-@relaxation_of.register(Levels, inherited=False)
-def by_profiles(problem: Levels, history: History[Auction]) -> FeeRelaxation | None:
-    return relaxation if (relaxation := _Profiles(problem, history)).fits else None
-
-
-@by_passes.register(Levels, inherited=False)
-def by_fees(
-    problem: Levels, history: History[Auction], passes: int, target: float, start: Ceiling | None
-) -> Ceiling | None:
-    return relaxation.ceiling(passes, target) if (relaxation := by_profiles(problem, history)) else None
-
-
+@relaxes(Levels)
 class _Profiles(FeeRelaxation):
     problem: Levels
 

@@ -5,13 +5,12 @@ from functools import cached_property
 import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Bools, Floats, Ints, expand_ranges, offsets
-from gftpl_mip.arithmetic.precision import common_step, tie_slack
+from gftpl_mip.arithmetic.precision import tie_slack
 from gftpl_mip.game.grid import box_size, choices_at
+from gftpl_mip.oracles.branching.fees.budgets import Budgets
 from gftpl_mip.oracles.branching.fees.diagrams import AT_LEAST, EXACTLY, Arcs, Drawn
 from gftpl_mip.problems.pricing import Pricing
 from gftpl_mip.problems.pricing.offers import Offers
-
-_MOST_STEPS = 48  # in which a bundle's cost is counted
 
 
 def as_table(problem: Pricing, offers: Offers, axes: tuple[int, ...]) -> Drawn:
@@ -43,8 +42,7 @@ class BuyerDiagrams:
         self._slack = 3 * tie_slack(self._top_values)[offers.buyer_of]
         self._budgets = offers.values + self._slack
         self._affordable = problem.cell_of(item, self._budgets[offer]) + 1
-        self._steps = np.maximum(common_step(problem.all_prices), self._budgets / _MOST_STEPS).clip(min=1e-300)
-        self._most_steps = (self._budgets / self._steps + 1e-9 * (self._sizes + 1)).astype(np.int64)
+        self._counted = Budgets.of(self._budgets, self._sizes, problem.all_prices)
 
     @cached_property
     def arcs(self) -> Floats:
@@ -52,7 +50,7 @@ class BuyerDiagrams:
         offers, layers = self._offers, np.diff(self._layer_starts)
         prices = np.add.reduceat(self._affordable, offers.items.indptr[:-1])
         each = np.where(self._sizes == 1, prices, 0) * layers[offers.buyer_of]
-        each += (self._sizes > 1) * (self._most_steps + 1) * (prices // 2 + layers[offers.buyer_of])
+        each += (self._sizes > 1) * (self._counted.most + 1) * (prices // 2 + layers[offers.buyer_of])
         fees = layers * max(self._problem.shape)
         return np.asarray(np.maximum(fees, np.add.reduceat(each, offers.buyer_starts[:-1])), dtype=float)
 
@@ -66,7 +64,7 @@ class BuyerDiagrams:
     def drawn(self) -> Drawn:
         """Each offer's paths have states of their own. State 0 is for buying nothing."""
         offers, single = self._offers, self._sizes == 1
-        states = offsets(np.where(single, self._affordable[offers.items.indptr[:-1]], self._most_steps + 1))
+        states = offsets(np.where(single, self._affordable[offers.items.indptr[:-1]], self._counted.most + 1))
         first_state = 1 + states[:-1] - states[offers.buyer_starts[offers.buyer_of]]
         nothing = Arcs.of(self._buyer, self._item, 0, 0, AT_LEAST, 0, 0)
         items = self._single_items(np.flatnonzero(single), first_state)
@@ -105,18 +103,18 @@ class BuyerDiagrams:
         member = np.isin(offer * layers + layer, offers.entries[0] * layers + self._layer_of_entry)
         passed = offsets(member)[:-1] - offsets(self._sizes[bundles])[which]
         counting = (passed > 0) & (passed < self._sizes[offer])
-        at, spent = expand_ranges(np.zeros_like(offer), np.where(counting, self._most_steps[offer] + 1, 1))
+        at, spent = expand_ranges(np.zeros_like(offer), np.where(counting, self._counted.most[offer] + 1, 1))
 
         other, state = at[~member[at]], (first_state[offer[at]] + spent)[~member[at]]
         others = Arcs.of(self._buyer[layer[other]], self._item[layer[other]], state, state, AT_LEAST, 0, 0)
 
         at, spent = at[member[at]], spent[member[at]]
-        left = (self._most_steps[offer[at]] - spent + 1) * self._steps[offer[at]]
+        left = (self._counted.most[offer[at]] - spent + 1) * self._counted.step[offer[at]]
         each, option = expand_ranges(np.zeros_like(at), problem.cell_of(self._item[layer[at]], left) + 1)
         offer, layer, passed, spent = offer[at[each]], layer[at[each]], passed[at[each]], spent[each]
         price = problem.price_at(self._item[layer], option)
-        then = spent + (price / self._steps[offer] + 1e-9).astype(np.int64)
+        then = spent + self._counted.steps_in(price, offer)
         ends = first_state[offer] + spent, first_state[offer] + then * (passed + 1 < self._sizes[offer])
         paid = offers.offer_weights[offer] * price
         members = Arcs.of(self._buyer[layer], self._item[layer], *ends, EXACTLY, option, paid)
-        return [others, Arcs._make(column[then <= self._most_steps[offer]] for column in members)]
+        return [others, Arcs._make(column[then <= self._counted.most[offer]] for column in members)]

@@ -7,32 +7,16 @@ import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Ints, add_up
 from gftpl_mip.formulations.pricing.tables import visits_by_items
-from gftpl_mip.game.ceiling import Ceiling, by_passes
 from gftpl_mip.game.grid import rough_size
-from gftpl_mip.game.history import History
 from gftpl_mip.oracles.branching.fees.diagrams import Drawn
-from gftpl_mip.oracles.branching.fees.relaxation import FeeRelaxation
-from gftpl_mip.oracles.branching.relaxation import relaxation_of
+from gftpl_mip.oracles.branching.fees.relaxation import FeeRelaxation, relaxes
 from gftpl_mip.oracles.methods.pricing.diagrams import BuyerDiagrams, as_table
 from gftpl_mip.problems.pricing import Pricing
 from gftpl_mip.problems.pricing.offers import Offers
-from gftpl_mip.problems.pricing.rules import Buyers
 
 _WORTH_LOADING, _WORTH_LOOSE = 3000, 12_000  # arcs; a solver is done with fewer sooner
 _MOST_LOOSE = 0.1
 _TABLE_FOR_AN_ARC, _TABLE_FOR_A_LOOSE_ARC, _LARGEST_TABLE = 2, 10, 20_000
-
-
-@relaxation_of.register(Pricing, inherited=False)
-def by_visits(problem: Pricing, history: History[Buyers]) -> FeeRelaxation | None:
-    return relaxation if (relaxation := _Visits(problem, history)).fits else None
-
-
-@by_passes.register(Pricing, inherited=False)
-def by_fees(
-    problem: Pricing, history: History[Buyers], passes: int, target: float, start: Ceiling | None
-) -> Ceiling | None:
-    return relaxation.ceiling(passes, target) if (relaxation := by_visits(problem, history)) else None
 
 
 class _Plan(NamedTuple):
@@ -43,6 +27,7 @@ class _Plan(NamedTuple):
     loose_arcs: float
 
 
+@relaxes(Pricing)
 class _Visits(FeeRelaxation):
     problem: Pricing
 
