@@ -12,10 +12,10 @@ import gftpl_mip as g
 from gftpl_mip.compiling.kernel import Kernel
 from gftpl_mip.game.grid import box_ends
 from gftpl_mip.oracles.branching.box_search import BoxSearch
-from gftpl_mip.oracles.branching.fees import descent
+from gftpl_mip.oracles.branching.fees import budgets, descent
 from gftpl_mip.oracles.branching.relaxation import relaxation_of
+from gftpl_mip.oracles.methods.bidding import relaxation as bidding
 from gftpl_mip.oracles.methods.levels import relaxation as levels
-from gftpl_mip.oracles.methods.pricing import diagrams
 from gftpl_mip.oracles.methods.pricing import relaxation as pricing
 from gftpl_mip.oracles.mixed_integer import handover
 from gftpl_mip.oracles.proof.program_solver import Attempt
@@ -26,7 +26,7 @@ from tests import cases, rules
 from tests.conftest import seeds
 
 EXACT = ["unit-demand", "single-minded", "levels", "distinct"]
-every_variant = pytest.mark.parametrize("variant", [*EXACT, "bundles", "limited"])
+every_variant = pytest.mark.parametrize("variant", [*EXACT, "bundles", "limited", "bidding"])
 
 
 @pytest.fixture(params=["tables", "buyers"])
@@ -88,7 +88,7 @@ def test_diagrams_pay_what_the_rules_do_and_have_no_path_for_a_broken_rule(varia
 @pytest.mark.parametrize("steps", [1, 2, 5])
 def test_a_bundles_cost_in_coarse_steps_never_loses_a_sale(steps, monkeypatch):
     monkeypatch.setattr(pricing, "_LARGEST_TABLE", 0)
-    monkeypatch.setattr(diagrams, "_MOST_STEPS", steps)
+    monkeypatch.setattr(budgets, "_MOST_STEPS", steps)
     problem = g.Pricing(["a", "b", "c"], {"a": [0.1, math.pi / 10], "b": [0.01, 0.2, 0.7], "c": [0.3, 1 / 3]})
     history = g.History([[{"a+b": 0.3}, {"a+b+c": 0.6, "c": 0.3}, {"b+c": 1.0, "a+c": 0.4}, {"a+b": 0}]])
     for choice in itertools.product(*problem.box):
@@ -110,16 +110,16 @@ def test_branching_proves_what_the_rules_give(variant, drawing):
 @cache
 def market(name):
     """Large enough to need branching, with the best value from a full table."""
-    options = {"pricing": {"items": 5, "grid": 5}, "levels": {"bidders": 3, "grid": 4}}[name]
+    options = {"bidders": 3, "grid": 4} if name == "levels" else {"items": 5, "grid": 5}
     problem, history = g.generate(name, 60, **options)
     history = g.History(history.observations, np.random.default_rng(0).random(60))
     return problem, history, problem.tabulate(problem.box, history).max()
 
 
-@pytest.mark.parametrize("name", ["pricing", "levels"])
+@pytest.mark.parametrize("name", ["pricing", "levels", "bidding"])
 @pytest.mark.parametrize("small", [0, 60])
 def test_mip_branches_and_the_solver_finishes(name, small, monkeypatch):
-    for module in (pricing, levels):
+    for module in (pricing, levels, bidding):
         monkeypatch.setattr(module, "_WORTH_LOADING", 0)
     monkeypatch.setattr(levels, "has_exact_relaxation", lambda _: False)
     monkeypatch.setattr(handover, "_SMALL", small)
@@ -129,7 +129,7 @@ def test_mip_branches_and_the_solver_finishes(name, small, monkeypatch):
     assert (found.value, found.status) == (pytest.approx(best, rel=1e-7), "optimal") and found.solver_calls
 
 
-@pytest.mark.parametrize("name", ["pricing", "levels"])
+@pytest.mark.parametrize("name", ["pricing", "levels", "bidding"])
 def test_a_ceiling_is_true_and_far_below_the_cheap_bound(name):
     problem, history, best = market(name)
     assert best <= problem.ceiling(history).bound < best + (problem.upper_bound(history) - best) / 2
