@@ -3,6 +3,7 @@
 import argparse
 import json
 import os
+import shlex
 import subprocess
 import sys
 import time
@@ -45,6 +46,12 @@ def gftpl(*arguments: object) -> Run:
         raise SystemExit(f"This failed: gftpl {' '.join(words)}")
     megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
     return Run(output, time.perf_counter() - started, megabytes, usage.ru_utime + usage.ru_stime)
+
+
+def generated(folder: Path, problem: str, options: str) -> tuple[object, ...]:
+    """A log from `gftpl generate`, as the problem, file and options that the command says to go on with."""
+    advice = gftpl("generate", problem, options, "-o", folder / f"{problem}.csv").output
+    return tuple(Path(word) if os.sep in word else word for word in shlex.split(advice.partition("gftpl learn")[2]))
 
 
 def large_log(folder: Path, auctions: int) -> Path:
