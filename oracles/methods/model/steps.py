@@ -25,9 +25,11 @@ def round_by_round(problem: ModelProblem, task: Task, attempt: Attempt) -> Solut
     """A formulation that is asked for by name is solved as it stands."""
     if task.setup.formulation:
         return None
-    learning = task.earlier is not None and task.setup.shortlist
-    found = task.deadline.share(0.8).attempt(in_stages, problem, task.history) if learning else None
-    return found or decomposed(attempt, task.deadline.share(0.8), task.tolerance, learning=learning)
+    learning, for_listing = task.earlier is not None and task.setup.shortlist, task.deadline.share(0.4)
+    if learning and (found := for_listing.attempt(in_stages, problem, task.history)):
+        return found
+    keeps_up = learning and not for_listing.passed  # a long saved history is listed over several rounds
+    return decomposed(attempt, task.deadline.share(0.8), task.tolerance, learning=keeps_up)
 
 
 @running_leader.register(ModelProblem, inherited=False)
