@@ -2,16 +2,23 @@
 
 import math
 import pickle
+import re
 
 import numpy as np
 import pulp
 import pytest
+from scipy import sparse
 
 import gftpl_mip as g
+from gftpl_mip.arithmetic.linear import Linear
+from gftpl_mip.formulations.modelling.export import lp_lines
+from gftpl_mip.formulations.modelling.program import Scope, find_formulation
 from gftpl_mip.game.parts import split
 from gftpl_mip.oracles import auto_online
 from gftpl_mip.oracles.methods.model.stages import in_stages
 from gftpl_mip.problems.model import highs
+from gftpl_mip.problems.model.solving import optimum
+from gftpl_mip.problems.model.together import Copies, relaxations
 from tests.conftest import seeds
 from tests.models import RandomShop
 
@@ -69,6 +76,25 @@ def test_a_learner_plays_the_perturbed_leader_when_a_later_round_joins_parts(way
     assert learner.unproven_rounds == 0
 
 
+@pytest.mark.parametrize("seed", seeds(3, 80))
+def test_programs_solved_together_agree_with_each_solved_alone(seed):
+    """Some copies are infeasible, some fractional, some unbounded, and some keep a row only to ten digits."""
+    rng, asked = np.random.default_rng(seed), []
+    for _ in range(2):
+        matrix = sparse.csr_array(rng.choice([0, 1, -1, 0.1, 0.3333333333, 3, 2e3], (2, 3)))
+        sides = rng.choice([-np.inf, -np.inf, 0, 1], 2), rng.choice([1, 1, 3.3], 2)
+        costs = np.append(0, rng.choice([0, 1, -1, 0.07, -1e5], 2))
+        upper, integer = np.array([3, 3, rng.choice([2, np.inf])]), np.array([True, rng.random() < 0.3, False])
+        asked.append(Copies(Linear(costs, matrix, *sides, np.zeros(3), upper, integer), np.arange(4)[:, None]))
+    for (model, points), found in zip(asked, relaxations(asked), strict=True):
+        for (point,), bound, settled in zip(points, found.bounds, found.settled, strict=True):
+            alone = optimum(model.holding(np.arange(3) == 0, np.full(3, point)))
+            value = {"infeasible": -math.inf, "unbounded": math.inf}.get(alone.status, alone.earned)
+            assert (
+                bound == pytest.approx(value, rel=1e-14) if settled else bound >= value - 1e-14 * min(abs(value), 1e9)
+            )
+
+
 def stall(day):
     """Three products, from 0 to 9 of each. `day` has their demands, and may have least sales and a shared counter."""
     model = pulp.LpProblem("stall", pulp.LpMaximize)
@@ -96,7 +122,8 @@ def test_any_round_that_counts_joins_parts():
 def test_a_huge_gain_stays_with_the_constant_that_cancels_it():
     problem, rounds = g.ModelProblem(stall, list("abc"), {}), [{"a": 1.0001, "fine": 1e13}]
     assert names_of_parts(problem, rounds) == ["ac", "b"]
-    assert g.make_oracle().solve(problem, g.History(rounds)).value == pytest.approx(2 + 10 + 6, abs=1e-12)
+    found = g.make_oracle().solve(problem, g.History(rounds))
+    assert found.value == pytest.approx(2 + 10 + 6, abs=1e-12) and list(found.action) == ["a", "b", "c"]
 
 
 def test_a_growing_history_gives_growing_parts():
@@ -138,6 +165,13 @@ def test_a_model_file_is_split_and_its_recourse_limits_each_part(write):
     assert [part.names for part, _ in split(problem, history)] == [("a", "b"), ("c",)]
     found = g.make_oracle().solve(problem, history)
     assert (found.action, found.value, found.status) == ({"a": 0, "b": 1, "c": 3}, 4 + 12 - 4 + 5, "optimal")
+
+
+def test_an_exported_model_numbers_the_copies_of_each_piece():
+    problem = g.ModelProblem(stall, list("abc"), {})
+    for rounds, names in (([{}], "a b c"), ([{}, {"b": 1}], "a_case_1 b_case_1 b_case_2 c_case_1")):
+        model = find_formulation(problem)(problem, g.History(rounds), Scope(complete=True)).model
+        assert sorted(set(re.findall(r"sold_(\w+)", " ".join(lp_lines(model))))) == names.split()
 
 
 def test_very_many_tiny_parts_are_bundled():

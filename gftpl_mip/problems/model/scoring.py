@@ -98,6 +98,10 @@ class ModelProblem(ModelRules):
             part._adopt(PartRounds(self._rounds, axes))
         return self._parts[axes]
 
+    def completed(self, action: Plan) -> Plan:
+        """In the order of the decisions, whichever part was solved first."""
+        return {name: action[name] for name in self.names if name in action} | action
+
     def default_action(self) -> Plan:
         plan = self._within[0].default_action() if self._within else super().default_action()
         return {name: plan[name] for name in self.names}
