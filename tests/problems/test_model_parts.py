@@ -42,7 +42,7 @@ def test_the_parts_add_up_to_the_whole(seed):
         assert case.problem.upper_bound(rounds) >= case.best(rounds)
 
 
-@pytest.mark.parametrize("seed", seeds(3, 24))
+@pytest.mark.parametrize("seed", [1 + seed for seed in seeds(2, 24)])
 @pytest.mark.parametrize("oracle", ["auto", "mip"])
 def test_oracles_that_split_equal_brute_force(oracle, seed):
     history = perturbed(case := RandomShop(seed, strict=seed % 4 == 1), seed)
@@ -124,6 +124,11 @@ def test_a_huge_gain_stays_with_the_constant_that_cancels_it():
     assert names_of_parts(problem, rounds) == ["ac", "b"]
     found = g.make_oracle().solve(problem, g.History(rounds))
     assert found.value == pytest.approx(2 + 10 + 6, abs=1e-12) and list(found.action) == ["a", "b", "c"]
+
+
+def test_a_part_expects_recourse_though_the_example_has_no_demand_for_it():
+    parts = split(g.ModelProblem(stall, list("abc"), {"a": 0}), g.History())
+    assert len({part.tabulation_seconds(part.box, rounds, 1000) for part, rounds in parts}) == 1
 
 
 def test_a_growing_history_gives_growing_parts():

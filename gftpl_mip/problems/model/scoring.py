@@ -60,14 +60,15 @@ class ModelProblem(ModelRules):
     most_boxed_axes = _MOST_RUNGS
     loader: Callable[[], ModelProblem] | None = None
     """Makes it again in another process, where its `build` could not be found by name."""
-
     _within: tuple[ModelProblem, Axes] | None = None
     """For an independent part: the whole model, and the positions of its own decisions there."""
 
     def _adopt(self, rounds: Rounds) -> None:
         super()._adopt(rounds)
         self._parts: dict[Axes, ModelProblem] = {}
-        self.laddered = not self._rounds.example.pieces and sum(self.shape) - len(self.shape) <= _MOST_RUNGS
+        whole = self._within[0] if self._within and self.holds_code else self
+        self._expects_recourse = bool(whole._rounds.example.pieces)  # a part's may be missing there by chance
+        self.laddered = not self._expects_recourse and sum(self.shape) - len(self.shape) <= _MOST_RUNGS
         self._adder, self._dealer = Adder(self), Dealer(rounds)
         self.tables, self.group_tables = Tables(self.decisions, self.bits), GroupTables(self.decisions, self.bits)
         self.running_curves = RunningSum(self._curves)
@@ -179,7 +180,7 @@ class ModelProblem(ModelRules):
 
     def tabulation_seconds(self, box: Box, history: History[Any], rounds: int) -> float:
         pieces = len(self.totals(history).pieces)
-        if self._rounds.example.pieces or pieces:
+        if self._expects_recourse or pieces:
             unseen = 0 if self.standing else max(0, rounds - len(history))
             return rough_size(box) * max(1, pieces + unseen) * _SECONDS_A_SOLVE
         return rough_size(box) * (3 + len(self.decisions.rule_names) + min(rounds, 1000) / 5) * 1e-8
@@ -187,7 +188,7 @@ class ModelProblem(ModelRules):
     def listed_groups(self, history: History[Any]) -> tuple[Axes, ...] | None:
         """The groups of decisions that its recourse links, if there is any, and `group_tables` can take them."""
         totals = self.totals(history)
-        if totals.huge or not (totals.pieces or (self._rounds.example.pieces and not self.standing)):
+        if totals.huge or not (totals.pieces or (self._expects_recourse and not self.standing)):
             return None
         groups = groups_of(len(self.shape), totals.links)
         return groups if sum(math.prod(self.shape[axis] for axis in axes) for axes in groups) <= _MOST_LISTED else None
