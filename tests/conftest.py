@@ -13,7 +13,7 @@ from hypothesis import settings
 from gftpl_mip.cli.main import run
 from gftpl_mip.oracles import auto
 from gftpl_mip.processes.garbage import collect_garbage_rarely
-from tests.warm_workers import start_workers_warm
+from tests.warm_processes import start_workers_warm
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")

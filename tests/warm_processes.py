@@ -13,7 +13,7 @@ from types import SimpleNamespace
 
 from gftpl_mip.processes import worker
 
-_LOADED = ["tests.warm_workers", "gftpl_mip._api", "scipy.optimize", "pandas"]
+_LOADED = ["tests.warm_processes", "gftpl_mip._api", "scipy.optimize", "pandas"]
 
 
 def _serve(folder, path, environment, directory, requests, replies, output):
