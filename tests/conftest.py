@@ -13,7 +13,7 @@ from hypothesis import settings
 from gftpl_mip.cli.main import run
 from gftpl_mip.oracles import auto
 from gftpl_mip.processes.garbage import collect_garbage_rarely
-from tests.warm_processes import start_workers_warm
+from tests.warm_processes import start_processes_warm
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -38,7 +38,7 @@ def pytest_collection_finish():
     """The modules and the tests stay to the end, so the garbage collector need not look at them again."""
     gc.freeze()
     if not IN_CI and sys.platform == "linux":
-        start_workers_warm()
+        start_processes_warm()
 
 
 def pytest_make_parametrize_id(val, argname):

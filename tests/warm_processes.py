@@ -1,58 +1,125 @@
-"""Workers that are forked from a process with the libraries loaded, which saves each a start of half a second.
+"""Python processes that are forked from one with the libraries loaded, which saves each a start of up to a second.
 
-They are processes of their own like any other, and no solver's package is loaded beforehand. CI starts every worker
-afresh, and so does each command that a test runs as a process.
+They are processes of their own like any other, and neither numba nor a solver's package is loaded beforehand. CI starts
+every process afresh. So must a test of what a process loads, or of how it ends.
 """
 
+import atexit
 import multiprocessing
 import os
+import runpy
+import signal
 import subprocess
 import sys
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from multiprocessing import forkserver
+from multiprocessing.connection import Connection
+from subprocess import DEVNULL, PIPE
 from types import SimpleNamespace
 
 from gftpl_mip.processes import worker
 
-_LOADED = ["tests.warm_processes", "gftpl_mip._api", "scipy.optimize", "pandas"]
+_OURS = ["_api", "cli.main", "cli.replay", "cli.live", "bench.contest"]
+_LOADED = [__name__, *(f"gftpl_mip.{name}" for name in _OURS), "scipy.optimize", "pandas"]
+_forking = False
 
 
-def _serve(folder, path, environment, directory, requests, replies, output):
-    os.setsid()
-    os.chdir(directory)
-    os.environ.clear()
-    os.environ.update(environment)
-    sys.path[:] = path
-    for number, source in enumerate([requests.fileno(), replies.fileno(), os.open(output, os.O_WRONLY)]):
-        os.dup2(source, number)
-    requests.close()
-    replies.close()
-    worker.serve(folder)
+def start_processes_warm():
+    global _forking
+    multiprocessing.set_forkserver_preload(_LOADED)
+    forkserver.ensure_running()  # before any test changes folder
+    worker.subprocess, _forking = SimpleNamespace(Popen=Forked, PIPE=PIPE), True
+
+
+def launch(command, **options):
+    """`subprocess.Popen` for a command that begins with `python -c` or `python -m`."""
+    return (Forked if _forking else subprocess.Popen)(command, **options)
+
+
+def finish(command, **options):
+    """Run such a command, and return its exit status, its output and its errors."""
+    process = launch(command, stdout=PIPE, stderr=PIPE, **options)
+    output, errors = process.communicate()
+    return process.returncode, output.decode(), errors.decode()
 
 
 class Forked:
-    """As much of `subprocess.Popen` as a worker uses."""
+    """As much of `subprocess.Popen` as the workers and the tests use."""
 
-    def __init__(self, command, *, stderr, env, **_):
-        context = multiprocessing.get_context("forkserver")
-        (requests, sent), (received, replies) = context.Pipe(duplex=False), context.Pipe(duplex=False)
-        arguments = command[3], command[4:], dict(env), os.getcwd(), requests, replies, stderr.name
-        self._process = context.Process(target=_serve, args=arguments, daemon=True)
-        self._process.start()
-        self.pid = self._process.pid
-        self.stdin, self.stdout = os.fdopen(os.dup(sent.fileno()), "wb"), os.fdopen(os.dup(received.fileno()), "rb")
-        for end in (requests, sent, received, replies):
-            end.close()
+    def __init__(self, command, *, stdin=DEVNULL, stdout=DEVNULL, stderr=DEVNULL, cwd=".", env=None, **options):
+        with ExitStack() as closing:
+            pairs = _ends(stdin, "rb"), _ends(stdout, "wb"), _ends(stderr, "wb")
+            streams = [closing.enter_context(Connection(theirs)) for theirs, _ in pairs]
+            self.stdin, self.stdout, self.stderr = (ours for _, ours in pairs)
+            arguments = list(map(str, command[1:])), streams, os.path.abspath(cwd), dict(env or os.environ)
+            context = multiprocessing.get_context("forkserver")
+            self._process = context.Process(target=_run, args=arguments, kwargs=options, daemon=True)
+            self._process.start()
+        self.pid, self.kill = self._process.pid, self._process.kill
+        self._leads_a_group = options.get("start_new_session")
+
+    @property
+    def returncode(self):
+        return self._process.exitcode
 
     def poll(self):
-        return self._process.exitcode
+        return self.returncode
+
+    def send_signal(self, number):
+        os.kill(self.pid, number)
 
     def wait(self):
-        self._process.kill()  # in case it had no group of its own yet
+        if self._leads_a_group:  # a worker is killed by its group, which it may not have founded yet
+            self.kill()
         self._process.join()
-        return self._process.exitcode
+        return self.returncode
+
+    def communicate(self, timeout=None):
+        with ThreadPoolExecutor() as pool:
+            texts = [stream and pool.submit(_drained, stream) for stream in (self.stdout, self.stderr)]
+            self._process.join(timeout)
+            if self.returncode is None:
+                self.kill()
+                raise TimeoutError
+        return [text and text.result() for text in texts]
 
 
-def start_workers_warm():
-    multiprocessing.set_forkserver_preload(_LOADED)
-    forkserver.ensure_running()  # before any test changes folder
-    worker.subprocess = SimpleNamespace(Popen=Forked, PIPE=subprocess.PIPE)
+def _drained(stream):
+    with stream:
+        return stream.read()
+
+
+def _ends(stream, mode):
+    """The descriptor that the child opens in this mode, and our end if it is a pipe."""
+    if stream == PIPE:
+        reading, writing = os.pipe()
+        return (reading, os.fdopen(writing, "wb")) if mode == "rb" else (writing, os.fdopen(reading, "rb"))
+    if stream == DEVNULL:
+        return os.open(os.devnull, os.O_RDWR), None
+    return os.dup(stream if isinstance(stream, int) else stream.fileno()), None
+
+
+def _run(arguments, streams, folder, environment, start_new_session=False, preexec_fn=None):
+    if start_new_session:
+        os.setsid()
+    os.chdir(folder)
+    os.environ.clear()
+    os.environ.update(environment)
+    for number, stream in enumerate(streams):
+        with stream:
+            os.dup2(stream.fileno(), number)
+    tempfile.tempdir = None
+    if preexec_fn:
+        preexec_fn()
+    if signal.getsignal(signal.SIGINT) == signal.SIG_DFL:  # as Python does when it starts
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+    flag, program, *sys.argv[1:] = arguments
+    try:
+        if flag == "-m":
+            runpy.run_module(program, run_name="__main__", alter_sys=True)
+        else:
+            exec(program, {"__name__": "__main__"})
+    finally:
+        atexit._run_exitfuncs()  # multiprocessing would leave without them

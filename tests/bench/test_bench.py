@@ -10,6 +10,7 @@ from pytest import approx
 import gftpl_mip as g
 from gftpl_mip.bench.results import Results
 from tests.conftest import GFTPL, needs, size, wait_until
+from tests.warm_processes import launch
 
 PLUG_INS = """
 import os, time
@@ -99,24 +100,20 @@ def test_a_cluster_that_loses_a_worker_loses_no_row(folder, gftpl):
             "scheduler.json",
         ],
     )
-    cluster = [subprocess.Popen([*dask, "scheduler", "--port", "0", *shared], **quiet)]
+    cluster = [launch([*dask, "scheduler", "--port", "0", *shared], **quiet)]
     try:
         wait_until(
             lambda: (elsewhere / "scheduler.json").exists() and (elsewhere / "scheduler.json").read_text().endswith("}")
         )
         address = json.loads((elsewhere / "scheduler.json").read_text())["address"]
-        bench = subprocess.Popen(
-            [*GFTPL, *arguments, "--scheduler", address], stdout=subprocess.PIPE, stderr=subprocess.PIPE
-        )
+        bench = launch([*GFTPL, *arguments, "--scheduler", address], stdout=subprocess.PIPE, stderr=subprocess.PIPE)
         cluster.append(bench)
         rows = folder / "gftpl-bench" / "rows.jsonl"
         assert any(b"has no workers" in line for line in bench.stderr)
         wait_until(rows.exists)
         (folder / "log.csv").unlink()
         (folder / "=mine.py").unlink()
-        cluster += [
-            subprocess.Popen([*dask, "worker", "--no-nanny", "--nthreads", "1", *shared], **quiet) for _ in range(2)
-        ]
+        cluster += [launch([*dask, "worker", "--no-nanny", "--nthreads", "1", *shared], **quiet) for _ in range(2)]
         wait_until(lambda: rows.read_text().count("\n") >= 2)
         cluster[-1].kill()
         remote = json.loads(bench.communicate(timeout=120)[0])["rows"]

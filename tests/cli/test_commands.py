@@ -8,7 +8,8 @@ from contextlib import suppress
 import pytest
 from pytest import approx
 
-from tests.conftest import GFTPL, posix_only
+from tests.conftest import posix_only, size
+from tests.warm_processes import launch
 
 PROBLEMS = ["reserves", "reserves --features f,h --bidders 2", "pricing", "levels", "allocation", "bidding"]
 LOG = "auction,bidder,bid\n1,ann,0.3\n1,bob,0.1\n2,ann,0.3\n3,bob,0.5\n"
@@ -181,8 +182,12 @@ def test_users_text_stays_text(gftpl, write, tmp_path):
 @posix_only
 def test_the_demo_calls_the_solver_and_shows_progress_on_a_terminal():
     terminal, other_end = os.openpty()
-    process = subprocess.Popen(
-        [*GFTPL, "demo", "--json"], stdout=subprocess.PIPE, stderr=other_end, env=os.environ | {"TERM": "xterm"}
+    code = "from gftpl_mip.cli import demo, main; " + size("demo._AUCTIONS = 200; ", "") + "main.main()"
+    process = launch(
+        [sys.executable, "-c", code, "demo", "--json"],
+        stdout=subprocess.PIPE,
+        stderr=other_end,
+        env=os.environ | {"TERM": "xterm"},
     )
     os.close(other_end)
     shown = b""

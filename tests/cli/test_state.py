@@ -1,7 +1,7 @@
 import json
 import shutil
-import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -10,6 +10,7 @@ from pytest import approx
 import gftpl_mip as g
 from tests.cases import VARIANTS, played
 from tests.conftest import GFTPL, posix_only
+from tests.warm_processes import finish, launch
 
 FIXTURE = Path(__file__).parent.parent / "fixtures" / "state-version-1.json"
 KEYS = ("rounds", "payoff", "next_action", "scale")
@@ -148,7 +149,7 @@ main()
 @posix_only
 @pytest.mark.parametrize("moment", [("fsync", "before"), ("replace", "before"), ("replace", "after")])
 def test_a_kill_while_saving_loses_and_doubles_nothing(moment, started, gftpl, tmp_path):
-    assert subprocess.run([sys.executable, "-c", KILL_AT, *moment, *LEARN], capture_output=True).returncode == -9
+    assert finish([sys.executable, "-c", KILL_AT, *moment, *LEARN])[0] == -9
     assert g.load_learner(started[0]).rounds == (60 if "after" in moment else 20)
     assert [gftpl(*LEARN).json[key] for key in KEYS] == [started[1][key] for key in KEYS]
     assert not list(tmp_path.glob(".*tmp"))
@@ -159,20 +160,14 @@ def test_a_full_disk_leaves_the_old_state(started):
     import resource
 
     before = started[0].read_bytes()
-
-    def small_disk():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (len(before), len(before)))
-
-    ran = subprocess.run([*GFTPL, *LEARN], capture_output=True, text=True, preexec_fn=small_disk)
-    assert (ran.returncode, ran.stdout, started[0].read_bytes()) == (2, "", before)
-    assert "state.json: cannot be written" in ran.stderr
+    small_disk = partial(resource.setrlimit, resource.RLIMIT_FSIZE, (len(before), len(before)))
+    status, output, errors = finish([*GFTPL, *LEARN], preexec_fn=small_disk)
+    assert (status, output, started[0].read_bytes()) == (2, "", before)
+    assert "state.json: cannot be written" in errors
 
 
 def test_runs_at_once_take_turns(started):
-    runs = [
-        subprocess.Popen([*GFTPL, *LEARN[:2], part, *LEARN[3:]], stdout=subprocess.DEVNULL)
-        for part in ("part1.csv", "part2.csv", "part1.csv")
-    ]
+    runs = [launch([*GFTPL, *LEARN[:2], part, *LEARN[3:]]) for part in ("part1.csv", "part2.csv", "part1.csv")]
     assert [run.wait() for run in runs] == [0, 0, 0]
     assert g.load_learner(started[0]).rounds == 60
 

@@ -8,6 +8,7 @@ from numba import njit
 from gftpl_mip.compiling.kernel import Kernel, LeanKernel, compiling_until, usable_cores
 from gftpl_mip.processes.deadline import Deadline
 from tests.conftest import ROOT, posix_only
+from tests.warm_processes import finish
 
 KERNELS = """
 import sys
@@ -42,20 +43,14 @@ def run_kernels(folder, trouble="", steps=300_000):
     (folder / "kernels.py").write_text(KERNELS.format(trouble=trouble, steps=steps))
     home = str(folder / "home")
     settings = {"PYTHONPATH": str(ROOT), "HOME": home, "XDG_CACHE_HOME": home, "NUMBA_CACHE_DIR": ""}
-    ran = subprocess.run(
-        [sys.executable, "-B", "kernels.py"], cwd=folder, env=os.environ | settings, capture_output=True
-    )
-    assert (ran.returncode, ran.stderr) == (0, b"")
+    code = "import sys; sys.dont_write_bytecode = True; sys.path.insert(0, ''); import kernels"
+    assert finish([sys.executable, "-c", code], cwd=folder, env=os.environ | settings) == (0, "", "")
     return len(list(folder.rglob("*.nbc")))
 
 
-def test_numba_loads_only_when_the_work_adds_up_and_its_code_is_kept(tmp_path):
+def test_numba_loads_only_when_the_work_adds_up_and_its_code_is_kept_until_damaged(tmp_path):
     assert run_kernels(tmp_path) == 2
     assert run_kernels(tmp_path, steps=60_000) == 2  # less work repays code that only has to be loaded
-
-
-def test_a_damaged_cache_is_thrown_away(tmp_path):
-    run_kernels(tmp_path)
     (index,) = tmp_path.rglob("*total*.nbi")
     index.write_bytes(b"")
     run_kernels(tmp_path, steps=60_000)
@@ -120,8 +115,7 @@ for number in signal.SIGINT, signal.SIGTERM:
 
 @posix_only
 def test_a_signal_inside_a_kernel_that_returns_arrays_is_raised_after_it():
-    ran = subprocess.run([sys.executable, "-c", INTERRUPTED], cwd=ROOT, capture_output=True, text=True)
-    assert (ran.returncode, ran.stdout.split()) == (0, ["True", "True"])
+    assert finish([sys.executable, "-c", INTERRUPTED], cwd=ROOT)[:2] == (0, "True\nTrue\n")
 
 
 SPREAD = """

@@ -8,7 +8,7 @@ import sys
 import time
 from contextlib import suppress
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from types import SimpleNamespace
 
 import numpy as np
@@ -25,6 +25,7 @@ from gftpl_mip.oracles.solvers.cbc import Cbc
 from gftpl_mip.processes.worker import Worker, close_all_workers
 from tests.cases import case, optimum
 from tests.conftest import GFTPL, SOLVERS, posix_only, size, solver, wait_until
+from tests.warm_processes import launch
 
 every_solver = pytest.mark.parametrize("name", SOLVERS)
 
@@ -267,11 +268,6 @@ solve_model(backend, model, SolverOptions())
 """
 
 
-def hear_ctrl_c():
-    """A test run in the background inherits an ignored SIGINT."""
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
-
-
 def wait_for_work(process, seconds):
     """Until the process's children have computed for so much longer."""
 
@@ -296,9 +292,9 @@ def is_running(process):
 def interrupted(command, folder, how, ready):
     """Start a command, wait until its children have worked a while, signal it, and return its exit status."""
     folder.mkdir()
-    process = subprocess.Popen(
+    process = launch(
         command,
-        preexec_fn=hear_ctrl_c,
+        preexec_fn=partial(signal.signal, signal.SIGINT, signal.SIG_DFL),  # a run in the background ignores it
         env=os.environ | {"TMPDIR": str(folder)},
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,

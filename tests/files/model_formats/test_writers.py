@@ -3,7 +3,6 @@
 import importlib.util
 import math
 import shutil
-import subprocess
 import sys
 from contextlib import suppress
 
@@ -12,6 +11,7 @@ import pytest
 from tests.conftest import needs
 from tests.files.model_formats import writers
 from tests.files.model_formats.rivals import by_cplex, by_gurobi, meaning, ours
+from tests.warm_processes import finish
 
 COUNTS = dict.fromkeys(["pulp", "ortools", "pyomo", "mip", "gurobipy", "cplex", "highspy", "xpress", "glpsol"], 6) | {
     "linopy": 2  # it takes half a second a model
@@ -27,9 +27,9 @@ def installed(tool):
 def written(request, tmp_path_factory):
     """The tool, and each of its files with the model that it was given."""
     tool, folder = request.param, tmp_path_factory.mktemp("written")
-    subprocess.run(
-        [sys.executable, "-P", writers.__file__, tool, folder, str(COUNTS[tool])], capture_output=True, check=True
-    )
+    code = f"import runpy; runpy.run_path({writers.__file__!r}, run_name='__main__')"
+    status, _, errors = finish([sys.executable, "-c", code, tool, folder, str(COUNTS[tool])], cwd=folder)
+    assert status == 0, errors
     files = [path for path in sorted(folder.iterdir()) if path.suffix != ".mod"]
     assert len(files) >= COUNTS[tool]
     return tool, [(path, writers.generated(int(path.name.partition(".")[0]))) for path in files]
