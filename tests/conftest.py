@@ -13,6 +13,7 @@ from hypothesis import settings
 from gftpl_mip.cli.main import run
 from gftpl_mip.oracles import auto
 from gftpl_mip.processes.garbage import collect_garbage_rarely
+from gftpl_mip.report import figures
 from tests.warm_processes import start_processes_warm
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -31,6 +32,7 @@ def pytest_configure(config):
         # Full optimisation takes longer here than it saves, and at level 0 numba cannot keep its code on disk.
         # The code has a folder of its own, so that nothing else loads it.
         os.environ.update(NUMBA_OPT="1", NUMBA_LOOP_VECTORIZE="0", NUMBA_CACHE_DIR=str(ROOT / "build" / "test-kernels"))
+    config.addinivalue_line("markers", "laid_out: fit the margins of reports' figures, outside CI too")
     collect_garbage_rarely()
 
 
@@ -101,6 +103,13 @@ class Ran:
 def patient_defaults(monkeypatch):
     """No answer may hang on whether a busy machine meets a limit that the test never set."""
     monkeypatch.setattr(auto, "DEFAULT_SECONDS_ONLINE", auto.DEFAULT_SECONDS)
+
+
+@pytest.fixture(autouse=True)
+def quick_figures(request, monkeypatch):
+    """Fitting the margins takes longer than drawing. Outside CI, only a test marked `laid_out` has it done."""
+    if not (IN_CI or request.node.get_closest_marker("laid_out")):
+        monkeypatch.setitem(figures._STYLE, "figure.constrained_layout.use", False)
 
 
 @pytest.fixture

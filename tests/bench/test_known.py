@@ -107,6 +107,7 @@ def test_a_folder_is_one_instance_a_file_and_each_action_can_be_checked(gftpl, w
     gftpl(command, "--rank luck").refused("--rank gap or integral")
 
 
+@pytest.mark.laid_out
 def test_the_rows_of_the_first_release_open_whole_and_are_not_run_again(gftpl, write, tmp_path):
     bids = "1,b2,0.2445 2,b1,0.1278 3,b1,0.2851 3,b2,0.2568 4,b1,0.2519 5,b1,0.1805 5,b2,0.1664 6,b1,0.3113 6,b2,0.2089"
     write("log.csv", "\n".join(["auction,bidder,bid", *bids.split()]))

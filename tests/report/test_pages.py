@@ -6,7 +6,7 @@ from html.parser import HTMLParser
 
 import pytest
 
-from tests.conftest import needs
+from tests.conftest import needs, size
 
 NAMES = [
     "<script>document.title='hacked'</script>",
@@ -44,6 +44,7 @@ def shown_by_chromium(page):
 
 
 @needs(CHROMIUM, "Chromium")
+@pytest.mark.laid_out
 @pytest.mark.parametrize(("command", "plots"), [("solve --holdout 0.3", 3), ("learn", 4)])
 def test_a_page_in_chromium_keeps_names_as_text(command, plots, gftpl, write, tmp_path):
     rows = "".join(
@@ -57,7 +58,19 @@ def test_a_page_in_chromium_keeps_names_as_text(command, plots, gftpl, write, tm
     assert not re.search(r"https?:|url\((?!#)", (tmp_path / "page.html").read_text())
 
 
-@pytest.mark.parametrize("problem", ["reserves --features f --bidders 2", "pricing", "levels", "allocation", "bidding"])
+FEW_BIDDERS, FEW_ITEMS = size(" --bidders 2", ""), size(" --items 2", "")  # each has a panel of its own
+
+
+@pytest.mark.parametrize(
+    "problem",
+    [
+        "reserves --features f --bidders 2",
+        "pricing" + FEW_ITEMS,
+        "levels" + FEW_BIDDERS,
+        "allocation" + FEW_BIDDERS,
+        "bidding" + FEW_ITEMS,
+    ],
+)
 def test_every_problem_has_its_page(problem, gftpl, tmp_path):
     arguments = gftpl(f"generate {problem} -o log.csv --rounds 8 --json").json["arguments"]
     for command in ("solve", "learn"):
