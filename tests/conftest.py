@@ -5,6 +5,7 @@ import os
 import sys
 import time
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 
 import pytest
@@ -60,6 +61,12 @@ def size(here, in_ci):
 
 def seeds(here, in_ci):
     return range(size(here, in_ci))
+
+
+def crossed(*lists):
+    """Parameters: in CI every combination, and here just enough of them to use each entry of each list."""
+    longest = max(map(len, lists))
+    return size([tuple(one[at % len(one)] for one in lists) for at in range(longest)], list(product(*lists)))
 
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals, limits, links or terminals")

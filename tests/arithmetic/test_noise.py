@@ -6,7 +6,7 @@ import gftpl_mip as g
 from gftpl_mip.arithmetic.noise import all_denoised, denoised
 from tests import rules
 from tests.cases import VARIANTS, noisy, played
-from tests.conftest import seeds
+from tests.conftest import seeds, size
 
 
 def test_noise_goes_and_typed_digits_stay():
@@ -22,7 +22,7 @@ def test_noise_goes_and_typed_digits_stay():
 
 @pytest.mark.parametrize("top", [0.003, 1, 7.5, 300])
 def test_a_computed_grid_is_the_typed_grid(top):
-    for count in range(1, 101):
+    for count in range(1, 101, size(3, 1)):
         grid = g.price_grid(count, top)
         assert g.Reserves(["a"], [*np.linspace(top / count, top, count), *grid]).prices["a"] == list(grid)
 
@@ -43,7 +43,7 @@ def test_a_linspace_turns_no_bid_away():
 
 @pytest.mark.parametrize("variant", VARIANTS)
 def test_noise_changes_no_payoff(variant):
-    for seed in seeds(2, 4):
+    for seed in seeds(1, 4):
         (problem, rounds), rng = played(variant, seed, 6), np.random.default_rng(seed)
         shaken, history = noisy(problem, rng), g.History(noisy(rounds, rng))
         for action in rules.actions(problem)[::7]:

@@ -131,8 +131,8 @@ def test_check_oracle_passes_brute_force_and_shrinks_a_mistake(problem):
     def brute_force(instance, history):
         return max(instance.actions(), key=lambda action: instance.value(action, history))
 
-    assert g.check_oracle(brute_force, problem, cases=size(10, 20))
-    wrong = g.check_oracle(lambda instance, history: brute_force(instance, history[:1]), problem, cases=40)
+    assert g.check_oracle(brute_force, problem, cases=size(5, 20))
+    wrong = g.check_oracle(lambda instance, history: brute_force(instance, history[:1]), problem, cases=size(12, 40))
     assert not wrong.ok and len(wrong.counterexample.history) == 2
     assert "The best is" in str(wrong)
 

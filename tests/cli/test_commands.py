@@ -17,7 +17,8 @@ LOG = "auction,bidder,bid\n1,ann,0.3\n1,bob,0.1\n2,ann,0.3\n3,bob,0.5\n"
 
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_generate_solve_evaluate_learn_and_export(problem, gftpl, write, tmp_path):
-    arguments = " ".join(gftpl(f"generate {problem} -o log.csv --rounds 30 --json").json["arguments"])
+    rounds = size(12, 30)
+    arguments = " ".join(gftpl(f"generate {problem} -o log.csv --rounds {rounds} --json").json["arguments"])
     best = gftpl(f"solve {arguments} --json").json
     assert best["status"] == "optimal" and best["bound"] == approx(best["value"])
     assert gftpl(f"solve {arguments} --solver cbc --json").json["value"] == approx(best["value"])
@@ -30,7 +31,7 @@ def test_generate_solve_evaluate_learn_and_export(problem, gftpl, write, tmp_pat
     )
     trace = list(csv.DictReader((tmp_path / "trace.csv").read_text().splitlines()))
     assert sum(float(row["payoff"]) for row in trace) == approx(learned["payoff"])
-    assert [row["round"] for row in trace] == [str(at) for at in range(1, 31)]
+    assert [row["round"] for row in trace] == [str(at) for at in range(1, rounds + 1)]
     assert json.loads(trace[0]["action"]).keys() == best["action"].keys()
     assert "proven optimal" in gftpl(f"solve {arguments}").out and "Use next" in gftpl(f"learn {arguments}").out
     assert gftpl(f"export {arguments} -o model.lp").status == 0 and (tmp_path / "model.lp").read_text().startswith(
@@ -43,7 +44,7 @@ def test_generate_solve_evaluate_learn_and_export(problem, gftpl, write, tmp_pat
 def test_generation_is_seeded(problem, kind, gftpl, tmp_path):
     for name, seed in (("a", 1), ("b", 1), ("c", 2)):
         gftpl(
-            f"generate {problem} -o {name}.csv --kind {kind} --rounds 20 --seed {seed}",
+            f"generate {problem} -o {name}.csv --kind {kind} --rounds {size(6, 20)} --seed {seed}",
             "--units 5" if problem == "allocation" else "--grid 3",
         )
     first, again, other = ((tmp_path / f"{name}.csv").read_text() for name in "abc")

@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 import gftpl_mip as g
+from tests.conftest import crossed
 
 
 @dataclass
@@ -56,8 +57,15 @@ def each_of(*logs):
     return pytest.mark.parametrize("log", logs, ids=lambda log: log.problem)
 
 
-every_reader = each_of(RESERVES, LEVELS, PRICING, BIDDING, ALLOCATION)
+LOGS = RESERVES, LEVELS, PRICING, BIDDING, ALLOCATION
+every_reader = each_of(*LOGS)
 every_wide_reader = each_of(RESERVES, LEVELS, PRICING, BIDDING)
+
+
+def each_reader_with(name, values):
+    """For what the readers share. Outside CI they take turns at the values."""
+    pairs = crossed(LOGS, list(values))
+    return pytest.mark.parametrize(("log", name), pairs, ids=[f"{log.problem}-{value}" for log, value in pairs])
 
 
 def workbook(rows):

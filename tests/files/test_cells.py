@@ -16,6 +16,7 @@ from tests.files.logs import (
     ROWS,
     as_workbook,
     each_of,
+    each_reader_with,
     every_reader,
     every_wide_reader,
     workbook,
@@ -68,8 +69,7 @@ def test_a_formula_needs_its_result(log):
     assert log.read(with_results(workbook(rows), b' t="str"><f>""</f><v></v>')) == log.rounds
 
 
-@every_reader
-@pytest.mark.parametrize("at", range(3))
+@each_reader_with("at", range(3))
 def test_no_column_may_hold_a_formula_without_its_result(log, at):
     row = ["=1+1" if column == at else cell for column, cell in enumerate([3, "a", 1])]
     with pytest.raises(g.InputError, match=r"row 5: .*never calculated"):
@@ -84,8 +84,7 @@ def noted(log, notes, padding):
     return io.StringIO("\n".join([f"{header},notes", *[f"{rows[0]},{'x' * 1000}"] * padding, *noted_rows]))
 
 
-@every_reader
-@pytest.mark.parametrize("padding", [0, 300])
+@each_reader_with("padding", [0, 300])
 def test_stray_quotes_do_the_same_in_a_file_of_any_size(log, padding):
     with pytest.raises(g.InputError, match=f"row {padding + 2}: a quotation mark"):
         log.read(noted(log, ['"big', "", '"small'], padding))
@@ -101,8 +100,7 @@ def test_a_space_before_a_quote_does_the_same_in_a_file_of_any_size(padding):
     assert RESERVES.read(io.StringIO(text)) == RESERVES.rounds
 
 
-@every_reader
-@pytest.mark.parametrize("blank", ["", "NA", " n/a ", "NaN", "NULL", None])
+@each_reader_with("blank", ["", "NA", " n/a ", "NaN", "NULL", None])
 def test_a_row_without_an_amount_is_skipped_and_its_round_stays(log, blank):
     rows = [[0, "c", blank], *ROWS, [2, "b", blank], [3, "", blank], ["", "c", blank]]
     for source, first in ((io.StringIO(log.csv(rows)), 2), (as_workbook(log.frame(rows)), 2), (log.frame(rows), 1)):

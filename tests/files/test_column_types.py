@@ -12,7 +12,7 @@ import pytest
 
 import gftpl_mip as g
 from tests.conftest import needs
-from tests.files.logs import RESERVES, every_reader
+from tests.files.logs import RESERVES, each_reader_with
 
 NAMES = ["a", "b", "a"]
 needs_polars = needs(importlib.util.find_spec("polars"), "polars")
@@ -28,8 +28,7 @@ def saved_by(write):
 
 
 @needs_polars
-@every_reader
-@pytest.mark.parametrize("kind", ["Categorical", "Enum"])
+@each_reader_with("kind", ["Categorical", "Enum"])
 def test_categories_of_polars(log, kind):
     import polars as pl
 

@@ -15,7 +15,7 @@ import pytest
 
 import gftpl_mip as g
 from gftpl_mip.files.sources import source
-from tests.files.logs import PRICING, RESERVES, as_workbook, every_reader
+from tests.files.logs import PRICING, RESERVES, as_workbook, each_reader_with
 
 
 def zipped(members):
@@ -68,8 +68,7 @@ WRITERS = {
 }
 
 
-@every_reader
-@pytest.mark.parametrize("form", WRITERS)
+@each_reader_with("form", WRITERS)
 def test_formats(log, form, write):
     assert log.read(write("log", WRITERS[form](log.frame()))) == log.rounds
 

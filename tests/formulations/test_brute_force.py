@@ -1,5 +1,7 @@
 """Each formulation, bare of warm starts and narrowing, on each back end."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -10,15 +12,18 @@ from gftpl_mip.formulations.modelling.program import Scope, formulations_of
 from gftpl_mip.oracles.solvers import SolverOptions, find_solver, solve_model
 from tests import rules
 from tests.cases import VARIANTS, case, optimum, played
-from tests.conftest import SOLVERS, seeds
+from tests.conftest import SOLVERS, crossed, seeds
 from tests.formulations.solving import bare_solve
 
 FORMULATIONS = [(variant, name) for variant in VARIANTS for name in formulations_of(case(variant, 0)[0])]
+SCIP, CP_SAT, *OTHERS = SOLVERS  # CP-SAT is given models of its own, in whole numbers
+RUNS = [*product(FORMULATIONS, [SCIP, CP_SAT]), *crossed(FORMULATIONS, OTHERS)]
 
 
 @pytest.mark.filterwarnings("error::gftpl_mip.GftplWarning")
-@pytest.mark.parametrize("solver", SOLVERS)
-@pytest.mark.parametrize(("variant", "formulation"), FORMULATIONS)
+@pytest.mark.parametrize(
+    ("variant", "formulation", "solver"), [pytest.param(*pair, *one.values, marks=one.marks) for pair, one in RUNS]
+)
 def test_formulation_equals_brute_force(variant, formulation, solver):
     if (formulation, solver) == ("big-m", "cp-sat"):
         with pytest.raises(UnsupportedError, match="continuous"):
@@ -60,8 +65,10 @@ def test_a_model_of_a_box_has_the_best_in_that_box(variant, formulation):
 
 
 @pytest.mark.filterwarnings("error::gftpl_mip.GftplWarning")
-@pytest.mark.parametrize("solver", ["scip", "cbc"])
-@pytest.mark.parametrize("variant", ["reserves", "two-units", "unit-demand", "bundles", "limited", "levels", "bidding"])
+@pytest.mark.parametrize(
+    ("variant", "solver"),
+    crossed(["reserves", "two-units", "unit-demand", "bundles", "limited", "levels", "bidding"], ["scip", "cbc"]),
+)
 def test_one_huge_amount_costs_neither_the_optimum_nor_the_proof(variant, solver):
     for seed in seeds(2, 8):
         problem, rounds = played(variant, seed, 5)

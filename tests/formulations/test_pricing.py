@@ -6,7 +6,7 @@ from pytest import approx
 import gftpl_mip as g
 from tests import rules
 from tests.cases import case
-from tests.conftest import seeds
+from tests.conftest import crossed, seeds
 from tests.formulations.solving import bare_solve
 
 
@@ -17,8 +17,9 @@ def best_in_fortieths(variant, seed):
     return fine.tabulate(fine.box, history).max()
 
 
-@pytest.mark.parametrize("solver", ["scip", "cbc"])
-@pytest.mark.parametrize("variant", ["unit-demand", "single-minded", "bundles", "limited"])
+@pytest.mark.parametrize(
+    ("variant", "solver"), crossed(["unit-demand", "single-minded", "bundles", "limited"], ["cbc", "scip"])
+)
 def test_continuous_prices_match_a_grid_that_holds_every_vertex(variant, solver):
     """Values are twentieths and bundles have at most three items, so vertices are fortieths."""
     for seed in seeds(3, 8):

@@ -13,7 +13,7 @@ from tests.conftest import seeds, size
 
 @pytest.mark.parametrize("variant", ["reserves", "groups", "crowd"])
 def test_narrowing_keeps_a_best_choice(variant):
-    dropped, tried = 0, seeds(50, 150)
+    dropped, tried = 0, seeds(25, 150)
     for seed in tried:
         problem, observations = played(variant, seed, 1 + seed % 25)
         history = g.History(observations, np.random.default_rng(seed).choice([0.3, 1, 4], len(observations)))
@@ -31,7 +31,7 @@ def test_narrowing_keeps_a_best_choice_on_fine_grids():
 
 
 def test_the_strong_relaxation_is_far_tighter_than_big_m():
-    problem, history = g.generate("reserves", size(12, 25), bidders=3, grid=8)
+    problem, history = g.generate("reserves", size(8, 25), bidders=3, grid=8)
     strong, textbook = (g.study_formulation(problem, history, name) for name in ("strong", "big-m"))
     assert math.isclose(strong.value, textbook.value)
     assert strong.relaxation - strong.value < (textbook.relaxation - textbook.value) / 3

@@ -138,7 +138,8 @@ def test_answers_do_not_depend_on_the_unit_of_money(name, factor):
             else thing
         )
 
-    for variant in ("reserves", "two-units", "limited", "levels", "allocation", "bidding"):
+    variants = ["reserves", "two-units", "limited", "levels", "allocation", "bidding"]
+    for variant in variants if name == "scip" else size(variants[1:2], variants):
         problem, history = case(variant, 2)
         found = g.MipOracle(name).solve(
             type(problem)(**scaled(problem.settings())), g.History(map(scaled, history.observations))
@@ -154,7 +155,7 @@ def test_a_free_edition_says_when_a_model_is_too_large(name):
 
 @pytest.mark.filterwarnings("ignore:.*does not support")
 def test_every_solver_that_pulp_finds():
-    briefly = SolverOptions(time_limit=size(0.3, 1))
+    briefly = SolverOptions(time_limit=size(0.1, 1))
     for name in pulp_names():
         found = g.MipOracle(f"pulp:{name}").solve(*case("two-units", 2))
         assert (found.value, found.status) == (approx(optimum("two-units", 2)), "optimal")
@@ -301,7 +302,7 @@ def interrupted(command, folder, how, ready):
     )
     try:
         ready(process)
-        wait_for_work(process, size(0.3, 0.6))
+        wait_for_work(process, size(0.15, 0.6))
         children = psutil.Process(process.pid).children(recursive=True)
         process.send_signal(how)
         _, errors = process.communicate(timeout=120)

@@ -1,3 +1,4 @@
+import math
 from itertools import product
 
 import numpy as np
@@ -7,7 +8,7 @@ from pytest import approx
 import gftpl_mip as g
 from tests import rules
 from tests.cases import VARIANTS, case
-from tests.conftest import seeds, size
+from tests.conftest import size
 
 
 def telling_rounds(problem):
@@ -27,8 +28,9 @@ def telling_rounds(problem):
 
 @pytest.mark.parametrize("variant", VARIANTS)
 def test_matrix_is_admissible_and_implemented(variant):
-    for seed in seeds(1, 4):
-        problem, _ = case(variant, seed)
+    """The check is slow with many actions, and says little with few. Outside CI it takes the case nearest to 40."""
+    problems = sorted((case(variant, seed)[0] for seed in range(4)), key=lambda one: abs(math.prod(one.shape) - 40))
+    for problem in size(problems[:1], problems):
         assert g.check_problem(problem, telling_rounds(problem)).faults == ()
 
 
