@@ -56,12 +56,16 @@ def test_a_log_in_parts_ends_as_one_run_does(problem, options, gftpl, tmp_path):
 
 
 @pytest.fixture
-def started(gftpl, tmp_path):
-    """A state that has learned part0.csv, and the result of learning everything."""
-    gftpl("generate reserves -o log.csv --rounds 60")
-    in_parts(tmp_path, 20, 40)
-    gftpl(f"learn reserves part0.csv {PRICES} --state state.json")
-    return tmp_path / "state.json", gftpl(f"learn reserves log.csv {PRICES} --json").json
+def started(gftpl, tmp_path, tmp_path_factory):
+    """A state that has learned part0.csv, and the result of learning everything. The files are made once."""
+    if not (made := tmp_path_factory.getbasetemp() / "started").exists():
+        gftpl("generate reserves -o log.csv --rounds 60")
+        in_parts(tmp_path, 20, 40)
+        gftpl(f"learn reserves part0.csv {PRICES} --state state.json")
+        (tmp_path / "whole.json").write_text(gftpl(f"learn reserves log.csv {PRICES} --json").out)
+        shutil.copytree(tmp_path, made)
+    shutil.copytree(made, tmp_path, dirs_exist_ok=True)
+    return tmp_path / "state.json", json.loads((made / "whole.json").read_text())
 
 
 @pytest.mark.parametrize(
