@@ -82,8 +82,9 @@ def test_the_built_in_suite_covers_every_problem(gftpl):
 
 
 @needs(importlib.util.find_spec("distributed"), "dask")
-def test_a_cluster_that_loses_a_worker_loses_no_row(folder, gftpl):
+def test_a_cluster_that_loses_a_worker_loses_no_row(folder, gftpl, monkeypatch):
     """The workers start with neither the log nor the plug-in within reach."""
+    monkeypatch.setenv("DASK_DISTRIBUTED__WORKER__PROFILE__ENABLED", "False")  # it samples every process, even idle
     arguments = f"{BENCH} --oracle =mine.py:slow --mode offline --seeds {size(2, 3)}".split()
     local = gftpl(*arguments, "--jobs 3 -o local").json["rows"]
     (elsewhere := folder / "elsewhere").mkdir()
