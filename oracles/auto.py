@@ -6,7 +6,7 @@ from typing import Any
 
 from gftpl_mip.errors import SolverError, TooLargeError, UnsupportedError, warn
 from gftpl_mip.formulations.modelling.narrowing import narrow
-from gftpl_mip.game.grid import GridProblem
+from gftpl_mip.game.grid import AnyGridProblem, GridProblem, rough_size
 from gftpl_mip.game.history import History
 from gftpl_mip.game.oracle import BaseOracle
 from gftpl_mip.game.problem import AnyProblem
@@ -34,7 +34,8 @@ _INSTANT_SECONDS = 0.005  # before a problem's own strategy, or narrowing
 _SECONDS_TO_BRANCH = 1.0  # before branch and bound
 _SURE_SECONDS = 10.0  # before the MIP
 
-_MOST_ROUNDS_TO_NARROW, _MOST_ROUNDS_BESIDE_BRANCHING = 200_000, 3000
+# Before branch and bound. With more, narrowing takes over a second, or leaves too many choices for a table.
+_MOST_ROUNDS_TO_NARROW, _MOST_CHOICES_TO_NARROW = 50_000, 1e10
 
 
 class AutoOracle(BaseOracle):
@@ -94,16 +95,23 @@ def _without_solver_in_time(task: Task, limit: Deadline) -> Solution[Any] | None
     seconds = min(
         _SECONDS_TO_BRANCH if branching else _SURE_SECONDS, math.inf if limit.remaining is None else limit.remaining
     )
-    narrows = len(history) <= (_MOST_ROUNDS_BESIDE_BRANCHING if branching else _MOST_ROUNDS_TO_NARROW)
-    found = limit.attempt(_narrowed_table, problem, history, seconds, task.deadline) if narrows else None
+    found = None
+    if (
+        isinstance(problem, GridProblem)
+        and problem.laddered
+        and (not branching or _may_narrow_enough(problem, history))
+    ):
+        found = limit.attempt(_narrowed_table, problem, history, seconds, task.deadline)
     return found or limit.attempt(without_solver, problem, history, seconds)
 
 
+def _may_narrow_enough(problem: AnyGridProblem, history: History[Any]) -> bool:
+    return len(history) <= _MOST_ROUNDS_TO_NARROW and rough_size(problem.box) <= _MOST_CHOICES_TO_NARROW
+
+
 def _narrowed_table(
-    problem: AnyProblem, history: History[Any], seconds: float, deadline: Deadline
+    problem: AnyGridProblem, history: History[Any], seconds: float, deadline: Deadline
 ) -> Solution[Any] | None:
-    if not (isinstance(problem, GridProblem) and problem.laddered):
-        return None
     box = narrow(problem, history, problem.box, deadline.share(0.5))
     if box == problem.box or table_seconds(problem, box, history, len(history)) > seconds:
         return None
