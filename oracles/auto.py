@@ -1,6 +1,7 @@
 """The quickest exact oracle for the instance, and the best answer in reach where there is none."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -12,6 +13,7 @@ from gftpl_mip.game.oracle import BaseOracle
 from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.game.solution import Solution
 from gftpl_mip.oracles.auto_online import AutoOnline
+from gftpl_mip.oracles.exhaustive.effort import exact_seconds
 from gftpl_mip.oracles.exhaustive.table import table_seconds
 from gftpl_mip.oracles.exhaustive.without_solver import without_solver
 from gftpl_mip.oracles.heuristics.local_search import LocalSearch
@@ -76,6 +78,7 @@ class AutoOracle(BaseOracle):
             or (None if self._learning else by_strategy(task))
             or _without_solver_in_time(task, for_tables)
             or _lone_price(problem, history, deadline)
+            or (None if self._learning else _slow_table_after_mip(task, for_tables))
         )
         try:
             return found or (solve_part(task) if self._learning else mip_and_search(task))
@@ -116,6 +119,20 @@ def _narrowed_table(
     if box == problem.box or table_seconds(problem, box, history, len(history)) > seconds:
         return None
     return replace(best_of_table(problem, history, box, problem.tabulate(box, history)), oracle=TableOracle.name)
+
+
+def _slow_table_after_mip(task: Task, limit: Deadline) -> Solution[Any] | None:
+    """Where `table` or `dp` is slow but fits the limit, it is a sure proof. So the MIP gets only a short turn."""
+    problem, history = task.problem, task.history
+    seconds = min(exact_seconds(problem, history, len(history)))
+    if seconds >= (math.inf if limit.remaining is None else limit.remaining):
+        return None
+    found = None
+    with suppress(SolverError, TooLargeError, UnsupportedError):
+        found = mip_and_search(replace(task, deadline=task.deadline.share(0.2).within(seconds / 2)))
+        if found.within(task.allowed_gap(abs(found.value))):
+            return found
+    return task.deadline.attempt(without_solver, problem, history, seconds) or found
 
 
 def _lone_price(problem: AnyProblem, history: History[Any], deadline: Deadline) -> Solution[Any] | None:

@@ -1,9 +1,13 @@
 """How `auto` chooses its methods and shares its limits."""
 
+import math
 import subprocess
 import sys
 
+import pytest
+
 import gftpl_mip as g
+from gftpl_mip.oracles import auto
 from gftpl_mip.oracles.mixed_integer.task import Task
 from gftpl_mip.oracles.proof.verdict import scored
 from gftpl_mip.oracles.scheduling.parts import solve_in_parts
@@ -56,3 +60,16 @@ def test_the_parts_share_the_absolute_gap():
     allowed = []
     solve_in_parts(Task(*two_parts(), Deadline(), 0.0, g.MipOracle(Idle(), absolute_gap=0.5).setup), solve_part)
     assert allowed == [0.25, 0.25]
+
+
+@pytest.mark.parametrize(("problem", "oracle"), [("bidding", "table"), ("levels", "dp")])
+def test_a_slow_table_or_recursion_proves_what_the_mip_does_not(problem, oracle, monkeypatch):
+    for threshold in "_QUICK_SECONDS", "_INSTANT_SECONDS", "_SURE_SECONDS", "_SECONDS_TO_BRANCH":
+        monkeypatch.setattr(auto, threshold, 0.0)
+    instance = g.generate(problem, 20, grid=4)
+    found = g.make_oracle(solver=Idle(), time_limit=math.inf).solve(*instance)
+    assert (found.value, found.status, found.oracle) == (
+        g.make_oracle(oracle).solve(*instance).value,
+        "optimal",
+        oracle,
+    )
