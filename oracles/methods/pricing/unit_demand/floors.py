@@ -31,7 +31,7 @@ def price_floors(offers: Offers, value: float) -> Floats:
         keenest = own[np.argsort(-offers.values[own])]
         weights, values = offers.offer_weights[keenest], offers.values[keenest]
         floors[item] = ((np.cumsum(weights * values) - most_surplus) / np.cumsum(weights)).max()
-    return np.maximum(0.0, floors - _MARGIN * offers.values.max())
+    return np.maximum(0.0, floors - _MARGIN * float(offers.values.max()))
 
 
 def thinned(offers: Offers, value: float) -> Offers:
