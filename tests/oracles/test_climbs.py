@@ -85,3 +85,17 @@ def test_what_is_kept_with_a_learners_log_serves_any_window_and_more_names(varia
         problem, history = whole.with_names([*whole.names, *more]), log.snapshot()[window]
         action = problem.decode(problem.sample(1, rng)[0].tolist())
         assert problem.value(action, history) == approx(rules.value(problem, action, history))
+
+
+def test_a_table_of_bids_by_the_sets_won_follows_the_rules_as_the_log_and_its_items_grow(monkeypatch):
+    monkeypatch.setattr("gftpl_mip.problems.bidding.scoring._FEW_BIDS", 2)
+    for seed in seeds(4, 40):
+        (problem, rounds), log = played("bidding", seed, 6), Log()
+        for at, observation in enumerate(rounds):
+            problem = problem.with_names([*problem.names, f"unvalued{at // 2}"])
+            log.append(observation | {f"unvalued{at // 2}": 0.0}, at / 2)
+            history = log.snapshot()[: 2 if at == 4 else None] + g.History(rounds[:1], [0.5])
+            table = problem.tabulate(problem.box, history)
+            values = [float(rules.value(problem, one, history)) for one in problem.actions()]
+            assert table[table > -np.inf].tolist() == approx(values)
+            assert max(values) <= problem.upper_bound(history) + 1e-12

@@ -8,7 +8,7 @@ pay in proportion to the bid, and that is the perturbation.
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, Self, TypeAlias
 
 import numpy as np
@@ -40,6 +40,7 @@ class BiddingRules(GridProblem[PriceVector, Asking]):
     def __init__(self, valuation: Mapping[str, float], prices: Sequence[float], *, names: Iterable[str] = ()) -> None:
         self._listed, self._lists = dict(valuation), PriceLists(list(prices), with_zero=True)
         self._names = sorted_names([*several(names), *(item for bundle in valuation for item in items_of(bundle))])
+        self._bundles = [(frozenset(items_of(bundle)), value) for bundle, value in valuation.items()]
         cells = len(self._names) * (len(self._names) + len(valuation))
         require_at_most(cells, MAX_ROWS, "items × bundles", "List fewer items in the valuation and the log.")
         self.prices, self.valuation = self._lists.union, Valuation(valuation, self._names)
@@ -51,15 +52,28 @@ class BiddingRules(GridProblem[PriceVector, Asking]):
             raise unknown_names(unknown)
         asked = self.check_observation(observation)
         won = {item: price for item, price in asked.items() if denoised(float(action[item])) > price}
-        worth = max((value for bundle, value in self._listed.items() if won.keys() >= set(items_of(bundle))), default=0)
+        worth = max((value for items, value in self._bundles if won.keys() >= items), default=0)
         return float(worth - sum(won.values()))
 
+    @cached_property
+    def core(self) -> Self:
+        """The same problem for the valuation's own items. No other is ever bid on, however many the log has."""
+        return self if self.valuation.bundles.any(axis=0).all() else self.with_names(())
+
+    @cached_property
+    def core_axes(self) -> Ints:
+        return np.flatnonzero(self.valuation.bundles.any(axis=0))
+
     def allowed(self, choices: Ints) -> Bools:
-        return self.valuation.respects(self.prices[choices])
+        return self._respects(self.prices[choices])
+
+    def _respects(self, bids: Floats) -> Bools:
+        others = np.delete(bids, self.core_axes, axis=1)
+        return np.asarray(self.core.valuation.respects(bids[:, self.core_axes]) & ~others.any(axis=1))
 
     def _bids(self, action: object) -> Floats:
         bids = price_vector(self._names, action)
-        if not self.valuation.respects(bids[None])[0]:
+        if not self._respects(bids[None])[0]:
             items = next(self.valuation.overbid(bids))
             named, worth = "+".join(np.array(self._names)[items]), float(self.valuation.worth(items))
             raise InputError(
@@ -78,16 +92,13 @@ class BiddingRules(GridProblem[PriceVector, Asking]):
 
     def perturbation(self) -> Perturbation[PriceVector, Asking]:
         """One column for each item, holding the bid. Rounds that sell that item alone implement it."""
-        top, datasets = float(self.prices[-1]) or 1.0, []
-        for item, count, worth in zip(self._names, self.shape, self.valuation.alone, strict=True):
-            beaten = self.prices[: count - 1]
-            weights = np.diff(self.prices[:count]) / (top * (worth - beaten))
-            datasets.append(History[Asking]([{item: price} for price in beaten.tolist()], weights))
-        bid_on = np.flatnonzero(np.array(self.shape) > 1)
+        top, bid_on, datasets = float(self.prices[-1]) or 1.0, np.flatnonzero(np.array(self.shape) > 1), []
+        for axis in bid_on:
+            prices = self.prices[: self.shape[axis]]
+            weights = np.diff(prices) / (top * (self.valuation.alone[axis] - prices[:-1]))
+            datasets.append(History[Asking]([{self._names[axis]: price} for price in prices[:-1].tolist()], weights))
         separation = float(np.diff(self.prices).min(initial=top)) / top
-        matrix = Datasets(
-            [datasets[axis] for axis in bid_on], row=partial(self._row, bid_on, top), separation=separation
-        )
+        matrix = Datasets(datasets, row=partial(self._row, bid_on, top), separation=separation)
         matrix.owners = [self._names[axis] for axis in bid_on]
         return matrix
 
@@ -102,7 +113,10 @@ class BiddingRules(GridProblem[PriceVector, Asking]):
         return observation.keys()
 
     def with_names(self, names: Iterable[str]) -> Self:
-        return type(self)(self._listed, self.prices.tolist(), names=names)
+        other = type(self)(self._listed, self.prices.tolist(), names=names)
+        if "core" in vars(self) and len(other.names) > len(self.core.names):
+            other.core = self.core  # with all that it has worked out
+        return other
 
     def check_observation(self, observation: Any) -> Asking:
         if not isinstance(observation, Mapping):

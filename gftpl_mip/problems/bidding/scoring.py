@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 from decimal import Context, Decimal
+from functools import cached_property, reduce
 from typing import cast
 
 import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Floats, Ints
-from gftpl_mip.game.grid import Box, rough_size
-from gftpl_mip.game.history import History
+from gftpl_mip.game.grid import Box, GridProblem, box_size, rough_size
+from gftpl_mip.game.history import Growing, History, Part
 from gftpl_mip.limits import MAX_ROWS, require_at_most
 from gftpl_mip.problems.auctions.actions import PriceVector
-from gftpl_mip.problems.auctions.bids import Auction, pack
+from gftpl_mip.problems.auctions.bids import Auction, Bids, pack
 from gftpl_mip.problems.bidding.rules import Asking, BiddingRules
+from gftpl_mip.processes.deadline import checkpoint
+
+_FEW_BIDS, _MANY_BIDS = 1000, 150_000  # choices, between which a table is best made round by round
 
 
 class Bidding(BiddingRules):
@@ -36,6 +40,8 @@ class Bidding(BiddingRules):
         return self._utility(self.prices[choices], history)
 
     def _utility(self, bids: Floats, history: History[Asking]) -> Floats:
+        if self.core is not self:
+            return self.core._utility(bids[:, self.core_axes], self.in_core(history))
         asking, totals = self.asking(history), [np.zeros(0)]
         step = max(1, 4_000_000 // max(1, len(asking) * (len(self._names) + len(self._listed))))
         for first in range(0, len(bids), step):
@@ -43,22 +49,75 @@ class Bidding(BiddingRules):
             totals.append((self.valuation.worth(won) - np.where(won, asking, 0.0).sum(axis=2)) @ history.weights)
         return np.concatenate(totals)
 
+    def tabulate(self, box: Box, history: History[Asking]) -> Floats:
+        if box != self.box or not _FEW_BIDS <= rough_size(box) <= _MANY_BIDS:
+            return super().tabulate(box, history)
+        return sum(map(self._table_of, history.parts), self.core._barred.copy())
+
+    def _table_of(self, part: Part[Asking]) -> Floats:
+        """A learner's log keeps its table, which a new item does not change."""
+        if not (isinstance(part.source, Growing) and part.start == 0):
+            return self.core._by_sets_won(self.in_core(History.of_parts([part])))
+        read, table = part.source.memo.get(key := ("table", self.core), (0, 0.0))
+        read, table = (read, table) if read <= part.stop else (0, 0.0)
+        total: Floats = table + self.core._by_sets_won(self.in_core(History.of_parts([part._replace(start=read)])))
+        part.source.memo[key] = part.stop, total
+        return total
+
+    def _by_sets_won(self, history: History[Asking]) -> Floats:
+        """Every choice's value. A round pays by the set of items won, and there are far fewer sets than choices."""
+        free = np.flatnonzero(np.array(self.shape) > 1)
+        bits, table = 1 << np.arange(len(free)), np.zeros(box_size(self.box))
+        sets = np.zeros((1 << len(free), len(self.shape)), dtype=bool)
+        sets[:, free] = np.arange(len(sets))[:, None] & bits
+        worth, asking = self.valuation.worth(sets), self.asking(history)
+        for weight, asked in zip(history.weights.tolist(), asking, strict=True):
+            checkpoint()
+            wins = (bit * (self.prices[: self.shape[at]] > asked[at]) for bit, at in zip(bits, free, strict=True))
+            set_won = reduce(lambda later, own: np.add.outer(own, later).ravel(), reversed(list(wins)))
+            table += (weight * (worth - np.where(sets, np.nan_to_num(asked, posinf=0.0), 0.0).sum(axis=1)))[set_won]
+        return table
+
+    @cached_property
+    def _barred(self) -> Floats:
+        """For every choice, -inf if it overbids and 0 if not."""
+        return GridProblem.tabulate(self, self.box, History())
+
     def tabulation_seconds(self, box: Box, history: History[Asking], rounds: int) -> float:
-        return rough_size(box) * (rounds + 20) * (len(self._names) + len(self._listed)) * 1e-8
+        size, each = rough_size(box), (len(self.core_axes) + len(self._listed)) * 1e-8
+        by_sets = box == self.box and _FEW_BIDS <= size <= _MANY_BIDS
+        return size * 20 * each + rounds * (1e-4 + size * 6e-9 if by_sets else size * each)
+
+    def in_core(self, history: History[Asking]) -> History[Asking]:
+        """The rounds with the valuation's items alone."""
+
+        def build() -> History[Asking]:
+            listed, axis_in_core = self._packed(history), np.full(len(self._names), -1)
+            axis_in_core[self.core_axes] = np.arange(len(self.core_axes))
+            kept = listed.where(axis_in_core[listed.axes] >= 0)
+            rounds = Bids(self.core.names, kept.starts, axis_in_core[kept.axes], kept.amounts)
+            return cast(History[Asking], History(rounds, history.weights))
+
+        return history if self.core is self else history.memo(("core", self._names, self.core.names), build)
+
+    def _packed(self, history: History[Asking]) -> Bids:
+        """A round has the form of an auction, with items for bidders."""
+        return pack(cast(History[Auction], history), self._names)
 
     def asking(self, history: History[Asking]) -> Floats:
         """Prices by round and item; infinite where the item is not on sale."""
 
         def build() -> Floats:
             require_at_most(len(history) * len(self._names), MAX_ROWS, "rounds × items", "Use fewer items.")
-            listed = pack(cast(History[Auction], history), self._names)  # a round has the form of an auction
-            asked = np.full((len(history), len(self._names)), np.inf)
+            listed, asked = self._packed(history), np.full((len(history), len(self._names)), np.inf)
             asked[listed.auctions, listed.axes] = listed.amounts
             return asked
 
         return history.memo(("asking", self._names), build)
 
     def _upper_bound(self, history: History[Asking]) -> float:
+        if self.core is not self:
+            return self.core.upper_bound(self.in_core(history))
         asking = self.asking(history)
         winnable = asking < self.prices[np.array(self.shape, dtype=np.int64) - 1]
         costs = np.where(winnable, asking, self.payoff_range) @ self.valuation.bundles.T

@@ -27,7 +27,8 @@ class Valuation:
         self.bundles = np.zeros((len(listed), len(names)), dtype=bool)
         for row, bundle in enumerate(listed):
             self.bundles[row, [axis_of[item] for item in items_of(bundle)]] = True
-        self.alone = self.worth(np.eye(len(names), dtype=bool))
+        within_one = self.bundles.sum(axis=1, keepdims=True) == self.bundles
+        self.alone: Floats = (within_one * self.values[:, None]).max(axis=0, initial=0.0)
 
     def worth(self, sets: Bools) -> Floats:
         """For sets given as masks along the last dimension."""

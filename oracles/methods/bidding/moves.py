@@ -26,6 +26,9 @@ def climb_bids(problem: Bidding, history: History[Asking], action: PriceVector, 
     """Change one bid while that gains. When none does, cut one and change another."""
     if not problem.names or deadline.passed:
         return action
+    if problem.core is not problem:
+        bids = {name: action[name] for name in problem.core.names}
+        return problem.completed(climb_bids(problem.core, problem.in_core(history), bids, deadline))
     moves, choice = Moves(problem, history), np.array(problem.encode(action), dtype=np.int64)
     with deadline.enforced():
         while (moved := moves.improved(choice)) is not None:
