@@ -28,6 +28,8 @@ from gftpl_mip.problems.auctions.actions import entries_for, unknown_names
 from gftpl_mip.problems.auctions.bids import Auction, Bids, bids_of
 
 Thresholds: TypeAlias = dict[str, list[float]]
+_Profiles: TypeAlias = tuple[int, Ints, Ints, Ints]
+"""Their number; then each bid's profile, bidder and place in the price list."""
 
 
 class LevelRules(GridProblem[Thresholds, Auction]):
@@ -55,8 +57,10 @@ class LevelRules(GridProblem[Thresholds, Auction]):
         bids = self.check_observation(observation)
         if unknown := bids.keys() - action.keys():
             raise unknown_names(unknown)
-        ladders = self._ladders(action)
-        reached = [bisect_right(own, bids.get(name, 0.0)) for name, own in zip(self._names, ladders, strict=True)]
+        # An absent bidder matters only through a threshold of 0.
+        rivals = {name: own for name, own in self._entries(action).items() if name in bids or _may_hold_zero(own)}
+        ladders = [self._ladder(name, own) for name, own in rivals.items()]
+        reached = [bisect_right(own, bids.get(name, 0.0)) for name, own in zip(rivals, ladders, strict=True)]
         if not any(reached):
             return 0.0
         winner = reached.index(max(reached))
@@ -64,21 +68,25 @@ class LevelRules(GridProblem[Thresholds, Auction]):
         needed = max([1 + max(reached[:winner], default=0), *reached[winner + 1 :]])
         return ladders[winner][needed - 1]
 
+    def _entries(self, action: object) -> dict[str, Any]:
+        return dict(zip(self._names, entries_for(self._names, action), strict=True))
+
     def _thresholds(self, action: object) -> Floats:
         return np.array(self._ladders(action)).reshape(len(self._names), self.levels)
 
     def _ladders(self, action: object) -> list[list[float]]:
-        rows = []
-        for name, listed in zip(self._names, entries_for(self._names, action), strict=True):
-            if not isinstance(listed, list | tuple | np.ndarray) or len(listed) != self.levels:
-                raise InputError(
-                    f"{name!r} has the thresholds {listed!r}. Give a list of {self.levels}, or another --levels."
-                )
-            rows.append([amount(one, f"A threshold of {name!r}") for one in listed])
-            if any(high <= low if self.distinct else high < low for low, high in itertools.pairwise(rows[-1])):
-                order = "strictly rising" if self.distinct else "rising"
-                raise InputError(f"{name!r} has the thresholds {listed!r}. Give them in {order} order.")
-        return rows
+        return [self._ladder(name, listed) for name, listed in self._entries(action).items()]
+
+    def _ladder(self, name: str, listed: object) -> list[float]:
+        if not isinstance(listed, list | tuple | np.ndarray) or len(listed) != self.levels:
+            raise InputError(
+                f"{name!r} has the thresholds {listed!r}. Give a list of {self.levels}, or another --levels."
+            )
+        ladder = [amount(one, f"A threshold of {name!r}") for one in listed]
+        if any(high <= low if self.distinct else high < low for low, high in itertools.pairwise(ladder)):
+            order = "strictly rising" if self.distinct else "rising"
+            raise InputError(f"{name!r} has the thresholds {listed!r}. Give them in {order} order.")
+        return ladder
 
     def allowed(self, choices: Ints) -> Bools:
         steps = np.diff(choices.reshape(len(choices), len(self._names), self.levels), axis=2)
@@ -138,6 +146,10 @@ class LevelRules(GridProblem[Thresholds, Auction]):
         }
 
 
+def _may_hold_zero(listed: object) -> bool:
+    return type(listed) is not list or not listed or 0 in listed
+
+
 def revenue(thresholds: Floats, bids: Floats) -> Floats:
     """For thresholds (auction, bidder, level) and bids (profile, bidder): revenue (auction, profile)."""
     count, bidders, _ = thresholds.shape
@@ -159,8 +171,8 @@ class ProfileRevenues(Perturbation[Thresholds, Auction]):
 
     def __init__(self, problem: LevelRules) -> None:
         bidders, top = len(problem.names), len(problem.prices) - 1
-        cells = _one_against_the_last(bidders, top) if problem.distinct else _up_to_three_bids(bidders, top)
-        self._problem, self._bids, self.columns = problem, problem.prices[cells], len(cells)
+        profiles = _one_against_the_last(bidders, top) if problem.distinct else _up_to_three_bids(bidders, top)
+        self._problem, self.columns, self._cells = problem, profiles[0], profiles[1:]
         self.separation = float(np.diff(problem.prices).min(initial=problem.payoff_range)) / problem.payoff_range
 
     def row(self, action: Thresholds) -> Floats:
@@ -168,30 +180,37 @@ class ProfileRevenues(Perturbation[Thresholds, Auction]):
         thresholds = np.array([action[name] for name in names], dtype=float).reshape(
             1, len(names), self._problem.levels
         )
-        row: Floats = revenue(thresholds, self._bids)[0] / self._problem.payoff_range
+        profiles, axes, cells = self._cells
+        bids = np.zeros((self.columns, len(names)))
+        bids[profiles, axes] = self._problem.prices[cells]
+        row: Floats = revenue(thresholds, bids)[0] / self._problem.payoff_range
         return row
 
     def synthetic_history(self, weights: Floats) -> History[Auction]:
-        rows, axes = np.nonzero(self._bids)
-        profiles = Bids.from_rows(self._problem.names, self.columns, rows, axes, self._bids[rows, axes])
-        return History(profiles, weights / self._problem.payoff_range)
+        problem, (profiles, axes, cells) = self._problem, self._cells
+        auctions = Bids.from_rows(problem.names, self.columns, profiles, axes, problem.prices[cells])
+        return History(auctions, weights / problem.payoff_range)
 
 
-def _one_against_the_last(bidders: int, top: int) -> Ints:
+def _one_against_the_last(bidders: int, top: int) -> _Profiles:
     """For distinct thresholds: one bidder at the top price against the last at each price, and the last alone."""
-    cells = np.zeros(((bidders - 1) * (top + 1) + 1 if bidders else 0, bidders), dtype=np.int64)
-    rows = np.arange(len(cells) - 1)
-    cells[rows, rows // (top + 1)], cells[rows, -1:], cells[-1:, -1:] = top, rows[:, None] % (top + 1), top
-    return cells
+    count = (bidders - 1) * (top + 1) + 1 if bidders else 0
+    profiles = np.arange(count)
+    rivals, last = np.divmod(profiles, top + 1)
+    axes = np.concatenate([rivals, np.full(count, bidders - 1)])
+    cells = np.concatenate([np.full(count, top), last])
+    return count, np.tile(profiles, 2)[cells > 0], axes[cells > 0], cells[cells > 0]
 
 
-def _up_to_three_bids(bidders: int, top: int) -> Ints:
+def _up_to_three_bids(bidders: int, top: int) -> _Profiles:
     """For repeated thresholds: every profile with one, two or three bids above 0."""
-    count = sum(math.comb(bidders, size) * top**size for size in (1, 2, 3))
-    require_at_most(count, MAX_COLUMNS, "synthetic auctions", "Use --distinct, or fewer prices or bidders.")
-    blocks = [np.zeros((0, bidders), dtype=np.int64)]
+    counts = [math.comb(bidders, size) * top**size for size in (1, 2, 3)]
+    require_at_most(sum(counts), MAX_COLUMNS, "synthetic auctions", "Use --distinct, or fewer prices or bidders.")
+    axes, cells = [], []
     for size in (1, 2, 3):
-        for present in itertools.combinations(range(bidders), size):
-            blocks.append(np.zeros((top**size, bidders), dtype=np.int64))
-            blocks[-1][:, present] = np.indices((top,) * size).reshape(size, -1).T + 1
-    return np.concatenate(blocks)
+        present = np.array(list(itertools.combinations(range(bidders), size)), dtype=np.int64).reshape(-1, size)
+        bids = np.indices((top,) * size).reshape(size, -1).T + 1 if len(present) else present
+        axes.append(present.repeat(len(bids), axis=0).ravel())
+        cells.append(np.tile(bids, (len(present), 1)).ravel())
+    profiles = np.arange(sum(counts)).repeat(np.repeat([1, 2, 3], counts))
+    return sum(counts), profiles, np.concatenate(axes), np.concatenate(cells)
