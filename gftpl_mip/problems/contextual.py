@@ -8,7 +8,7 @@ import numpy as np
 from gftpl_mip.arithmetic.arrays import Floats
 from gftpl_mip.errors import InputError
 from gftpl_mip.game.booking import cancelling, payoff_as_played, range_in
-from gftpl_mip.game.history import Growing, History, Part
+from gftpl_mip.game.history import Growing, History, Packed, Part
 from gftpl_mip.game.perturbation import Perturbation
 from gftpl_mip.game.problem import AnyProblem, Problem
 from gftpl_mip.printing.log_forms import with_contexts
@@ -85,8 +85,31 @@ class Contextual(Problem[Any, Any]):
         return self.base.money_unit
 
 
+class InContext(Packed[Any]):
+    """Rounds of the base problem, all in one context."""
+
+    def __init__(self, context: Any, inner: Sequence[Any] | Packed[Any]) -> None:
+        self.context, self.inner = context, inner
+
+    def __len__(self) -> int:
+        return len(self.inner)
+
+    def __getitem__(self, at: int) -> Any:
+        return [self.context, self.inner[at]]
+
+
+def in_contexts(rounds: Iterable[tuple[Any, History[Any]]]) -> History[Any]:
+    """Each of the base problem's histories in its context, with no round copied."""
+    parts = (
+        part._replace(source=InContext(context, part.source)) for context, history in rounds for part in history.parts
+    )
+    return History.of_parts(parts)
+
+
 def _without_contexts(part: Part[Any]) -> Part[Any]:
     """A learner's log keeps its inner rounds as a log too, so that the base problem packs each only once."""
+    if isinstance(part.source, InContext):
+        return part._replace(source=part.source.inner)
     if not isinstance(part.source, Growing):
         inner = [one[1] for one in part.observations()]
         return Part(inner, part.weights[part.start : part.stop], 0, len(inner))
@@ -112,5 +135,4 @@ class _Extension(Perturbation[Any, Any]):
 
     def synthetic_history(self, weights: Floats) -> History[Any]:
         shares = zip(self._contexts, weights.reshape(len(self._contexts), self._inner.columns), strict=True)
-        rounds = [(w, [context, one]) for context, own in shares for w, one in self._inner.synthetic_history(own)]
-        return History([one for _, one in rounds], [weight for weight, _ in rounds])
+        return in_contexts((context, self._inner.synthetic_history(own)) for context, own in shares)

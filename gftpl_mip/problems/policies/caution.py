@@ -1,9 +1,7 @@
 """Caution for a policy: the prices on each side are held to the base problem's common price."""
 
-from typing import Any
-
 from gftpl_mip.game.caution import Caution, HeadStart
-from gftpl_mip.game.history import History
+from gftpl_mip.problems.contextual import in_contexts
 from gftpl_mip.problems.policies.rules import SEGMENTS, Policy, PolicyRules
 
 
@@ -15,9 +13,9 @@ class PolicyCaution:
         """Paid once with every feature 0 and once with every feature 1, which between them meet each side in use."""
         inner = self._base.head_start(problem.base)
         contexts = [dict.fromkeys(problem.features, flag) for flag in (0, 1)]
-        rounds = [[context, one] for context in contexts for one in inner.rounds.observations]
+        rounds = in_contexts((context, inner.rounds) for context in contexts)
         favourite = problem.default_action() | dict.fromkeys(SEGMENTS, inner.favourite)
-        return HeadStart(History[Any](rounds, inner.rounds.weights.tolist() * 2), favourite, 2 * inner.size)
+        return HeadStart(rounds, favourite, 2 * inner.size)
 
     def own_prices(self, problem: PolicyRules, action: Policy) -> list[str]:
         in_use = (problem.respond(action, dict.fromkeys(problem.features, flag)) for flag in (0, 1))

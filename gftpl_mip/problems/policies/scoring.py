@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,8 +12,9 @@ from gftpl_mip.arithmetic.arrays import Bools, Floats, Ints
 from gftpl_mip.game.baselines import baselines
 from gftpl_mip.game.caution import caution
 from gftpl_mip.game.grid import Box, Choice, rough_size
-from gftpl_mip.game.history import History
+from gftpl_mip.game.history import Growing, History, Part
 from gftpl_mip.problems.auctions.components import grouped
+from gftpl_mip.problems.contextual import InContext
 from gftpl_mip.problems.policies.caution import PolicyCaution
 from gftpl_mip.problems.policies.rules import SEGMENTS, Policy, PolicyRules
 from gftpl_mip.problems.reserves import Reserves
@@ -36,16 +37,24 @@ class FeaturePolicies(PolicyRules):
         """By round and feature: whether using the feature would settle the round's segment."""
 
         def build() -> Bools:
-            contexts = [one[0] for one in history.observations]
-            try:
-                flags = np.array([[context[feature] for feature in self.features] for context in contexts])
-            except (LookupError, TypeError, ValueError):
-                flags = np.array(None)
-            if flags.ndim != 2 or flags.dtype.kind not in "bi" or (flags >> 1).any():  # these name the fault
-                flags = np.array([self._flags(context) for context in contexts], dtype=np.int64)
-            return np.asarray(flags.reshape(len(history), len(self.features)) == self._decisive_value)
+            flags = np.concatenate([self._flag_rows([]), *map(self._flags_in, history.parts)])
+            return np.asarray(flags == self._decisive_value)
 
         return history.memo(("decisive", tuple(self.features), self.policy), build)
+
+    def _flags_in(self, part: Part[Any]) -> Bools:
+        """A learner's log keeps its rounds' flags."""
+        if isinstance(part.source, InContext):
+            return self._flag_rows([part.source.context]).repeat(part.stop - part.start, axis=0)
+        if not isinstance(part.source, Growing):
+            return self._flag_rows(one[0] for one in part.observations())
+        kept: Bools = part.source.memo.get(key := ("flags", *self.features), self._flag_rows([]))
+        if more := part.source[len(kept) : part.stop]:
+            kept = part.source.memo[key] = np.concatenate([kept, self._flag_rows(one[0] for one in more)])
+        return kept[part.start : part.stop]
+
+    def _flag_rows(self, contexts: Iterable[Any]) -> Bools:
+        return np.array(list(map(self._flags, contexts)), dtype=bool).reshape(-1, len(self.features))
 
     def segments(self, used: Sequence[int], history: History[Any]) -> list[History[Any]]:
         """The "otherwise" and the "matched" rounds when these features are used."""
