@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Floats, Ints
 from gftpl_mip.game.history import Growing, History, Part
+from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.problems.allocation.curves import Curves
 from gftpl_mip.problems.allocation.rules import AllocationRules, Demands, Shares, pieces_of
 from gftpl_mip.problems.auctions.actions import unknown_names
@@ -83,6 +85,16 @@ class Allocation(AllocationRules):
     @cached_property
     def _axis_of(self) -> dict[str, int]:
         return {name: axis for axis, name in enumerate(self._names)}
+
+    def added_since(self, earlier: AnyProblem | None) -> Self | None:
+        if not (type(self) is type(earlier) is Allocation and isinstance(earlier, Allocation)):
+            return None
+        new = self._axis_of.keys() - set(earlier.names)
+        grew = len(earlier.names) + len(new) == len(self._names) and (earlier.steps, earlier.step) == (
+            self.steps,
+            self.step,
+        )
+        return self.with_names(new) if new and grew else None
 
     def _upper_bound(self, history: History[Demands]) -> float:
         return float(self.curves(history).hull_value(np.array(self.steps)))

@@ -4,7 +4,8 @@ import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Ints
 from gftpl_mip.game.history import History
-from gftpl_mip.oracles.scheduling.stand_in import needs_stand_in
+from gftpl_mip.oracles.methods.allocation.priced import best_by_price
+from gftpl_mip.oracles.scheduling.stand_in import climbed, needs_stand_in
 from gftpl_mip.oracles.search.moves import LEAST_GAIN, climb, shake, starts
 from gftpl_mip.problems.allocation import Allocation
 from gftpl_mip.problems.allocation.curves import Curves
@@ -12,12 +13,23 @@ from gftpl_mip.problems.allocation.rules import Demands, Shares
 from gftpl_mip.processes.deadline import Deadline
 
 _MOST_PAIRS = 300_000
-_MOST_SHARES = 200_000  # over all bidders: their curves have at most so many pieces, however long the log
+_MOST_STEPS, _MOST_SHARES = 1000, 200_000  # the width of the recursion, and the most pieces that the curves can have
 
 
 @needs_stand_in.register(Allocation, inherited=False)
 def has_many_shares(problem: Allocation) -> bool:
-    return len(problem.names) * problem.steps > _MOST_SHARES
+    return problem.steps > _MOST_STEPS or len(problem.names) * problem.steps > _MOST_SHARES
+
+
+@climbed.register(Allocation, inherited=False)
+def best_or_climbed(
+    problem: Allocation, history: History[Demands], start: Shares, deadline: Deadline
+) -> tuple[Shares, float]:
+    if found := best_by_price(problem.curves(history)):
+        return problem.decode(found[0].tolist()), found[1]
+    start = max(start, *greedy_start(problem, history, deadline), key=lambda one: problem.value(one, history))
+    shares = transfer(problem, history, start, deadline)
+    return shares, problem.value(shares, history)
 
 
 @starts.register(Allocation)

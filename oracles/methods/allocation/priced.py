@@ -14,7 +14,7 @@ from gftpl_mip.problems.allocation.curves import Curves
 
 _SLACK = 1e-9  # of the bound: far more than rounding can move a loss
 _FIRST_TRY, _WIDENING = 1 / 32, 4  # the loss allowed at first, as a share of the gap that the price alone leaves
-_MOST_PRICES, _MOST_CELLS = 50, 10_000_000
+_MOST_PRICES, _MOST_SHARES_A_PIECE, _MOST_CELLS = 50, 10, 10_000_000
 
 
 class _Pieces(NamedTuple):
@@ -85,7 +85,7 @@ def _best_losing_at_most(allowed: float, pieces: _Pieces, price: float, units: i
     least, length, step = np.minimum(at_start[kept], at_stop[kept]), pieces.length[kept], step[kept]
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         counts = np.fmin(length, 1 + (allowed - least) / np.abs(step)).astype(np.int64)
-    if counts.sum(dtype=float) > len(pieces.stop):
+    if counts.sum(dtype=float) > _MOST_SHARES_A_PIECE * len(pieces.stop):
         return None
     run, short_by = expand_ranges(np.where(step < 0, length - counts, 0), counts)
     piece = kept[run]
