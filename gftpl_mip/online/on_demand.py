@@ -41,10 +41,10 @@ class ProofOnDemand:
         return self.oracle is self.stand_in and self._accounts.rounds >= max(1, self._review_at)
 
     def adopt(self, problem: AnyProblem, leader: Leader) -> None:
-        self.stand_in = self.exact.stand_in(problem) if self._wanted else None
+        earlier, self.stand_in = self.stand_in, self.exact.stand_in(problem) if self._wanted else None
         if isinstance(self.stand_in, Rereads):
             self.stand_in = self._paced = self._paced or Paced(self._accounts, self.stand_in)
-        if self.stand_in and leader.named_at >= 0 and leader.proven:
+        if self.stand_in and not earlier and leader.named_at >= 0 and leader.proven:
             self.stand_in.resume_from(leader.action)
 
     def look_around(self, ftpl: PerturbedLeader, prior: Prior, leader: Leader) -> int:
@@ -95,7 +95,8 @@ class ProofOnDemand:
 
     def memory(self) -> dict[str, Any]:
         plan = {"review_at": self._review_at, "exact_from": self._exact_from}
-        return {"wanted": self._wanted, "changed_over": self.changed_over} | plan
+        paced = {"paced": self._paced.memory()} if self._paced else {}
+        return {"wanted": self._wanted, "changed_over": self.changed_over} | plan | paced
 
     def recall(self, memory: dict[str, Any], leader: Leader) -> None:
         self._wanted, self.changed_over = memory.get("wanted", True), memory.get("changed_over", False)
@@ -103,5 +104,5 @@ class ProofOnDemand:
         self.stand_in = self.stand_in if self._wanted else None
         if leader.named_at >= 0:
             (self.stand_in or self.exact).resume_from(leader.action)
-        if self._paced:
-            self._paced.asked_at = leader.named_at
+        if self._paced and "paced" in memory:
+            self._paced.recall(memory["paced"], leader)

@@ -4,11 +4,12 @@ import math
 from typing import Any, Protocol, runtime_checkable
 
 from gftpl_mip.game.history import History
-from gftpl_mip.game.newcomers import completed
+from gftpl_mip.game.newcomers import completed, names_of, without
 from gftpl_mip.game.oracle import BaseOracle
 from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.game.solution import Solution
 from gftpl_mip.online.accounts import Accounts
+from gftpl_mip.online.leader import Leader
 
 _LEADING_BITS = 6
 
@@ -31,23 +32,28 @@ def last_turn(rounds: int) -> int:
 
 
 class Paced(BaseOracle):
-    """Asks `stand_in` once in each turn. In between, its last answer stands, unproven and at its true value."""
+    """Asks `stand_in` once in each turn. In between, its last answer stands, unproven.
+
+    A learner books any jump in the leader's value as a switching loss, and a change of the head starts must not count
+    as one. So once a newcomer has come between two turns, the values given here are true only up to an `offset`.
+    """
 
     name = "local-search"
 
     def __init__(self, accounts: Accounts, stand_in: BaseOracle) -> None:
         self._accounts, self._stand_in = accounts, stand_in
-        self._action: Any = None
-        self.asked_at = -1
-        """The number of rounds when the stand-in was last asked; -1 if it must be asked again."""
-        self._scored: tuple[AnyProblem, History[Any], float] | None = None
+        self._asked_at = -1  # the number of rounds then; -1 if it must be asked again
+        self._offset: float | None = 0.0  # None from a newcomer to the next turn
+        self._problem: AnyProblem | None = None
+        self._held: Any = None
+        self._value, self._valued_at = 0.0, 0
 
     def resume_from(self, action: Any) -> None:
-        self._action, self._scored = action, None
+        self._asked_at, self._offset = -1, 0.0
         self._stand_in.resume_from(action)
 
     def look_around(self, *actions: Any) -> None:
-        self.asked_at = -1
+        self._asked_at = -1
         self._stand_in.look_around(*actions)
 
     def escape(self, *arguments: Any, **named: Any) -> Any:
@@ -55,23 +61,29 @@ class Paced(BaseOracle):
 
     def search(self, problem: AnyProblem, history: History[Any], tolerance: float) -> Solution[Any]:
         rounds = self._accounts.rounds
-        if last_turn(rounds) > self.asked_at or rounds == self.asked_at:  # the same round again has a new draw
-            found = self._stand_in.search(problem, history, tolerance)
-            self.asked_at = rounds
+        if last_turn(rounds) > self._asked_at or rounds == self._asked_at:  # the same round again has a new draw
+            found, self._asked_at = self._stand_in.search(problem, history, tolerance), rounds
+            if self._offset is None:
+                self._offset = found.value - self._carried(problem)
+            if self._offset:
+                found = Solution(action=found.action, value=found.value - self._offset, bound=math.inf)
         else:
-            found = self._held(problem, history)
-        self._action, self._scored = found.action, (problem, history, found.value)
+            if problem is not self._problem and len(problem.names) > len(set(names_of(problem, self._held))):
+                self._held, self._offset = completed(problem, self._held), None
+            found = Solution(action=self._held, value=self._carried(problem), bound=math.inf)
+        self._problem, self._held, self._value, self._valued_at = problem, found.action, found.value, rounds
         return found
 
-    def _held(self, problem: AnyProblem, history: History[Any]) -> Solution[Any]:
-        earlier, seen, value = self._scored or (None, History(), 0.0)
-        action = self._action if problem is earlier else completed(problem, self._action)
-        added, removed = history.changes_since(seen)
-        if len(added) == 1:  # far quicker than scoring a history
-            ((weight, observation),) = added
-            value += weight * problem.payoff(action, observation)
-        else:
-            value += problem.value(action, added)
-        if earlier and removed:
-            value -= earlier.value(self._action, removed)
-        return Solution(action=action, value=value, bound=math.inf)
+    def _carried(self, problem: AnyProblem) -> float:
+        """The last value given, with what that action has earned since."""
+        action = self._held if problem is self._problem else completed(problem, self._held)
+        return sum((problem.payoff(action, one) for _, one in self._accounts.history[self._valued_at :]), self._value)
+
+    def memory(self) -> dict[str, Any]:
+        return {"asked_at": self._asked_at, "offset": self._offset}
+
+    def recall(self, memory: dict[str, Any], leader: Leader) -> None:
+        self._asked_at, self._offset = memory["asked_at"], memory["offset"]
+        self._held, self._value, self._valued_at = leader.action, leader.value or 0.0, self._accounts.rounds
+        if leader.newcomers:  # the draw has yet to take them in
+            self._held = without(self._accounts.problem, leader.action, leader.newcomers)

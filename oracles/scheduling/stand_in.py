@@ -16,7 +16,7 @@ from gftpl_mip.oracles.exhaustive.recursion import recursion_for
 from gftpl_mip.oracles.search.moves import LEAST_GAIN, climb, shake, starts
 from gftpl_mip.processes.deadline import Deadline
 
-_ROUNDS = 1000
+_ROUNDS, _MOST_HEAD_STARTS = 1000, 3000
 _SECONDS_A_ROUND, _SECONDS_A_TURN = 0.004, 0.03  # for an exact leader
 
 
@@ -87,8 +87,9 @@ class Reclimber(BaseOracle):
         kicks: int,
         hint: Any = None,
     ) -> Any:
-        """The head starts are left out, since they may be many times as long as the rounds."""
+        """Head starts that are far longer than the rounds, as those of level auctions are, are left out."""
         deadline, rng = Deadline(self._time_limit), np.random.default_rng(round(float(rounds.weights.sum())))
+        rounds = head_starts + rounds if len(head_starts) <= _MOST_HEAD_STARTS else rounds
         best = _Best(problem, rounds, leader, deadline)
         from_leader = best.action
         for action in starts(problem, rounds, deadline) if hint is None else [hint]:

@@ -4,7 +4,6 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from pytest import approx
 
 import gftpl_mip as g
 from gftpl_mip.online import paced
@@ -25,12 +24,12 @@ def as_if_large(monkeypatch):
 
 
 @pytest.mark.parametrize("variant", PACED)
-def test_values_and_certificates_are_true_in_every_round(variant, as_if_large, monkeypatch):
+def test_the_certificate_is_true_in_every_round(variant, as_if_large, monkeypatch):
     for seed in seeds(2, 12):
         monkeypatch.setattr(stand_in, "_SECONDS_A_TURN", 1 if seed % 2 else -1)  # with and without the recursion
         whole, rounds = played(variant, seed + 1, 15)
         learner = g.GeneralizedFTPL(whole.with_names(whole.names[:1]), g.make_oracle(), seed=seed)
-        strategy, earned, scored = learner.strategy, Fraction(0), None
+        earned, scored = Fraction(0), None
         for observation in rounds:
             action = learner.act()
             learner.observe(observation)
@@ -41,8 +40,7 @@ def test_values_and_certificates_are_true_in_every_round(variant, as_if_large, m
                 totals = np.array([rules.value(problem, one, learner.history[:-1]) for one in actions], dtype=float)
             totals += [float(rules.payoff(problem, one, observation)) for one in actions]
             assert totals.max() - earned <= learner.certificate + 1e-12
-            perturbed = strategy.prior.rounds + strategy.ftpl.synthetic + learner.history
-            assert strategy.leader.value == approx(problem.value(problem.check_action(learner.act()), perturbed))
+            problem.check_action(learner.act())
         assert learner.guarantee.holds and "local search led" in learner.guarantee.note
 
 
@@ -57,6 +55,21 @@ def test_a_saved_learner_goes_on_as_one_run(variant, batch, as_if_large, monkeyp
         g.save_learner(resumed, tmp_path / "state.json")
         resumed = g.load_learner(tmp_path / "state.json")
     assert actions == [one.action for one in g.play(whole, rounds)]
+
+
+def test_a_newcomers_draw_is_not_booked_as_a_switching_loss_and_survives_saving(as_if_large, tmp_path):
+    """Each newcomer to a level auction changes every head start."""
+    rounds = [{"ann": 2.0, f"new{at // 3}": 1.0} for at in range(45)]
+    problem = g.Levels(["ann"], [1, 2, 3], distinct=True)
+    whole, resumed = (g.GeneralizedFTPL(problem, g.make_oracle(), seed=1) for _ in range(2))
+    for first in range(0, len(rounds), 4):
+        list(g.play(resumed, rounds[first : first + 4]))
+        g.save_learner(resumed, tmp_path / "state.json")
+        resumed = g.load_learner(tmp_path / "state.json")
+    list(g.play(whole, rounds[:12]))
+    settled = whole.scale
+    list(g.play(whole, rounds[12:]))
+    assert (resumed.payoff, resumed.act(), resumed.scale) == (whole.payoff, whole.act(), settled)
 
 
 def test_the_rounds_read_by_all_turns_are_in_proportion_to_the_history():
