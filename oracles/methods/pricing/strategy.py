@@ -29,7 +29,7 @@ from gftpl_mip.processes.alongside import alongside
 from gftpl_mip.processes.deadline import Deadline
 
 _SOFTNESS = np.geomspace(1e-2, 1e-4, 20)  # of each round of sweeps, as shares of a typical payment
-_LEAST_SWEEPS, _OFFERS_A_SWEEP, _PLAIN_SWEEPS, _OVERSHOOT = 10, 200, 2, 1.5
+_SWEEPS, _PLAIN_SWEEPS, _OVERSHOOT = 10, 2, 1.5
 _LEAST_ROUNDS, _PATIENCE = 3, 6
 _FEW_OPEN_OFFERS = 120  # a solver settles so few at once
 _OPEN_OFFERS_A_SECOND_AT_ROOT, _OPEN_OFFERS_A_SECOND = 500, 60  # for a solver to finish its root, and to get beyond
@@ -37,7 +37,6 @@ _LONG_LIST = 16  # offers of one buyer. A sweep costs their square, so with more
 _MANY_ITEMS, _SMALL_BUNDLE = 40, 3
 _FOR_EVER = 1e9
 _NOISE = 1e-7
-_SECONDS_TO_ANNEAL = 24.0  # beside a proof, which needs the processor more
 
 
 @strategy.register(ContinuousPricing, inherited=False)
@@ -72,7 +71,7 @@ def _is_sparse(offers: Offers) -> bool:
 
 
 def _by_tree(task: Task, annealing: VertexAnnealing, attempt: Attempt) -> None:
-    tree, for_annealing = Tree(annealing.offers), task.deadline.share(0.4).within(_SECONDS_TO_ANNEAL)
+    tree, for_annealing = Tree(annealing.offers), task.deadline.share(0.4)
     with (
         alongside(partial(keep_annealing, annealing, replace(attempt), patience=_PATIENCE), for_annealing),
         compiling_until(task.deadline),
@@ -91,7 +90,7 @@ def _by_cells(task: Task, annealing: PurchaseAnnealing, attempt: Attempt) -> Non
     narrowing = _Narrowing(task, annealing, attempt.value)
 
     def solve(ranges: Ranges, until: Deadline) -> bool:
-        with alongside(anneal, until.share(0.3).within(_SECONDS_TO_ANNEAL)):
+        with alongside(anneal, until.share(0.3)):
             return _solve(replace(task, deadline=until), attempt, ranges)
 
     ranges = narrowing.ranges()
@@ -106,9 +105,9 @@ def _by_cells(task: Task, annealing: PurchaseAnnealing, attempt: Attempt) -> Non
     ranges = narrowing.ranges()
     if _settled(task, attempt) or (_fits(ranges, _OPEN_OFFERS_A_SECOND, deadline) and solve(ranges, deadline)):
         return
-    last = deadline if deadline.remaining is not None else deadline.within(_SECONDS_TO_ANNEAL)
-    with alongside(partial(anneal, patience=math.inf), last):
-        keep_annealing(annealing, attempt, last)
+    patience = _PATIENCE if deadline.remaining is None else math.inf
+    with alongside(partial(anneal, patience=patience), deadline):
+        keep_annealing(annealing, attempt, deadline, patience)
 
 
 class _Narrowing:
@@ -118,11 +117,10 @@ class _Narrowing:
         self._task, self._annealing, self._deadline = task, annealing, task.deadline.share(0.8)
         self._offers = offers = thinned(annealing.offers, value)
         self._floors = price_floors(offers, value)
-        self._sweeps = max(_LEAST_SWEEPS, len(offers.values) // _OFFERS_A_SWEEP)
         rounds = int(min(len(_SOFTNESS), _seconds_left(task.deadline) / (3 * sweep_seconds(offers))))
         self._cells = Cells(offers, self._floors) if rounds >= _LEAST_ROUNDS else None
         self._rounds_left = _SOFTNESS[:rounds].tolist()
-        self.seconds = len(_SOFTNESS) * self._sweeps * sweep_seconds(offers)
+        self.seconds = len(_SOFTNESS) * _SWEEPS * sweep_seconds(offers)
         """Roughly, if no limit cuts the rounds short."""
 
     @property
@@ -147,7 +145,7 @@ class _Narrowing:
     def _round(self, cells: Cells, attempt: Attempt, until: Deadline) -> None:
         this_round = self._deadline.share(0.8 / len(self._rounds_left))
         softness = self._rounds_left.pop(0) * cells.typical_payment
-        for sweep in range(self._sweeps):
+        for sweep in range(_SWEEPS):
             cells.sweep(softness, 1.0 if sweep < _PLAIN_SWEEPS else _OVERSHOOT, until)
             if this_round.passed or until.passed:
                 break
