@@ -34,7 +34,6 @@ _LEAST_ROUNDS, _PATIENCE = 3, 6
 _FEW_OPEN_OFFERS = 120  # a solver settles so few at once
 _OPEN_OFFERS_A_SECOND_AT_ROOT, _OPEN_OFFERS_A_SECOND = 500, 60  # for a solver to finish its root, and to get beyond
 _LONG_LIST = 16  # offers of one buyer. A sweep costs their square, so with more a solver may be done before the cells
-_MANY_ITEMS, _SMALL_BUNDLE = 40, 3
 _FOR_EVER = 1e9
 _NOISE = 1e-7
 
@@ -42,7 +41,7 @@ _NOISE = 1e-7
 @strategy.register(ContinuousPricing, inherited=False)
 def anneal_and_bound(problem: ContinuousPricing, task: Task) -> Solution[Any] | None:
     annealing = annealing_for(problem, task.history, task.setup.options.seed)
-    if annealing is None or (isinstance(annealing, VertexAnnealing) and _is_sparse(annealing.offers)):
+    if annealing is None:
         return None
     attempt = Attempt(task.problem, task.history, elsewhere=-math.inf)
     with compiling_until(first := task.deadline.share(0.6), needs=SECONDS_TO_COMPILE):
@@ -63,11 +62,6 @@ def anneal_and_bound(problem: ContinuousPricing, task: Task) -> Solution[Any] | 
     found = scored(task.problem, task.history, attempt.action, attempt.bound, attempt.noise)
     solver = task.setup.solver.name if attempt.solver_calls else None
     return replace(found, oracle="mip" if solver else name, solver=solver, solver_calls=attempt.solver_calls)
-
-
-def _is_sparse(offers: Offers) -> bool:
-    """Small bundles among many items hardly cap one another, and a solver's cuts then do better than the tree."""
-    return len(offers.names) > _MANY_ITEMS and bool(offers.items.nnz < _SMALL_BUNDLE * len(offers.values))
 
 
 def _by_tree(task: Task, annealing: VertexAnnealing, attempt: Attempt) -> None:
