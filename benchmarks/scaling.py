@@ -13,6 +13,7 @@ from gftpl_mip.game.newcomers import opening_with
 
 _ALLOWED, _GIVEN_UP_AT = 12, 20
 _ROUNDS_A_NEWCOMER = 10
+_NEWCOMERS_TO_LEVELS = 5  # in a log of any length: its matrix grows as the cube of the bidders
 _LOGS: list[tuple[str, str, dict[str, Any], int, int]] = [  # the shorter log's rounds: steady, and with newcomers
     ("reserves, 3 bidders", "reserves", {"bidders": 3, "grid": 16}, 10_000, 0),
     ("reserves, 20 bidders", "reserves", {"bidders": 20, "grid": 20}, 10_000, 2000),
@@ -26,10 +27,11 @@ _LOGS: list[tuple[str, str, dict[str, Any], int, int]] = [  # the shorter log's 
 ]
 
 
-def with_newcomers(rounds: list[Any], name: str) -> list[Any]:
-    """Every so many rounds, this name leaves, and one that has never been seen takes its place."""
-    quoted = re.compile(rf'(?<=["+]){name}(?=["+])')
-    return [json.loads(quoted.sub(f"new{at // _ROUNDS_A_NEWCOMER}", json.dumps(one))) for at, one in enumerate(rounds)]
+def with_newcomers(problem: Any, rounds: list[Any]) -> list[Any]:
+    """Every so many rounds, a name that has never been seen takes the first one's place."""
+    stay = len(rounds) // _NEWCOMERS_TO_LEVELS if isinstance(problem, g.Levels) else _ROUNDS_A_NEWCOMER
+    quoted = re.compile(rf'(?<=["+]){problem.names[0]}(?=["+])')
+    return [json.loads(quoted.sub(f"new{at // stay}", json.dumps(one))) for at, one in enumerate(rounds)]
 
 
 def seconds_to_learn(problem: Any, rounds: list[Any], most: float = math.inf) -> float:
@@ -49,11 +51,12 @@ def measured(only: str, failed: list[str]) -> Iterator[tuple[str, ...]]:
             if not count or only not in (row := f"{label}, {names}"):
                 continue
             problem, history = g.generate(kind, 10 * count, **options)
-            rounds = list(history.observations)
-            rounds = with_newcomers(rounds, problem.names[0]) if names == "newcomers" else rounds
-            seconds_to_learn(problem, rounds[:count])  # loading kernels would flatter the ratio
-            short = seconds_to_learn(problem, rounds[:count])
-            long = seconds_to_learn(problem, rounds, _GIVEN_UP_AT * short)
+            fewer, more = list(history[:count].observations), list(history.observations)
+            if names == "newcomers":
+                fewer, more = with_newcomers(problem, fewer), with_newcomers(problem, more)
+            seconds_to_learn(problem, fewer)  # loading the kernels would flatter the ratio
+            short = seconds_to_learn(problem, fewer)
+            long = seconds_to_learn(problem, more, _GIVEN_UP_AT * short)
             if long > _ALLOWED * short:
                 failed.append(row)
             longer = (f"{long:.1f}", f"{long / short:.1f}") if long < math.inf else ("stopped", f"over {_GIVEN_UP_AT}")
