@@ -48,11 +48,12 @@ def test_the_work_of_a_round_does_not_grow_with_the_history(name, size, monkeypa
     assert sorted(counted)[len(counted) // 2] == 1
 
 
-def test_a_learners_log_is_packed_alike_in_any_order():
-    problem, rounds = played("groups", 1, 300)
+@pytest.mark.parametrize(("variant", "checked"), [("groups", True), ("reserves", True), ("reserves", False)])
+def test_a_learners_log_is_packed_alike_in_any_order(variant, checked):
+    problem, rounds = played(variant, 1, 300)
     log, action = Log(), problem.default_action()
     for observation in rounds:
-        log.append(observation)
+        log.append(problem.check_observation(observation) if checked else observation)
     for window in (slice(60), slice(100, 220), slice(5, 80), slice(300)):
         assert problem.value(action, log.snapshot()[window]) == approx(
             rules.value(problem, action, g.History(rounds[window]))

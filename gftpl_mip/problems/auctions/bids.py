@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
+from itertools import chain, pairwise
 from operator import itemgetter
 from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Bools, Floats, GrowingArray, Ints, expand_ranges, offsets
-from gftpl_mip.arithmetic.money import amount
+from gftpl_mip.arithmetic.money import MAX_AMOUNT, amount
 from gftpl_mip.arithmetic.noise import all_denoised, denoised, is_typed
 from gftpl_mip.errors import InputError
 from gftpl_mip.game.history import Growing, History, Packed, Part
@@ -46,11 +46,15 @@ def bids_of(auction: Auction) -> list[tuple[float, str]]:
     return pairs
 
 
-def auction_of(pairs: Sequence[tuple[float, str]]) -> Auction:
-    """The inverse of `bids_of`."""
+def checked_auction(auction: Auction) -> Auction:
+    """A copy in the standard form, with the highest bid first."""
+    pairs = bids_of(auction)
     one_each = {name: bid for bid, name in pairs}
-    if len(one_each) == len(pairs):
-        return one_each
+    return one_each if len(one_each) == len(pairs) else auction_of(pairs)
+
+
+def auction_of(pairs: Iterable[tuple[float, str]]) -> dict[str, float | list[float]]:
+    """The inverse of `bids_of`."""
     gathered: dict[str, list[float]] = {}
     for bid, name in pairs:
         gathered.setdefault(name, []).append(bid)
@@ -92,7 +96,10 @@ class Bids(Packed[Auction]):
             amounts, names = self.amounts[rows].tolist(), [self.names[axis] for axis in self.axes[rows].tolist()]
             for begin, end in pairwise(starts):
                 own = slice(begin - top, end - top)
-                yield auction_of(list(zip(amounts[own], names[own], strict=True)))
+                one_each = dict(zip(names[own], amounts[own], strict=True))
+                yield (
+                    one_each if len(one_each) == end - begin else auction_of(zip(amounts[own], names[own], strict=True))
+                )
 
     def rows(self, start: int, stop: int, form: LogForm) -> tuple[Ints, pd.DataFrame]:
         import pandas as pd
@@ -216,7 +223,8 @@ class _KeptBids:
     def covering(self, log: Sequence[Auction], stop: int) -> Bids:
         """At least the first so many auctions."""
         for first in range(len(self._starts) - 1, stop, _AT_ONCE):
-            sizes, axes, amounts = _columns(log[first : min(first + _AT_ONCE, stop)], self.axis_of)
+            auctions = log[first : min(first + _AT_ONCE, stop)]
+            sizes, axes, amounts = _as_they_stand(auctions, self.axis_of) or _columns(auctions, self.axis_of)
             self._starts.extend(len(self._axes) + sizes.cumsum())
             self._axes.extend(axes)
             self._amounts.extend(amounts)
@@ -232,3 +240,18 @@ def _columns(auctions: Iterable[Auction], axis_of: dict[str, int]) -> tuple[Ints
             axes.append(axis_of[name] if name in axis_of else axis_of.setdefault(name, len(axis_of)))
             amounts.append(bid)
     return np.array(sizes, dtype=np.int64), np.array(axes, dtype=np.int64), np.array(amounts, dtype=float)
+
+
+def _as_they_stand(auctions: Sequence[Auction], axis_of: dict[str, int]) -> tuple[Ints, Ints, Floats] | None:
+    """`_columns` with no step for each bid, if each auction is in the standard form and has one bid a known name."""
+    if set(map(type, auctions)) != {dict}:
+        return None
+    entries = list(chain.from_iterable(auction.values() for auction in auctions))
+    axes = list(map(axis_of.get, chain.from_iterable(auctions)))
+    if set(map(type, entries)) != {float} or None in axes:
+        return None
+    sizes, amounts = np.array(list(map(len, auctions)), dtype=np.int64), np.array(entries)
+    falling = (np.diff(amounts) <= 0) | (np.diff(np.arange(len(sizes)).repeat(sizes)) > 0)
+    if not (falling.all() and 0 <= amounts.min() <= amounts.max() <= MAX_AMOUNT and all_denoised(amounts) is amounts):
+        return None
+    return sizes, np.array(axes, dtype=np.int64), amounts

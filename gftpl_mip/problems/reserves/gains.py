@@ -10,7 +10,7 @@ from gftpl_mip.compiling.kernel import LeanKernel
 from gftpl_mip.game.history import History
 from gftpl_mip.problems.auctions.bids import Auction, bids_of, packed_part
 from gftpl_mip.problems.auctions.gains import GainCounter, PriceBoard, PriceRows, Rounds, is_repeat
-from gftpl_mip.problems.reserves.kernels import auction_revenue
+from gftpl_mip.problems.reserves.kernels import auction_revenue, first_loser
 from gftpl_mip.problems.reserves.rules import ReserveRules
 
 _FEW = 8  # auctions, which are stored sooner one by one than as arrays
@@ -61,11 +61,16 @@ def _add_gains(
             cleared += amounts[row] >= reserve
             if is_repeat(names, top, row):
                 continue
-            gain, shut_out = 0.0, False
+            gain, same_up_to = 0.0, -1.0
             for at in range(first[name], first[name + 1]):
-                if not shut_out:  # above the name's top bid, all reserves earn the same
-                    reserves[name], shut_out = listed[at], listed[at] > amounts[row]
+                if listed[at] > same_up_to:
+                    reserves[name] = listed[at]
                     gain = auction_revenue(units, names, amounts, reserves, top, stop) - now
+                    if listed[at] > amounts[row]:  # above the name's top bid, all reserves earn the same
+                        same_up_to = np.inf
+                    elif at == first[name]:  # and so do those up to the first losing bid
+                        loser = first_loser(units, names, amounts, reserves, top, stop)
+                        same_up_to = amounts[loser] if loser < stop else 0.0
                 gains[at] += sign * weight * gain
                 if len(squares):
                     squares[at] += weight * gain * gain

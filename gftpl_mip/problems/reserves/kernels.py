@@ -27,15 +27,22 @@ def auction_revenue(units: int, names: Ints, amounts: Floats, reserves: Floats, 
 
     With one unit and bids of 9, 6 and 4, of which the 6 fails, the winner pays the larger of his reserve and 4.
     """
-    row, winners, losing, revenue = top, 0, 0.0, 0.0
-    while row < stop:
-        if amounts[row] >= reserves[names[row]]:
-            if winners == units:
-                losing = amounts[row]
-                break
-            winners += 1
-        row += 1
-    for winner in range(top, row):
+    loser, revenue = first_loser(units, names, amounts, reserves, top, stop), 0.0
+    losing = amounts[loser] if loser < stop else 0.0
+    for winner in range(top, loser):
         if amounts[winner] >= reserves[names[winner]]:
             revenue += max(reserves[names[winner]], losing)
     return revenue
+
+
+@LeanKernel
+def first_loser(units: int, names: Ints, amounts: Floats, reserves: Floats, top: int, stop: int) -> int:
+    """The row of the highest bid that clears and does not win, or `stop` if there is none."""
+    row, winners = top, 0
+    while row < stop:
+        if amounts[row] >= reserves[names[row]]:
+            if winners == units:
+                break
+            winners += 1
+        row += 1
+    return row

@@ -17,7 +17,7 @@ from gftpl_mip.arithmetic.money import Prices, unit_count
 from gftpl_mip.arithmetic.noise import denoised
 from gftpl_mip.game.perturbation import Perturbation
 from gftpl_mip.problems.auctions.actions import PriceVector, unknown_names
-from gftpl_mip.problems.auctions.bids import Auction, Bids, auction_of, bids_of
+from gftpl_mip.problems.auctions.bids import Auction, Bids, bids_of, checked_auction
 from gftpl_mip.problems.auctions.price_bits import PriceBits
 from gftpl_mip.problems.auctions.priced import ReserveProblem
 
@@ -55,7 +55,7 @@ class ReserveRules(ReserveProblem[Auction]):
         return observation.keys()
 
     def check_observation(self, observation: Any) -> Auction:
-        return auction_of(bids_of(observation))
+        return checked_auction(observation)
 
     def settings(self) -> dict[str, Any]:
         return super().settings() | {"units": self.units}
