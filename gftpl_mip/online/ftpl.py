@@ -51,10 +51,6 @@ class PerturbedLeader:
         self.alpha.afresh(scale)
         self._pay()
 
-    def _pay(self) -> None:
-        self.synthetic = self.matrix.synthetic_history(self.alpha.weights)
-        self._paid_for, self._synthetic_log = self.problem, Log(self.synthetic)
-
     def leader(self, oracle: BaseOracle, history: History[Any], head_start: History[Any] = NO_ROUNDS) -> Solution[Any]:
         """The action to play after `history`, whose rounds may have any weights. `head_start` may favour some more."""
         return oracle.solve(self.problem, head_start + self.synthetic + history, tolerance=self.tolerance)
@@ -63,6 +59,10 @@ class PerturbedLeader:
         """What the perturbation adds to the action's value."""
         return self.problem.value(action, self.synthetic)
 
+    def _pay(self) -> None:
+        self.synthetic = self.matrix.synthetic_history(self.alpha.weights)
+        self._paid_for, self._synthetic_log = self.problem, Log(self.synthetic)
+
     def adopt(self, problem: AnyProblem) -> None:
         """Go on with this problem, which may have more names. Call `draw` or `keep_draw` before `leader`."""
         matrix = problem.perturbation() if self._perturbed else _NO_COLUMNS
@@ -70,7 +70,7 @@ class PerturbedLeader:
         self.problem, self.matrix = problem, matrix
 
     def keep_draw(self, scale: float) -> None:
-        """Like `draw`, but only for the weights that are missing."""
+        """Like `draw`, but only for the weights that are missing. Newcomers' rounds join the others if they can."""
         if self.alpha.lacks_only_newcomers(scale) and (newcomers := added_since(self.problem, self._paid_for)):
             added = newcomers.perturbation()
             self._synthetic_log.extend(added.synthetic_history(self.alpha.admit(added)))
