@@ -110,6 +110,9 @@ def _run(arguments, streams, folder, environment, start_new_session=False, preex
     for number, stream in enumerate(streams):
         with stream:
             os.dup2(stream.fileno(), number)
+    # The inherited streams remember whether their old files could seek.
+    sys.stdout = sys.__stdout__ = os.fdopen(1, "w", closefd=False)
+    sys.stderr = sys.__stderr__ = os.fdopen(2, "w", buffering=1, errors="backslashreplace", closefd=False)
     tempfile.tempdir = None
     if preexec_fn:
         preexec_fn()
