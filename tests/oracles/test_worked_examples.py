@@ -30,7 +30,7 @@ def offers_of(*buyers):
 
 
 def test_fees_lower_the_bound_from_8_to_6():
-    cells, bounds = Cells(offers_of({"a": 3}, {"a": 5})), []
+    cells, bounds = Cells(offers_of({"a": 3}, {"a": 5}), np.zeros(1)), []
     for _ in range(10):
         cells.prune(6, 1e-4)
         bounds.append(cells.bound)
