@@ -116,6 +116,7 @@ def test_an_oracle_keeps_its_colour_under_any_cycle():
         assert list(shown.values()) == list(colours(progress).values())
 
 
+@pytest.mark.laid_out
 def test_no_setting_of_the_user_reaches_a_report(gftpl, tmp_path):
     def figures():
         assert gftpl("learn reserves log.csv --grid 3 --report page.html").status == 0
