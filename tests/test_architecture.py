@@ -40,6 +40,12 @@ INSIDE = {
 SOLVER_PACKAGES = {"ortools", "pulp", "highspy", "gurobipy", "cplex", "xpress"}
 
 
+@cache
+def nodes_of(path):
+    """The module comes first."""
+    return list(ast.walk(ast.parse(path.read_text())))
+
+
 def imports(nodes):
     for node in nodes:
         if isinstance(node, ast.Import):
@@ -50,18 +56,15 @@ def imports(nodes):
 
 def test_imports_go_one_way_and_solver_packages_load_lazily_in_one_folder():
     for path in SOURCES:
-        tree, place = (
-            ast.parse(path.read_text()),
-            [part for part in path.relative_to(ROOT).with_suffix("").parts if part != "gftpl_mip"],
-        )
-        used = list(imports(ast.walk(tree)))
+        place = [part for part in path.relative_to(ROOT).with_suffix("").parts if part != "gftpl_mip"]
+        used = list(imports(nodes_of(path)))
         if place[0] in BELOW:
             assert {name[1] for name in used if name[0] == "gftpl_mip"} <= {
                 *BELOW[place[0]],
                 place[0],
                 "__version__",
             }, path
-        checked = imports(tree.body) if place[:2] == ["oracles", "solvers"] else used
+        checked = imports(nodes_of(path)[0].body) if place[:2] == ["oracles", "solvers"] else used
         assert not SOLVER_PACKAGES & {name[0] for name in checked}, path
 
 
@@ -79,7 +82,7 @@ def import_graph():
         return ".".join(name) if ".".join(name) in paths else ".".join(name[:-1])
 
     return {
-        module: {module_of(name) for name in imports(ast.walk(ast.parse(path.read_text())))}
+        module: {module_of(name) for name in imports(nodes_of(path))}
         & paths.keys() - {"gftpl_mip"}
         for module, path in paths.items()
     }
@@ -118,7 +121,7 @@ def test_an_unpickled_oracle_finds_its_problems_methods_and_loads_no_others():
 
 def test_no_file_reaches_into_the_underscore_names_of_another():
     for path in SOURCES:
-        nodes = list(ast.walk(ast.parse(path.read_text())))
+        nodes = nodes_of(path)
         attributes = [node for node in nodes if isinstance(node, ast.Attribute) and re.match("_[a-z]", node.attr)]
         own = {node.attr for node in attributes if ast.unparse(node.value) in ("self", "cls", "super()")}
         own |= {getattr(node, "name", getattr(node, "id", None)) for node in nodes}
