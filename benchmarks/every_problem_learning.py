@@ -42,7 +42,7 @@ def measured(only: str, folder: Path) -> Iterator[tuple[str, ...]]:
         if name == "environment":
             (folder / "market.json").write_text(json.dumps(_ENVIRONMENT))
             arguments += ["--environment", folder / "market.json"]
-            problem = g.GeneralReserves(problem.names, problem.settings()["prices"], environment=_ENVIRONMENT)
+            problem = g.GeneralReserves(problem.names, g.price_grid(12, top=1), environment=_ENVIRONMENT)
         with patch.dict(os.environ, NUMBA_CACHE_DIR=str(folder / name)):  # so the first run compiles
             first, again = (gftpl("learn", *arguments, "--json --time-limit 5").result for _ in range(2))
         last = problem.value(again["next_action"], history) / again["hindsight"]["value"]
