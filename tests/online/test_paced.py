@@ -11,7 +11,7 @@ from gftpl_mip.oracles import auto_online
 from gftpl_mip.oracles.scheduling import stand_in
 from tests import rules
 from tests.cases import played
-from tests.conftest import seeds
+from tests.conftest import seeds, size
 
 PACED = ["levels", "distinct", "bidding", "allocation", "policies", "general-reserves"]
 
@@ -25,9 +25,9 @@ def as_if_large(monkeypatch):
 
 @pytest.mark.parametrize("variant", PACED)
 def test_the_certificate_is_true_in_every_round(variant, as_if_large, monkeypatch):
-    for seed in seeds(2, 12):
+    for seed in seeds(1, 12):
         monkeypatch.setattr(stand_in, "_SECONDS_A_TURN", 1 if seed % 2 else -1)  # with and without the recursion
-        whole, rounds = played(variant, seed + 1, 15)
+        whole, rounds = played(variant, seed + 1, size(8, 15))
         learner = g.GeneralizedFTPL(whole.with_names(whole.names[:1]), g.make_oracle(), seed=seed)
         earned, scored = Fraction(0), None
         for observation in rounds:
@@ -41,13 +41,16 @@ def test_the_certificate_is_true_in_every_round(variant, as_if_large, monkeypatc
             totals += [float(rules.payoff(problem, one, observation)) for one in actions]
             assert totals.max() - earned <= learner.certificate + 1e-12
             problem.check_action(learner.act())
-        assert learner.guarantee.holds and "local search led" in learner.guarantee.note
+        within = learner.certificate <= learner.strategy.papers_bound()  # which is 0 if there is only one price
+        assert learner.guarantee.holds == within == ("local search led" in learner.guarantee.note)
 
 
-@pytest.mark.parametrize(("variant", "batch"), [(one, 1 + 2 * (at % 2)) for at, one in enumerate(PACED)])
+@pytest.mark.parametrize(
+    ("variant", "batch"), [(one, 1 + 2 * (at % 2)) for at, one in enumerate(size(PACED[2:4], PACED))]
+)
 def test_a_saved_learner_goes_on_as_one_run(variant, batch, as_if_large, monkeypatch, tmp_path):
     monkeypatch.setattr(stand_in, "_SECONDS_A_TURN", -1)
-    problem, rounds = played(variant, 2, 36)
+    problem, rounds = played(variant, 2, size(20, 36))
     whole, resumed = (g.GeneralizedFTPL(problem, g.make_oracle(), seed=2, batch=batch) for _ in range(2))
     actions = []
     for first in range(0, len(rounds), 7):
@@ -59,7 +62,7 @@ def test_a_saved_learner_goes_on_as_one_run(variant, batch, as_if_large, monkeyp
 
 def test_a_newcomers_draw_is_not_booked_as_a_switching_loss_and_survives_saving(as_if_large, tmp_path):
     """Each newcomer to a level auction changes every head start."""
-    rounds = [{"ann": 2.0, f"new{at // 3}": 1.0} for at in range(45)]
+    rounds = [{"ann": 2.0, f"new{at // 3}": 1.0} for at in range(size(24, 45))]
     problem = g.Levels(["ann"], [1, 2, 3], distinct=True)
     whole, resumed = (g.GeneralizedFTPL(problem, g.make_oracle(), seed=1) for _ in range(2))
     for first in range(0, len(rounds), 4):

@@ -15,7 +15,7 @@ from gftpl_mip.oracles.search.moves import shake
 from gftpl_mip.processes.deadline import Deadline
 from tests import rules
 from tests.cases import case, optimum, played
-from tests.conftest import seeds
+from tests.conftest import seeds, size
 
 
 def is_one_move(variant, action, other):
@@ -33,7 +33,7 @@ def is_one_move(variant, action, other):
 
 @pytest.mark.parametrize("variant", ["levels", "distinct", "bidding", "policies", "general-reserves"])
 def test_a_climb_ends_at_its_true_value_where_no_move_gains(variant):
-    for seed in seeds(8, 60):
+    for seed in seeds(4, 60):
         (problem, history), rng = case(variant, seed), np.random.default_rng(seed)
         start = problem.check_action(shake(problem, problem.decode(problem.sample(1, rng)[0].tolist()), rng))
         action, value = climbed(problem, history, start, Deadline(None))
@@ -43,7 +43,7 @@ def test_a_climb_ends_at_its_true_value_where_no_move_gains(variant):
 
 
 def test_among_many_bidders_no_ladder_gains_and_a_names_lower_bids_are_ignored():
-    problem, history = g.generate("levels", 30, bidders=6, grid=4, levels=3)
+    problem, history = g.generate("levels", size(10, 30), bidders=6, grid=4, levels=3)
     history += g.History([{"b2": [1.0, 0.5], "b4": 0.5}], [2.5])
     action, value = climbed(problem, history, problem.default_action(), Deadline(None))
     ladders = itertools.combinations_with_replacement(problem.prices[1:].tolist(), 3)
@@ -54,17 +54,17 @@ def test_among_many_bidders_no_ladder_gains_and_a_names_lower_bids_are_ignored()
 @pytest.mark.parametrize("variant", ["allocation", "tenths"])
 def test_a_price_for_units_never_rules_out_the_best_shares(variant):
     answered = 0
-    for seed in seeds(20, 300):
+    for seed in seeds(8, 300):
         problem, history = case(variant, seed)
         if found := best_by_price(problem.curves(history)):
             action, answered = problem.check_action(problem.decode(found[0].tolist())), answered + 1
             assert rules.value(problem, action, history) == approx(found[1]) == optimum(variant, seed)
-    assert answered > 10
+    assert answered > 4
 
 
 def test_priced_shares_agree_with_the_whole_recursion(monkeypatch):
     monkeypatch.setattr(recursion, "_PIECES_WORTH_A_PRICE", np.inf)
-    for seed in seeds(6, 100):
+    for seed in seeds(3, 100):
         problem, history = g.generate("allocation", 1 + 3 * seed % 20, seed=seed, bidders=9, units=40 + seed)
         history += problem.perturbation().synthetic_history(np.random.default_rng(seed).random(9) * (seed % 3))
         assert best_by_price(problem.curves(history))[1] == approx(g.make_oracle("dp").solve(problem, history).value)
@@ -89,7 +89,7 @@ def test_what_is_kept_with_a_learners_log_serves_any_window_and_more_names(varia
 
 def test_a_table_of_bids_by_the_sets_won_follows_the_rules_as_the_log_and_its_items_grow(monkeypatch):
     monkeypatch.setattr("gftpl_mip.problems.bidding.scoring._FEW_BIDS", 2)
-    for seed in seeds(4, 40):
+    for seed in seeds(2, 40):
         (problem, rounds), log = played("bidding", seed, 6), Log()
         for at, observation in enumerate(rounds):
             problem = problem.with_names([*problem.names, f"unvalued{at // 2}"])
