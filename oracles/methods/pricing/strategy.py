@@ -65,9 +65,9 @@ def anneal_and_bound(problem: ContinuousPricing, task: Task) -> Solution[Any] | 
 
 
 def _by_tree(task: Task, annealing: VertexAnnealing, attempt: Attempt) -> None:
-    tree, for_annealing = Tree(annealing.offers), task.deadline.share(0.4)
+    tree = Tree(annealing.offers)
     with (
-        alongside(partial(keep_annealing, annealing, replace(attempt), patience=_PATIENCE), for_annealing),
+        alongside(partial(keep_annealing, annealing, replace(attempt), patience=_PATIENCE), task.deadline),
         compiling_until(task.deadline),
     ):
         while not (tree.finished or _settled(task, attempt)):
