@@ -82,8 +82,7 @@ def import_graph():
         return ".".join(name) if ".".join(name) in paths else ".".join(name[:-1])
 
     return {
-        module: {module_of(name) for name in imports(nodes_of(path))}
-        & paths.keys() - {"gftpl_mip"}
+        module: {module_of(name) for name in imports(nodes_of(path))} & paths.keys() - {"gftpl_mip"}
         for module, path in paths.items()
     }
 

@@ -10,7 +10,7 @@ from gftpl_mip.online.options import Options
 from gftpl_mip.online.tuned import TunedLeader
 from tests import rules
 from tests.cases import VARIANTS, played
-from tests.conftest import seeds
+from tests.conftest import seeds, size
 from tests.online.turns import in_turn
 
 
@@ -23,7 +23,7 @@ def regret(learner, rounds, ratio=1.0):
 @pytest.mark.parametrize("signed", [False, True])
 @pytest.mark.parametrize("variant", VARIANTS)
 def test_the_oracle_algorithms_choose_as_well_as_algorithm_1(variant, signed):
-    problem, rounds = played(variant, 1, 10)
+    problem, rounds = played(variant, 1, size(6, 10))
     if signed and not problem.perturbation().signed:
         with pytest.raises(g.InputError, match="negative weights"):
             g.GeneralizedFTPL(problem, g.make_oracle(), signed=True)
@@ -90,10 +90,10 @@ def test_the_perturbation_repairs_follow_the_leader():
 
 @pytest.mark.parametrize("problem", ["reserves", "pricing", "levels", "allocation", "bidding"])
 def test_average_regret_falls_as_the_log_grows(problem):
-    made, history = g.generate(problem, 600, seed=2, **({} if problem == "allocation" else {"grid": 5}))
+    made, history = g.generate(problem, size(400, 600), seed=2, **({} if problem == "allocation" else {"grid": 5}))
     early, late = (
         mean(regret(g.GeneralizedFTPL(made, g.make_oracle(), seed=seed), history[:n]) / n for seed in seeds(1, 2))
-        for n in (30, 600)
+        for n in (30, len(history))
     )
     assert late < early / 2
 

@@ -34,7 +34,8 @@ def test_exact_oracles_equal_brute_force(kind, monkeypatch):
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_every_solver_finds_the_optimum_of_the_joined_model(solver, seeds=(5,)):
     for seed in seeds:
-        for kind in ("objective", "tight") if solver == "cp-sat" else ("objective", "tight", "mixed"):
+        kinds = ("objective", "tight") if solver == "cp-sat" else ("objective", "tight", "mixed")
+        for kind in kinds if solver == "scip" else size(kinds[-1:], kinds):
             history = perturbed(case := RandomModel(seed, kind), seed)
             found = g.MipOracle(solver, formulation="strong").solve(case.problem, history)
             assert_best(case, history, found)

@@ -5,7 +5,7 @@ import gftpl_mip as g
 from gftpl_mip.game.oracle import BaseOracle
 from gftpl_mip.oracles.exhaustive.shortlist import Shortlist
 from tests.cases import VARIANTS, played
-from tests.conftest import size
+from tests.conftest import crossed, size
 
 
 class Audited(BaseOracle):
@@ -39,9 +39,10 @@ def shortlisted(name, size):
     return Shortlist(g.make_oracle(name, shortlist=False).for_learning(), size)
 
 
-@pytest.mark.parametrize("tolerance", [0, 0.05])
-@pytest.mark.parametrize("kind", ["iid", "adversarial", "drifting"])
-@pytest.mark.parametrize("problem", ["reserves", "pricing"])
+@pytest.mark.parametrize(
+    ("problem", "kind", "tolerance"),
+    crossed(["reserves", "pricing"], ["iid", "adversarial", "drifting"], [0, 0, 0.05, 0.05]),
+)
 def test_every_round_plays_the_leader_across_scale_changes(problem, kind, tolerance):
     made, history = g.generate(problem, size(80, 150), kind=kind, grid=7)
     _, scales = audited_run(made, history, shortlisted("table", 40), tolerance=tolerance)

@@ -10,7 +10,7 @@ import pytest
 import gftpl_mip as g
 from gftpl_mip.problems.grain import grain_of
 from gftpl_mip.problems.model import highs, solving, suggestions
-from tests.conftest import seeds
+from tests.conftest import seeds, size
 from tests.wide_models import KINDS, WideModel
 
 ORACLES = [("auto", {}), ("mip", {}), ("mip", {"formulation": "strong"})]
@@ -55,9 +55,11 @@ def test_costs_from_a_ten_thousandth_to_a_trillion_against_exact_arithmetic(kind
             assert learner.certificate >= max(case.value(one, learner.history) for one in case.actions()) - earned
 
 
-@pytest.mark.parametrize(("penalty", "margin", "stalls"), [(1e10, 0.03, 1), (1e12, 1e-4, 1), (1e12, 0.03, 30)])
+@pytest.mark.parametrize(
+    ("penalty", "margin", "stalls"), [(1e10, 0.03, 1), (1e12, 1e-4, 1), (1e12, 0.03, size(18, 30))]
+)
 def test_an_unpaid_penalty_hides_no_margin(penalty, margin, stalls):
-    """With 30 stalls the actions cannot be listed, so the solver must see the margin too."""
+    """With many stalls the actions cannot be listed, so the solver must see the margin too."""
 
     def market(model, variable, visitors):
         total = 0
