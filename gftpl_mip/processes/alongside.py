@@ -10,7 +10,7 @@ from gftpl_mip.processes.deadline import Deadline
 
 
 @contextmanager
-def alongside(work: Callable[[Deadline], None], deadline: Deadline, *, after: float = 0.0) -> Iterator[None]:
+def alongside(work: Callable[[Deadline], object], deadline: Deadline, *, after: float = 0.0) -> Iterator[None]:
     """Begin `work` once the block has run for `after` seconds, and end its deadline when the block ends.
 
     What it reports reaches whoever is watching the solve, and an error that it raises is raised here.

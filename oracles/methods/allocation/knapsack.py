@@ -30,13 +30,13 @@ class KnapsackSolve:
     def run(self, deadline: Deadline) -> Solution[Any]:
         with compiling_until(deadline):
             self._search.run(deadline, self._report)
-        return self._solution()
+        return self.solution()
 
     def _report(self) -> None:
         if is_watched(self._problem, self._history):
-            report_solution(self._problem, self._history, self._solution())
+            report_solution(self._problem, self._history, self.solution())
 
-    def _solution(self) -> Solution[Any]:
+    def solution(self) -> Solution[Any]:
         problem, history, search = self._problem, self._history, self._search
         action = problem.decode(search.shares.tolist())
         value, lead = problem.value(action, history), max(0, search.bound - search.profit)
