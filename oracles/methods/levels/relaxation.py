@@ -8,11 +8,11 @@ be ahead of the level below: he *blocks* it.
 from collections.abc import Iterator
 from functools import cached_property
 from itertools import product
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from gftpl_mip.arithmetic.arrays import Floats, Ints, expand_ranges, offsets
+from gftpl_mip.arithmetic.arrays import Floats, Ints, expand_ranges
 from gftpl_mip.formulations.levels.strong import has_exact_relaxation
 from gftpl_mip.oracles.branching.fees.diagrams import AT_LEAST, AT_MOST, EXACTLY, Arcs, Drawn
 from gftpl_mip.oracles.branching.fees.relaxation import FeeRelaxation, relaxes
@@ -21,7 +21,10 @@ from gftpl_mip.processes.deadline import checkpoint
 
 _WORTH_LOADING = 2000  # arcs
 _RULE_STAKE = 0.02  # of all the rounds' stakes
-_ANY = AT_LEAST, 0
+_ROLES_A_LEVEL = 8
+
+_Test: TypeAlias = tuple[int, Ints | int]
+"""Of one threshold, with the option for each path."""
 
 
 @relaxes(Levels)
@@ -45,19 +48,20 @@ class _Profiles(FeeRelaxation):
         return not has_exact_relaxation(self.problem) and self.arcs >= _WORTH_LOADING
 
     def drawn(self) -> list[Drawn]:
-        (cells, weights, stakes), levels, bidders = self._profiles, self.problem.levels, []
-        reached = np.unique(cells)
-        patterns = [np.array(sorted(set(_bidder_arcs(levels, cell)))) for cell in reached.tolist()]
-        starts, rows = offsets(np.array([len(one) for one in patterns])), np.concatenate(patterns)
-        for bidder, pattern in enumerate(reached.searchsorted(cells.T)):
-            checkpoint()
-            profile, row = expand_ranges(starts[pattern], np.diff(starts)[pattern])
-            level, before, after, test, option, may_open, may_close = rows[row].T
-            payoff = (test == EXACTLY) * weights[profile] * self.problem.prices.take(option, mode="clip")
-            arcs = Arcs.of(profile, bidder * levels + level, before, after, test, option, payoff)
-            fits = ((bidder > 0) | may_open) & ((bidder < cells.shape[1] - 1) | may_close) > 0
-            bidders.append(Arcs._make(column[fits] for column in arcs))
-        return [Drawn(bidders, stakes), _rising(self.problem, _RULE_STAKE * float(stakes.sum()))]
+        (cells, weights, stakes), levels, arcs = self._profiles, self.problem.levels, []
+        for bidder, own in enumerate(cells.T):
+            for role, (state, then) in enumerate(_roles(levels, opens=bidder == 0, closes=bidder == len(cells.T) - 1)):
+                checkpoint()
+                wins = then.won and not state.won
+                profile, paid = expand_ranges(0 * own, 1 + wins * own)
+                tests = _winners_tests(state, levels, paid) if wins else _rivals_tests(state, then, levels, own)
+                states = [state.number, *[role + _ROLES_A_LEVEL * levels * paid] * (levels - 1), then.number]
+                for level, (test, option) in enumerate(tests):
+                    payoff = weights[profile] * self.problem.prices[paid] if test == EXACTLY else 0
+                    arcs.append(
+                        Arcs.of(profile, bidder * levels + level, *states[level : level + 2], test, option, payoff)
+                    )
+        return [Drawn(arcs, stakes), _rising(self.problem, _RULE_STAKE * float(stakes.sum()))]
 
 
 class _State(NamedTuple):
@@ -72,33 +76,25 @@ class _State(NamedTuple):
         return 4 * self.level + 2 * self.won + self.blocked
 
 
-def _bidder_arcs(levels: int, cell: int) -> Iterator[tuple[int, ...]]:
-    """The arcs for a bid that reaches the option `cell`: level, two states, test and option; and whether the arc
-    may belong to the first bidder, and to the last."""
-    within: dict[object, int] = {}
-    for state in map(_State._make, product(range(levels), (False, True), (False, True))):
-        for tests, then in _roles(state, levels, cell) if state.level or state.blocked else ():
-            on_the_way = [within.setdefault((state, then, tuple(tests)), len(within))] * (levels - 1)
-            states = [state.number, *on_the_way, then.number]
-            may_open = not state.won and state.blocked == (state.level == 0)
-            may_close = then.blocked and (then.won or then.level == 0)
-            for level, test in enumerate(tests):
-                yield level, states[level], states[level + 1], *test, may_open, may_close
+def _roles(levels: int, *, opens: bool, closes: bool) -> Iterator[tuple[_State, _State]]:
+    """The states before and after a bidder, who wins, blocks or does neither. Level 0 starts out as blocked."""
+    for level, won, blocked in product(range(levels), (False, True), (False, True)):
+        state = _State(level, won, blocked)
+        if (level or blocked) and (not opens or state == _State(level, False, level == 0)):
+            for then in sorted({state, state._replace(won=True), state._replace(blocked=True)}):
+                if not closes or (then.blocked and (then.won or level == 0)):
+                    yield state, then
 
 
-def _roles(state: _State, levels: int, cell: int) -> Iterator[tuple[list[tuple[int, int]], _State]]:
-    """What the next bidder can be: the tests of his thresholds, and the state after him.
+def _winners_tests(state: _State, levels: int, paid: Ints) -> list[_Test]:
+    return [(AT_MOST, paid)] * state.level + [(EXACTLY, paid)] + [(AT_LEAST, paid)] * (levels - state.level - 1)
 
-    The earlier name wins a tie, so a rival after the winner may meet one threshold more than a rival before him.
-    """
+
+def _rivals_tests(state: _State, then: _State, levels: int, reached: Ints) -> list[_Test]:
+    """The earlier name wins a tie, so a rival after the winner may meet one threshold more than a rival before him."""
     most_met = state.level + state.won
-    missed = [(AT_LEAST, cell + 1)] * (levels - most_met)
-    yield [_ANY] * most_met + missed, state
-    if not state.blocked:
-        yield [(AT_MOST, cell)] * most_met + missed, state._replace(blocked=True)
-    for paid in () if state.won else range(cell + 1):
-        below, above = [(AT_MOST, paid)] * state.level, [(AT_LEAST, paid)] * (levels - state.level - 1)
-        yield [*below, (EXACTLY, paid), *above], state._replace(won=True)
+    lower: _Test = (AT_LEAST, 0) if then == state else (AT_MOST, reached)
+    return [lower] * most_met + [(AT_LEAST, reached + 1)] * (levels - most_met)
 
 
 def _rising(problem: Levels, stake: float) -> Drawn:
