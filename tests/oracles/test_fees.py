@@ -170,3 +170,10 @@ def test_empty_and_worthless_logs_have_the_ceiling_zero():
     for problem, worthless in ((g.Pricing(["a"], [1]), [{"a": 0}]), (g.Levels(["a"], [1]), {"a": 0})):
         for history in (g.History(), g.History([worthless]), g.History([worthless], [0])):
             assert problem.ceiling(history).bound == 0
+
+
+def test_a_log_with_no_items_or_too_many_bidders_has_the_cheap_ceiling(monkeypatch):
+    assert g.Pricing([], [1]).ceiling(g.History()).bound == 0
+    monkeypatch.setattr(levels, "MAX_ROWS", 0)
+    problem, history, _ = market("levels")
+    assert problem.ceiling(history).bound == problem.upper_bound(history)

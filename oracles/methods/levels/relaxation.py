@@ -5,6 +5,7 @@ that threshold at some price. The others must not be ahead of that level, and un
 be ahead of the level below: he *blocks* it.
 """
 
+import math
 from collections.abc import Iterator
 from functools import cached_property
 from itertools import product
@@ -14,6 +15,7 @@ import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Floats, Ints, expand_ranges
 from gftpl_mip.formulations.levels.strong import has_exact_relaxation
+from gftpl_mip.limits import MAX_ROWS
 from gftpl_mip.oracles.branching.fees.diagrams import AT_LEAST, AT_MOST, EXACTLY, Arcs, Drawn
 from gftpl_mip.oracles.branching.fees.relaxation import FeeRelaxation, relaxes
 from gftpl_mip.problems.levels import Levels
@@ -40,6 +42,8 @@ class _Profiles(FeeRelaxation):
 
     @property
     def arcs(self) -> float:
+        if len(self.history) * len(self.problem.names) > MAX_ROWS:
+            return math.inf
         cells, levels = self._profiles[0], self.problem.levels
         return max(float((2 * cells + 4).sum()) * levels**2, cells.size * levels * len(self.problem.prices))
 

@@ -51,7 +51,7 @@ class BuyerDiagrams:
         prices = np.add.reduceat(self._affordable, offers.items.indptr[:-1])
         each = np.where(self._sizes == 1, prices, 0) * layers[offers.buyer_of]
         each += (self._sizes > 1) * (self._counted.most + 1) * (prices // 2 + layers[offers.buyer_of])
-        fees = layers * max(self._problem.shape)
+        fees = layers * max(self._problem.shape, default=0)
         return np.asarray(np.maximum(fees, np.add.reduceat(each, offers.buyer_starts[:-1])), dtype=float)
 
     @cached_property
