@@ -88,7 +88,7 @@ def test_diagrams_pay_what_the_rules_do_and_have_no_path_for_a_broken_rule(varia
 @pytest.mark.parametrize("steps", [1, 2, 5])
 def test_a_bundles_cost_in_coarse_steps_never_loses_a_sale(steps, monkeypatch):
     monkeypatch.setattr(pricing, "_LARGEST_TABLE", 0)
-    monkeypatch.setattr(budgets, "_MOST_STEPS", steps)
+    monkeypatch.setattr(budgets, "MOST_STEPS", steps)
     problem = g.Pricing(["a", "b", "c"], {"a": [0.1, math.pi / 10], "b": [0.01, 0.2, 0.7], "c": [0.3, 1 / 3]})
     history = g.History([[{"a+b": 0.3}, {"a+b+c": 0.6, "c": 0.3}, {"b+c": 1.0, "a+c": 0.4}, {"a+b": 0}]])
     for choice in itertools.product(*problem.box):
@@ -177,3 +177,11 @@ def test_a_log_with_no_items_or_too_many_bidders_has_the_cheap_ceiling(monkeypat
     monkeypatch.setattr(levels, "MAX_ROWS", 0)
     problem, history, _ = market("levels")
     assert problem.ceiling(history).bound == problem.upper_bound(history)
+
+
+def test_the_rules_of_bidding_take_few_arcs_and_a_few_rounds_go_to_the_solver():
+    rng, names = np.random.default_rng(0), [f"i{at}" for at in range(30)]
+    problem = g.Bidding({name: int(rng.integers(100, 200)) for name in names}, range(1, 201))
+    relaxation = relaxation_of(problem, g.History([dict(zip(names, rng.random(30) * 99, strict=True))]))
+    assert sum(len(arcs.axis) for drawn in relaxation.drawn() for arcs in drawn.arcs) < 300_000
+    assert not relaxation.beats_solver

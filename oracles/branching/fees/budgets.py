@@ -7,7 +7,7 @@ import numpy as np
 from gftpl_mip.arithmetic.arrays import Floats, Ints
 from gftpl_mip.arithmetic.precision import common_step
 
-_MOST_STEPS, _NUDGE = 48, 1e-9
+MOST_STEPS, _NUDGE = 48, 1e-9
 
 
 class Budgets(NamedTuple):
@@ -22,8 +22,8 @@ class Budgets(NamedTuple):
     @classmethod
     def of(cls, amounts: Floats, terms: Ints, prices: Floats) -> "Budgets":
         """For sums of so many of these prices each."""
-        step = np.maximum(common_step(prices), amounts / _MOST_STEPS).clip(min=1e-300)
+        step = np.maximum(common_step(prices), amounts / MOST_STEPS).clip(min=1e-300)
         return cls(step, (amounts / step + _NUDGE * (terms + 1)).astype(np.int64))
 
     def steps_in(self, prices: Floats, budget: Ints | int) -> Ints:
-        return np.asarray(np.minimum(prices / self.step[budget] + _NUDGE, _MOST_STEPS + 2), dtype=np.int64)
+        return np.asarray(np.minimum(prices / self.step[budget] + _NUDGE, MOST_STEPS + 2), dtype=np.int64)
