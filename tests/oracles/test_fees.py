@@ -185,3 +185,9 @@ def test_the_rules_of_bidding_take_few_arcs_and_a_few_rounds_go_to_the_solver():
     relaxation = relaxation_of(problem, g.History([dict(zip(names, rng.random(30) * 99, strict=True))]))
     assert sum(len(arcs.axis) for drawn in relaxation.drawn() for arcs in drawn.arcs) < 300_000
     assert not relaxation.beats_solver
+
+
+def test_exact_buyers_get_no_table_that_is_slow_to_fill():
+    problem = g.Pricing(["a", "b", "c"], range(1, 28))
+    history = g.History([[{"a": 27, "b": 26, "c": 25}]] * 100)
+    assert [len(drawn.stakes) for drawn in relaxation_of(problem, history).drawn()] == [100]

@@ -16,7 +16,8 @@ from gftpl_mip.problems.pricing.offers import Offers
 
 _WORTH_LOADING, _WORTH_LOOSE = 3000, 12_000  # arcs; a solver is done with fewer sooner
 _MOST_LOOSE = 0.1
-_TABLE_FOR_AN_ARC, _TABLE_FOR_A_LOOSE_ARC, _LARGEST_TABLE = 2, 10, 20_000
+_TABLE_FOR_AN_ARC, _TABLE_FOR_A_LOOSE_ARC = 2, 10
+_LARGEST_TABLE, _LARGEST_NEEDLESS_TABLE, _MOST_SCORINGS = 20_000, 2500, 400_000_000
 
 
 class _Plan(NamedTuple):
@@ -50,13 +51,17 @@ class _Visits(FeeRelaxation):
 
 
 def _plan(problem: Pricing, offers: Offers) -> _Plan:
-    """A table is exact, and makes its buyers face the same prices, so it is taken even if it is somewhat larger."""
+    """A table is exact, and makes its buyers face the same prices, so it is taken even if it is somewhat larger.
+
+    Filling it scores each of its offers at each entry, so long logs have smaller ones.
+    """
     buyers, visits = BuyerDiagrams(problem, offers), len(offers.weights)
     arcs, loose = (add_up(offers.visit_of_buyer, buyers.arcs * share, visits) for share in (1, buyers.loose))
-    room, apart = (_TABLE_FOR_AN_ARC * arcs + _TABLE_FOR_A_LOOSE_ARC * loose).tolist(), np.ones(visits, dtype=bool)
-    tables, in_tables = {}, 0.0
+    room, apart = _TABLE_FOR_AN_ARC * arcs + _TABLE_FOR_A_LOOSE_ARC * loose, np.ones(visits, dtype=bool)
+    tables, in_tables, affordable = {}, 0.0, _MOST_SCORINGS / max(1, len(offers.values))
     for axes, own in visits_by_items(offers, apart).items():
         size = rough_size(tuple(range(problem.shape[axis]) for axis in axes))
-        if size <= min(_LARGEST_TABLE, sum(room[visit] for visit in own)):
+        fits = size <= min(affordable, _LARGEST_TABLE) and size <= room[own].sum()
+        if fits and (size <= _LARGEST_NEEDLESS_TABLE or loose[own].any()):
             tables[axes], in_tables, apart[own] = own, in_tables + size, False
     return _Plan(tables, np.flatnonzero(apart), in_tables + float(arcs[apart].sum()), float(loose[apart].sum()))
