@@ -33,6 +33,7 @@ def visit(relaxation: Relaxation, node: Node, cutoff: float, stop: Callable[[], 
     """Bound the node, and split what is left of it. If `stop()` comes true, the bound is only less tight."""
     box = relaxation.within(node.lowest, node.highest)
     found = box.bounded(node.start, cutoff, stop)
+    cutoff += 2 * found.error  # nearer than that, no split could tell a tie from a gain
     if found.bound <= cutoff or not (found.option_bounds > cutoff).any(axis=1).all():
         return Visit([], min(found.bound, cutoff), found.error)
     return _solved(found) if box.linear else _split(box, found, cutoff)

@@ -191,3 +191,12 @@ def test_exact_buyers_get_no_table_that_is_slow_to_fill():
     problem = g.Pricing(["a", "b", "c"], range(1, 28))
     history = g.History([[{"a": 27, "b": 26, "c": 25}]] * 100)
     assert [len(drawn.stakes) for drawn in relaxation_of(problem, history).drawn()] == [100]
+
+
+def test_tied_boxes_close_where_rounding_hides_the_finest_step():
+    rng, unit = np.random.default_rng(1), 1e9
+    problem = g.Levels(list("abcdef"), [unit + 0.01, 2 * unit, 3 * unit])
+    history = g.History([{name: unit * int(rng.integers(4)) for name in "ab"} for _ in range(30)])
+    attempt, search = planted(relaxation_of(problem, history))
+    search.grow(Deadline(), until=lambda: search.tree.visited > 300)
+    assert search.tree.finished and attempt.bound - attempt.value < 1e-10 * attempt.value

@@ -20,7 +20,7 @@ from gftpl_mip.processes.deadline import checkpoint
 
 _FIRST_STEPS, _STEPS = 60, 24
 _FIRST_SOFTNESS, _LAST_SOFTNESS, _SOFTENING = 0.02, 0.0003, 10.0  # in stakes
-_SOFTNESS_FOR_LEAD, _HARDEST = 0.3, 1e-7
+_SOFTNESS_FOR_LEAD, _HARDEST = 0.3, 1e-14
 _MOST_MOMENTUM = 0.95
 
 
