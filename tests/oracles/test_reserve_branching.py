@@ -11,6 +11,7 @@ import pytest
 
 import gftpl_mip as g
 from gftpl_mip.game.progress import watching
+from gftpl_mip.oracles import auto
 from gftpl_mip.oracles.branching import box_search
 from gftpl_mip.oracles.branching import tree as trees
 from gftpl_mip.oracles.branching.box_search import BoxSearch
@@ -151,7 +152,8 @@ def test_the_solver_finishes_what_branching_has_narrowed(seed, gap, monkeypatch)
     assert min(*bounds, found.bound) >= best * (1 - 1e-14)
 
 
-def test_models_stay_small_on_a_long_log_and_auto_needs_none():
+def test_models_stay_small_on_a_long_log_and_auto_needs_none(monkeypatch):
+    monkeypatch.setattr(auto, "_MOST_ROUNDS_TO_NARROW", 0)
     problem, history = g.generate(bidders=8, rounds=3200, grid=12)
     solver = Recording()
     by_mip = g.MipOracle(solver).solve(problem, history)
