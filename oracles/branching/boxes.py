@@ -69,7 +69,8 @@ def _halves(node: Node, axis: int, rung: int, bounds: Floats) -> list[tuple[Node
 def _rung_to_split(box: BoxRelaxation, mix: Start, open_rungs: Bools) -> tuple[int, int] | None:
     """The rung for which both halves must move the mix furthest against the relaxation's stiffness.
 
-    Failing that, the one that settles most. None if nothing is left in doubt.
+    That is near the middle of a mix that is spread wide. Failing that, it is the rung that settles most.
+    None if nothing is left in doubt.
     """
     stiffness, at_most = mix.stiffness * open_rungs, mix.at_most
     stiffness /= stiffness.max() or 1.0

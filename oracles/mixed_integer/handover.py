@@ -19,7 +19,7 @@ from gftpl_mip.oracles.proof.program_solver import Attempt
 from gftpl_mip.oracles.proof.verdict import scored
 from gftpl_mip.processes.deadline import Deadline
 
-_SMALL, _MANAGEABLE = 500, 5000  # bids that a box leaves in doubt
+_SMALL, _MANAGEABLE = 500, 5000  # bids or fees that a box leaves in doubt
 _BOXES_FOR_EACH_BID = 4
 _SECONDS_TO_GUESS = 0.2  # before branching, which soon finds better actions itself
 
@@ -47,7 +47,7 @@ def _branch(relaxation: Relaxation, task: Task, attempt: Attempt) -> None:
     """
     deadline, allowed, required = task.deadline, task.allowed_gap, task.solver_required
     search = BoxSearch(relaxation, attempt, allowed)
-    rest = _Rest(search, deadline.share(0.5), _SMALL if required else -1)
+    rest = _Rest(search, deadline.share(0.5), solver_required=required)
     search.grow(deadline.share(0.7) if required else deadline, rest.suits_solver)
     if deadline.passed or (search.tree.finished and not required):
         return
@@ -74,20 +74,20 @@ def _solve_box(task: Task, inside: Attempt, box: Box) -> None:
 class _Rest:
     """The size of the model for all open boxes. It costs a pass to find, so it is renewed only now and then."""
 
-    def __init__(self, search: BoxSearch, half_time: Deadline, small: int) -> None:
-        self._search, self._half_time, self._small = search, half_time, small
+    def __init__(self, search: BoxSearch, half_time: Deadline, *, solver_required: bool) -> None:
+        self._search, self._half_time, self._required = search, half_time, solver_required
         self._hull: Box | None = None
-        self._renew_at, self.bids = 1.0, math.inf
+        self._renew_at, self._size = 1.0, math.inf
 
     def suits_solver(self) -> bool:
         search, visited, still_open = self._search, self._search.tree.visited, len(self._search.tree.open)
-        if visited >= self._renew_at or (still_open < 32 and self._small >= 0):
+        if visited >= self._renew_at or (still_open < 32 and self._required):
             if _box(*(ends := search.hull())) != self._hull:
-                self._hull, self.bids = _box(*ends), search.relaxation.within(*ends).size
+                self._hull, self._size = _box(*ends), search.relaxation.within(*ends).size
             self._renew_at = 1.25 * visited
-        slow = self._half_time.passed or visited >= _BOXES_FOR_EACH_BID * max(self.bids, _SMALL)
+        slow = self._half_time.passed or visited >= _BOXES_FOR_EACH_BID * max(self._size, _SMALL)
         stalled = slow and 2 * still_open > visited  # a tree that closes most of its boxes is near its end
-        return self.bids <= self._small or (stalled and self.bids <= _MANAGEABLE)
+        return (self._required and self._size <= _SMALL) or (stalled and self._size <= _MANAGEABLE)
 
 
 def _around(choice: Ints, search: BoxSearch) -> Box:

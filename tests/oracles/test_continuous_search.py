@@ -146,7 +146,7 @@ def test_the_tree_is_never_below_the_best_and_ends_at_it(seed, short_of_memory, 
         monkeypatch.setattr(trees, "_MOST_BYTES", 0)
         monkeypatch.setattr(trees, "_STEPS_A_BATCH", 0)
     problem, history, best = single_minded(seed)
-    tree = trees.Tree(problem.offers(history).merged())
+    tree = trees.BuyerSearch(problem.offers(history).merged())
     while not tree.finished:
         tree.grow(tree.revenue)
         assert tree.bound >= best
@@ -175,7 +175,7 @@ def test_the_tree_closes_where_whole_budgets_pin_prices_to_a_point():
     bundles = ["+".join(np.compress([mask & 1, mask & 2, mask & 4], ITEMS)) for mask in rng.integers(1, 8, 400)]
     problem, history = market(rng, [{bundle: int(rng.integers(1, 60))} for bundle in bundles])
     halves = np.array(list(product(np.arange(0, 60, 0.5), repeat=2)))
-    tree, offers = trees.Tree(problem.offers(history).merged()), problem.offers(history)
+    tree, offers = trees.BuyerSearch(problem.offers(history).merged()), problem.offers(history)
     while not tree.finished:
         tree.grow(tree.revenue)
     best = revenue(problem, history, tree.prices())

@@ -49,8 +49,8 @@ def values(variant, seed):
     return {problem.encode(action): rules.value(problem, action, history) for action in problem.actions()}
 
 
-def bounded(relaxation, lowest, highest, start=None, steps=3):
-    return relaxation.within(np.array(lowest), np.array(highest)).bounded(start, -math.inf, lambda: False, steps)
+def bounded(relaxation, lowest, highest, start=None, sweeps=3):
+    return relaxation.within(np.array(lowest), np.array(highest)).bounded(start, -math.inf, lambda: False, sweeps)
 
 
 def planted(relaxation):
@@ -81,7 +81,7 @@ def test_diagrams_pay_what_the_rules_do_and_have_no_path_for_a_broken_rule(varia
     for seed, relaxation in relaxations(variant, seeds(8, 40)):
         shape = relaxation.problem.shape
         for choice in np.random.default_rng(seed).integers(shape, size=(6, len(shape))):
-            bound, value = bounded(relaxation, choice, choice, steps=1).bound, values(variant, seed).get(tuple(choice))
+            bound, value = bounded(relaxation, choice, choice, sweeps=1).bound, values(variant, seed).get(tuple(choice))
             assert bound < 0 if value is None else bound == pytest.approx(float(value), abs=1e-9)
 
 
@@ -156,7 +156,7 @@ def test_the_unit_of_money_does_not_matter(size):
 
 
 def test_compiled_sweeps_give_the_same_bits(monkeypatch):
-    monkeypatch.setattr(descent, "_STEPS", 2)
+    monkeypatch.setattr(descent, "_SWEEPS", 2)
     found = []
     for form in (lambda kernel, _: kernel, lambda kernel, _: kernel.compiled):
         monkeypatch.setattr(Kernel, "for_steps", form)

@@ -208,7 +208,7 @@ def test_time_may_run_out_anywhere_and_the_search_go_on_later(ticks, monkeypatch
 
 def test_a_tree_near_its_end_is_not_handed_over_however_late():
     attempt, search = planted(*market(2)[:2])
-    rest = handover._Rest(search, Deadline(0), -1)
+    rest = handover._Rest(search, Deadline(0), solver_required=False)
     search.grow(Deadline(), until=lambda: True)
     assert rest.suits_solver()
     search.grow(Deadline(), until=lambda: 2 * len(search.tree.open) <= search.tree.visited)

@@ -18,7 +18,7 @@ from gftpl_mip.oracles.branching.fees.sweeps import EVEN_OUT, FOLLOW, MEASURE, N
 from gftpl_mip.oracles.branching.relaxation import Bounded
 from gftpl_mip.processes.deadline import checkpoint
 
-_FIRST_STEPS, _STEPS = 60, 24
+_FIRST_SWEEPS, _SWEEPS = 60, 24
 _FIRST_SOFTNESS, _LAST_SOFTNESS, _SOFTENING = 0.02, 0.0003, 10.0  # in stakes
 _SOFTNESS_FOR_LEAD, _HARDEST = 0.3, 1e-14
 _MOST_MOMENTUM = 0.95
@@ -54,12 +54,12 @@ class Descent:
     def doubts(self) -> Floats:
         return np.where(self._inside, self._stakes + 1e-9 * self._diagrams.stakes.max(), 0.0)
 
-    def bounded(self, start: Fees | None, cutoff: float, stop: Callable[[], bool], steps: int = 0) -> Bounded:
+    def bounded(self, start: Fees | None, cutoff: float, stop: Callable[[], bool], sweeps: int = 0) -> Bounded:
         """Sweeps that grow ever harder, with a momentum that builds up for as long as the bound falls."""
         checkpoint()
         fees = self._inherited(start) if start else np.zeros(self._paths.fee_starts[-1])
         earlier, paid, falls = fees, math.inf, 0
-        for softness in np.geomspace(*self._softness(start, cutoff), steps or (_STEPS if start else _FIRST_STEPS)):
+        for softness in np.geomspace(*self._softness(start, cutoff), sweeps or (_SWEEPS if start else _FIRST_SWEEPS)):
             fees, earlier = fees + min(_MOST_MOMENTUM, falls / (falls + 2)) * (fees - earlier), fees
             paid, before = self._there_and_back(EVEN_OUT, float(softness), fees), paid
             falls = falls + 1 if paid < before else 0

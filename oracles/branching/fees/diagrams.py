@@ -93,7 +93,10 @@ class Diagrams(NamedTuple):
 
 
 def _numbered(arcs: Arcs, arc_starts: Ints, count: int) -> tuple[Places, Places, int]:
-    """A node for each state after each layer: every arc's two ends, and how many nodes there are."""
+    """A node for each state after each layer: every arc's two ends, and how many nodes there are.
+
+    The states between two layers of one diagram get a run of numbers, which both layers use.
+    """
     firsts, sizes = arc_starts[:-1], np.diff(arc_starts)
     along = np.argsort(arcs.diagram[firsts], kind="stable")
     joined = np.diff(arcs.diagram[firsts][along]) == 0

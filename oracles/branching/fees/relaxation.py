@@ -13,7 +13,7 @@ from gftpl_mip.oracles.branching.fees.diagrams import Diagrams, Drawn
 from gftpl_mip.oracles.branching.relaxation import Relaxation, relaxation_of
 
 _MOST_ARCS, _ARCS_FOR_THREADS = 20_000_000, 30_000
-_MOST_STEPS = 200
+_MOST_SWEEPS = 200
 
 
 class FeeRelaxation(Relaxation):
@@ -50,8 +50,8 @@ def relaxes(kind: type[AnyGridProblem]) -> Callable[[type[FeeRelaxation]], type[
         ) -> Ceiling | None:
             if not (made := if_it_fits(problem, history)):
                 return None
-            steps = max(1, min(passes, _MOST_STEPS))
-            found = made.within(*box_ends(problem.box)).bounded(None, target, lambda: False, steps)
+            sweeps = max(1, min(passes, _MOST_SWEEPS))
+            found = made.within(*box_ends(problem.box)).bounded(None, target, lambda: False, sweeps)
             return Ceiling(min(found.bound, problem.upper_bound(history)))
 
         return relaxation

@@ -51,14 +51,14 @@ def sweep(
             for cell in range(3 * size + 1):
                 cells[cell] = NO_PATH
             _extend(near, tails, payoffs, far, heads, cells, tests, softness)
-            _run_up(at_least, at_most, len(stakes), softness)
+            _run_up(at_least, at_most, len(stakes), softness)  # an option passes "at least" any lower one
             for cell in range(size):  # the best path with each option, through any test that it passes
                 passed = _soft_max(at_most[cell], at_least[cell], softness)
                 exactly[cell] = _soft_max(exactly[cell], passed, softness) + own_fees[cell]
             _add_lags(exactly, own_fees, stakes, ledger, axis, paths.lowest[axis], task == EVEN_OUT)
         for cell in range(size):
             exactly[cell] = at_most[cell] = at_least[cell] = own_fees[cell]
-        _run_up(at_most, at_least, len(stakes), softness)  # the best fee among the options that pass each test
+        _run_up(at_most, at_least, len(stakes), softness)  # "at most" an option has the best fee of any lower one
         cells[3 * size] = 0.0
         _extend(near, tails, payoffs, cells, tests, near, heads, softness)
 
@@ -92,7 +92,8 @@ def _add_lags(
 
     With equal stakes and no fees yet, lags of 0 and -4 at an option both become -2, by fees of -2 and 2.
     """
-    columns, best, staked = len(stakes), ledger.cells[len(totals) :], 0.0
+    columns, staked = len(stakes), 0.0
+    best = ledger.cells[len(totals) :]  # the cells after `totals` are free by now
     for column in range(columns):
         best[column], staked = NO_PATH, staked + stakes[column]
     for start in range(0, len(totals), columns):

@@ -96,25 +96,30 @@ class BuyerDiagrams:
         return Arcs.of(self._buyer[layer], item, state[path], state[path], test, options, paid)
 
     def _bundles(self, bundles: Ints, first_state: Ints) -> list[Arcs]:
-        """The state is the cost so far, with each price rounded down to whole steps. It must stay within his budget."""
-        problem, offers = self._problem, self._offers
+        """The state is the bundle's cost so far, in whole steps. It is 0 before its first item and after its last.
+
+        With a budget of 5 for tea and cake, "tea costs 2" leads to state 2, and from there cake may cost 1, 2 or 3.
+        """
         which, layer = self._layers_of(bundles)
         offer, layers = bundles[which], len(self._item)
-        member = np.isin(offer * layers + layer, offers.entries[0] * layers + self._layer_of_entry)
-        passed = offsets(member)[:-1] - offsets(self._sizes[bundles])[which]
-        counting = (passed > 0) & (passed < self._sizes[offer])
+        member = np.isin(offer * layers + layer, self._offers.entries[0] * layers + self._layer_of_entry)
+        to_come = offsets(self._sizes[bundles])[which + 1] - offsets(member)[:-1]  # of its items, with this one
+        counting = (to_come > 0) & (to_come < self._sizes[offer])
         at, spent = expand_ranges(np.zeros_like(offer), np.where(counting, self._counted.most[offer] + 1, 1))
 
-        other, state = at[~member[at]], (first_state[offer[at]] + spent)[~member[at]]
-        others = Arcs.of(self._buyer[layer[other]], self._item[layer[other]], state, state, AT_LEAST, 0, 0)
+        paying, passing = at[member[at]], at[~member[at]]
+        state = first_state[offer[passing]] + spent[~member[at]]
+        others = Arcs.of(self._buyer[layer[passing]], self._item[layer[passing]], state, state, AT_LEAST, 0, 0)
+        return [others, self._payments(offer[paying], layer[paying], spent[member[at]], to_come[paying], first_state)]
 
-        at, spent = at[member[at]], spent[member[at]]
-        left = (self._counted.most[offer[at]] - spent + 1) * self._counted.step[offer[at]]
-        each, option = expand_ranges(np.zeros_like(at), problem.cell_of(self._item[layer[at]], left) + 1)
-        offer, layer, passed, spent = offer[at[each]], layer[at[each]], passed[at[each]], spent[each]
-        price = problem.price_at(self._item[layer], option)
-        then = spent + self._counted.steps_in(price, offer)
-        ends = first_state[offer] + spent, first_state[offer] + then * (passed + 1 < self._sizes[offer])
-        paid = offers.offer_weights[offer] * price
-        members = Arcs.of(self._buyer[layer], self._item[layer], *ends, EXACTLY, option, paid)
-        return [others, Arcs._make(column[then <= self._counted.most[offer]] for column in members)]
+    def _payments(self, offer: Ints, layer: Ints, spent: Ints, to_come: Ints, first_state: Ints) -> Arcs:
+        """From each of these states, an arc for each price of the layer's item that keeps within the budget."""
+        counted = self._counted
+        left = (counted.most[offer] - spent + 1) * counted.step[offer]
+        each, option = expand_ranges(np.zeros_like(offer), self._problem.cell_of(self._item[layer], left) + 1)
+        offer, layer, spent, to_come = offer[each], layer[each], spent[each], to_come[each]
+        price = self._problem.price_at(self._item[layer], option)
+        then, paid = spent + counted.steps_in(price, offer), self._offers.offer_weights[offer] * price
+        states = first_state[offer] + spent, first_state[offer] + then * (to_come > 1)
+        arcs = Arcs.of(self._buyer[layer], self._item[layer], *states, EXACTLY, option, paid)
+        return Arcs._make(column[then <= counted.most[offer]] for column in arcs)

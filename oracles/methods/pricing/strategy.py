@@ -14,7 +14,7 @@ from gftpl_mip.game.progress import best_known, report
 from gftpl_mip.game.solution import Solution
 from gftpl_mip.oracles.methods.pricing.annealers import SECONDS_TO_COMPILE, annealing_for, keep_annealing, take_from
 from gftpl_mip.oracles.methods.pricing.single_minded.annealing import VertexAnnealing
-from gftpl_mip.oracles.methods.pricing.single_minded.tree import Tree
+from gftpl_mip.oracles.methods.pricing.single_minded.tree import BuyerSearch
 from gftpl_mip.oracles.methods.pricing.unit_demand.annealing import PurchaseAnnealing
 from gftpl_mip.oracles.methods.pricing.unit_demand.cells import Cells, sweep_seconds
 from gftpl_mip.oracles.methods.pricing.unit_demand.floors import price_floors, thinned
@@ -65,7 +65,7 @@ def anneal_and_bound(problem: ContinuousPricing, task: Task) -> Solution[Any] | 
 
 
 def _by_tree(task: Task, annealing: VertexAnnealing, attempt: Attempt) -> None:
-    tree = Tree(annealing.offers)
+    tree = BuyerSearch(annealing.offers)
     with (
         alongside(partial(keep_annealing, annealing, replace(attempt), patience=_PATIENCE), task.deadline),
         compiling_until(task.deadline),

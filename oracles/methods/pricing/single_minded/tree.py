@@ -3,7 +3,7 @@
 import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Floats, Ints
-from gftpl_mip.oracles.branching import tree
+from gftpl_mip.oracles.branching.tree import Children, Tree
 from gftpl_mip.oracles.methods.pricing.single_minded.nodes import Nodes, expand
 from gftpl_mip.oracles.methods.pricing.single_minded.rows import Rows, money_unit, tidied
 from gftpl_mip.oracles.methods.pricing.single_minded.simplex import ACTIVE
@@ -15,7 +15,7 @@ _STEPS_A_BATCH, _SLICES = 20_000_000, 8
 _MOST_BYTES = 500_000_000
 
 
-class Tree:
+class BuyerSearch:
     """Every budget must be positive."""
 
     def __init__(self, offers: Offers) -> None:
@@ -25,7 +25,7 @@ class Tree:
         self._best = np.zeros(len(rows.highest) + 1)
         root = np.zeros(1, [("codes", np.int8, (len(rows.budget),)), ("branch", np.int64)])
         root["codes"][0, len(offers.values) :], root["branch"] = ACTIVE, len(offers.values) // 2
-        self._tree = tree.Tree(root)
+        self._tree = Tree(root)
 
     @property
     def bound(self) -> float:
@@ -54,7 +54,7 @@ class Tree:
         batch = self._tree.highest(size, reverse=len(self._tree.open) * (nodes.itemsize + 8) > _MOST_BYTES / 2)
         kernel = expand.for_steps(20 * len(batch) * self._steps_a_node)
 
-        def visit(_: int, places: Ints) -> tree.Children[Floats]:
+        def visit(_: int, places: Ints) -> Children[Floats]:
             born, best = np.zeros(2 * len(places), nodes.dtype), self._best.copy()
             children = Nodes(born["codes"].copy(), np.zeros(len(born)), born["branch"].copy())
             parents = Nodes(nodes["codes"][places], bounds[places], nodes["branch"][places])
@@ -62,7 +62,7 @@ class Tree:
             born["codes"], born["branch"] = children.codes, children.branch
             done = (children.bound <= cutoff) | (children.branch < 0)
             dropped = float(children.bound.max(where=done, initial=0.0))
-            return tree.Children(born[~done], children.bound[~done], dropped, best)
+            return Children(born[~done], children.bound[~done], dropped, best)
 
         visit(0, batch[:0])  # any compiling is done on this thread, where it can be abandoned
         self._best = max(self._tree.grow(np.array_split(batch, _SLICES), visit), key=lambda best: best[-1])
