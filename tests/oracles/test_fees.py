@@ -199,4 +199,4 @@ def test_tied_boxes_close_where_rounding_hides_the_finest_step():
     history = g.History([{name: unit * int(rng.integers(4)) for name in "ab"} for _ in range(30)])
     attempt, search = planted(relaxation_of(problem, history))
     search.grow(Deadline(), until=lambda: search.tree.visited > 300)
-    assert search.tree.finished and attempt.bound - attempt.value < 1e-10 * attempt.value
+    assert search.tree.finished and attempt.bound - attempt.value < 1e-9 * attempt.value

@@ -6,7 +6,7 @@ be ahead of the level below: he *blocks* it.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import product
 from typing import NamedTuple, TypeAlias
@@ -59,12 +59,11 @@ class _Profiles(FeeRelaxation):
                 wins = then.won and not state.won
                 profile, paid = expand_ranges(0 * own, 1 + wins * own)
                 tests = _winners_tests(state, levels, paid) if wins else _rivals_tests(state, then, levels, own)
-                states = [state.number, *[role + _ROLES_A_LEVEL * levels * paid] * (levels - 1), then.number]
+                inner = role + _ROLES_A_LEVEL * levels * paid  # the state between two of his thresholds
                 for level, (test, option) in enumerate(tests):
+                    before, after = inner if level else state.number, inner if level < levels - 1 else then.number
                     payoff = weights[profile] * self.problem.prices[paid] if test == EXACTLY else 0
-                    arcs.append(
-                        Arcs.of(profile, bidder * levels + level, *states[level : level + 2], test, option, payoff)
-                    )
+                    arcs.append(Arcs.of(profile, bidder * levels + level, before, after, test, option, payoff))
         return [Drawn(arcs, stakes), _rising(self.problem, _RULE_STAKE * float(stakes.sum()))]
 
 
@@ -90,11 +89,11 @@ def _roles(levels: int, *, opens: bool, closes: bool) -> Iterator[tuple[_State, 
                     yield state, then
 
 
-def _winners_tests(state: _State, levels: int, paid: Ints) -> list[_Test]:
+def _winners_tests(state: _State, levels: int, paid: Ints) -> Sequence[_Test]:
     return [(AT_MOST, paid)] * state.level + [(EXACTLY, paid)] + [(AT_LEAST, paid)] * (levels - state.level - 1)
 
 
-def _rivals_tests(state: _State, then: _State, levels: int, reached: Ints) -> list[_Test]:
+def _rivals_tests(state: _State, then: _State, levels: int, reached: Ints) -> Sequence[_Test]:
     """The earlier name wins a tie, so a rival after the winner may meet one threshold more than a rival before him."""
     most_met = state.level + state.won
     lower: _Test = (AT_LEAST, 0) if then == state else (AT_MOST, reached)
