@@ -11,8 +11,8 @@ from gftpl_mip.online.accounts import Accounts
 from gftpl_mip.online.certificate import Certificate
 from gftpl_mip.online.ftpl import PerturbedLeader
 from gftpl_mip.online.leader import Leader
-from gftpl_mip.online.paced import Paced, Rereads
 from gftpl_mip.online.prior import Prior
+from gftpl_mip.online.reviews import last_turn
 from gftpl_mip.online.stall import Stall
 
 _BUDGET = 1 / 16  # of the paper's bound
@@ -26,7 +26,6 @@ class ProofOnDemand:
         self._accounts, self._given, self._wanted = accounts, oracle, wanted
         self.exact = oracle.for_learning()
         self.stand_in: BaseOracle | None = None
-        self._paced: Paced | None = None
         self.changed_over = False
         """The exact oracle now names every leader."""
         self._review_at = 0  # until this round, regret cannot pass the budget
@@ -37,13 +36,29 @@ class ProofOnDemand:
         return self.stand_in if self.stand_in and not self.changed_over else self.exact
 
     @property
+    def stand_in_leads(self) -> bool:
+        return self.oracle is self.stand_in
+
+    @property
+    def takes_turns(self) -> bool:
+        """Whether a stand-in leads that `rereads` the whole history in every solve."""
+        return self.stand_in_leads and getattr(self.stand_in, "rereads", False)
+
+    @property
     def review_due(self) -> bool:
-        return self.oracle is self.stand_in and self._accounts.rounds >= max(1, self._review_at)
+        return self.stand_in_leads and self._accounts.rounds >= max(1, self._review_at)
+
+    def may_hold(self, leader: Leader, *, grown: bool) -> bool:
+        """Whether another climb can wait. If the problem has `grown`, only one that rereads the history does."""
+        rounds = self._accounts.rounds
+        if not self.stand_in_leads or self.review_due:
+            return False
+        if self.takes_turns:
+            return last_turn(rounds) <= leader.named_at
+        return not (grown or leader.proven) and leader.is_recent(rounds, self._accounts.name_count)
 
     def adopt(self, problem: AnyProblem, leader: Leader) -> None:
         earlier, self.stand_in = self.stand_in, self.exact.stand_in(problem) if self._wanted else None
-        if isinstance(self.stand_in, Rereads):
-            self.stand_in = self._paced = self._paced or Paced(self._accounts, self.stand_in)
         if self.stand_in and not earlier and leader.named_at >= 0 and leader.proven:
             self.stand_in.resume_from(leader.action)
 
@@ -95,8 +110,7 @@ class ProofOnDemand:
 
     def memory(self) -> dict[str, Any]:
         plan = {"review_at": self._review_at, "exact_from": self._exact_from}
-        paced = {"paced": self._paced.memory()} if self._paced else {}
-        return {"wanted": self._wanted, "changed_over": self.changed_over} | plan | paced
+        return {"wanted": self._wanted, "changed_over": self.changed_over} | plan
 
     def recall(self, memory: dict[str, Any], leader: Leader) -> None:
         self._wanted, self.changed_over = memory.get("wanted", True), memory.get("changed_over", False)
@@ -104,5 +118,3 @@ class ProofOnDemand:
         self.stand_in = self.stand_in if self._wanted else None
         if leader.named_at >= 0:
             (self.stand_in or self.exact).resume_from(leader.action)
-        if self._paced and "paced" in memory:
-            self._paced.recall(memory["paced"], leader)

@@ -65,15 +65,17 @@ class TunedLeader:
 
     def _goes_on_unasked(self) -> bool:
         """Keep a leader that no other action can have caught up with, or a local one that is recent."""
-        leader, rounds, on_demand = self.leader, self.accounts.rounds, self.on_demand
-        if last_review(rounds) > leader.named_at or leader.newcomers or self.certificate.best.at_most is None:
+        leader, rounds = self.leader, self.accounts.rounds
+        if last_review(rounds) > leader.named_at:
             return False
-        if leader.still_leads:
+        grown = bool(leader.newcomers) or self.certificate.best.at_most is None
+        if leader.still_leads and not grown:
             leader.named_at = rounds
             self.certificate.confirm(leader.value or 0.0)
             return True
-        is_local = on_demand.oracle is on_demand.stand_in and not leader.proven
-        return is_local and leader.is_recent(rounds, self.accounts.name_count) and not on_demand.review_due
+        if held := self.on_demand.may_hold(leader, grown=grown):
+            leader.proven, self.certificate.inherited = False, None  # a proof did not cover the rounds since
+        return held
 
     def _prepare(self, history: History[Any]) -> bool:
         """Bring the draw, the handicaps and the choice of oracle up to date. Return whether the first two stand."""

@@ -6,24 +6,24 @@ import numpy as np
 import pytest
 
 import gftpl_mip as g
-from gftpl_mip.online import paced
+from gftpl_mip.online import reviews
 from gftpl_mip.oracles import auto_online
 from gftpl_mip.oracles.scheduling import stand_in
 from tests import rules
 from tests.cases import played
 from tests.conftest import seeds, size
 
-PACED = ["levels", "distinct", "bidding", "allocation", "policies", "general-reserves"]
+REREAD = ["levels", "distinct", "bidding", "allocation", "policies", "general-reserves"]
 
 
 @pytest.fixture
 def as_if_large(monkeypatch):
     """Small problems get the stand-in, and its turns thin out from round 4 on."""
     monkeypatch.setattr(auto_online, "needs_stand_in", lambda _: True)
-    monkeypatch.setattr(paced, "_LEADING_BITS", 2)
+    monkeypatch.setattr(reviews, "_LEADING_BITS", 2)
 
 
-@pytest.mark.parametrize("variant", PACED)
+@pytest.mark.parametrize("variant", REREAD)
 def test_the_certificate_is_true_in_every_round(variant, as_if_large, monkeypatch):
     for seed in seeds(1, 12):
         monkeypatch.setattr(stand_in, "_SECONDS_A_TURN", 1 if seed % 2 else -1)  # with and without the recursion
@@ -46,7 +46,7 @@ def test_the_certificate_is_true_in_every_round(variant, as_if_large, monkeypatc
 
 
 @pytest.mark.parametrize(
-    ("variant", "batch"), [(one, 1 + 2 * (at % 2)) for at, one in enumerate(size(PACED[2:4], PACED))]
+    ("variant", "batch"), [(one, 1 + 2 * (at % 2)) for at, one in enumerate(size(REREAD[2:4], REREAD))]
 )
 def test_a_saved_learner_goes_on_as_one_run(variant, batch, as_if_large, monkeypatch, tmp_path):
     monkeypatch.setattr(stand_in, "_SECONDS_A_TURN", -1)
@@ -75,8 +75,17 @@ def test_a_newcomers_draw_is_not_booked_as_a_switching_loss_and_survives_saving(
     assert (resumed.payoff, resumed.act(), resumed.scale) == (whole.payoff, whole.act(), settled)
 
 
+def test_a_proven_answer_is_unproven_once_it_is_held(as_if_large):
+    learner, proven = g.GeneralizedFTPL(g.Levels(["ann", "bob"], [1, 2]), g.make_oracle(), seed=0), []
+    for _ in range(11):
+        learner.observe({"ann": 2.0, "bob": 1.0})
+        assert ("local search led" in learner.guarantee.note) == (learner.rounds >= 9)
+        proven.append(learner.strategy.leader.proven)
+    assert proven == [True] * 8 + [False, True, False] and learner.unproven_rounds == 0
+
+
 def test_the_rounds_read_by_all_turns_are_in_proportion_to_the_history():
-    short, long = (sum({paced.last_turn(at) for at in range(rounds)}) for rounds in (1000, 10_000))
+    short, long = (sum({reviews.last_turn(at) for at in range(rounds)}) for rounds in (1000, 10_000))
     assert long <= 12 * short
 
 
