@@ -41,6 +41,8 @@ class Solution(Printable, Generic[Action]):
     # No fields, since they only word the printed form. `signed` sets them.
     _headings = ("name", "choice")
     _minimises = False
+    # No field, so that `replace` never carries it over to another answer. `ahead_by` sets it.
+    _margin = 0.0
 
     @property
     def status(self) -> Literal["optimal", "feasible"]:
@@ -107,13 +109,10 @@ class Solution(Printable, Generic[Action]):
 
 
 def ahead_by(margin: float, found: Solution[Action]) -> Solution[Action]:
-    """Note on a new answer that every other action is proven to be worth at least so much less.
-
-    It is no field, so that `replace` never carries it over to another answer.
-    """
-    vars(found)["_margin"] = margin
+    """Note on a new answer that every other action is proven to be worth at least so much less."""
+    object.__setattr__(found, "_margin", margin)
     return found
 
 
 def margin_of(found: Solution[Any]) -> float:
-    return float(vars(found).get("_margin", 0.0))
+    return found._margin

@@ -40,14 +40,17 @@ class Strategy(Protocol):
 
 
 class _HandedOut(NamedTuple):
-    """The action that `act` last returned, in which round, and how often."""
+    """The strategy's choice, and the action that `act` last made of it: in which round, and how often."""
 
-    action: Any
-    round: int
-    times: int
+    chosen: Any = None
+    action: Any = None
+    round: int = -1
+    times: int = 0
 
-    def after(self, action: Any, rounds: int) -> "_HandedOut":
-        return _HandedOut(action, rounds, self.times + 1 if rounds == self.round else 1)
+    def after(self, chosen: Any, rounds: int, problem: AnyProblem) -> "_HandedOut":
+        """A strategy may list newcomers last. A user gets the names in order."""
+        action = self.action if chosen is self.chosen else completed(problem, chosen)
+        return _HandedOut(chosen, action, rounds, self.times + 1 if rounds == self.round else 1)
 
     def advise(self, action: Any, rounds: int, problem: AnyProblem) -> None:
         """Several calls of `act` and then as many of `observe` suggest that the earlier action was played."""
@@ -68,11 +71,7 @@ class Learner(Printable, ABC):
         self.seconds_to_score: float | None = None
         self.notes: dict[str, Any] = {}
         """Saved and loaded with the learner, for the command line."""
-        self._handed_out = _HandedOut(None, -1, 0)
-        self._in_order: tuple[Any, Any] = (
-            None,
-            None,
-        )  # a strategy's action, and the same with newcomers in their places
+        self._handed_out = _HandedOut()
 
     @property
     def problem(self) -> AnyProblem:
@@ -108,11 +107,9 @@ class Learner(Printable, ABC):
 
     def act(self, context: Any = None) -> Any:
         """This round's action. Where actions are policies, pass the context to get the policy's response."""
-        if (chosen := self.strategy.choose()) is not self._in_order[0]:
-            self._in_order = chosen, completed(self.accounts.problem, chosen)
-        action = self._in_order[1]
-        self._handed_out = self._handed_out.after(action, self.accounts.rounds)
-        return copied(action) if context is None else self.problem.respond(copied(action), context)
+        self._handed_out = self._handed_out.after(self.strategy.choose(), self.accounts.rounds, self.accounts.problem)
+        action = copied(self._handed_out.action)
+        return action if context is None else self.problem.respond(action, context)
 
     def observe(self, observation: Any, *, played: Any = None) -> float:
         """End the round, and return what it paid. A newcomer meets the problem's default in his first round.
