@@ -54,6 +54,9 @@ class Roster:
         self._as_come, self._count = self._sorted.copy(), len(self._sorted)
         self._grown = False  # the lists of a roster that a user has made are left alone, since threads may share it
 
+    def __len__(self) -> int:
+        return self._count
+
     def in_order(self) -> tuple[str, ...]:
         return tuple(self._sorted) if self._is_latest else sorted_names(self._as_come[: self._count])
 

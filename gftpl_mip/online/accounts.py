@@ -1,13 +1,14 @@
 """What has happened in a run, however its actions were chosen."""
 
 import math
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from gftpl_mip.arithmetic.precision import summing_error
 from gftpl_mip.game.arguments import require_problem
 from gftpl_mip.game.booking import cancelling, range_in
 from gftpl_mip.game.history import History, Log
-from gftpl_mip.game.newcomers import added_since, joined_by, names_in
+from gftpl_mip.game.names import sorted_names
 from gftpl_mip.game.problem import AnyProblem
 
 
@@ -44,16 +45,12 @@ class Accounts:
         size = abs(best) + abs(self.payoff) + 2 * self._cancelling
         return best - self.payoff + summing_error(size, self.rounds)
 
-    def problem_for(self, observation: Any) -> AnyProblem:
-        """The present problem, or one with more names if this round brings any."""
-        names = names_in(self.problem, observation)
-        return self.problem if self._known.issuperset(names) else joined_by(self.problem, set(names) - self._known)
+    def unknown(self, names: Iterable[str]) -> Sequence[str]:
+        """The newcomers among these names, in order."""
+        return () if self._known.issuperset(names) else sorted_names(set(names) - self._known)
 
-    def newcomers_in(self, problem: AnyProblem) -> list[str]:
-        return [name for name in (added_since(problem, self.problem) or problem).names if name not in self._known]
-
-    def adopt(self, problem: AnyProblem) -> None:
-        self._known.update(self.newcomers_in(problem))
+    def adopt(self, problem: AnyProblem, newcomers: Iterable[str]) -> None:
+        self._known.update(newcomers)
         self.problem = problem
 
     def book(self, observation: Any, earned: float, *, overruled: bool) -> None:

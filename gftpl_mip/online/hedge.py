@@ -1,6 +1,7 @@
 """Exponential weights over a list of all actions: the baselines that need no oracle, and cannot scale."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -67,11 +68,11 @@ class ExponentialWeights:
         if self.horizon is None:
             self._mixing_cost += mixing_cost(before, self._totals, rate)
 
-    def grow(self, problem: AnyProblem) -> None:
+    def grow(self, problem: AnyProblem, newcomers: Sequence[str]) -> None:
         best = self._totals.max()
         self._list(problem)
         gained = self._totals.max() > best + summing_error(best, self._accounts.rounds)
-        self._late_actions |= bool(gained or not self._accounts.newcomers_in(problem))
+        self._late_actions |= bool(gained or not newcomers)
 
     def fault(self) -> str | None:
         """The usual argument needs every action from the start. Without it, the run itself must keep the bound."""

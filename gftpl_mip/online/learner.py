@@ -1,6 +1,7 @@
 """What a user meets in every learner. A strategy chooses the actions, and the accounts record the rounds."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -9,7 +10,7 @@ from gftpl_mip.arithmetic.money import whole_number
 from gftpl_mip.errors import warn
 from gftpl_mip.game.booking import payoff_as_played
 from gftpl_mip.game.history import History
-from gftpl_mip.game.newcomers import at_default, completed
+from gftpl_mip.game.newcomers import at_default, completed, joined_by, names_in
 from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.online.accounts import Accounts
 from gftpl_mip.online.certified import Certified
@@ -29,7 +30,7 @@ class Strategy(Protocol):
     def learn(self, action: Any, observation: Any, earned: float) -> None:
         """After a round is booked. `action` is its own choice, and `earned` that one's payoff, whatever was played."""
 
-    def grow(self, problem: AnyProblem) -> None:
+    def grow(self, problem: AnyProblem, newcomers: Sequence[str]) -> None:
         """Before the accounts go over to a problem with more names, or finer steps."""
 
     def memory(self) -> dict[str, Any]:
@@ -122,23 +123,27 @@ class Learner(Printable, ABC):
             return self._book(action, self.accounts.problem.check_observation(observation), played)
 
     def _book(self, action: Any, observation: Any, played: Any) -> float:
-        problem = self.accounts.problem_for(observation)
-        if grown := problem is not self.accounts.problem:
-            action = at_default(problem, action, self.accounts.newcomers_in(problem))
+        problem = self.accounts.problem
+        if newcomers := self.accounts.unknown(names_in(problem, observation)):
+            problem = joined_by(problem, newcomers)
+            action = at_default(problem, action, newcomers)
         own = problem.payoff(action, observation)
         earned = own if played is None else payoff_as_played(problem, played, observation)
         if played is None:
             self._handed_out.advise(action, self.accounts.rounds, problem)
-        if grown:
-            self.grow(problem)
+        if problem is not self.accounts.problem:
+            self._grow(problem, newcomers)
         self.accounts.book(observation, earned, overruled=earned < own)
         self.strategy.learn(action, observation, own)
         return earned
 
     def grow(self, problem: AnyProblem) -> None:
         """Go on with a problem that has more names, or finer steps."""
-        self.strategy.grow(problem)
-        self.accounts.adopt(problem)
+        self._grow(problem, self.accounts.unknown(problem.names))
+
+    def _grow(self, problem: AnyProblem, newcomers: Sequence[str]) -> None:
+        self.strategy.grow(problem, newcomers)
+        self.accounts.adopt(problem, newcomers)
 
     def hindsight_bound(self) -> float | None:
         """What the learner has proven of the best fixed action's value, for a solve in hindsight to start from."""

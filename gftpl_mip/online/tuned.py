@@ -1,5 +1,6 @@
 """The strategy of `GeneralizedFTPL`: the paper's algorithm, and the parts that tune, restrain and certify it."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from gftpl_mip.game.booking import most_paid
@@ -42,6 +43,7 @@ class TunedLeader:
             self.ftpl = algorithm(
                 surrogate, seed=seed, signed=signed, tolerance=options.tolerance, perturbed=options.scale != 0
             )
+        self._outgrown_at: int | None = None  # from this round on, the matrix and the scale lag behind the problem
         self.leader = Leader()
         self.prior = Prior(enabled=options.cautious)
         self.certificate = Certificate(accounts, self.ftpl, oracle)
@@ -79,6 +81,7 @@ class TunedLeader:
 
     def _prepare(self, history: History[Any]) -> bool:
         """Bring the draw, the handicaps and the choice of oracle up to date. Return whether the first two stand."""
+        self._catch_up()
         ftpl, options, before = self.ftpl, self.options, self.ftpl.synthetic
         if options.scale != "auto":
             self.scale.width = self.tuning(options.horizon or 1).scale if options.scale == "theory" else options.scale
@@ -125,25 +128,41 @@ class TunedLeader:
             self.leader.value += scored
             if self.leader.margin > 0:
                 self.leader.margin -= most_paid(surrogate, observation) - scored
-        self.scale.meet(list(names_in(problem, observation)))
+        if self._outgrown_at is None:
+            self.scale.meet(list(names_in(problem, observation)))
 
-    def grow(self, problem: AnyProblem) -> None:
-        surrogate, newcomers = self.on_demand.exact.surrogate(problem), self.accounts.newcomers_in(problem)
-        added = added_since(surrogate, self.ftpl.problem) if self.options.scale != 0 else None
-        with allotted(self.oracle.seconds_allowed):
-            self.ftpl.adopt(surrogate)
-        if added:
-            self.scale.admit(added.perturbation())
-        else:
-            self.scale.adopt(self.ftpl.matrix)
-        if not (added and self.on_demand.stand_in) or self.leader.proven:  # a stand-in that leads stays needed
+    def grow(self, problem: AnyProblem, newcomers: Sequence[str]) -> None:
+        surrogate, added = self.on_demand.exact.surrogate(problem), None
+        if not (newcomers and self.on_demand.stand_in):  # more names never make a stand-in needless
             self.on_demand.adopt(surrogate, self.leader)
+        if self.on_demand.takes_turns:  # the matrix can wait for the next one
+            self.ftpl.problem = surrogate
+            self._outgrown_at = self.accounts.rounds if self._outgrown_at is None else self._outgrown_at
+        else:
+            added = added_since(surrogate, self.ftpl.problem) if self.options.scale != 0 else None
+            self._take_matrix(surrogate, added)
         self.leader.newcomers += newcomers
         self.leader.margin = 0.0
         reshaped = not added and (not newcomers or self.ftpl.matrix.owners is None)
         self.certificate.grow(reshaped=reshaped)
         if reshaped:
             self.prior = Prior(enabled=self.options.cautious)
+
+    def _take_matrix(self, surrogate: AnyProblem, added: AnyProblem | None = None) -> None:
+        with allotted(self.oracle.seconds_allowed):
+            self.ftpl.adopt(surrogate)
+        if added:
+            self.scale.admit(added.perturbation())
+        else:
+            self.scale.adopt(self.ftpl.matrix)
+
+    def _catch_up(self) -> None:
+        """Make the matrix that `grow` has put off. Nothing is drawn, so it makes no difference when this is done."""
+        if self._outgrown_at is not None:
+            self._take_matrix(self.ftpl.problem)
+            for observation in self.accounts.history[self._outgrown_at :].observations:
+                self.scale.meet(list(names_in(self.accounts.problem, observation)))
+            self._outgrown_at = None
 
     def proven_regret(self) -> float | None:
         self.choose()
@@ -156,6 +175,7 @@ class TunedLeader:
         return self.prior.caution
 
     def tuning(self, horizon: int) -> Tuning:
+        self._catch_up()
         options = self.options
         return tuning_for(self.ftpl.matrix, self.accounts.payoff_range, horizon, options.tolerance, options.batch)
 
@@ -163,6 +183,7 @@ class TunedLeader:
         return self.tuning(max(1, self.accounts.rounds)).regret
 
     def memory(self) -> dict[str, Any]:
+        self._catch_up()
         return {
             "scale": self.scale.memory(),
             "leader": self.leader.memory(),

@@ -8,7 +8,8 @@ perturbation.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
 from typing import Any, Self, TypeAlias
 
 import numpy as np
@@ -17,10 +18,11 @@ from gftpl_mip.arithmetic.arrays import Bools, Floats, Ints
 from gftpl_mip.arithmetic.money import amount, unit_count, whole_number
 from gftpl_mip.arithmetic.quantities import Steps
 from gftpl_mip.errors import InputError
-from gftpl_mip.game.grid import Choice, GridProblem
+from gftpl_mip.game.grid import Choice
 from gftpl_mip.game.history import History
-from gftpl_mip.game.names import sorted_names
+from gftpl_mip.game.names import Roster
 from gftpl_mip.game.perturbation import Datasets, Perturbation
+from gftpl_mip.game.rostered import Rostered
 from gftpl_mip.limits import MAX_UNITS
 from gftpl_mip.printing.log_forms import DEMANDS
 from gftpl_mip.problems.auctions.actions import entries_for, unknown_names
@@ -51,7 +53,7 @@ def pieces_of(demand: Mapping[str, Sequence[Sequence[float]]], step: Steps) -> I
             best = value
 
 
-class AllocationRules(GridProblem[Shares, Demands]):
+class AllocationRules(Rostered[Shares, Demands]):
     """An action is each bidder's number of units, and an observation is what units are worth to each."""
 
     headings = ("bidder", "units")
@@ -67,15 +69,18 @@ class AllocationRules(GridProblem[Shares, Demands]):
         payoff_range: float = 1.0,
         money_unit: float | None = None,
     ) -> None:
-        self._names, self.step = sorted_names(names), Steps(whole_number(decimals, "decimals", 0))
+        self._roster, self.step = Roster(names), Steps(whole_number(decimals, "decimals", 0))
         self.steps: int = unit_count(self.step.count(units, "The number of units (--units)"), "The number of steps")
         self.units = self.step.quantity(self.steps)
-        self.shape = (self.steps + 1,) * len(self._names)
         self.payoff_range = amount(payoff_range, "payoff_range") or 1.0
         self._money_unit = amount(money_unit or self.payoff_range, "money_unit")
 
+    @cached_property
+    def shape(self) -> tuple[int, ...]:  # type: ignore[override]
+        return (self.steps + 1,) * len(self._names)
+
     def payoff(self, action: Shares, observation: Demands) -> float:
-        if unknown := observation.keys() - action.keys():
+        if unknown := [name for name in observation if name not in action]:
             raise unknown_names(unknown)
         held = {name: _counted(action[name], self.step, 0, "The share", name) for name in observation}
         return math.fsum(
@@ -112,6 +117,9 @@ class AllocationRules(GridProblem[Shares, Demands]):
     def completed(self, action: Shares) -> Shares:
         return dict.fromkeys(self._names, 0) | action
 
+    def at_default(self, action: Shares, names: Collection[str]) -> Shares:
+        return action | dict.fromkeys(names, 0)
+
     def perturbation(self) -> Perturbation[Shares, Demands]:
         """One column for each bidder, holding his share of the units."""
         rounds: list[Demands] = [{name: {"unit_prices": [[self.units, 1 / self.units]]}} for name in self._names]
@@ -136,10 +144,6 @@ class AllocationRules(GridProblem[Shares, Demands]):
     @property
     def money_unit(self) -> float:
         return self._money_unit
-
-    @property
-    def names(self) -> tuple[str, ...]:
-        return self._names
 
     def names_in(self, observation: Demands) -> Iterable[str]:
         return observation.keys()

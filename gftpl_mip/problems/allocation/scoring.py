@@ -90,11 +90,9 @@ class Allocation(AllocationRules):
         if not (type(self) is type(earlier) is Allocation and isinstance(earlier, Allocation)):
             return None
         new = self._axis_of.keys() - set(earlier.names)
-        grew = len(earlier.names) + len(new) == len(self._names) and (earlier.steps, earlier.step) == (
-            self.steps,
-            self.step,
-        )
-        return self.with_names(new) if new and grew else None
+        same_units = (earlier.steps, earlier.step) == (self.steps, self.step)
+        none_gone = len(earlier.names) + len(new) == len(self._names)
+        return self.with_names(new) if new and same_units and none_gone else None
 
     def _upper_bound(self, history: History[Demands]) -> float:
         return float(self.curves(history).hull_value(np.array(self.steps)))

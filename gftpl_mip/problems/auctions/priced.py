@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 from abc import abstractmethod
 from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
@@ -13,11 +12,12 @@ import numpy as np
 from gftpl_mip.arithmetic.arrays import Floats, Ints, add_on_ranges, offsets
 from gftpl_mip.arithmetic.money import PriceLists, Prices
 from gftpl_mip.game.catalogue import first_best
-from gftpl_mip.game.grid import Box, Choice, GridProblem
+from gftpl_mip.game.grid import Box, Choice
 from gftpl_mip.game.history import History, Observation, Packed
 from gftpl_mip.game.methods import PROBLEMS
 from gftpl_mip.game.names import Roster
 from gftpl_mip.game.problem import AnyProblem
+from gftpl_mip.game.rostered import Rostered
 from gftpl_mip.printing.log_forms import AUCTIONS
 from gftpl_mip.problems.auctions.actions import PriceVector, price_vector
 from gftpl_mip.problems.auctions.components import grouped
@@ -35,19 +35,13 @@ class SameLength(NamedTuple):
     prices: Floats
 
 
-class PricedProblem(GridProblem[PriceVector, Observation]):
+class PricedProblem(Rostered[PriceVector, Observation]):
     """A problem whose action gives each name one price from that name's list."""
 
     def __init__(self, names: Iterable[str], prices: Prices) -> None:
         self._lists = PriceLists(prices)
         self._money_unit = float(np.median(self._lists.union))
         self._roster = Roster(names)
-
-    # All that follows from the names is worked out when it is first needed, so that a newcomer costs little.
-
-    @cached_property
-    def _names(self) -> tuple[str, ...]:
-        return self._roster.in_order()
 
     @cached_property
     def axis_of(self) -> dict[str, int]:
@@ -86,22 +80,6 @@ class PricedProblem(GridProblem[PriceVector, Observation]):
     def _problems_of_newcomers(self) -> dict[tuple[str, ...], Self]:
         """Several parts of a learner ask for the same one."""
         return {}
-
-    def _with_roster(self, roster: Roster) -> Self:
-        other = copy.copy(self)
-        other._roster = roster
-        for derived in (
-            "_names",
-            "axis_of",
-            "lists",
-            "shape",
-            "_flat",
-            "_first",
-            "by_length",
-            "_problems_of_newcomers",
-        ):
-            vars(other).pop(derived, None)
-        return other
 
     @abstractmethod
     def lone_bids(self, axes: Ints, bids: Floats) -> Iterable[Observation] | Packed[Observation]:
@@ -151,10 +129,6 @@ class PricedProblem(GridProblem[PriceVector, Observation]):
         return True
 
     @property
-    def names(self) -> tuple[str, ...]:
-        return self._names
-
-    @property
     def prices(self) -> dict[str, list[float]]:
         """The prices open to each name."""
         return {name: listed.tolist() for name, listed in zip(self._names, self.lists, strict=True)}
@@ -191,11 +165,6 @@ class PricedProblem(GridProblem[PriceVector, Observation]):
 
     def with_names(self, names: Iterable[str]) -> Self:
         return self._with_roster(Roster(names))
-
-    def joined_by(self, newcomers: Collection[str]) -> Self:
-        if type(self).with_names is not PricedProblem.with_names:  # a subclass keeps more about its names
-            return self.with_names({*self.names, *newcomers})
-        return self._with_roster(self._roster.joined_by(newcomers))
 
     def added_since(self, earlier: AnyProblem | None) -> Self | None:
         """A subclass from elsewhere may have a perturbation of its own, so it promises nothing."""

@@ -7,7 +7,7 @@ pay in proportion to the bid, and that is the perturbation.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cached_property, partial
 from typing import Any, Self, TypeAlias
 
@@ -17,10 +17,11 @@ from gftpl_mip.arithmetic.arrays import Bools, Floats, Ints
 from gftpl_mip.arithmetic.money import PriceLists, amount
 from gftpl_mip.arithmetic.noise import denoised
 from gftpl_mip.errors import InputError
-from gftpl_mip.game.grid import Choice, GridProblem
+from gftpl_mip.game.grid import Choice
 from gftpl_mip.game.history import History
-from gftpl_mip.game.names import several, sorted_names
+from gftpl_mip.game.names import Roster, several
 from gftpl_mip.game.perturbation import Datasets, Perturbation
+from gftpl_mip.game.rostered import Rostered
 from gftpl_mip.limits import MAX_ROWS, require_at_most
 from gftpl_mip.printing.log_forms import ASKING_PRICES
 from gftpl_mip.problems.auctions.actions import PriceVector, price_vector, unknown_names
@@ -31,7 +32,7 @@ Asking: TypeAlias = Mapping[str, float]
 """The price to beat for each item on sale."""
 
 
-class BiddingRules(GridProblem[PriceVector, Asking]):
+class BiddingRules(Rostered[PriceVector, Asking]):
     """An action is a bid for each item, and an observation is the price to beat for each item on sale."""
 
     headings = ("item", "bid")
@@ -39,16 +40,25 @@ class BiddingRules(GridProblem[PriceVector, Asking]):
 
     def __init__(self, valuation: Mapping[str, float], prices: Sequence[float], *, names: Iterable[str] = ()) -> None:
         self._listed, self._lists = dict(valuation), PriceLists(list(prices), with_zero=True)
-        self._names = sorted_names([*several(names), *(item for bundle in valuation for item in items_of(bundle))])
+        self._roster = Roster([*several(names), *(item for bundle in valuation for item in items_of(bundle))])
         self._bundles = [(frozenset(items_of(bundle)), value) for bundle, value in valuation.items()]
-        cells = len(self._names) * (len(self._names) + len(valuation))
+        self._require_few_items()
+        self.prices, self.payoff_range = self._lists.union, float(self.valuation.values.max(initial=0)) or 1.0
+
+    def _require_few_items(self) -> None:
+        cells = len(self._roster) * (len(self._roster) + len(self._listed))
         require_at_most(cells, MAX_ROWS, "items × bundles", "List fewer items in the valuation and the log.")
-        self.prices, self.valuation = self._lists.union, Valuation(valuation, self._names)
-        self.shape = tuple(self.prices.searchsorted(self.valuation.alone, "right").tolist())
-        self.payoff_range = float(self.valuation.values.max(initial=0)) or 1.0
+
+    @cached_property
+    def valuation(self) -> Valuation:
+        return Valuation(self._listed, self._names)
+
+    @cached_property
+    def shape(self) -> tuple[int, ...]:  # type: ignore[override]
+        return tuple(self.prices.searchsorted(self.valuation.alone, "right").tolist())
 
     def payoff(self, action: PriceVector, observation: Asking) -> float:
-        if unknown := observation.keys() - action.keys():
+        if unknown := [item for item in observation if item not in action]:
             raise unknown_names(unknown)
         asked = self.check_observation(observation)
         won = {item: price for item, price in asked.items() if denoised(float(action[item])) > price}
@@ -90,6 +100,9 @@ class BiddingRules(GridProblem[PriceVector, Asking]):
     def completed(self, action: PriceVector) -> PriceVector:
         return dict.fromkeys(self._names, 0.0) | action
 
+    def at_default(self, action: PriceVector, names: Collection[str]) -> PriceVector:
+        return action | dict.fromkeys(names, 0.0)
+
     def perturbation(self) -> Perturbation[PriceVector, Asking]:
         """One column for each item, holding the bid. Rounds that sell that item alone implement it."""
         top, bid_on, datasets = float(self.prices[-1]) or 1.0, np.flatnonzero(np.array(self.shape) > 1), []
@@ -105,17 +118,16 @@ class BiddingRules(GridProblem[PriceVector, Asking]):
     def _row(self, bid_on: Ints, top: float, action: PriceVector) -> Floats:
         return price_vector(self._names, action)[bid_on] / top
 
-    @property
-    def names(self) -> tuple[str, ...]:
-        return self._names
-
     def names_in(self, observation: Asking) -> Iterable[str]:
         return observation.keys()
 
     def with_names(self, names: Iterable[str]) -> Self:
-        other = type(self)(self._listed, self.prices.tolist(), names=names)
-        if "core" in vars(self) and len(other.names) > len(self.core.names):
-            other.core = self.core  # with all that it has worked out
+        return type(self)(self._listed, self.prices.tolist(), names=names)
+
+    def joined_by(self, newcomers: Collection[str]) -> Self:
+        other = super().joined_by(newcomers)
+        other._require_few_items()
+        other.core = self.core  # with all that it has worked out
         return other
 
     def check_observation(self, observation: Any) -> Asking:

@@ -10,7 +10,10 @@ from __future__ import annotations
 import itertools
 import math
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import suppress
+from functools import cached_property
+from operator import itemgetter
 from typing import Any, Self, TypeAlias
 
 import numpy as np
@@ -18,10 +21,11 @@ import numpy as np
 from gftpl_mip.arithmetic.arrays import Bools, Floats, Ints
 from gftpl_mip.arithmetic.money import PriceLists, amount, whole_number
 from gftpl_mip.errors import InputError
-from gftpl_mip.game.grid import Choice, GridProblem
+from gftpl_mip.game.grid import Choice
 from gftpl_mip.game.history import History
-from gftpl_mip.game.names import sorted_names
+from gftpl_mip.game.names import Roster, natural_key
 from gftpl_mip.game.perturbation import Perturbation
+from gftpl_mip.game.rostered import Rostered
 from gftpl_mip.limits import MAX_COLUMNS, require_at_most
 from gftpl_mip.printing.log_forms import AUCTIONS
 from gftpl_mip.problems.auctions.actions import entries_for, unknown_names
@@ -32,7 +36,7 @@ _Profiles: TypeAlias = tuple[int, Ints, Ints, Ints]
 """Their number; then each bid's profile, bidder and place in the price list."""
 
 
-class LevelRules(GridProblem[Thresholds, Auction]):
+class LevelRules(Rostered[Thresholds, Auction]):
     """An action is a list of thresholds for each bidder. Axis `bidder * levels + level` holds one of them."""
 
     headings = ("bidder", "thresholds")
@@ -41,7 +45,7 @@ class LevelRules(GridProblem[Thresholds, Auction]):
     def __init__(
         self, names: Iterable[str], prices: Sequence[float], *, levels: int = 2, distinct: bool = False
     ) -> None:
-        self._names, self._lists = sorted_names(names), PriceLists(list(prices), with_zero=True)
+        self._roster, self._lists = Roster(names), PriceLists(list(prices), with_zero=True)
         self.prices, self.distinct = self._lists.union, distinct
         self.levels = whole_number(levels, "The number of levels (--levels)")
         require_at_most(self.levels, 1000, "levels", "Use a smaller --levels.")
@@ -50,16 +54,18 @@ class LevelRules(GridProblem[Thresholds, Auction]):
                 f"{self.levels} distinct levels need as many prices, but there are {len(self.prices)}, 0 included. "
                 "Give fewer --levels or more prices, or leave out --distinct."
             )
-        self.shape = (len(self.prices),) * (len(self._names) * self.levels)
         self.payoff_range = float(self.prices[-1]) or 1.0
+
+    @cached_property
+    def shape(self) -> tuple[int, ...]:  # type: ignore[override]
+        return (len(self.prices),) * (len(self._names) * self.levels)
 
     def payoff(self, action: Thresholds, observation: Auction) -> float:
         bids = self.check_observation(observation)
-        if unknown := bids.keys() - action.keys():
+        if unknown := [name for name in bids if name not in action]:
             raise unknown_names(unknown)
-        # An absent bidder matters only through a threshold of 0.
-        rivals = {name: own for name, own in self._entries(action).items() if name in bids or _may_hold_zero(own)}
-        ladders = [self._ladder(name, own) for name, own in rivals.items()]
+        rivals = self._rivals(action, bids)
+        ladders = [self._ladder(name, action[name]) for name in rivals]
         reached = [bisect_right(own, bids.get(name, 0.0)) for name, own in zip(rivals, ladders, strict=True)]
         if not any(reached):
             return 0.0
@@ -67,6 +73,17 @@ class LevelRules(GridProblem[Thresholds, Auction]):
         # He must pass each earlier name's level, and match each later one's.
         needed = max([1 + max(reached[:winner], default=0), *reached[winner + 1 :]])
         return ladders[winner][needed - 1]
+
+    def _rivals(self, action: Thresholds, bids: Auction) -> list[str]:
+        """In order. An absent bidder matters only through a threshold of 0, and as a rule there is none."""
+        with suppress(TypeError, LookupError):  # the long way says what is wrong with the action
+            if action.keys() == self._name_set and all(map(itemgetter(0), action.values())):
+                return sorted(bids, key=natural_key)
+        return [name for name, own in self._entries(action).items() if name in bids or _may_hold_zero(own)]
+
+    @cached_property
+    def _name_set(self) -> frozenset[str]:
+        return frozenset(self._names)
 
     def _entries(self, action: object) -> dict[str, Any]:
         return dict(zip(self._names, entries_for(self._names, action), strict=True))
@@ -110,20 +127,20 @@ class LevelRules(GridProblem[Thresholds, Auction]):
         return tuple(self._lists.position(name, price) for name, row in rows for price in row)
 
     def default_action(self) -> Thresholds:
+        return self.at_default({}, self._names)
+
+    def at_default(self, action: Thresholds, names: Collection[str]) -> Thresholds:
         """Evenly spread thresholds, above 0 if there is room, so that an absent bidder changes nothing."""
         first = int(len(self.prices) > (self.levels if self.distinct else 1))
         spread = first + np.arange(self.levels) * (len(self.prices) - first) // self.levels
-        return self.decode(spread.tolist() * len(self._names))
+        ladder = self.prices[spread].tolist()
+        return action | {name: ladder.copy() for name in names}
 
     def completed(self, action: Thresholds) -> Thresholds:
         return self.default_action() | action
 
     def perturbation(self) -> Perturbation[Thresholds, Auction]:
         return ProfileRevenues(self)
-
-    @property
-    def names(self) -> tuple[str, ...]:
-        return self._names
 
     def names_in(self, observation: Auction) -> Iterable[str]:
         return observation.keys()

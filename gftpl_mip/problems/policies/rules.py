@@ -8,12 +8,14 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
 from typing import Any, Self, TypeAlias
 
 import numpy as np
 
 from gftpl_mip.errors import InputError
 from gftpl_mip.game.grid import Choice, GridProblem
+from gftpl_mip.game.methods import PROBLEMS
 from gftpl_mip.game.names import listing
 from gftpl_mip.game.newcomers import names_in, without
 from gftpl_mip.game.perturbation import Perturbation
@@ -47,12 +49,22 @@ class PolicyRules(Contextual, GridProblem[Policy, Any]):
             dict(zip(features, row, strict=True)) for row in (told if self._decisive_value else 1 - told).tolist()
         ]
         Contextual.__init__(self, base, self.respond, separator)
-        self.shape = (2,) * len(features) + base.shape * 2
+
+    @cached_property
+    def shape(self) -> tuple[int, ...]:  # type: ignore[override]
+        return (2,) * len(self.features) + self.base.shape * 2
 
     def respond(self, action: Policy, context: Any) -> Any:
+        return dict(self._side(action, context))
+
+    def payoff(self, action: Policy, observation: Any) -> float:
+        context, inner = observation
+        return self.base.payoff(self._side(action, context), inner)
+
+    def _side(self, action: Policy, context: Any) -> Any:
         flags = dict(zip(self.features, self._flags(context), strict=True))
         matched = (any if self._decisive_value else all)(flags[feature] for feature in action["features"])
-        return dict(action[SEGMENTS[matched]])
+        return action[SEGMENTS[matched]]
 
     def _flags(self, context: Any) -> list[int]:
         if not isinstance(context, Mapping) or any(context.get(one) not in (0, 1) for one in self.features):
@@ -95,6 +107,9 @@ class PolicyRules(Contextual, GridProblem[Policy, Any]):
     def without(self, action: Policy, names: Collection[str]) -> Policy:
         return action | {key: without(self.base, action[key], names) for key in SEGMENTS}
 
+    def at_default(self, action: Policy, names: Collection[str]) -> Policy:
+        return action | {key: self.base.at_default(action[key], names) for key in SEGMENTS}
+
     def _is_policy(self, played: Any) -> bool:
         if is_policy(played):
             self._used(played)
@@ -117,6 +132,11 @@ class PolicyRules(Contextual, GridProblem[Policy, Any]):
 
     def with_names(self, names: Iterable[str]) -> Self:
         return type(self)(self.base.with_names(names), self.features, self.policy)
+
+    def joined_by(self, newcomers: Collection[str]) -> Self:
+        if not type(self).__module__.startswith(PROBLEMS):  # a subclass from elsewhere may keep more about its names
+            return self.with_names({*self.names, *newcomers})
+        return type(self)(self.base.joined_by(newcomers), self.features, self.policy)
 
     def check_observation(self, observation: Any) -> Any:
         context, inner = super().check_observation(observation)
