@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from gftpl_mip.arithmetic.money import whole_number
 from gftpl_mip.errors import InputError
+from gftpl_mip.game.abridged import Abridged
 from gftpl_mip.game.perturbation import Perturbation
 from gftpl_mip.game.problem import AnyProblem
 
@@ -43,7 +44,8 @@ def tuning_for(
     steps = math.ceil(whole_number(horizon, "The horizon") / batch)
     span, delta = payoff_range * batch, matrix.separation
     scale = math.sqrt(2 * steps * span * (span + 2 * tolerance) * (1 + delta)) / delta
-    return Tuning(scale, 2 * matrix.columns * scale + tolerance * (steps + 1))
+    columns = matrix.unabridged_columns if isinstance(matrix, Abridged) else matrix.columns
+    return Tuning(scale, 2 * columns * scale + tolerance * (steps + 1))
 
 
 def transductive(

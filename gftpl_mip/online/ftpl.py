@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from gftpl_mip.game.abridged import abridged_perturbation
 from gftpl_mip.game.history import History, Log
 from gftpl_mip.game.newcomers import added_since
 from gftpl_mip.game.oracle import BaseOracle
@@ -18,7 +19,7 @@ class PerturbedLeader:
     """Draw α once. In each round, play the best action on the real rounds plus synthetic ones that pay α · Γ.
 
     Γ is the problem's translation matrix, with a row for each action. `signed` centres α on 0, which is Algorithm 3.
-    With `perturbed` off, Γ has no columns, which is follow-the-leader.
+    With `perturbed` off, Γ has no columns, which is follow-the-leader. With `abridged`, a huge Γ is cut down.
 
     Below, the draw favours a reserve of 3, until the real bids have shown that 2 earns more.
 
@@ -39,11 +40,12 @@ class PerturbedLeader:
         signed: bool | None = False,
         tolerance: float = 0.0,
         perturbed: bool = True,
+        abridged: bool = False,
     ) -> None:
         self.alpha = Draw(seed, signed)
         self.synthetic = NO_ROUNDS
         self._paid_for: AnyProblem | None = None  # the problem that the synthetic rounds were made for
-        self.tolerance, self._perturbed = tolerance, perturbed
+        self.tolerance, self._perturbed, self.abridged = tolerance, perturbed, abridged
         self.adopt(problem)
 
     def draw(self, scale: float) -> None:
@@ -65,7 +67,8 @@ class PerturbedLeader:
 
     def adopt(self, problem: AnyProblem) -> None:
         """Go on with this problem, which may have more names. Call `draw` or `keep_draw` before `leader`."""
-        matrix = problem.perturbation() if self._perturbed else _NO_COLUMNS
+        shorter = abridged_perturbation(problem) if self.abridged else None
+        matrix = shorter or (problem.perturbation() if self._perturbed else _NO_COLUMNS)
         self.alpha.adopt(matrix)
         self.problem, self.matrix = problem, matrix
 

@@ -32,7 +32,7 @@ class Scale:
         return True
 
     def adopt(self, matrix: Perturbation[Any, Any]) -> None:
-        self._all_columns = matrix.columns
+        self._all_columns, self._columns = matrix.columns, min(self._columns, matrix.columns)
         self._columns_of = None if matrix.owners is None else Counter(matrix.owners)
         self._regular_columns = self._count(self._regulars)
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from gftpl_mip.game.abridged import Abridged, abridged_perturbation
 from gftpl_mip.game.booking import most_paid
 from gftpl_mip.game.caution import Caution
 from gftpl_mip.game.history import History
@@ -38,16 +39,21 @@ class TunedLeader:
         self_tuning = options.scale == "auto"
         self.on_demand = ProofOnDemand(accounts, oracle, wanted=self_tuning)
         surrogate = self.on_demand.exact.surrogate(accounts.problem)
+        self.leader = Leader()
+        self.on_demand.adopt(surrogate, self.leader)
         signed = options.signed if self_tuning else bool(options.signed)
         with allotted(oracle.seconds_allowed):
             self.ftpl = algorithm(
-                surrogate, seed=seed, signed=signed, tolerance=options.tolerance, perturbed=options.scale != 0
+                surrogate,
+                seed=seed,
+                signed=signed,
+                tolerance=options.tolerance,
+                perturbed=options.scale != 0,
+                abridged=self.on_demand.stand_in_leads,
             )
         self._outgrown_at: int | None = None  # from this round on, the matrix and the scale lag behind the problem
-        self.leader = Leader()
         self.prior = Prior(enabled=options.cautious)
         self.certificate = Certificate(accounts, self.ftpl, oracle)
-        self.on_demand.adopt(surrogate, self.leader)
         self.scale = Scale()
         self.scale.adopt(self.ftpl.matrix)
         self.scale.involve(accounts.problem.names)
@@ -92,6 +98,7 @@ class TunedLeader:
         if self.on_demand.review_due:
             self.on_demand.review(ftpl.problem, self.certificate, self.papers_bound())
             if self.on_demand.changed_over:  # the argument for exact leaders starts from a scale and a draw of its own
+                self._suit_matrix_to_oracle()
                 self.scale.restart(self.accounts.problem.money_unit)
                 self.leader.value = None
                 ftpl.draw(self.scale.width)
@@ -112,10 +119,11 @@ class TunedLeader:
         return self.leader.loss_against(found.action, self.accounts.problem, self.ftpl.problem, self.accounts.history)
 
     def _follow(self, found: Solution[Any]) -> None:
-        proven = found.within(self.options.tolerance)
+        proven = found.within(self.options.tolerance) and not isinstance(self.ftpl.matrix, Abridged)
         self.certificate.enter(found, self.prior, proven=proven, excused=self.on_demand.stand_in is not None)
         if not proven:
             self.on_demand.fall_back(found.action)
+            self._suit_matrix_to_oracle()
         self.leader = Leader(found.action, self.accounts.rounds, found.value, proven=proven)
         if not self.options.redraw and self.options.scale != "theory":  # else the draw may change in any round
             self.leader.margin = margin_of(found)
@@ -149,12 +157,18 @@ class TunedLeader:
             self.prior = Prior(enabled=self.options.cautious)
 
     def _take_matrix(self, surrogate: AnyProblem, added: AnyProblem | None = None) -> None:
+        self.ftpl.abridged = self.on_demand.stand_in_leads
         with allotted(self.oracle.seconds_allowed):
             self.ftpl.adopt(surrogate)
         if added:
             self.scale.admit(added.perturbation())
         else:
             self.scale.adopt(self.ftpl.matrix)
+
+    def _suit_matrix_to_oracle(self) -> None:
+        """Exact leaders need the whole matrix, and a stand-in does not."""
+        if self.ftpl.abridged != self.on_demand.stand_in_leads and abridged_perturbation(self.ftpl.problem):
+            self._take_matrix(self.ftpl.problem)
 
     def _catch_up(self) -> None:
         """Make the matrix that `grow` has put off. Nothing is drawn, so it makes no difference when this is done."""
@@ -194,8 +208,9 @@ class TunedLeader:
 
     def recall(self, memory: dict[str, Any]) -> None:
         problem, observations = self.accounts.problem, self.accounts.history.observations
-        self.scale.recall(memory["scale"], (names_in(problem, one) for one in observations))
         self.leader = Leader(**memory["leader"])
+        self.on_demand.recall(memory["on_demand"], self.leader)
+        self._suit_matrix_to_oracle()
+        self.scale.recall(memory["scale"], (names_in(problem, one) for one in observations))
         self.certificate.recall(memory["ledger"])
         self.ftpl.recall(memory["draw"])
-        self.on_demand.recall(memory["on_demand"], self.leader)

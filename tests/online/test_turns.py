@@ -4,11 +4,13 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+from pytest import approx
 
 import gftpl_mip as g
 from gftpl_mip.online import reviews
 from gftpl_mip.oracles import auto_online
 from gftpl_mip.oracles.scheduling import stand_in
+from gftpl_mip.problems.levels import rules as level_rules
 from tests import rules
 from tests.cases import played
 from tests.conftest import seeds, size
@@ -82,6 +84,25 @@ def test_a_proven_answer_is_unproven_once_it_is_held(as_if_large):
         assert ("local search led" in learner.guarantee.note) == (learner.rounds >= 9)
         proven.append(learner.strategy.leader.proven)
     assert proven == [True] * 8 + [False, True, False] and learner.unproven_rounds == 0
+
+
+@pytest.mark.parametrize("variant", REREAD)
+def test_newcomers_between_turns_are_the_same_to_a_learner_saved_in_every_round(
+    variant, as_if_large, monkeypatch, tmp_path
+):
+    monkeypatch.setattr(stand_in, "_SECONDS_A_TURN", -1)
+    monkeypatch.setattr(level_rules, "_MOST_PROFILES", 10)
+    whole, rounds = played(variant, 2, size(7, 15))
+    start, empty = whole.with_names([]), [rounds[0][0], {}] if variant == "policies" else {}
+    rounds = [empty] * 12 + rounds  # so the first names come in round 13, which is no turn
+    unbroken, resumed = (g.GeneralizedFTPL(start, g.make_oracle(), seed=1) for _ in range(2))
+    for observation in rounds:
+        assert resumed.act() == unbroken.act()
+        assert resumed.observe(observation) == unbroken.observe(observation)
+        g.save_learner(resumed, tmp_path / "state.json")
+        resumed = g.load_learner(tmp_path / "state.json")
+    assert resumed.weights.tolist() == unbroken.weights.tolist()
+    assert resumed.memory()["scale"] == approx(unbroken.memory()["scale"])
 
 
 def test_the_rounds_read_by_all_turns_are_in_proportion_to_the_history():

@@ -17,10 +17,12 @@ from operator import itemgetter
 from typing import Any, Self, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gftpl_mip.arithmetic.arrays import Bools, Floats, Ints
 from gftpl_mip.arithmetic.money import PriceLists, amount, whole_number
 from gftpl_mip.errors import InputError
+from gftpl_mip.game.abridged import Abridged
 from gftpl_mip.game.grid import Choice
 from gftpl_mip.game.history import History
 from gftpl_mip.game.names import Roster, natural_key
@@ -32,6 +34,7 @@ from gftpl_mip.problems.auctions.actions import entries_for, unknown_names
 from gftpl_mip.problems.auctions.bids import Auction, Bids, bids_of
 
 Thresholds: TypeAlias = dict[str, list[float]]
+_MOST_PROFILES = 50_000  # that a stand-in is given
 _Profiles: TypeAlias = tuple[int, Ints, Ints, Ints]
 """Their number; then each bid's profile, bidder and place in the price list."""
 
@@ -140,7 +143,14 @@ class LevelRules(Rostered[Thresholds, Auction]):
         return self.default_action() | action
 
     def perturbation(self) -> Perturbation[Thresholds, Auction]:
-        return ProfileRevenues(self)
+        bidders, top = len(self._names), len(self.prices) - 1
+        return ProfileRevenues(
+            self, _one_against_the_last(bidders, top) if self.distinct else _up_to_three_bids(bidders, top)
+        )
+
+    def abridged_perturbation(self) -> Abridged[Thresholds, Auction] | None:
+        columns = sum(_profile_counts(len(self._names), len(self.prices) - 1))
+        return None if self.distinct or columns <= _MOST_PROFILES else LoneBidRevenues(self, columns)
 
     def names_in(self, observation: Auction) -> Iterable[str]:
         return observation.keys()
@@ -178,35 +188,63 @@ def revenue(thresholds: Floats, bids: Floats) -> Floats:
         first, second = np.maximum(first, standing), np.maximum(second, np.minimum(first, standing))
     if bidders == 0:
         return np.zeros(first.shape)
-    needed = (second - first % bidders) // bidders + 1  # the lowest level at which he stays ahead
-    paid = thresholds[np.arange(count)[:, None], bidders - 1 - first % bidders, np.maximum(0, needed)]
+    paid = thresholds[np.arange(count)[:, None], bidders - 1 - first % bidders, _level_needed(first, second, bidders)]
     return np.where(first >= 0, paid, 0.0)
+
+
+def revenue_by_bids(thresholds: Floats, bids: Bids) -> Floats:
+    """`revenue` for one auction's thresholds (bidder, level), in time that grows with the bids made."""
+    bidders = len(thresholds)
+    if bidders == 0:
+        return np.zeros(len(bids))
+
+    def standings(axes: Ints, amounts: Floats) -> Ints:
+        level = (thresholds[axes] <= amounts[:, None]).sum(axis=1) - 1
+        return np.asarray(np.maximum(-1, level * bidders + (bidders - 1 - axes)))
+
+    # Everyone bids 0 as well. Of those bids, only the two that stand highest can win or set the price.
+    *_, second_at_zero, first_at_zero = sorted([-1, *standings(np.arange(bidders), np.zeros(bidders)).tolist()])
+    standing, first = standings(bids.axes, bids.amounts), np.full(len(bids), first_at_zero)
+    np.maximum.at(first, bids.auctions, standing)
+    winner = bidders - 1 - first % bidders
+    second: Ints = np.where(first % bidders == first_at_zero % bidders, second_at_zero, first_at_zero)
+    np.maximum.at(second, bids.auctions, np.where(bids.axes == winner[bids.auctions], -1, standing))
+    return np.where(first >= 0, thresholds[winner, _level_needed(first, second, bidders)], 0.0)
+
+
+def _level_needed(first: NDArray[Any], second: NDArray[Any], bidders: int) -> Ints:
+    """By the two highest standings, the lowest level at which the winner stays ahead."""
+    return np.asarray(np.maximum(0, (second - first % bidders) // bidders + 1))
 
 
 class ProfileRevenues(Perturbation[Thresholds, Auction]):
     """One column for each of a set of bid profiles, holding the auction's revenue there."""
 
-    def __init__(self, problem: LevelRules) -> None:
-        bidders, top = len(problem.names), len(problem.prices) - 1
-        profiles = _one_against_the_last(bidders, top) if problem.distinct else _up_to_three_bids(bidders, top)
+    def __init__(self, problem: LevelRules, profiles: _Profiles) -> None:
         self._problem, self.columns, self._cells = problem, profiles[0], profiles[1:]
         self.separation = float(np.diff(problem.prices).min(initial=problem.payoff_range)) / problem.payoff_range
 
+    @cached_property
+    def _auctions(self) -> Bids:
+        problem, (profiles, axes, cells) = self._problem, self._cells
+        return Bids.from_rows(problem.names, self.columns, profiles, axes, problem.prices[cells])
+
     def row(self, action: Thresholds) -> Floats:
-        names = self._problem.names
-        thresholds = np.array([action[name] for name in names], dtype=float).reshape(
-            1, len(names), self._problem.levels
-        )
-        profiles, axes, cells = self._cells
-        bids = np.zeros((self.columns, len(names)))
-        bids[profiles, axes] = self._problem.prices[cells]
-        row: Floats = revenue(thresholds, bids)[0] / self._problem.payoff_range
-        return row
+        problem = self._problem
+        thresholds = np.array([action[name] for name in problem.names], dtype=float).reshape(-1, problem.levels)
+        return revenue_by_bids(thresholds, self._auctions) / problem.payoff_range
 
     def synthetic_history(self, weights: Floats) -> History[Auction]:
-        problem, (profiles, axes, cells) = self._problem, self._cells
-        auctions = Bids.from_rows(problem.names, self.columns, profiles, axes, problem.prices[cells])
-        return History(auctions, weights / problem.payoff_range)
+        return History(self._auctions, weights / self._problem.payoff_range)
+
+
+class LoneBidRevenues(ProfileRevenues, Abridged[Thresholds, Auction]):
+    """Only the profiles with one bid above 0."""
+
+    def __init__(self, problem: LevelRules, unabridged_columns: int) -> None:
+        axes, places = np.indices((len(problem.names), len(problem.prices) - 1)).reshape(2, -1)
+        super().__init__(problem, (len(axes), np.arange(len(axes)), axes, places + 1))
+        self.unabridged_columns = unabridged_columns
 
 
 def _one_against_the_last(bidders: int, top: int) -> _Profiles:
@@ -219,9 +257,13 @@ def _one_against_the_last(bidders: int, top: int) -> _Profiles:
     return count, np.tile(profiles, 2)[cells > 0], axes[cells > 0], cells[cells > 0]
 
 
+def _profile_counts(bidders: int, top: int) -> list[int]:
+    return [math.comb(bidders, size) * top**size for size in (1, 2, 3)]
+
+
 def _up_to_three_bids(bidders: int, top: int) -> _Profiles:
     """For repeated thresholds: every profile with one, two or three bids above 0."""
-    counts = [math.comb(bidders, size) * top**size for size in (1, 2, 3)]
+    counts = _profile_counts(bidders, top)
     require_at_most(sum(counts), MAX_COLUMNS, "synthetic auctions", "Use --distinct, or fewer prices or bidders.")
     axes, cells = [], []
     for size in (1, 2, 3):

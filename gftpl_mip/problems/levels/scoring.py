@@ -12,7 +12,7 @@ from gftpl_mip.game.history import History
 from gftpl_mip.limits import MAX_ROWS, require_at_most
 from gftpl_mip.problems.auctions.bids import Auction, pack
 from gftpl_mip.problems.auctions.priced import paid_above
-from gftpl_mip.problems.levels.rules import LevelRules, Thresholds, revenue
+from gftpl_mip.problems.levels.rules import LevelRules, Thresholds, revenue, revenue_by_bids
 from gftpl_mip.problems.levels.second_price import SecondPrice
 
 
@@ -43,7 +43,7 @@ class Levels(LevelRules):
     def _value(self, action: Thresholds | SecondPrice, history: History[Auction]) -> float:
         if isinstance(action, SecondPrice):
             return float(history.weights @ action.revenues(*self._two_highest(history)))
-        return float(revenue(self._thresholds(action)[None], self._bid_matrix(history))[0] @ history.weights)
+        return float(revenue_by_bids(self._thresholds(action), pack(history, self._names)) @ history.weights)
 
     def score(self, choices: Ints, history: History[Auction]) -> Floats:
         cells, weights = self.profiles(history)
