@@ -98,7 +98,7 @@ def _best_of(first: Ints, shares: Ints, worths: Floats, units: int) -> tuple[Int
     least = np.minimum.reduceat(shares, first[:-1])
     extra = shares - np.repeat(least, np.diff(first))
     widths = np.maximum.reduceat(extra, first[:-1])
-    spare, margin = min(units - sum(least.tolist()), sum(widths.tolist())), int(widths.max())
+    spare, margin = min(units - sum(least.tolist()), sum(widths.tolist())), int(widths.max(initial=0))
     if spare < 0 or len(shares) * (spare + margin) > _MOST_CELLS:
         return None
     padded = np.concatenate([np.full(margin, -np.inf), np.zeros(spare + 1)])
