@@ -19,7 +19,7 @@ from gftpl_mip.arithmetic.money import Prices, amount
 from gftpl_mip.errors import InputError
 from gftpl_mip.game.names import listing, natural_key
 from gftpl_mip.game.perturbation import Perturbation
-from gftpl_mip.problems.auctions.actions import PriceVector, price_vector, unknown_names
+from gftpl_mip.problems.auctions.actions import PriceVector, unknown_names
 from gftpl_mip.problems.auctions.components import grouped
 from gftpl_mip.problems.auctions.price_bits import PriceBits
 from gftpl_mip.problems.auctions.priced import ReserveProblem
@@ -94,10 +94,11 @@ class GeneralReserveRules(ReserveProblem[NamedBids]):
         self._contests: dict[Any, list[Contest]] = {}
 
     def payoff(self, action: PriceVector, observation: NamedBids) -> float:
-        reserves = dict(zip(self.names, price_vector(self.names, action).tolist(), strict=True))
         contests = self._contests_in(observation)
-        if unknown := {group for contest in contests for group in contest.groups} - reserves.keys():
+        groups = {group for contest in contests for group in contest.groups}
+        if unknown := [group for group in groups if group not in action]:
             raise unknown_names(unknown)
+        reserves = {group: amount(action[group], f"The price for {group!r}") for group in groups}
         return float(sum(one.paid([reserves[group] for group in one.groups]) for one in contests))
 
     def _contests_in(self, observation: NamedBids) -> list[Contest]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any, Self
 
 import numpy as np
@@ -17,6 +18,7 @@ from gftpl_mip.problems.general_reserves.table import ContestTable
 from gftpl_mip.processes.deadline import checkpoint
 
 _MOST_SPREAD_OUT = 500_000  # actions: a larger box is scored in chunks
+_FEW = 1 / 20  # of the contests
 
 
 class GeneralReserves(GeneralReserveRules):
@@ -119,14 +121,35 @@ class GeneralReserves(GeneralReserveRules):
         return table.weights, table.paid(prices)
 
     def gains_and_squares(self, action: PriceVector, history: History[NamedBids]) -> tuple[Floats, Floats]:
-        table, reserves = self._table(history), price_vector(self.names, action)
-        now, sums = table.paid(reserves), []
-        for axis, listed in enumerate(self.lists):
-            for moved in np.where(np.arange(len(reserves)) == axis, listed[:, None], reserves):
-                gain = table.paid(moved) - now
-                sums.append((table.weights @ gain, table.weights @ gain**2))
+        reserves, sums = price_vector(self.names, action), []
+        for axis, present in enumerate(reserves.tolist()):
+            weights, paid = self.paid_around(axis, [present, *self.lists[axis]], reserves, history)
+            sums += [(weights @ gain, weights @ gain**2) for gain in paid[1:] - paid[0]]
         gains, squares = np.array(sums, dtype=float).reshape(-1, 2).T
         return gains, squares
+
+    def paid_around(
+        self, axis: int, prices: Iterable[float], reserves: Floats, history: History[NamedBids]
+    ) -> tuple[Floats, Floats]:
+        """For contests that include all of this name's: their weights, and a row of payments for each of its prices."""
+        table, moved, paid = self._tables_by_name(history)[axis], reserves.copy(), []
+        for price in prices:
+            moved[axis] = price
+            paid.append(table.paid(moved))
+        return table.weights, np.array(paid)
+
+    def _tables_by_name(self, history: History[NamedBids]) -> list[ContestTable]:
+        """A name that is in few of the contests gets a table of its own."""
+
+        def build() -> list[ContestTable]:
+            contests = self.contests(history)
+            own: list[list[tuple[float, Contest, Ints]]] = [[] for _ in self.names]
+            for contest in contests:
+                for axis in set(contest[2].tolist()):
+                    own[axis].append(contest)
+            return [ContestTable(some) if len(some) < _FEW * len(contests) else self._table(history) for some in own]
+
+        return history.memo(("tables by name", self.environment, self.names), build)
 
     def caution(self, history: History[NamedBids]) -> PriceCaution | None:
         return PriceCaution(self, history) if type(self) is GeneralReserves else None
