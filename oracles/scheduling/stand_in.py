@@ -18,6 +18,8 @@ from gftpl_mip.processes.deadline import Deadline
 
 _ROUNDS, _MOST_HEAD_STARTS = 1000, 3000
 _SECONDS_A_ROUND, _SECONDS_A_TURN = 0.004, 0.03  # for an exact leader
+MOST_NAMES = 100
+"""An exact leader reads every name in every round, however few actions there are."""
 
 
 @Method
@@ -28,6 +30,8 @@ def needs_stand_in(problem: AnyProblem) -> bool:
 
 def too_large_for_tables(problem: AnyProblem) -> bool:
     """The `needs_stand_in` of a problem in which the cost of `table` and `dp` does not depend on what a round holds."""
+    if len(problem.names) > MOST_NAMES:
+        return True
     table, recursion = exact_seconds(problem, History(), _ROUNDS)
     return min(table / _ROUNDS, recursion) > _SECONDS_A_ROUND
 

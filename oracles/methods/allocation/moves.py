@@ -5,7 +5,7 @@ import numpy as np
 from gftpl_mip.arithmetic.arrays import Ints
 from gftpl_mip.game.history import History
 from gftpl_mip.oracles.methods.allocation.priced import best_by_price
-from gftpl_mip.oracles.scheduling.stand_in import climbed, needs_stand_in
+from gftpl_mip.oracles.scheduling.stand_in import MOST_NAMES, climbed, needs_stand_in
 from gftpl_mip.oracles.search.moves import LEAST_GAIN, climb, shake, starts
 from gftpl_mip.problems.allocation import Allocation
 from gftpl_mip.problems.allocation.curves import Curves
@@ -13,12 +13,12 @@ from gftpl_mip.problems.allocation.rules import Demands, Shares
 from gftpl_mip.processes.deadline import Deadline
 
 _MOST_PAIRS = 300_000
-_MOST_STEPS, _MOST_SHARES = 1000, 200_000  # the width of the recursion, and the most pieces that the curves can have
+_MOST_STEPS = 1000  # the width of the recursion
 
 
 @needs_stand_in.register(Allocation, inherited=False)
 def has_many_shares(problem: Allocation) -> bool:
-    return problem.steps > _MOST_STEPS or len(problem.names) * problem.steps > _MOST_SHARES
+    return problem.steps > _MOST_STEPS or len(problem.names) > MOST_NAMES
 
 
 @climbed.register(Allocation, inherited=False)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from gftpl_mip.game.history import History
-from gftpl_mip.oracles.scheduling.stand_in import climbed, needs_stand_in, too_large_for_tables
+from gftpl_mip.oracles.scheduling.stand_in import MOST_NAMES, climbed, needs_stand_in, too_large_for_tables
 from gftpl_mip.oracles.search.local_leader import LocalLeader, has_tally
 from gftpl_mip.oracles.search.moves import LEAST_GAIN, climb, starts
 from gftpl_mip.problems.auctions.actions import PriceVector
@@ -21,11 +21,14 @@ needs_stand_in.register(FeaturePolicies, inherited=False)(too_large_for_tables)
 def single_features(problem: FeaturePolicies, history: History[Any], deadline: Deadline) -> list[Policy]:
     """With equal prices on both sides no feature helps, so each is tried with prices of its own."""
     base, found = problem.base, []
+    climb_side = _climbed_side if len(base.names) > MOST_NAMES else climb  # which reads all the rounds for each name
     for used in np.eye(len(problem.features), dtype=int).tolist():
         if deadline.passed:
             break
         segments = enumerate(problem.segments(used, history))
-        sides = [climb(base, rounds, base.default_action(), deadline.share(1 / (2 - at))) for at, rounds in segments]
+        sides = [
+            climb_side(base, rounds, base.default_action(), deadline.share(1 / (2 - at))) for at, rounds in segments
+        ]
         found.append(problem.decode([*used, *base.encode(sides[0]), *base.encode(sides[1])]))
     return found or [problem.default_action()]
 
