@@ -14,7 +14,10 @@ from benchmarks.common import gftpl, parser, print_table
 
 _REFIT = 100
 _BIDDERS = [f"b{at + 1}" for at in range(10)]
-_ENVIRONMENT = {"type": "partition", "parts": [{"bidders": _BIDDERS[at::2], "units": 1 + at} for at in range(2)]}
+_ENVIRONMENT: dict[str, Any] = {
+    "type": "partition",
+    "parts": [{"bidders": _BIDDERS[at::2], "units": 1 + at} for at in range(2)],
+}
 _LOGS: list[tuple[str, str, dict[str, Any]]] = [
     ("levels", "levels", {"bidders": 10, "rounds": 1000}),
     ("bidding", "bidding", {"items": 10, "rounds": 1000}),
