@@ -12,26 +12,32 @@ from benchmarks.common import parser, print_table
 from gftpl_mip.game.newcomers import opening_with
 
 _ALLOWED, _GIVEN_UP_AT = 12, 20
-_ROUNDS_A_NEWCOMER = 10
-_NEWCOMERS_TO_LEVELS = 5  # in a log of any length: its matrix grows as the cube of the bidders
+_ROUNDS_A_NEWCOMER = 5
 _LOGS: list[tuple[str, str, dict[str, Any], int, int]] = [  # the shorter log's rounds: steady, and with newcomers
-    ("reserves, 3 bidders", "reserves", {"bidders": 3, "grid": 16}, 10_000, 0),
-    ("reserves, 20 bidders", "reserves", {"bidders": 20, "grid": 20}, 10_000, 2000),
-    ("reserves, 2 units", "reserves", {"bidders": 10, "units": 2}, 3000, 1000),
-    ("pricing", "pricing", {"items": 20}, 2000, 1000),
-    ("policies", "reserves", {"bidders": 10, "features": ["a", "b", "c", "d"]}, 300, 100),
-    ("levels", "levels", {"bidders": 10}, 500, 100),
-    ("allocation", "allocation", {"bidders": 50, "units": 1000}, 300, 200),
-    ("bidding", "bidding", {"items": 10}, 500, 200),
+    ("reserves, 3 bidders", "reserves", {"bidders": 3, "grid": 16}, 5000, 500),
+    ("reserves, 20 bidders", "reserves", {"bidders": 20, "grid": 20}, 5000, 1000),
+    ("reserves, 2 units", "reserves", {"bidders": 10, "units": 2}, 2000, 500),
+    ("environment", "reserves", {"bidders": 6, "grid": 6}, 200, 100),
+    ("pricing", "pricing", {"items": 20}, 1000, 500),
+    ("policies", "reserves", {"bidders": 10, "features": ["a", "b", "c", "d"]}, 200, 300),
+    ("levels", "levels", {"bidders": 10}, 500, 500),
+    ("allocation", "allocation", {"bidders": 50, "units": 1000}, 200, 500),
+    ("bidding", "bidding", {"items": 10}, 500, 500),
     ("model", "model", {}, 1000, 0),  # it has no names
 ]
 
 
 def with_newcomers(problem: Any, rounds: list[Any]) -> list[Any]:
     """Every so many rounds, a name that has never been seen takes the first one's place."""
-    stay = len(rounds) // _NEWCOMERS_TO_LEVELS if isinstance(problem, g.Levels) else _ROUNDS_A_NEWCOMER
     quoted = re.compile(rf'(?<=["+]){problem.names[0]}(?=["+])')
-    return [json.loads(quoted.sub(f"new{at // stay}", json.dumps(one))) for at, one in enumerate(rounds)]
+    return [json.loads(quoted.sub(f"new{at // _ROUNDS_A_NEWCOMER}", json.dumps(one))) for at, one in enumerate(rounds)]
+
+
+def in_environment(problem: Any, rounds: list[Any]) -> g.GeneralReserves:
+    """The same auctions, with a unit for each half of the bidders."""
+    bidders = sorted({name for one in rounds for name in one})
+    parts = [{"bidders": bidders[at::2], "units": 1} for at in range(2)]
+    return g.GeneralReserves(bidders, problem.all_prices.tolist(), environment={"type": "partition", "parts": parts})
 
 
 def seconds_to_learn(problem: Any, rounds: list[Any], most: float = math.inf) -> float:
@@ -51,9 +57,10 @@ def measured(only: str, failed: list[str]) -> Iterator[tuple[str, ...]]:
             if not count or only not in (row := f"{label}, {names}"):
                 continue
             problem, history = g.generate(kind, 10 * count, **options)
-            fewer, more = list(history[:count].observations), list(history.observations)
-            if names == "newcomers":
-                fewer, more = with_newcomers(problem, fewer), with_newcomers(problem, more)
+            more = list(history.observations)
+            more = with_newcomers(problem, more) if names == "newcomers" else more
+            problem = in_environment(problem, more) if label == "environment" else problem
+            fewer = more[:count]
             seconds_to_learn(problem, fewer)  # loading the kernels would flatter the ratio
             short = seconds_to_learn(problem, fewer)
             long = seconds_to_learn(problem, more, _GIVEN_UP_AT * short)
