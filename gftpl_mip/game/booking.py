@@ -5,7 +5,7 @@ from typing import Any
 
 from gftpl_mip.game.history import History
 from gftpl_mip.game.newcomers import completed
-from gftpl_mip.game.problem import AnyProblem, ability
+from gftpl_mip.game.problem import AnyProblem, ability, short_cut
 
 
 @ability
@@ -14,7 +14,7 @@ def range_in(problem: AnyProblem, observation: Any) -> float:
     return problem.payoff_range
 
 
-@ability
+@short_cut
 def most_paid(problem: AnyProblem, observation: Any) -> float:
     """A bound on what any action earns in this round, if one can be had about as quickly as a payoff."""
     return math.inf

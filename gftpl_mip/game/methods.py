@@ -8,10 +8,10 @@ from collections.abc import Callable
 from functools import cache, update_wrapper
 from typing import Any, Concatenate, Generic, ParamSpec, TypeVar
 
-from gftpl_mip.game.problem import AnyProblem
+from gftpl_mip.game.problem import PROBLEMS, AnyProblem
 from gftpl_mip.plugins.discovery import import_all, module_names
 
-PROBLEMS, METHODS = "gftpl_mip.problems", "gftpl_mip.oracles.methods"
+METHODS = "gftpl_mip.oracles.methods"
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")

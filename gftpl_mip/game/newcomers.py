@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable
 from typing import Any
 
 from gftpl_mip.game.names import several
-from gftpl_mip.game.problem import AnyProblem, ability
+from gftpl_mip.game.problem import AnyProblem, ability, short_cut
 
 
 @ability
@@ -25,13 +25,13 @@ def with_names(problem: AnyProblem, names: Iterable[str]) -> AnyProblem:
     return problem
 
 
-@ability
+@short_cut
 def joined_by(problem: AnyProblem, newcomers: Collection[str]) -> AnyProblem:
     """The same problem with these names too. It has none of them yet."""
     return with_names(problem, {*problem.names, *newcomers})
 
 
-@ability
+@short_cut
 def added_since(problem: AnyProblem, earlier: AnyProblem | None) -> AnyProblem | None:
     """The problem for the newcomers alone, if this one is known to be `earlier` with more names; or else None.
 
@@ -65,7 +65,7 @@ def completed(problem: AnyProblem, action: Any) -> Any:
     return action
 
 
-@ability
+@short_cut
 def at_default(problem: AnyProblem, action: Any, names: Collection[str]) -> Any:
     """The action with harmless entries for these names. It must have an entry for every other."""
     return completed(problem, without(problem, action, names) if isinstance(action, dict) else action)

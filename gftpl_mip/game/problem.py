@@ -16,6 +16,7 @@ from gftpl_mip.printing.log_forms import RECORDS, LogForm
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
+PROBLEMS = "gftpl_mip.problems"
 _ABILITIES: dict[str, Callable[..., Any]] = {}
 
 
@@ -126,5 +127,18 @@ def ability(
         elif own is None and hasattr(problem, name):  # it passes calls on
             return cast(_Result, getattr(problem, name)(*arguments, **named))
         return (own or default)(problem, *arguments, **named)
+
+    return call
+
+
+def short_cut(
+    default: Callable[Concatenate[AnyProblem, _Arguments], _Result],
+) -> Callable[Concatenate[AnyProblem, _Arguments], _Result]:
+    """An `ability` that only saves time. A subclass from elsewhere may have other rules, so it gets the default."""
+    own = ability(default)
+
+    @wraps(default)
+    def call(problem: AnyProblem, /, *arguments: _Arguments.args, **named: _Arguments.kwargs) -> _Result:
+        return (own if type(problem).__module__.startswith(PROBLEMS) else default)(problem, *arguments, **named)
 
     return call

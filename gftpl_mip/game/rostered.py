@@ -3,13 +3,11 @@
 import copy
 from collections.abc import Collection
 from functools import cache, cached_property
-from typing import Self, cast
+from typing import Self
 
 from gftpl_mip.game.grid import GridProblem
 from gftpl_mip.game.history import Observation
-from gftpl_mip.game.methods import PROBLEMS
 from gftpl_mip.game.names import Roster
-from gftpl_mip.game.newcomers import with_names
 from gftpl_mip.game.perturbation import Action
 
 
@@ -27,8 +25,6 @@ class Rostered(GridProblem[Action, Observation]):
         return self._names
 
     def joined_by(self, newcomers: Collection[str]) -> Self:
-        if not type(self).__module__.startswith(PROBLEMS):  # a subclass from elsewhere may keep more about its names
-            return cast(Self, with_names(self, {*self._names, *newcomers}))
         return self._with_roster(self._roster.joined_by(newcomers))
 
     def _with_roster(self, roster: Roster) -> Self:

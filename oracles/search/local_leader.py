@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Floats, Ints, expand_ranges, offsets
 from gftpl_mip.game.history import History, Part
+from gftpl_mip.game.newcomers import added_since
 from gftpl_mip.game.oracle import BaseOracle
 from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.game.solution import ROUNDING, Solution
@@ -97,7 +98,7 @@ class Climber:
         """Take a problem that is the present one with more names. Return False for any other."""
         if problem is self._problem:
             return True
-        added = problem.added_since(self._problem)
+        added = cast(PricedProblem[Any] | None, added_since(problem, self._problem))
         if not (added or (problem.shares_rules_with(self._problem) and set(self._board.names) <= set(problem.names))):
             return False
         self._take(problem, added or problem)

@@ -1,5 +1,6 @@
 import pickle
 
+import numpy as np
 import pytest
 
 import gftpl_mip as g
@@ -39,3 +40,46 @@ def test_a_wrapper_that_passes_calls_on_has_the_abilities_of_what_it_wraps():
             return getattr(GuessWithHabit(), name)
 
     assert baselines(Wrapper(), g.History()) == {"always 1": 1}
+
+
+def with_bonus(kind, bonus):
+    """A subclass that pays `bonus(action, observation)` more."""
+
+    class Changed(kind):
+        def payoff(self, action, observation):
+            return super().payoff(action, observation) + bonus(action, observation)
+
+        def _value(self, action, history):
+            return sum(weight * self.payoff(action, one) for weight, one in history)
+
+        def score(self, choices, history):
+            return np.array([self._value(self.decode(choice), history) for choice in choices.tolist()])
+
+        def _upper_bound(self, history):
+            return sum(weight * max(self.payoff(action, one) for action in self.actions()) for weight, one in history)
+
+    return Changed
+
+
+def test_a_subclass_that_pays_more_is_not_held_to_its_parents_margin():
+    changed = with_bonus(g.Reserves, lambda action, bids: 10 * (action["a"] == 1 and bids.get("a") == 1.5))
+    changed.tabulate = lambda self, box, history: np.array([self.value(one, history) for one in self.actions()])
+    learner = g.GeneralizedFTPL(problem := changed(["a"], [1, 4]), g.make_oracle("table"), seed=1, scale=0)
+    for bids in [{"a": 4.0}] * 70 + [{"a": 1.5}] * 25:
+        learner.observe(bids)
+    assert learner.certificate >= max(problem.value(one, learner.history) for one in problem.actions()) - learner.payoff
+    assert learner.act() == {"a": 1}
+
+
+def test_a_table_of_bids_goes_through_a_subclasss_scoring():
+    changed = with_bonus(g.Bidding, lambda action, _: 5 * list(action.values()).count(0))
+    problem = changed(dict.fromkeys("abc", 11), range(1, 12))
+    assert g.make_oracle("table").solve(problem, g.History([dict.fromkeys("abc", 9)])).value == 15
+
+
+def test_a_newcomer_meets_a_subclasss_default():
+    class High(g.Reserves):
+        def default_action(self):
+            return dict.fromkeys(self.names, 4.0)
+
+    assert g.GeneralizedFTPL(High(["a"], [1, 4]), g.make_oracle(), seed=1).observe({"b": 5.0}) == 4

@@ -14,7 +14,6 @@ from gftpl_mip.arithmetic.money import PriceLists, Prices
 from gftpl_mip.game.catalogue import first_best
 from gftpl_mip.game.grid import Box, Choice
 from gftpl_mip.game.history import History, Observation, Packed
-from gftpl_mip.game.methods import PROBLEMS
 from gftpl_mip.game.names import Roster
 from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.game.rostered import Rostered
@@ -167,9 +166,7 @@ class PricedProblem(Rostered[PriceVector, Observation]):
         return self._with_roster(Roster(names))
 
     def added_since(self, earlier: AnyProblem | None) -> Self | None:
-        """A subclass from elsewhere may have a perturbation of its own, so it promises nothing."""
-        built_in = type(self).__module__.startswith(PROBLEMS)
-        newcomers = self._roster.since(earlier._roster) if built_in and isinstance(earlier, PricedProblem) else None
+        newcomers = self._roster.since(earlier._roster) if isinstance(earlier, PricedProblem) else None
         if newcomers and tuple(newcomers) not in self._problems_of_newcomers:
             self._problems_of_newcomers[tuple(newcomers)] = self.with_names(newcomers)
         return self._problems_of_newcomers.get(tuple(newcomers or ()))

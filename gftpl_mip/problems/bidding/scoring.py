@@ -50,9 +50,13 @@ class Bidding(BiddingRules):
         return np.concatenate(totals)
 
     def tabulate(self, box: Box, history: History[Asking]) -> Floats:
-        if box != self.box or not _FEW_BIDS <= rough_size(box) <= _MANY_BIDS:
+        if not self._goes_by_sets(box):
             return super().tabulate(box, history)
         return sum(map(self._table_of, history.parts), self.core._barred.copy())
+
+    def _goes_by_sets(self, box: Box) -> bool:
+        """A subclass may score otherwise."""
+        return type(self) is Bidding and box == self.box and _FEW_BIDS <= rough_size(box) <= _MANY_BIDS
 
     def _table_of(self, part: Part[Asking]) -> Floats:
         """A learner's log keeps its table, which a new item does not change."""
@@ -85,8 +89,7 @@ class Bidding(BiddingRules):
 
     def tabulation_seconds(self, box: Box, history: History[Asking], rounds: int) -> float:
         size, each = rough_size(box), (len(self.core_axes) + len(self._listed)) * 1e-8
-        by_sets = box == self.box and _FEW_BIDS <= size <= _MANY_BIDS
-        return size * 20 * each + rounds * (1e-4 + size * 6e-9 if by_sets else size * each)
+        return size * 20 * each + rounds * (1e-4 + size * 6e-9 if self._goes_by_sets(box) else size * each)
 
     def in_core(self, history: History[Asking]) -> History[Asking]:
         """The rounds with the valuation's items alone."""

@@ -9,15 +9,14 @@ from __future__ import annotations
 import itertools
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
-from typing import Any, Self, TypeAlias
+from typing import Any, Self, TypeAlias, cast
 
 import numpy as np
 
 from gftpl_mip.errors import InputError
 from gftpl_mip.game.grid import Choice, GridProblem
-from gftpl_mip.game.methods import PROBLEMS
 from gftpl_mip.game.names import listing
-from gftpl_mip.game.newcomers import names_in, without
+from gftpl_mip.game.newcomers import at_default, joined_by, names_in, without
 from gftpl_mip.game.perturbation import Perturbation
 from gftpl_mip.problems.auctions.actions import entries_for
 from gftpl_mip.problems.auctions.priced import PricedProblem
@@ -108,7 +107,7 @@ class PolicyRules(Contextual, GridProblem[Policy, Any]):
         return action | {key: without(self.base, action[key], names) for key in SEGMENTS}
 
     def at_default(self, action: Policy, names: Collection[str]) -> Policy:
-        return action | {key: self.base.at_default(action[key], names) for key in SEGMENTS}
+        return action | {key: at_default(self.base, action[key], names) for key in SEGMENTS}
 
     def _is_policy(self, played: Any) -> bool:
         if is_policy(played):
@@ -134,9 +133,7 @@ class PolicyRules(Contextual, GridProblem[Policy, Any]):
         return type(self)(self.base.with_names(names), self.features, self.policy)
 
     def joined_by(self, newcomers: Collection[str]) -> Self:
-        if not type(self).__module__.startswith(PROBLEMS):  # a subclass from elsewhere may keep more about its names
-            return self.with_names({*self.names, *newcomers})
-        return type(self)(self.base.joined_by(newcomers), self.features, self.policy)
+        return type(self)(cast(PricedProblem[Any], joined_by(self.base, newcomers)), self.features, self.policy)
 
     def check_observation(self, observation: Any) -> Any:
         context, inner = super().check_observation(observation)
