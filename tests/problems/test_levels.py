@@ -34,3 +34,11 @@ def test_random_distributions(seed):
 
 def test_one_bidder_pays_the_monopoly_price():
     assert g.myerson_revenue([IRREGULAR]) == approx(1.2)
+
+
+@pytest.mark.parametrize("ladder", [[3, 1], [1], [1, 2, 3], [-1, 2], [float("nan"), 1], ["x", "y"], [[1], [2]], 2])
+def test_an_absent_bidders_thresholds_are_checked_too(ladder):
+    problem = g.Levels(["a", "b"], [1, 2, 3])
+    assert problem.payoff({"a": [1, 2], "b": [1, 2]}, {"a": 2}) == 1
+    with pytest.raises(g.InputError, match="'b'"):
+        problem.payoff({"a": [1, 2], "b": ladder}, {"a": 2})

@@ -13,7 +13,6 @@ from bisect import bisect_right
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
-from operator import itemgetter
 from typing import Any, Self, TypeAlias
 
 import numpy as np
@@ -34,6 +33,7 @@ from gftpl_mip.problems.auctions.actions import entries_for, unknown_names
 from gftpl_mip.problems.auctions.bids import Auction, Bids, bids_of
 
 Thresholds: TypeAlias = dict[str, list[float]]
+_MOST_REMEMBERED = 10_000
 _MOST_PROFILES = 50_000  # that a stand-in is given
 _Profiles: TypeAlias = tuple[int, Ints, Ints, Ints]
 """Their number; then each bid's profile, bidder and place in the price list."""
@@ -58,6 +58,7 @@ class LevelRules(Rostered[Thresholds, Auction]):
                 "Give fewer --levels or more prices, or leave out --distinct."
             )
         self.payoff_range = float(self.prices[-1]) or 1.0
+        self._plain_ladders: set[tuple[float, ...]] = set()  # checked, and with no threshold of 0
 
     @cached_property
     def shape(self) -> tuple[int, ...]:  # type: ignore[override]
@@ -79,10 +80,18 @@ class LevelRules(Rostered[Thresholds, Auction]):
 
     def _rivals(self, action: Thresholds, bids: Auction) -> list[str]:
         """In order. An absent bidder matters only through a threshold of 0, and as a rule there is none."""
-        with suppress(TypeError, LookupError):  # the long way says what is wrong with the action
-            if action.keys() == self._name_set and all(map(itemgetter(0), action.values())):
+        with suppress(TypeError):  # the long way says what is wrong with the action
+            if action.keys() == self._name_set and self._plain_ladders.issuperset(map(tuple, action.values())):
                 return sorted(bids, key=natural_key)
-        return [name for name, own in self._entries(action).items() if name in bids or _may_hold_zero(own)]
+        rivals = []
+        if len(self._plain_ladders) > _MOST_REMEMBERED:
+            self._plain_ladders.clear()
+        for name, listed in self._entries(action).items():
+            if (ladder := self._ladder(name, listed))[0] > 0:
+                self._plain_ladders.add(tuple(ladder))
+            if name in bids or ladder[0] == 0:
+                rivals.append(name)
+        return rivals
 
     @cached_property
     def _name_set(self) -> frozenset[str]:
@@ -171,10 +180,6 @@ class LevelRules(Rostered[Thresholds, Auction]):
             "levels": self.levels,
             "distinct": self.distinct,
         }
-
-
-def _may_hold_zero(listed: object) -> bool:
-    return type(listed) is not list or not listed or 0 in listed
 
 
 def revenue(thresholds: Floats, bids: Floats) -> Floats:
