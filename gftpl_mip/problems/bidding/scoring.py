@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Mapping
+from contextlib import suppress
 from decimal import Context, Decimal
 from functools import cached_property, reduce
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Floats, Ints
+from gftpl_mip.errors import InputError
 from gftpl_mip.game.grid import Box, GridProblem, box_size, rough_size
 from gftpl_mip.game.history import Growing, History, Part
 from gftpl_mip.limits import MAX_ROWS, require_at_most
@@ -104,8 +108,17 @@ class Bidding(BiddingRules):
         return history if self.core is self else history.memo(("core", self._names, self.core.names), build)
 
     def _packed(self, history: History[Asking]) -> Bids:
-        """A round has the form of an auction, with items for bidders."""
-        return pack(cast(History[Auction], history), self._names)
+        """A round has the form of an auction, with items for bidders. If one does not quite, all are checked."""
+
+        def build() -> Bids:
+            with suppress(InputError):
+                listed = pack(cast(History[Auction], history), self._names)
+                if len(np.unique(listed.auctions * len(self._names) + listed.axes)) == len(listed.axes):
+                    return listed
+            on_sale = [self.check_observation(_on_sale(one)) for one in history.observations]
+            return pack(History[Auction](on_sale), self._names)
+
+        return history.memo(("prices", self._names), build)
 
     def asking(self, history: History[Asking]) -> Floats:
         """Prices by round and item; infinite where the item is not on sale."""
@@ -133,3 +146,10 @@ class Bidding(BiddingRules):
         seen, three_digits = np.maximum(asking[rounds, items], self.payoff_range / 1e4), Context(prec=3)
         beating = [float(three_digits.next_plus(Decimal(repr(price)))) for price in seen.tolist()]
         return items, np.minimum(beating, self.valuation.alone[items]), history.weights[rounds]
+
+
+def _on_sale(observation: Any) -> Any:
+    """In a history, a price that is missing or infinite says that the item is not on sale."""
+    if not isinstance(observation, Mapping):
+        return observation
+    return {item: price for item, price in observation.items() if price not in (None, math.inf) and price == price}
