@@ -11,7 +11,7 @@ from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.game.progress import report_solution, watching_parts
 from gftpl_mip.game.solution import Solution
 from gftpl_mip.oracles.mixed_integer.task import Task
-from gftpl_mip.oracles.proof.verdict import scored
+from gftpl_mip.oracles.proof.verdict import best_of_both, scored
 
 _FEW = 200
 
@@ -34,7 +34,12 @@ def solve_in_parts(task: Task, solve_part: Callable[[Task], Solution[Any]]) -> S
             found.append(best := solve_part(replace(each, problem=part, history=rounds, deadline=limit)))
             report_solution(part, rounds, best)
             names_left -= len(part.names) + 1
-    return found[0] if parts and parts[0][0] is problem else joined(problem, found)
+    whole = found[0] if parts and parts[0][0] is problem else joined(problem, found)
+    values = [part.value for part in found] or [0.0]
+    gaps_add_up = task.setup.gap > 0 and min(values) < 0 < max(values)  # while the values cancel
+    if gaps_add_up and not (deadline.passed or whole.within(task.allowed_gap(abs(whole.value)))):
+        return best_of_both(whole, solve_in_parts(replace(task, setup=task.setup._replace(gap=0.0)), solve_part))
+    return whole
 
 
 def _with_share_of_gap(task: Task, parts: int) -> Task:

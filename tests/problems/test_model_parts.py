@@ -16,9 +16,12 @@ from gftpl_mip.formulations.modelling.program import Scope, find_formulation
 from gftpl_mip.game.parts import split
 from gftpl_mip.oracles import auto_online
 from gftpl_mip.oracles.methods.model.stages import in_stages
+from gftpl_mip.oracles.mixed_integer.task import Task
+from gftpl_mip.oracles.scheduling.parts import solve_in_parts
 from gftpl_mip.problems.model import highs
 from gftpl_mip.problems.model.solving import optimum
 from gftpl_mip.problems.model.together import Copies, relaxations
+from gftpl_mip.processes.deadline import Deadline
 from tests.conftest import seeds
 from tests.models import RandomShop
 
@@ -193,3 +196,20 @@ def test_a_state_of_an_earlier_release_knows_its_model_again():
         57.0,
         9.0,
     )
+
+
+def test_the_gap_holds_for_the_whole_where_the_parts_values_cancel():
+    def build(_):
+        model = pulp.LpProblem("two", pulp.LpMaximize)
+        earns, loses = (model.add_variable(name, 1, 2, "Integer") for name in ("earns", "loses"))
+        model += 50 * earns - 99 * loses
+        return model
+
+    def roughly(task):
+        best = g.make_oracle("table").solve(task.problem, task.history)
+        return g.Solution(action=best.action, value=best.value, bound=best.value + task.setup.gap * abs(best.value))
+
+    problem = g.ModelProblem(build, decisions=["earns", "loses"], example=0)
+    task = Task(problem, g.History([0]), Deadline(), 0.0, g.MipOracle(gap=0.1).setup)
+    found = solve_in_parts(task, roughly)
+    assert found.value == 1 and found.gap <= 0.1
