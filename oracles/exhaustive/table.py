@@ -3,8 +3,6 @@
 import math
 from typing import Any
 
-import numpy as np
-
 from gftpl_mip.arithmetic.arrays import Floats
 from gftpl_mip.game.catalogue import Catalogue, first_best
 from gftpl_mip.game.grid import AnyGridProblem, Box, GridProblem, rough_size
@@ -29,7 +27,6 @@ def catalogue_of(problem: AnyProblem) -> Catalogue:
 
 def best_listed(catalogue: Catalogue, values: Floats) -> Solution[Any]:
     """The values are taken as they stand, with nothing scored again."""
-    values = np.require(values, float, "W")
     best = first_best(values)
     value, values[best] = float(values[best]), -math.inf  # for a moment, to find the best of the others
     runner_up, values[best] = float(values.max()), value

@@ -63,7 +63,7 @@ def with_bonus(kind, bonus):
 
 def test_a_subclass_that_pays_more_is_not_held_to_its_parents_margin():
     changed = with_bonus(g.Reserves, lambda action, bids: 10 * (action["a"] == 1 and bids.get("a") == 1.5))
-    changed.tabulate = lambda self, box, history: np.array([self.value(one, history) for one in self.actions()])
+    changed.tabulate = lambda self, box, history: np.array([self.value(a, history) for a in self.actions()], float)
     learner = g.GeneralizedFTPL(problem := changed(["a"], [1, 4]), g.make_oracle("table"), seed=1, scale=0)
     for bids in [{"a": 4.0}] * 70 + [{"a": 1.5}] * 25:
         learner.observe(bids)
