@@ -10,6 +10,8 @@ from gftpl_mip.errors import SolverError, warn
 from gftpl_mip.formulations.modelling.narrowing import narrow
 from gftpl_mip.formulations.modelling.program import Program, Scope, find_formulation
 from gftpl_mip.game.grid import Box, GridProblem, box_ends
+from gftpl_mip.game.history import History
+from gftpl_mip.game.methods import Method
 from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.game.solution import Solution
 from gftpl_mip.oracles.exhaustive.without_solver import without_solver
@@ -30,7 +32,7 @@ def in_one_model(task: Task, attempt: Attempt) -> Solution[Any]:
     if program is None:  # a model so slow to build would not be solved in the rest of the time
         return scored(problem, history, first_guess(task, deadline))
 
-    attempt.offer(first_guess(task, deadline.share(0.25)))
+    attempt.offer(first_guess(task, deadline.share(0.25) if worth_climbing(problem, history) else Deadline(0)))
     allowed = task.allowed_gap(abs(attempt.value))
     solve(task, attempt, program, allowed, start=_within(problem, attempt.action, box))
 
@@ -38,6 +40,12 @@ def in_one_model(task: Task, attempt: Attempt) -> Solution[Any]:
     if _short_of_digits(task, found, program, allowed):
         return deadline.attempt(without_solver, problem, history, seconds_to_settle(deadline)) or found
     return found
+
+
+@Method
+def worth_climbing(problem: AnyProblem, history: History[Any]) -> bool:
+    """Whether local search improves the solver's start sooner than the solver itself would."""
+    return True
 
 
 def build(task: Task, box: Box | None, deadline: Deadline) -> Program | None:

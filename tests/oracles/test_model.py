@@ -130,3 +130,9 @@ def test_regret_grows_as_a_square_root_where_the_leaders_is_linear():
     for rounds in (50, size(300, 800)):
         assert regret(rounds, scale=0) >= rounds
         assert np.mean([regret(rounds, seed=seed) for seed in range(3)]) <= 8 * rounds**0.5
+
+
+def test_a_wide_model_with_no_recourse_goes_to_the_solver_with_no_climb(monkeypatch):
+    problem, history = g.generate("model", 3, items=101)
+    monkeypatch.setattr("gftpl_mip.oracles.methods.model.moves._neighbours", None)
+    assert g.MipOracle().solve(problem, history).status == "optimal"

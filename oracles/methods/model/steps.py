@@ -8,6 +8,7 @@ from gftpl_mip.game.solution import Solution
 from gftpl_mip.oracles.exhaustive.running_leader import running_leader
 from gftpl_mip.oracles.methods.model.decomposition import decomposed
 from gftpl_mip.oracles.methods.model.stages import in_stages
+from gftpl_mip.oracles.mixed_integer.one_model import worth_climbing
 from gftpl_mip.oracles.mixed_integer.part import around_model
 from gftpl_mip.oracles.mixed_integer.task import Task
 from gftpl_mip.oracles.proof.program_solver import Attempt
@@ -17,6 +18,7 @@ from gftpl_mip.oracles.scheduling.with_search import thread_safe
 from gftpl_mip.problems.model import ModelProblem
 from gftpl_mip.processes.deadline import Deadline
 
+_MOST_TO_CLIMB = 100  # decisions
 _MOST_TO_LIST = 2_000_000  # entries and columns, which take some seconds
 
 
@@ -48,6 +50,12 @@ def by_listings(problem: ModelProblem, task: Task) -> Solution[Any] | None:
         return None
     best = scored(problem, history, found.action, found.bound, found.noise)
     return replace(best, oracle=found.oracle) if best.status == "optimal" else None
+
+
+@worth_climbing.register(ModelProblem)
+def unless_wide_and_linear(problem: ModelProblem, history: History[Any]) -> bool:
+    """With no recourse the solver gets a model as small as one round's, while each move tries thousands of swaps."""
+    return len(problem.shape) <= _MOST_TO_CLIMB or bool(problem.totals(history).pieces)
 
 
 @thread_safe.register(ModelProblem)
