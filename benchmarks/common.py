@@ -3,7 +3,6 @@
 import argparse
 import json
 import os
-import shlex
 import subprocess
 import sys
 import time
@@ -50,8 +49,8 @@ def gftpl(*arguments: object) -> Run:
 
 def generated(folder: Path, problem: str, options: str) -> tuple[object, ...]:
     """A log from `gftpl generate`, as the problem, file and options that the command says to go on with."""
-    advice = gftpl("generate", problem, options, "-o", folder / f"{problem}.csv").output
-    return tuple(Path(word) if os.sep in word else word for word in shlex.split(advice.partition("gftpl learn")[2]))
+    words = gftpl("generate", problem, options, "--json -o", folder / f"{problem}.csv").result["arguments"]
+    return tuple(Path(word) if os.sep in word else word for word in words)
 
 
 def large_log(folder: Path, auctions: int) -> Path:

@@ -10,7 +10,7 @@ from typing import Any
 from unittest.mock import patch
 
 import gftpl_mip as g
-from benchmarks.common import gftpl, parser, print_table
+from benchmarks.common import generated, gftpl, parser, print_table
 
 _REFIT = 100
 _BIDDERS = [f"b{at + 1}" for at in range(10)]
@@ -40,7 +40,7 @@ def refitted(problem: Any, history: g.History[Any]) -> tuple[float, float]:
 def measured(only: str, folder: Path) -> Iterator[tuple[str, ...]]:
     for name, kind, options in (log for log in _LOGS if only in log[0]):
         flags = [f"--{key} {','.join(one) if isinstance(one, list) else one}" for key, one in options.items()]
-        arguments = gftpl("generate", kind, *flags, "--json -o", folder / f"{name}.csv").result["arguments"]
+        arguments = list(generated(folder, kind, " ".join(flags)))
         problem, history = g.generate(kind, **options)
         if name == "environment":
             (folder / "market.json").write_text(json.dumps(_ENVIRONMENT))
