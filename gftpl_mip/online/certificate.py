@@ -68,7 +68,7 @@ class Certificate:
             self.inherited = None
         elif not proven:
             self.unproven_rounds += 1
-        elif reshaped and self.best.at_most is not None:
+        elif reshaped and self.best.at_most is not None and self.inherited is not None:
             self.inherited = self.best.at_most - self._accounts.payoff
         self._note_latest()
 

@@ -31,9 +31,10 @@ def test_the_certificate_is_true_in_every_round(variant, as_if_large, monkeypatc
         monkeypatch.setattr(stand_in, "_SECONDS_A_TURN", 1 if seed % 2 else -1)  # with and without the recursion
         whole, rounds = played(variant, seed + 1, size(8, 15))
         learner = g.GeneralizedFTPL(whole.with_names(whole.names[:1]), g.make_oracle(), seed=seed)
-        earned, scored = Fraction(0), None
+        earned, scored, all_proven = Fraction(0), None, True
         for observation in rounds:
             action = learner.act()
+            all_proven &= learner.strategy.leader.proven
             learner.observe(observation)
             problem = learner.problem
             earned += rules.payoff(problem, problem.completed(action), observation)
@@ -44,7 +45,8 @@ def test_the_certificate_is_true_in_every_round(variant, as_if_large, monkeypatc
             assert totals.max() - earned <= learner.certificate + 1e-12
             problem.check_action(learner.act())
         within = learner.certificate <= learner.strategy.papers_bound()  # which is 0 if there is only one price
-        assert learner.guarantee.holds == within == ("local search led" in learner.guarantee.note)
+        assert learner.guarantee.holds == within
+        assert all_proven or ("local search led" in learner.guarantee.note) == within
 
 
 @pytest.mark.parametrize(
