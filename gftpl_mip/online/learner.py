@@ -126,22 +126,32 @@ class Learner(Printable, ABC):
         problem = self.accounts.problem
         if newcomers := self.accounts.unknown(names_in(problem, observation)):
             problem = joined_by(problem, newcomers)
-            action = at_default(problem, action, newcomers)
-        own = problem.payoff(action, observation)
+        action, own = self._scored(action, problem, newcomers, observation)
         earned = own if played is None else payoff_as_played(problem, played, observation)
         if played is None:
             self._handed_out.advise(action, self.accounts.rounds, problem)
         if problem is not self.accounts.problem:
-            self._grow(problem, newcomers)
+            self.adopt(problem, newcomers)
+        self.enter(action, observation, own, earned)
+        return earned
+
+    def _scored(
+        self, action: Any, problem: AnyProblem, newcomers: Sequence[str], observation: Any
+    ) -> tuple[Any, float]:
+        """The choice as it meets this round, and its payoff. Whatever can fail does so here, before any booking."""
+        action = at_default(problem, action, newcomers) if newcomers else action
+        return action, problem.payoff(action, observation)
+
+    def enter(self, action: Any, observation: Any, own: float, earned: float) -> None:
+        """Book a round that is checked and scored. The learner's `action` earned `own`, whatever was played."""
         self.accounts.book(observation, earned, overruled=earned < own)
         self.strategy.learn(action, observation, own)
-        return earned
 
     def grow(self, problem: AnyProblem) -> None:
         """Go on with a problem that has more names, or finer steps."""
-        self._grow(problem, self.accounts.unknown(problem.names))
+        self.adopt(problem, self.accounts.unknown(problem.names))
 
-    def _grow(self, problem: AnyProblem, newcomers: Sequence[str]) -> None:
+    def adopt(self, problem: AnyProblem, newcomers: Sequence[str]) -> None:
         self.strategy.grow(problem, newcomers)
         self.accounts.adopt(problem, newcomers)
 
