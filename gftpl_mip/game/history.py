@@ -59,6 +59,11 @@ class Part(NamedTuple, Generic[Observation]):
             return self.source.rows(self.start, self.stop, form)
         return listed_rows(self.observations(), form)
 
+    @property
+    def opens_log(self) -> bool:
+        """Whether it is the start of a log under that log's own weights, so that weighted sums may be kept with it."""
+        return isinstance(self.source, Growing) and isinstance(self.weights, array) and self.start == 0
+
     def extends(self, earlier: Part[Observation]) -> bool:
         """Whether this is the earlier window, perhaps with more at its end."""
         same = earlier.source is self.source and earlier.weights is self.weights
@@ -66,7 +71,10 @@ class Part(NamedTuple, Generic[Observation]):
 
 
 class Growing(list[Observation]):
-    """A log's observations. Arrays made from the first so many may be kept in `memo`, and extended later."""
+    """A log's observations. Arrays made from the first so many may be kept in `memo`, and extended later.
+
+    Histories with other weights share it, so what depends on weights is kept only for a part that `opens_log`.
+    """
 
     def __init__(self) -> None:
         self.memo: dict[Hashable, Any] = {}

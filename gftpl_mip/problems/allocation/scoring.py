@@ -116,4 +116,4 @@ class Allocation(AllocationRules):
 
 
 def _is_long_log(part: Part[Demands]) -> bool:
-    return isinstance(part.source, Growing) and part.start == 0 and part.stop > _MANY_ROUNDS
+    return part.opens_log and part.stop > _MANY_ROUNDS

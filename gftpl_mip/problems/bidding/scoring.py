@@ -64,7 +64,7 @@ class Bidding(BiddingRules):
 
     def _table_of(self, part: Part[Asking]) -> Floats:
         """A learner's log keeps its table, which a new item does not change."""
-        if not (isinstance(part.source, Growing) and part.start == 0):
+        if not (isinstance(part.source, Growing) and part.opens_log):
             return self.core._by_sets_won(self.in_core(History.of_parts([part])))
         read, table = part.source.memo.get(key := ("table", self.core), (0, 0.0))
         read, table = (read, table) if read <= part.stop else (0, 0.0)
