@@ -37,3 +37,11 @@ class GftplWarning(UserWarning):
 
 def warn(message: str) -> None:
     warnings.warn(message, GftplWarning, stacklevel=3)
+
+
+def place_of(error: BaseException, calls_down: int = 1) -> str:
+    """Where a user's own function was when it failed. It is so many calls below the code that caught the error."""
+    frame = error.__traceback__
+    for _ in range(calls_down):
+        frame = frame.tb_next if frame else None
+    return f" ({frame.tb_frame.f_code.co_filename}, line {frame.tb_lineno})" if frame else ""

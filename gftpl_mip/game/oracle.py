@@ -9,7 +9,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, Protocol, TypeAlias
 
-from gftpl_mip.errors import GftplError, InputError, SolverError
+from gftpl_mip.errors import GftplError, InputError, SolverError, place_of
 from gftpl_mip.game.arguments import require_instance
 from gftpl_mip.game.history import History
 from gftpl_mip.game.problem import AnyProblem
@@ -147,7 +147,7 @@ class FunctionOracle(BaseOracle):
             raise
         except (Exception, SystemExit) as error:
             raise SolverError(
-                f"The oracle {self.name} raised {type(error).__name__}: {error}{_place(error)}. Mend it there."
+                f"The oracle {self.name} raised {type(error).__name__}: {error}{place_of(error)}. Mend it there."
             ) from error
 
     def _judge(self, answer: Any, scored: Solution[Any]) -> Solution[Any]:
@@ -174,12 +174,6 @@ class _ObjectOracle(FunctionOracle):
 
 def _unless_beaten(bound: float | None, value: float) -> float | None:
     return bound if bound is not None and bound >= value else None
-
-
-def _place(error: BaseException) -> str:
-    """Where the user's own function was when it failed."""
-    frame = error.__traceback__.tb_next if error.__traceback__ else None
-    return f" ({frame.tb_frame.f_code.co_filename}, line {frame.tb_lineno})" if frame else ""
 
 
 def as_oracle(oracle: OracleLike) -> BaseOracle:
