@@ -21,6 +21,7 @@ from gftpl_mip.game.progress import report_action
 from gftpl_mip.game.solution import Solution
 from gftpl_mip.markets import generate
 from gftpl_mip.online import bounds
+from gftpl_mip.online.adaptive import AdaptiveFTPL
 from gftpl_mip.online.check_problem import check_problem
 from gftpl_mip.online.generalized import GeneralizedFTPL
 from gftpl_mip.online.hedge import AdaHedge, Hedge
@@ -46,6 +47,7 @@ from gftpl_mip.report import plots
 
 __all__ = [
     "AdaHedge",
+    "AdaptiveFTPL",
     "Allocation",
     "Bidding",
     "Bonus",

@@ -108,9 +108,17 @@ class Learner(Printable, ABC):
 
     def act(self, context: Any = None) -> Any:
         """This round's action. Where actions are policies, pass the context to get the policy's response."""
-        self._handed_out = self._handed_out.after(self.strategy.choose(), self.accounts.rounds, self.accounts.problem)
-        action = copied(self._handed_out.action)
+        action = self.next_action()
         return action if context is None else self.problem.respond(action, context)
+
+    def next_action(self) -> Any:
+        """What can be said before the context is known."""
+        self._handed_out = self._handed_out.after(self.strategy.choose(), self.accounts.rounds, self.accounts.problem)
+        return copied(self._handed_out.action)
+
+    def action_for(self, observation: Any) -> Any:
+        """For a replay: the action that will meet this round. It depends on no more of it than the context."""
+        return self.act()
 
     def observe(self, observation: Any, *, played: Any = None) -> float:
         """End the round, and return what it paid. A newcomer meets the problem's default in his first round.

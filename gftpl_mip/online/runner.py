@@ -105,7 +105,8 @@ def play(learner: Learner, rounds: History[Any] | Iterable[Any]) -> Run:
 
 def _rounds(learner: Learner, observations: Iterable[Any]) -> Generator[Round, None, None]:
     for observation in observations:
-        action, problem = learner.act(), learner.problem
+        action = learner.action_for(observation) if isinstance(learner, Learner) else learner.act()
+        problem = learner.problem
         earned = learner.observe(observation)
         yield Round(action if learner.problem is problem else completed(learner.problem, action), earned)
 

@@ -1,7 +1,7 @@
 """Any problem, played through policies that see a context first (section 5)."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,6 +12,12 @@ from gftpl_mip.game.history import Growing, History, Packed, Part
 from gftpl_mip.game.perturbation import Perturbation
 from gftpl_mip.game.problem import AnyProblem, Problem
 from gftpl_mip.printing.log_forms import with_contexts
+
+
+class _Always(NamedTuple):
+    """A policy that is none of the user's, and gives one response in every context."""
+
+    response: Any
 
 
 class Contextual(Problem[Any, Any]):
@@ -37,7 +43,7 @@ class Contextual(Problem[Any, Any]):
         self.log_form = with_contexts(base.log_form)
 
     def respond(self, action: Any, context: Any) -> Any:
-        return self._respond(action, context)
+        return action.response if isinstance(action, _Always) else self._respond(action, context)
 
     def payoff(self, action: Any, observation: Any) -> float:
         context, inner = observation
@@ -61,6 +67,15 @@ class Contextual(Problem[Any, Any]):
         """`played` is a policy, or else the response that `act(context)` gave."""
         context, inner = observation
         return payoff_as_played(self.base, self.respond(played, context) if self._is_policy(played) else played, inner)
+
+    def context_of(self, observation: Any) -> Any:
+        return observation[0]
+
+    def as_policy(self, action: Any) -> Any:
+        return action if self._is_policy(action) else self._always(action)
+
+    def _always(self, response: Any) -> Any:
+        return _Always(self.base.check_action(response))
 
     def _is_policy(self, played: Any) -> bool:
         if self._policies is not None:

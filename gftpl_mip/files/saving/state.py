@@ -16,8 +16,11 @@ from gftpl_mip.files.saving.migrations import migrated
 from gftpl_mip.files.saving.output import replacing
 from gftpl_mip.files.saving.problems import as_saved, settings
 from gftpl_mip.files.sources.source import memory_for
+from gftpl_mip.game.names import listing
 from gftpl_mip.game.oracle import OracleLike
 from gftpl_mip.game.problem import AnyProblem, Problem
+from gftpl_mip.online.adaptive import AdaptiveFTPL
+from gftpl_mip.online.experts import Experts
 from gftpl_mip.online.generalized import GeneralizedFTPL
 from gftpl_mip.online.hedge import AdaHedge, Hedge
 from gftpl_mip.online.learner import Learner
@@ -27,14 +30,21 @@ from gftpl_mip.plugins.discovery import import_all
 FORMAT, VERSION = "gftpl-state", 2
 _EDGE = 10_000
 """A state names its format within so many bytes of its start, or of its end if its keys were sorted."""
-LEARNERS: dict[str, type[Learner]] = {"gftpl": GeneralizedFTPL, "hedge": Hedge, "adahedge": AdaHedge}
+LEARNERS: dict[str, type[Learner]] = {
+    "gftpl": GeneralizedFTPL,
+    "adaptive": AdaptiveFTPL,
+    "hedge": Hedge,
+    "adahedge": AdaHedge,
+}
 
 
 def save_learner(learner: Learner, path: str | os.PathLike[str]) -> None:
     """Write the learner and all its rounds as JSON, replacing the file atomically. The oracle is not saved."""
     kind = next((name for name, one in LEARNERS.items() if type(learner) is one), None)
     if kind is None:
-        raise InputError(f"A {type(learner).__name__} cannot be saved. Use GeneralizedFTPL, Hedge or AdaHedge.")
+        raise InputError(
+            f"A {type(learner).__name__} cannot be saved. Use GeneralizedFTPL, AdaptiveFTPL, Hedge or AdaHedge."
+        )
     _check_labels(learner)
     content = {
         "problem": _described(learner.problem),
@@ -68,18 +78,39 @@ def _check_labels(learner: Learner) -> None:
 
 
 def load_learner(
-    path: str | os.PathLike[str], oracle: OracleLike | None = None, *, problem: AnyProblem | None = None
+    path: str | os.PathLike[str],
+    oracle: OracleLike | None = None,
+    *,
+    problem: AnyProblem | None = None,
+    adapt: bool = False,
+    experts: Experts = None,
 ) -> Learner:
     """The saved learner, ready to go on as if it had never stopped.
 
     `oracle` is `auto` unless given. A problem of your own is not saved, so pass it again as `problem`.
+
+    Args:
+        adapt: turn a `GeneralizedFTPL` into an `AdaptiveFTPL` from the next round on.
+        experts: those of an `AdaptiveFTPL` from now on, known again by name. By default it keeps its fixed actions.
+            Functions are not saved, so if it had any, pass all its experts again.
     """
     content = read_state(path)
     if problem is None and (content["problem"] is None or content["problem"].get("holds_code")):
         raise InputError(f"{path} was made for a problem of your own. Pass it as load_learner(…, problem=…).")
     if problem is not None and problem.holds_code:
         problem = saved_problem(path, content["problem"], problem)
-    return restored(path, content, oracle, problem)
+    if experts is None and (adapt or content["learner"]["kind"] == "adaptive"):
+        experts = _saved_experts(path, content["learner"]["memory"])
+    return restored(path, content, oracle, problem, experts)
+
+
+def _saved_experts(path: str | os.PathLike[str], memory: dict[str, Any]) -> dict[str, Any]:
+    if functions := memory.get("functions"):
+        raise InputError(
+            f"{path} was made with the expert {listing(functions)}, and code is not saved. "
+            "Pass all the experts as load_learner(…, experts=…)."
+        )
+    return dict(memory.get("fixed_actions", {}))
 
 
 def read_state(path: str | os.PathLike[str]) -> dict[str, Any]:
@@ -115,12 +146,16 @@ def _parsed(path: str | os.PathLike[str]) -> Any:
 
 
 def restored(
-    path: str | os.PathLike[str], content: dict[str, Any], oracle: OracleLike | None, problem: AnyProblem | None = None
+    path: str | os.PathLike[str],
+    content: dict[str, Any],
+    oracle: OracleLike | None,
+    problem: AnyProblem | None = None,
+    experts: Experts = None,
 ) -> Learner:
+    """With `experts`, even an empty list of them, the learner adapts from now on."""
     try:
         saved, problem = content["learner"], problem or problem_from(content["problem"])
-        leading = [oracle or make_oracle()] if saved["kind"] == "gftpl" else []
-        learner = LEARNERS[saved["kind"]](problem, *leading, **saved["settings"])  # type: ignore[arg-type]
+        learner = _made(path, saved, problem, oracle or make_oracle(), experts)
         learner.recall(saved["memory"], content["rounds"])
         learner.notes = content["notes"]
     except GftplError:
@@ -128,6 +163,19 @@ def restored(
     except (KeyError, TypeError, ValueError):
         raise _damaged(path) from None
     return learner
+
+
+def _made(
+    path: str | os.PathLike[str], saved: dict[str, Any], problem: AnyProblem, oracle: OracleLike, experts: Experts
+) -> Learner:
+    kind, options = LEARNERS[saved["kind"]], saved["settings"]
+    if kind is GeneralizedFTPL and experts is None:
+        return GeneralizedFTPL(problem, oracle, **options)
+    if kind in (GeneralizedFTPL, AdaptiveFTPL):
+        return AdaptiveFTPL(problem, oracle, experts=experts, **options)
+    if experts is not None:
+        raise InputError(f"{path} holds {kind.__name__}, which has no oracle and cannot adapt. Start a new state.")
+    return kind(problem, **options)
 
 
 @contextmanager

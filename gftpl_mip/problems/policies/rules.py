@@ -114,6 +114,11 @@ class PolicyRules(Contextual, GridProblem[Policy, Any]):
             self._used(played)
         return is_policy(played)
 
+    def _always(self, response: Any) -> Policy:
+        if not isinstance(response, Mapping):
+            entries_for(self.names, response)
+        return {"policy": self.policy, "features": [], **dict.fromkeys(SEGMENTS, response)}
+
     def perturbation(self) -> Perturbation[Policy, Any]:
         matrix = super().perturbation()
         matrix.owners = (self.base.perturbation().owners or []) * (len(self.features) + 1)

@@ -1,0 +1,108 @@
+"""The experts that a user brings: a fixed action, or a function of the past rounds and the context."""
+
+import inspect
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any, TypeAlias
+
+from gftpl_mip.errors import InputError, SolverError, place_of
+from gftpl_mip.game.contexts import as_policy
+from gftpl_mip.game.history import History
+from gftpl_mip.game.newcomers import at_default, completed, names_of, with_names
+from gftpl_mip.game.problem import AnyProblem
+from gftpl_mip.game.solution import Solution
+from gftpl_mip.online.learner import copied
+from gftpl_mip.online.runner import same_action
+
+Experts: TypeAlias = Mapping[str, Any] | Iterable[Any] | None
+
+
+class Expert:
+    def __init__(self, name: str, given: Any) -> None:
+        self.name, self.is_function = name, callable(given)
+        self.given = given if self.is_function else copied(_bare(given))
+        self._call = _caller(name, given) if self.is_function else None
+        self._asked: tuple[int, Any] | None = None  # after how many rounds, and in what context
+        self._answer: Any = None
+        self._action: Any = None  # the answer, checked and with every name of `_problem`
+        self._problem: AnyProblem | None = None
+
+    def action(self, problem: AnyProblem, history: History[Any], context: Any = None) -> Any:
+        """A function is asked once for each history and context."""
+        asked = (len(history), context) if self._call else (0, None)
+        if not same_action(asked, self._asked):
+            answer = self._ask(problem, history, context) if self._call else self.given
+            if self._problem is None or not same_action(answer, self._answer):
+                self._answer, self._problem, self._asked = copied(answer), None, None
+        if problem is not self._problem:
+            with self._blamed():
+                self._action, self._problem = _checked(problem, self._answer), problem
+        self._asked = asked
+        return self._action
+
+    def _ask(self, problem: AnyProblem, history: History[Any], context: Any) -> Any:
+        assert self._call
+        try:
+            return _bare(self._call(problem, history, copied(context)))
+        except (Exception, SystemExit) as error:
+            raise SolverError(
+                f"The expert {self.name} raised {type(error).__name__}: {error}{place_of(error, 2)}, "
+                f"after {len(history):,} round(s). Mend it there."
+            ) from error
+
+    def scored(self, problem: AnyProblem, newcomers: Sequence[str], observation: Any) -> tuple[Any, float]:
+        """Its latest action, and the payoff. A newcomer meets the default only if the expert does not name him."""
+        with self._blamed():
+            if newcomers:
+                unnamed = set(newcomers).difference(names_of(problem, self._action))
+                self._action, self._problem = at_default(problem, self._action, unnamed), problem
+            return self._action, problem.payoff(self._action, observation)
+
+    @contextmanager
+    def _blamed(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            raise type(error)(f"The expert {self.name} gave an action that cannot be played. {error}") from None
+
+
+def named_experts(experts: Experts) -> dict[str, Any]:
+    """From a mapping by name, a list, or one function. An action alone cannot be told from a mapping by name."""
+    if isinstance(experts, Mapping):
+        return {str(name): one for name, one in experts.items()}
+    if isinstance(experts, str | bytes) or not (experts is None or callable(experts) or isinstance(experts, Iterable)):
+        raise InputError(f"The experts are {experts!r:.60}. Give a list of actions and functions, or a dict by name.")
+    named: dict[str, Any] = {}
+    for number, one in enumerate([experts] if callable(experts) else experts or (), 1):
+        name = getattr(one, "__name__", "<lambda>") if callable(one) else "<lambda>"
+        named[f"expert {number}" if name == "<lambda>" or name in named else name] = one
+    return named
+
+
+def _bare(answer: Any) -> Any:
+    return answer.action if isinstance(answer, Solution) else answer
+
+
+def _checked(problem: AnyProblem, answer: Any) -> Any:
+    """Its prices need be on no list. It may lack some names, and have others that are yet to come."""
+    action = as_policy(problem, answer)
+    if not (problem.names and isinstance(action, dict)):
+        return problem.check_action(action)
+    named = [name for name in names_of(problem, action) if isinstance(name, str)]
+    wider = problem if set(named) <= set(problem.names) else with_names(problem, {*problem.names, *named})
+    action = completed(wider, action)
+    wider.value(action, History())
+    return action
+
+
+def _caller(name: str, function: Callable[..., Any]) -> Callable[[AnyProblem, History[Any], Any], Any]:
+    """It takes `(history, context)`, or only the first. If it begins with `problem`, it gets that too."""
+    signature = inspect.signature(function)
+    first = int(next(iter(signature.parameters), "") != "problem")
+    for last in (3, 2):
+        try:
+            signature.bind(*range(first, last))
+        except TypeError:
+            continue
+        return lambda *arguments: function(*arguments[first:last])
+    raise InputError(f"The expert {name} takes {signature}. Let it take (history, context), and return an action.")
