@@ -18,7 +18,7 @@ def learn(
     from gftpl_mip.cli import replay, terminal
     from gftpl_mip.files.saving.output import require_writable
 
-    inputs = reading.inputs(files)
+    inputs = [*reading.inputs(files), *learning.inputs()]
     require_writable(learning.state, *inputs)
     require_writable(learning.trace, learning.state, *inputs)
     require_writable(report, learning.state, learning.trace, *inputs)

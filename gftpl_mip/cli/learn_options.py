@@ -1,6 +1,7 @@
 """The options of `learn`, and the learner that they describe."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
@@ -15,7 +16,7 @@ if TYPE_CHECKING:
     from gftpl_mip.online.learner import Learner
 
 _OWN_OPTIONS = {
-    "gftpl": ("scale", "tolerance", "batch", "signed", "redraw", "horizon", "no_caution"),
+    "gftpl": ("scale", "tolerance", "batch", "signed", "redraw", "horizon", "no_caution", "adapt", "expert"),
     "ftl": ("tolerance", "batch"),
     "hedge": ("horizon",),
     "adahedge": (),
@@ -26,6 +27,17 @@ _OWN_OPTIONS = {
 class LearnOptions:
     section: ClassVar[str] = "The learner"
     learner: Annotated[str, Option(metavar="NAME", help="gftpl, ftl (no perturbation), hedge or adahedge.")] = "gftpl"
+    adapt: Annotated[
+        bool | None,
+        Option("--adapt", show_default=False, help="Keep up with a market that moves: hedge among several memories."),
+    ] = None
+    expert: Annotated[
+        list[str] | None,
+        Option(
+            metavar="FILE.json|FILE.py:NAME",
+            help="Stay close to this action, or function of the history. May be repeated. Implies --adapt.",
+        ),
+    ] = None
     scale: Annotated[
         str | None,
         Option(metavar="auto|theory|MONEY", help="The size of the perturbation. Default: auto, which tunes itself."),
@@ -70,15 +82,33 @@ class LearnOptions:
     trace: Annotated[Path | None, Option(metavar="FILE.csv", help="Write each round's payoff and action.")] = None
 
     def __post_init__(self) -> None:
+        self.expert = self.expert or None
         if self.learner not in _OWN_OPTIONS:
             raise InputError(f"There is no learner {self.learner!r}. Give --learner one of: {', '.join(_OWN_OPTIONS)}.")
         for key in self._given().keys() - _OWN_OPTIONS[self.learner]:
             raise InputError(f"{flag(key)} does not apply to --learner {self.learner}. Leave it out.")
 
+    @property
+    def adapts(self) -> bool:
+        return bool(self.adapt or self.expert)
+
+    @cached_property
+    def experts(self) -> dict[str, Any]:
+        from gftpl_mip.files.options.experts import read_experts
+
+        return read_experts(self.expert or ())
+
+    def inputs(self) -> list[str]:
+        """Every file that `experts` would open."""
+        from gftpl_mip.files.options.experts import file_of
+
+        return [file_of(one) for one in self.expert or ()]
+
     def _given(self) -> dict[str, Any]:
         return {key: getattr(self, key) for key in _OWN_OPTIONS["gftpl"] if getattr(self, key) is not None}
 
     def make(self, problem: "AnyProblem", oracle: "BaseOracle", seed: int, rounds: int) -> "Learner":
+        from gftpl_mip.online.adaptive import AdaptiveFTPL
         from gftpl_mip.online.generalized import GeneralizedFTPL
         from gftpl_mip.online.hedge import AdaHedge, Hedge
 
@@ -90,6 +120,9 @@ class LearnOptions:
         if self.learner in ("hedge", "adahedge"):
             return (Hedge if self.learner == "hedge" else AdaHedge)(problem, seed=seed, **options)
         options["scale"], options["cautious"] = scale, not options.pop("no_caution", False)
+        options = {key: value for key, value in options.items() if key not in ("adapt", "expert")}
+        if self.adapts:
+            return AdaptiveFTPL(problem, oracle, experts=self.experts, seed=seed, **options)
         return GeneralizedFTPL(problem, oracle, seed=seed, **options)
 
     def _parsed_scale(self) -> str | float:

@@ -22,12 +22,13 @@ from gftpl_mip.game.history import History
 from gftpl_mip.game.newcomers import completed, opening_with, refined_for
 from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.game.solution import Solution
+from gftpl_mip.online.adaptive import AdaptiveFTPL
 from gftpl_mip.online.learner import Learner
 from gftpl_mip.online.runner import Round, play
 from gftpl_mip.oracles.exhaustive.effort import exact_seconds
 from gftpl_mip.oracles.registry import make_oracle
 from gftpl_mip.processes.deadline import allotted
-from gftpl_mip.report import wording
+from gftpl_mip.report import adapting, wording
 from gftpl_mip.report.progress_bar import with_progress_bar
 
 _LONG_SECONDS = 5.0
@@ -61,8 +62,9 @@ class Replay:
             given = resume.given_settings(reading, self._options, self._choosing.oracle_name)
             if given["prices_from_data"] and not state.exists():
                 resume.require_amounts(problem, history, log_name(files))
+            experts = self._options.experts if self._options.adapts else None
             with self.scoring():
-                self.learner = resume.continued(state, self.learner, given, self._oracle)
+                self.learner = resume.continued(state, self.learner, given, self._oracle, experts)
             try:
                 self.play(*resume.unlearned(self.learner, history, log_name(files)))
             except KeyboardInterrupt:
@@ -89,7 +91,7 @@ class Replay:
                     learner.observe(observation)  # it chooses first. Only a copy of the action is spared.
         except UnplayableError as error:
             raise InputError(f"In round {learner.rounds + 1:,}: {error}") from None
-        learner.act()
+        learner.next_action()
         learner.notes["seconds"] = learner.notes.get("seconds", 0.0) + time.perf_counter() - started
         if self._options.trace and (rounds or not self._options.trace.exists()):
             write_csv(
@@ -118,10 +120,10 @@ class Replay:
         problem, history = self.learner.problem, self.learner.history
         if not as_json:
             print("Use next:")
-            terminal.show_action(wording.action_grid(problem, self.learner.act()))
+            terminal.show_action(wording.action_grid(problem, self.learner.next_action()))
             print(flush=True)
         elif min(exact_seconds(problem, history, len(history))) > _LONG_SECONDS:
-            terminal.note(f"note: use next: {json.dumps(self.learner.act(), ensure_ascii=False)}")
+            terminal.note(f"note: use next: {json.dumps(self.learner.next_action(), ensure_ascii=False)}")
         with terminal.quiet_stdout():
             oracle = self._oracle if self._exact else make_oracle(time_limit=self._choosing.time_limit)
             with self.scoring():
@@ -132,7 +134,12 @@ class Replay:
         if as_json:
             terminal.show_json(result)
         else:
-            terminal.show_facts(wording.learn_facts(problem, result))
+            terminal.show_facts(
+                wording.learn_facts(problem, result) + adapting.adapting_facts(problem, result["adapt"])
+            )
+        if result["adapt"] and result["adapt"]["experts"] and not as_json:
+            print()
+            terminal.show_action(adapting.experts_grid(problem, result["adapt"]))
         return result
 
     @property
@@ -144,7 +151,7 @@ class Replay:
         learner = self.learner
         action = learner.problem.default_action()
         with suppress(InputError):  # the uniform oracle may have left the names' own lists
-            action = learner.problem.check_action(completed(learner.problem, learner.act()))
+            action = learner.problem.check_action(completed(learner.problem, learner.next_action()))
         bound = learner.hindsight_bound()
         return Solution(action=action, value=learner.problem.value(action, learner.history), bound=bound)
 
@@ -165,13 +172,14 @@ class Replay:
             "papers_bound_empty": summary.papers_bound_empty,
             "guarantee": summary.guarantee.holds,
             "guarantee_note": summary.guarantee.note,
-            "next_action": learner.act(),
-            "caution": standing(summary.caution, problem, learner.act()) if summary.caution else None,
+            "next_action": learner.next_action(),
+            "caution": standing(summary.caution, problem, learner.next_action()) if summary.caution else None,
             "learner": self._options.learner,
             "scale": summary.scale,
             "solver_calls": summary.solver_calls,
             "seconds": learner.notes["seconds"],
             "prices": prices_of(problem),
             "baselines": baseline_values(problem, history),
+            "adapt": learner.figures() if isinstance(learner, AdaptiveFTPL) else None,
             **self._reading,
         }

@@ -16,6 +16,7 @@ from gftpl_mip.files.model_formats.sameness import same_model
 from gftpl_mip.files.saving import problems
 from gftpl_mip.files.saving.state import read_state, restored, saved_problem
 from gftpl_mip.game.history import History
+from gftpl_mip.game.names import listing
 from gftpl_mip.game.newcomers import names_in, refined_for
 from gftpl_mip.game.oracle import BaseOracle
 from gftpl_mip.game.problem import AnyProblem
@@ -49,8 +50,10 @@ def require_amounts(problem: AnyProblem, history: History[Any], file: str) -> No
         raise InputError(f"{file} has no amount to choose the prices from. Give --prices or --max-price.")
 
 
-def continued(path: Path, fresh: Learner, given: dict[str, Any], oracle: BaseOracle) -> Learner:
-    """The learner saved at `path`, or `fresh` if there is none yet."""
+def continued(
+    path: Path, fresh: Learner, given: dict[str, Any], oracle: BaseOracle, experts: dict[str, Any] | None
+) -> Learner:
+    """The learner saved at `path`, or `fresh` if there is none yet. `experts` is None without --adapt."""
     if not path.exists():
         fresh.notes["options"] = given
         return fresh
@@ -70,17 +73,32 @@ def continued(path: Path, fresh: Learner, given: dict[str, Any], oracle: BaseOra
         for key, value in given.items()
         if (key in earlier or (earlier and key == "additive")) and not (same_list and key in ("grid", "max_price"))
     }
-    kinds = {"learner": content["learner"]["kind"]}, {"learner": given["learner"].replace("ftl", "gftpl")}
+    kinds = (
+        {"learner": _kind_without_adapt(path, content, experts)},
+        {"learner": given["learner"].replace("ftl", "gftpl")},
+    )
     settings = fresh.settings()
     if settings.pop("cautious", None) is False and content["learner"]["settings"].get("cautious"):
         settings["no_caution"] = given["no_caution"]  # a learner saved with no caution needs no option to stay so
     for old, new in ((earlier, options), kinds, (before, now), (content["learner"]["settings"], settings)):
         _require_same(path, old, new)
-    learner = restored(path, content, oracle, saved)
+    learner = restored(path, content, oracle, saved, experts)
     if given["prices"] == "observed" and (grown := _with_more_prices(saved, fresh.problem)) is not saved:
         learner.grow(grown)
     learner.notes["options"] = earlier or given
     return learner
+
+
+def _kind_without_adapt(path: Path, content: dict[str, Any], experts: dict[str, Any] | None) -> str:
+    """A state may begin to adapt, and may change its experts. It cannot stop."""
+    kind, memory = content["learner"]["kind"], content["learner"]["memory"]
+    if kind != "adaptive":
+        return str(kind)
+    if experts is None:
+        raise InputError(f"{path} was learned with --adapt. Give it again, or start a new --state file.")
+    if left_out := [name for name in (*memory["fixed_actions"], *memory["functions"]) if name not in experts]:
+        note(f"note: the expert {listing(left_out)} is not given, and takes no part until it is. Its record is kept.")
+    return "gftpl"
 
 
 def _settings(problem: AnyProblem) -> dict[str, Any]:

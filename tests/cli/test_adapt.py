@@ -1,0 +1,61 @@
+"""`learn --adapt` and `--expert`."""
+
+import json
+
+import pytest
+
+LEARN = "learn reserves --prices 1,2,3,4"
+
+
+def log(amounts, first=0):
+    return "auction,bidder,bid\n" + "".join(f"{at},ann,{bid}\n" for at, bid in enumerate(amounts, first))
+
+
+@pytest.fixture
+def days(write):
+    write("high.csv", log([4] * 40))
+    write("low.csv", log([2] * 40, 40))
+    write("today.json", '{"ann": 1.5}')
+    write("mine.py", "def last(history, context):\n    return history.observations[-1] if history else {}\n")
+
+
+@pytest.mark.parametrize("options", ["--adapt", "--expert today.json --expert mine.py:last --batch 3"])
+def test_a_log_in_parts_ends_as_one_run_does(options, gftpl, days):
+    whole = gftpl(LEARN, "high.csv low.csv --json", options).json
+    for day in ("high.csv", "low.csv"):
+        parts = gftpl(LEARN, day, "--json --state s.json", options).json
+    assert [parts[key] for key in ("payoff", "adapt", "next_action")] == [whole["payoff"], whole["adapt"], {"ann": 2}]
+    assert whole["regret"] <= whole["certificate"] < 0 and whole["guarantee"]
+
+
+def test_the_summary_names_the_leader_and_what_each_expert_earned(gftpl, days):
+    words = " ".join(gftpl(LEARN, "high.csv low.csv --expert today.json --expert mine.py:last").out.split())
+    assert "leading expert mine.py:last, since round" in words and "today.json 80 0 120 " in words
+    assert "mine.py:last 80 0 235 " in words and "times (1 without --adapt)" in words
+
+
+def test_it_can_be_switched_on_but_not_off_and_experts_may_come_and_go(gftpl, days, tmp_path):
+    gftpl(LEARN, "high.csv --state s.json")
+    result = gftpl(LEARN, "low.csv --state s.json --expert today.json --json").json
+    assert (result["rounds"], result["adapt"]["since_round"], result["next_action"]["ann"] <= 2) == (80, 41, True)
+    assert (
+        json.loads((tmp_path / "s.json").read_text())["content"]["learner"]["memory"]["action"] == result["next_action"]
+    )
+    gftpl(LEARN, "low.csv --state s.json").refused("s.json", "--adapt")
+    ran = gftpl(LEARN, "low.csv --state s.json --adapt --json")
+    assert "'today.json' is not given" in ran.err and ran.json["adapt"]["experts"] == result["adapt"]["experts"]
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ("--adapt --learner hedge", ["--adapt", "hedge"]),
+        ("--expert mine.py", ["mine.py:FUNCTION"]),
+        ("--expert mine.py:other", ["mine.py", "other(history, context)"]),
+        ("--expert gone.json", ["gone.json"]),
+        ("--expert today.json --expert ./today.json", ["today.json", "Rename"]),
+        ("--expert today.json --trace today.json", ["today.json"]),
+    ],
+)
+def test_faulty_options(options, words, gftpl, days):
+    gftpl(LEARN, "high.csv", options).refused(*words)
