@@ -24,6 +24,7 @@ GENERATED = ("steady", "whipsaw", "blocked", "greedy", "drifting", "markov")
 LOGS = ("online-steady", "online-whipsaw", "online-blocks", "online-greedy")
 LEARNERS: dict[str, Callable[[Any, int, int], Any]] = {
     "default": lambda problem, rounds, seed: g.GeneralizedFTPL(problem, g.make_oracle(), seed=seed),
+    "adaptive": lambda problem, rounds, seed: g.AdaptiveFTPL(problem, g.make_oracle(), seed=seed),
     "no caution": lambda problem, rounds, seed: g.GeneralizedFTPL(problem, g.make_oracle(), seed=seed, cautious=False),
     "paper's scale": lambda problem, rounds, seed: g.GeneralizedFTPL(
         problem, g.make_oracle(), seed=seed, scale="theory", horizon=rounds
@@ -78,7 +79,7 @@ def draw(curves: dict[str, dict[str, Floats]], data: Path | None, path: Path) ->
             axes.set_yscale("symlog", linthresh=3)
             axes.set_yticks([0, 3, 10, 100, 1000], ["0", "3", "10", "100", "1000"])
             axes.set(xlabel="round" if at > len(curves) - 3 else None, ylim=(-1, None))
-        figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=7)
+        figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=8)
         save_png(figure, path)
 
 
