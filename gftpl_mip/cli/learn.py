@@ -32,6 +32,6 @@ def learn(
 
         title = f"{name} learned from {log_name(files, short=True)}"
         with run.scoring():
-            learn_report(report, title, result, run.learner.problem, run.learner.history, run.played)
+            learn_report(report, title, result, run.learner, run.played)
     if run.interrupted:
         raise KeyboardInterrupt

@@ -160,6 +160,10 @@ class Replay:
         summary = learner.summary(best.bound, exact_oracle=self._exact)
         if summary.unproven_rounds:
             warn(f"The guarantee is {summary.guarantee.note}.")
+        adapt = learner.figures() if isinstance(learner, AdaptiveFTPL) else None
+        for expert in learner.strategy.users if isinstance(learner, AdaptiveFTPL) else ():
+            if mismatch := expert.mismatch(problem):
+                warn(mismatch)
         return {
             "rounds": learner.rounds,
             "payoff": learner.payoff,
@@ -180,6 +184,6 @@ class Replay:
             "seconds": learner.notes["seconds"],
             "prices": prices_of(problem),
             "baselines": baseline_values(problem, history),
-            "adapt": learner.figures() if isinstance(learner, AdaptiveFTPL) else None,
+            "adapt": adapt,
             **self._reading,
         }

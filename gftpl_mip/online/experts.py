@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 from gftpl_mip.errors import InputError, SolverError, place_of
 from gftpl_mip.game.contexts import as_policy
 from gftpl_mip.game.history import History
+from gftpl_mip.game.names import listing, sorted_names
 from gftpl_mip.game.newcomers import at_default, completed, names_of, with_names
 from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.game.solution import Solution
@@ -57,6 +58,15 @@ class Expert:
                 unnamed = set(newcomers).difference(names_of(problem, self._action))
                 self._action, self._problem = at_default(problem, self._action, unnamed), problem
             return self._action, problem.payoff(self._action, observation)
+
+    def mismatch(self, problem: AnyProblem) -> str | None:
+        """In words, how a fixed action's names differ from the problem's."""
+        if self.is_function or not (problem.names and isinstance(self.given, dict)):
+            return None
+        own, known = set(names_of(problem, as_policy(problem, self.given))), set(problem.names)
+        faults = [f"names {listing(sorted_names(own - known))}, absent from the log"] * bool(own - known)
+        faults += [f"leaves {listing(sorted_names(known - own))} at the default"] * bool(known - own)
+        return f"The expert {self.name} {', and '.join(faults)}." if faults else None
 
     @contextmanager
     def _blamed(self) -> Iterator[None]:

@@ -1,12 +1,15 @@
 """How each expert has done beside the learner. It is only for reporting: nothing that is played depends on it."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Floats
 from gftpl_mip.online.runner import same_action
+
+Mark: TypeAlias = tuple[int, float, dict[str, float]]
+"""After so many rounds: what the learner, and each expert that has worked, had earned more than the first expert."""
 
 _MOST_MARKS = 200
 _BRIEF = 0.02  # of the rounds: a shorter spell in the lead is not recorded
@@ -23,8 +26,7 @@ class Scoreboard:
         self._retired: dict[str, list[float]] = {}
         self.leads: list[tuple[int, str]] = [(since + 1, names[0])]
         """From which round each expert had earned most."""
-        self.marks: list[tuple[int, float, dict[str, float]]] = []
-        """At some rounds: what the learner, and each expert that has worked, had earned more than the first."""
+        self.marks: list[Mark] = []
         self._stride, self._ahead = 1, 0.0
         self.changes = [0, 0]
         """Of action: the learner's, and the first expert's."""
@@ -52,7 +54,7 @@ class Scoreboard:
             if len(self.marks) == _MOST_MARKS:
                 self.marks, self._stride = self.marks[1::2], 2 * self._stride
 
-    def _mark(self, rounds: int) -> tuple[int, float, dict[str, float]]:
+    def _mark(self, rounds: int) -> Mark:
         leads = (self._table[_EARNED] - self._table[_BESIDE] + self._ahead).tolist()
         rows = zip(self.names, leads, self._table[_WORKED], strict=True)
         return rounds, self._ahead, {name: lead for name, lead, worked in rows if worked}

@@ -7,9 +7,12 @@ from typing import Any
 from gftpl_mip.game.baselines import baselines as baselines_of
 from gftpl_mip.game.history import History
 from gftpl_mip.game.problem import AnyProblem
+from gftpl_mip.online.adaptive import AdaptiveFTPL
+from gftpl_mip.online.learner import Learner
 from gftpl_mip.online.runner import Round
 from gftpl_mip.problems.model import ModelProblem
-from gftpl_mip.report import figures, plots, series, wording
+from gftpl_mip.report import adapting, figures, plots, series, wording
+from gftpl_mip.report.experts_page import add_experts
 from gftpl_mip.report.page import Page
 from gftpl_mip.report.wording import Terms
 
@@ -61,10 +64,9 @@ def solve_report(path: Path, title: str, result: dict[str, Any], problem: AnyPro
     page.save(path)
 
 
-def learn_report(
-    path: Path, title: str, result: dict[str, Any], problem: AnyProblem, history: History[Any], played: list[Round]
-) -> None:
-    """`played` holds the last rounds of `history`: those of this run."""
+def learn_report(path: Path, title: str, result: dict[str, Any], learner: Learner, played: list[Round]) -> None:
+    """`played` holds the learner's last rounds: those of this run."""
+    problem, history, adapt = learner.problem, learner.history, result["adapt"]
     words = wording.terms(problem)
     beside = _beside(words, result["payoff"], result["baselines"])
     proven = wording.certified(problem, result)
@@ -76,11 +78,14 @@ def learn_report(
         f"{words.money(result['hindsight']['value'])}. Use this next:",
     )
     page.action(wording.next_action_grid(problem, result))
-    page.facts(wording.learn_facts(problem, result))
+    page.facts(wording.learn_facts(problem, result) + adapting.adapting_facts(problem, adapt))
     with figures.styled():
+        if isinstance(learner, AdaptiveFTPL) and adapt["experts"]:
+            add_experts(page, problem, adapt, learner.strategy.board.marks)
         if played:
             _add_play(page, problem, result["hindsight"]["action"], history, played)
-        _add_curves(page, problem, result["next_action"], history)
+        if not adapt:  # curves over the whole log say nothing of an action that was fitted to its end
+            _add_curves(page, problem, result["next_action"], history)
     page.save(path)
 
 

@@ -59,3 +59,12 @@ def test_it_can_be_switched_on_but_not_off_and_experts_may_come_and_go(gftpl, da
 )
 def test_faulty_options(options, words, gftpl, days):
     gftpl(LEARN, "high.csv", options).refused(*words)
+
+
+def test_the_report_shows_the_experts_by_names_that_stay_text(gftpl, days, write, tmp_path):
+    write("<b>$x$.json", '{"ann": 2, "zoe": 1}')
+    write("more.csv", "auction,bidder,bid\nlast,bob,2\n")
+    ran = gftpl(LEARN, "high.csv low.csv more.csv --expert <b>$x$.json --report r.html")
+    page = (tmp_path / "r.html").read_text()
+    assert "names 'zoe', absent from the log, and leaves 'bob' at the default" in ran.err
+    assert "<b>" not in page and page.count("&lt;b&gt;$x$.json") >= 2 and "Gain over the default learner" in page
