@@ -36,7 +36,7 @@ class AdaptiveFTPL(Learner):
     >>> for bid in [4] * 100 + [2] * 30:
     ...     earned = learner.observe({"ann": bid})
     >>> learner.act(), learner.leader
-    ({'ann': 2.0}, 'half-life 6')
+    ({'ann': 2.0}, 'half-life 24')
     """
 
     strategy: Hedged

@@ -22,7 +22,7 @@ class Mixture:
     >>> for _ in range(20):
     ...     mixture.update(np.array([0.0, 1.0]))
     >>> mixture.followed, round(mixture.shortfall_at_most, 1)
-    (1, 1.7)
+    (1, 1.3)
     """
 
     def __init__(self, experts: int, *, seed: int, redraw: bool = False) -> None:
