@@ -1,6 +1,7 @@
 """A benchmark from start to end. `gftpl bench` calls this too."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -29,6 +30,7 @@ def compare(
     instances: Instances = "quick",
     *,
     mode: str | None = None,
+    adapt: bool = False,
     seeds: int = 1,
     seed: int = 0,
     time_limit: float = 20.0,
@@ -51,6 +53,7 @@ def compare(
             `mip` runs too. By default, every built-in one that applies.
         instances: `(problem, history)` pairs, a dict of them by label, or the suite "quick" or "hard".
         mode: "offline", "online" or "both". By default both, or offline if `known` is given.
+        adapt: online, play each oracle inside `AdaptiveFTPL`.
         seeds: how many to run, counting up from `seed`.
         time_limit: seconds for each run. An object keeps its own limit and seed, and is stopped if it overruns.
         solver: one name or several, with a `mip` entry for each.
@@ -67,8 +70,10 @@ def compare(
     >>> rows[["oracle", "status"]].values.tolist()
     [['mip', 'optimal'], ['lowest', 'feasible']]
     """
-    mode = mode or ("both" if known is None else "offline")
+    mode = mode or ("both" if known is None or adapt else "offline")
     _require_one_of(mode, ("offline", "online", "both"), "mode")
+    if adapt and mode == "offline":
+        raise InputError("--adapt is for online runs. Give --mode online or both, or leave it out.")
     _require_one_of(rank, tuple(league.RANKINGS), "rank")
     if amount(time_limit, "The time limit (--time-limit)") == 0:
         raise InputError("The time limit (--time-limit) is 0. Give a positive number of seconds.")
@@ -76,6 +81,7 @@ def compare(
     all_seeds = range(first, first + whole_number(seeds, "The number of seeds (--seeds)"))
     contestants, cases = line_up(oracles, list(dict.fromkeys(split_list(solver))), options), instances_of(instances)
     tasks = tasks_of(cases, contestants, mode, all_seeds, float(time_limit), named=bool(oracles))
+    tasks = [replace(task, adapt=True) if adapt and task.mode == "online" else task for task in tasks]
     best_known = {} if known is None else records.matched([one.label for one in cases], read_known(known))
     folder = None if output is None else Path(output)
     results = Results(folder)

@@ -20,6 +20,7 @@ from gftpl_mip.game.grid import GridProblem
 from gftpl_mip.game.methods import load_methods
 from gftpl_mip.game.oracle import BaseOracle, as_oracle
 from gftpl_mip.game.progress import Progress, watching
+from gftpl_mip.online.adaptive import AdaptiveFTPL
 from gftpl_mip.online.generalized import GeneralizedFTPL
 from gftpl_mip.online.runner import play
 from gftpl_mip.oracles.registry import make_oracle
@@ -86,7 +87,7 @@ def compete() -> Outcome:
     task, oracle = _prepared.pop()
     problem, history = task.instance.problem, task.instance.history
     if task.mode == "online":
-        learner = GeneralizedFTPL(problem, oracle, seed=task.seed)
+        learner = (AdaptiveFTPL if task.adapt else GeneralizedFTPL)(problem, oracle, seed=task.seed)
         return Outcome(cloudpickle.dumps([one.action for one in play(learner, history)]), None, learner.solver_calls)
     with watching(problem, history) as progress:
         progress.listeners.append(_Courier().on_progress)

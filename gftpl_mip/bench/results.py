@@ -17,7 +17,8 @@ def _migrated(row: dict[str, Any]) -> dict[str, Any]:
         row = row | {"solver_missing": "is not installed" in (row["error"] or "")}
     is_offline = row.get("mode") == "offline"
     last = [] if row.get("value") is None else [[row["seconds"], row["value"]]]
-    return {"negligible": None, "action": None, "stopped": False, "trace": last if is_offline else None} | row
+    unsaid = {"negligible": None, "action": None, "stopped": False, "adapt": False}
+    return unsaid | {"trace": last if is_offline else None} | row
 
 
 def storable(action: Any) -> Any:

@@ -30,6 +30,7 @@ def execute(task: Task) -> dict[str, Any]:
         "instance": task.instance.label,
         "oracle": task.contestant.label,
         "mode": task.mode,
+        "adapt": task.adapt,
         "seed": task.seed,
         "time_limit": task.time_limit,
         "solver_missing": False,

@@ -14,7 +14,7 @@ from gftpl_mip.report.league_table import league_grid
 COLUMNS = (
     *("problem", "instance", "oracle", "mode", "seed", "status", "value", "bound", "best_bound", "gap", "regret"),
     *("seconds", "solver_calls", "error", "machine"),
-    *("stopped", "primal_gap", "primal_integral", "known", "known_gap", "record", "action_file"),
+    *("stopped", "primal_gap", "primal_integral", "known", "known_gap", "record", "action_file", "adapt"),
 )
 
 

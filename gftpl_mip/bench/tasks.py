@@ -67,11 +67,14 @@ class Task:
     mode: Mode
     seed: int
     time_limit: float
+    adapt: bool = False
+    """Online, the learner is the adaptive one."""
 
     @cached_property
     def key(self) -> str:
         """Changes with anything that could change the row, a plug-in's code included."""
         one = self.contestant
+        mode = "adaptive" if self.adapt else self.mode
         return digest(
-            __version__, self.instance.key, one.label, one.options, one.edition, self.mode, self.seed, self.time_limit
+            __version__, self.instance.key, one.label, one.options, one.edition, mode, self.seed, self.time_limit
         )

@@ -45,6 +45,7 @@ def bench(
             help="Solve the whole log, or play it inside the learner. Default: both, or offline with --known.",
         ),
     ] = None,
+    adapt: Annotated[bool, Option("--adapt", help="Online, play inside the learner of learn --adapt.")] = False,
     known: Annotated[
         str | None,
         Option(
@@ -101,6 +102,7 @@ def bench(
             _each(oracle),
             instances,
             mode=mode,
+            adapt=adapt,
             seeds=seeds,
             seed=seed,
             time_limit=time_limit,

@@ -4,6 +4,8 @@ import json
 
 import pytest
 
+from gftpl_mip.bench import contest
+
 LEARN = "learn reserves --prices 1,2,3,4"
 
 
@@ -68,3 +70,19 @@ def test_the_report_shows_the_experts_by_names_that_stay_text(gftpl, days, write
     page = (tmp_path / "r.html").read_text()
     assert "names 'zoe', absent from the log, and leaves 'bob' at the default" in ran.err
     assert "<b>" not in page and page.count("&lt;b&gt;$x$.json") >= 2 and "Gain over the default learner" in page
+
+
+def test_bench_plays_the_adaptive_learner_and_keeps_its_rows_apart(gftpl, write, monkeypatch):
+    def in_this_process(task):
+        contest.prepare(task)
+        return contest.compete(), 1.0, []
+
+    monkeypatch.setattr("gftpl_mip.bench.run._watched", in_this_process)
+    monkeypatch.setattr("gftpl_mip.bench.saving.save_summary", lambda *_: None)
+    write("log.csv", log([4] * 30 + [2] * 28))
+    line = "bench reserves log.csv --prices 2,4 --oracle table --mode online --json"
+    plain, adaptive = gftpl(line), gftpl(line, "--adapt")
+    online = [[row for row in ran.json["rows"] if row["mode"] == "online"][-1] for ran in (plain, adaptive)]
+    assert "skipped 1 " in adaptive.err and [row["adapt"] for row in online] == [False, True]
+    assert online[1]["regret"] < online[0]["regret"]
+    gftpl("bench --adapt --mode offline").refused("--adapt", "--mode")
