@@ -5,6 +5,7 @@ from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 from gftpl_mip.bench.cautious import cautious_answer
+from gftpl_mip.bench.drift import drift
 from gftpl_mip.errors import InputError
 from gftpl_mip.files.options.prices import with_prices_chosen_again
 from gftpl_mip.game.arguments import require_instance
@@ -17,6 +18,7 @@ from gftpl_mip.oracles.registry import make_oracle
 from gftpl_mip.printing.cards import Card, Grid, Printable, cell
 from gftpl_mip.processes.deadline import allotted
 from gftpl_mip.report import wording
+from gftpl_mip.report.adapting import drift_in_words
 from gftpl_mip.report.later_rounds import judged
 
 if TYPE_CHECKING:
@@ -51,7 +53,7 @@ class Holdout(Printable):
 
     @property
     def verdict(self) -> str:
-        """The findings in a few sentences, which also say if a lead may be chance."""
+        """The findings in a few sentences, which also say if a lead may be chance, or the market moves."""
         return str(self._later["verdict"])
 
     def to_frame(self) -> "pd.DataFrame":
@@ -125,6 +127,9 @@ def holdout(
         later = judged(problem, found.action, baselines, history[len(earlier) :], cautious)
         actions = {"fitted": found.action} | ({"cautious": cautious.action} if cautious else {}) | baselines
         values = {label: problem.value(action, earlier) for label, action in actions.items()}
+    later["drift"] = None if solver.seconds_allowed == 0 else drift(problem, history, None if problem.kind else solver)
+    if later["drift"]:
+        later["verdict"] += f" {drift_in_words(problem, later['drift'])}"
     return Holdout(problem, found, actions, values, len(earlier), later)
 
 

@@ -6,6 +6,8 @@ from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext, suppress
 from typing import Any
 
+from gftpl_mip.bench.drift import drift
+from gftpl_mip.bench.foresight import foresight
 from gftpl_mip.cli import resume, terminal
 from gftpl_mip.cli.learn_options import LearnOptions
 from gftpl_mip.cli.live import solve_live
@@ -23,6 +25,7 @@ from gftpl_mip.game.newcomers import completed, opening_with, refined_for
 from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.game.solution import Solution
 from gftpl_mip.online.adaptive import AdaptiveFTPL
+from gftpl_mip.online.generalized import GeneralizedFTPL
 from gftpl_mip.online.learner import Learner
 from gftpl_mip.online.runner import Round, play
 from gftpl_mip.oracles.exhaustive.effort import exact_seconds
@@ -31,7 +34,7 @@ from gftpl_mip.processes.deadline import allotted
 from gftpl_mip.report import adapting, wording
 from gftpl_mip.report.progress_bar import with_progress_bar
 
-_LONG_SECONDS = 5.0
+_LONG_SECONDS, _LEAST_FORESIGHT_SECONDS = 5.0, 2.0
 
 
 class Replay:
@@ -92,7 +95,8 @@ class Replay:
         except UnplayableError as error:
             raise InputError(f"In round {learner.rounds + 1:,}: {error}") from None
         learner.next_action()
-        learner.notes["seconds"] = learner.notes.get("seconds", 0.0) + time.perf_counter() - started
+        self._seconds = time.perf_counter() - started
+        learner.notes["seconds"] = learner.notes.get("seconds", 0.0) + self._seconds
         if self._options.trace and (rounds or not self._options.trace.exists()):
             write_csv(
                 self._options.trace, ["round", "payoff", "action", "total", "id"], self._trace(earlier, earned, labels)
@@ -133,13 +137,11 @@ class Replay:
                 result = self._result(best)
         if as_json:
             terminal.show_json(result)
-        else:
-            terminal.show_facts(
-                wording.learn_facts(problem, result) + adapting.adapting_facts(problem, result["adapt"])
-            )
-        if result["adapt"] and result["adapt"]["experts"] and not as_json:
+            return result
+        terminal.show_facts(wording.learn_facts(problem, result) + adapting.moving_facts(problem, result))
+        if result["adapt"] and result["adapt"]["experts"]:
             print()
-            terminal.show_action(adapting.experts_grid(problem, result["adapt"]))
+            terminal.show_grid(adapting.experts_grid(problem, result["adapt"]))
         return result
 
     @property
@@ -160,10 +162,6 @@ class Replay:
         summary = learner.summary(best.bound, exact_oracle=self._exact)
         if summary.unproven_rounds:
             warn(f"The guarantee is {summary.guarantee.note}.")
-        adapt = learner.figures() if isinstance(learner, AdaptiveFTPL) else None
-        for expert in learner.strategy.users if isinstance(learner, AdaptiveFTPL) else ():
-            if mismatch := expert.mismatch(problem):
-                warn(mismatch)
         return {
             "rounds": learner.rounds,
             "payoff": learner.payoff,
@@ -184,6 +182,18 @@ class Replay:
             "seconds": learner.notes["seconds"],
             "prices": prices_of(problem),
             "baselines": baseline_values(problem, history),
-            "adapt": adapt,
+            **self._movement(),
             **self._reading,
         }
+
+    def _movement(self) -> dict[str, Any]:
+        """How the experts have done, or else whether there is a call for them."""
+        learner, problem, history = self.learner, self.learner.problem, self.learner.history
+        if not isinstance(learner, AdaptiveFTPL):
+            looks = isinstance(learner, GeneralizedFTPL) and not self.interrupted
+            return {"adapt": None, "foresight": None, "drift": drift(problem, history) if looks else None}
+        for expert in learner.strategy.users:
+            if mismatch := expert.mismatch(problem):
+                warn(mismatch)
+        known = None if self.interrupted else foresight(problem, history, _LEAST_FORESIGHT_SECONDS + self._seconds / 2)
+        return {"adapt": learner.figures(), "foresight": known, "drift": None}

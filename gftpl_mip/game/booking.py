@@ -20,6 +20,12 @@ def most_paid(problem: AnyProblem, observation: Any) -> float:
     return math.inf
 
 
+@short_cut
+def foreseen(problem: AnyProblem, observation: Any) -> tuple[float, float] | None:
+    """What an action made for this very round earns, and a bound on what any does, if they are as quick as a payoff."""
+    return None
+
+
 @ability
 def cancelling(problem: AnyProblem, observation: Any) -> float:
     """The size of this round's gains, where other rounds' losses may cancel them. Rounding is relative to it."""

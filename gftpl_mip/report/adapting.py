@@ -1,5 +1,6 @@
-"""How the experts of `learn --adapt` have done, in words and as a table."""
+"""A market that moves, in words: the sign of one, and how the experts of `learn --adapt` have done."""
 
+import math
 from typing import Any
 
 from gftpl_mip.game.problem import AnyProblem
@@ -9,9 +10,34 @@ from gftpl_mip.report.wording import rough, terms
 _MOST_LEADS = 4
 
 
-def adapting_facts(problem: AnyProblem, figures: dict[str, Any] | None) -> list[tuple[str, str]]:
-    if figures is None:
-        return []
+def moving_facts(problem: AnyProblem, result: dict[str, Any]) -> list[tuple[str, str]]:
+    """For the result of `learn`."""
+    facts = [("the market moves", drift_in_words(problem, result["drift"]))] if result["drift"] else []
+    facts += _adapting_facts(result["adapt"]) if result["adapt"] else []
+    return facts + ([("knowing each round", _foreseen(problem, result))] if result["foresight"] else [])
+
+
+def drift_in_words(problem: AnyProblem, drift: dict[str, Any]) -> str:
+    words = terms(problem)
+    share = words.against(drift["value"] + drift["gain"], drift["value"])
+    better = f"{rough(drift['gain'])} {'less' if problem.minimises else 'more'}" + f" ({share})" * bool(share)
+    return (
+        f"The last {drift['rounds']:,} rounds favour another action than the whole log does, by more than chance: "
+        f"it would have {words.earned} {better} there. Try learn --adapt."
+    )
+
+
+def _foreseen(problem: AnyProblem, result: dict[str, Any]) -> str:
+    words, value, bound = terms(problem), result["foresight"]["value"], result["foresight"]["bound"]
+    if value is None:
+        return f"{words.at_most} {words.money(bound)}"
+    share = words.against(result["payoff"], value)
+    exact = bound is not None and math.isclose(value, bound, rel_tol=1e-7)
+    limit = "" if exact else ", or better" if bound is None else f", and {words.at_most} {words.money(bound)}"
+    return words.money(value) + limit + f"  (the learner: {share})" * bool(share)
+
+
+def _adapting_facts(figures: dict[str, Any]) -> list[tuple[str, str]]:
     *earlier, present = figures["leads"]
     spells = [f"{one['name']} from round {one['from_round']:,}" for one in reversed(earlier[-_MOST_LEADS:])]
     before = f"; before that {'; '.join(spells)}" if spells else ""

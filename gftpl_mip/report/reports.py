@@ -78,7 +78,7 @@ def learn_report(path: Path, title: str, result: dict[str, Any], learner: Learne
         f"{words.money(result['hindsight']['value'])}. Use this next:",
     )
     page.action(wording.next_action_grid(problem, result))
-    page.facts(wording.learn_facts(problem, result) + adapting.adapting_facts(problem, adapt))
+    page.facts(wording.learn_facts(problem, result) + adapting.moving_facts(problem, result))
     with figures.styled():
         if isinstance(learner, AdaptiveFTPL) and adapt["experts"]:
             add_experts(page, problem, adapt, learner.strategy.board.marks)

@@ -10,7 +10,7 @@ from gftpl_mip.arithmetic.arrays import Floats, Ints
 from gftpl_mip.game.grid import Box, Choice
 from gftpl_mip.game.history import History
 from gftpl_mip.problems.auctions.actions import PriceVector, price_vector
-from gftpl_mip.problems.auctions.bids import Auction, Bids, bids_of, pack
+from gftpl_mip.problems.auctions.bids import Auction, Bids, auction_of, bids_of, pack
 from gftpl_mip.problems.auctions.caution import PriceCaution
 from gftpl_mip.problems.auctions.components import component_labels, grouped
 from gftpl_mip.problems.auctions.gains import GainCounter, PriceBoard
@@ -88,6 +88,13 @@ class Reserves(ReserveRules):
         losing = pairs[self.units][0] if len(pairs) > self.units else 0.0
         reached = [self._lists.highest_within(name, bid) for bid, name in pairs[: self.units]]
         return sum([max(losing, price) for price in reached])
+
+    def foreseen(self, observation: Auction) -> tuple[float, float]:
+        """The two meet, unless several winners share a reserve."""
+        reserves = self._lists.lowest(observation)
+        pairs = [(bid, name) for bid, name in bids_of(observation) if bid >= reserves[name]]
+        reserves |= {name: self._lists.highest_within(name, bid) for bid, name in pairs[: self.units]}
+        return self.payoff(reserves, observation), self.most_paid(auction_of(pairs))
 
     def _decomposed_bound(self, bids: Bids, weights: Floats) -> float:
         """No winner pays more than the first losing bid, unless he is a top bidder who pays his reserve.
