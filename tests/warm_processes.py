@@ -27,10 +27,21 @@ _forking = False
 
 
 def start_processes_warm():
-    global _forking
     multiprocessing.set_forkserver_preload(_LOADED)
     forkserver.ensure_running()  # before any test changes folder
+    _fork_workers()
+
+
+def _fork_workers():
+    global _forking
     worker.subprocess, _forking = SimpleNamespace(Popen=Forked, PIPE=PIPE), True
+
+
+def _share_the_server():
+    """A benchmark's worker starts a solver's worker, which can come from the same server."""
+    multiprocessing.current_process().daemon = False  # or it may start no process
+    forkserver._forkserver.ensure_running = lambda: None  # it would start a server of its own
+    _fork_workers()
 
 
 def launch(command, **options):
@@ -102,8 +113,9 @@ def _ends(stream, mode):
 
 
 def _run(arguments, streams, folder, environment, start_new_session=False, preexec_fn=None):
-    if start_new_session:
+    if start_new_session:  # only a worker asks for one
         os.setsid()
+        _share_the_server()
     os.chdir(folder)
     os.environ.clear()
     os.environ.update(environment)
