@@ -15,6 +15,7 @@ from gftpl_mip.cli.main import run
 from gftpl_mip.oracles import auto
 from gftpl_mip.processes.garbage import collect_garbage_rarely
 from gftpl_mip.report import figures
+from tests.light_compiling import compile_lightly
 from tests.warm_processes import start_processes_warm
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -40,6 +41,8 @@ def pytest_configure(config):
 def pytest_collection_finish():
     """The modules and the tests stay to the end, so the garbage collector need not look at them again."""
     gc.freeze()
+    if not IN_CI and "numba" in sys.modules:
+        compile_lightly()
     if not IN_CI and sys.platform == "linux":
         start_processes_warm()
 
