@@ -1,7 +1,7 @@
 """Python processes that are forked from one with the libraries loaded, which saves each a start of up to a second.
 
-They are processes of their own like any other, and neither numba nor a solver's package is loaded beforehand. CI starts
-every process afresh. So must a test of what a process loads, or of how it ends.
+They are processes of their own like any other, and numba is not loaded beforehand. CI starts every process afresh.
+So must a test of what a process loads, or of how it ends.
 """
 
 import atexit
@@ -14,6 +14,7 @@ import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
+from importlib.util import find_spec
 from multiprocessing import forkserver
 from multiprocessing.connection import Connection
 from subprocess import DEVNULL, PIPE
@@ -23,6 +24,8 @@ from gftpl_mip.processes import worker
 
 _OURS = ["_api", "cli.main", "cli.replay", "cli.live", "bench.contest"]
 _LOADED = [__name__, *(f"gftpl_mip.{name}" for name in _OURS), "scipy.optimize", "pandas"]
+if not find_spec("highspy"):  # it may clash with OR-Tools, and PuLP would load it
+    _LOADED += ["ortools.math_opt.python.mathopt", "pulp"]
 _forking = False
 
 
