@@ -10,6 +10,7 @@ import pytest
 import gftpl_mip as g
 from tests import rules
 from tests.cases import VARIANTS, noisy, played, with_amounts
+from tests.conftest import size
 from tests.online.turns import in_turn
 
 OPTIONS = [{}, {"batch": 3}, {"tolerance": 0.2, "batch": 2}, {"scale": 0}, {"scale": "theory", "horizon": 9}]
@@ -150,12 +151,13 @@ def test_a_policy_or_its_response_may_be_named_as_played():
 
 @pytest.mark.parametrize("variant", VARIANTS)
 def test_learners_can_be_pickled_at_any_moment(variant):
-    problem, rounds = played(variant, 1, 6)
+    problem, rounds = played(variant, 1, size(4, 6))
+    half = len(rounds) // 2
     halves = {"allocation": ["mir"], "reserves": ["roughgarden-wang"]}.get(variant, [])
     learners = [g.GeneralizedFTPL(problem, g.make_oracle(name), seed=1) for name in ("auto", "local-search", *halves)]
     if halves:  # it is slow, and holds nothing of a problem that the others do not
         learners.append(g.ExplicitFTPL(problem, seed=1))
     for learner in (*learners, g.AdaHedge(problem), g.Hedge(problem, horizon=6)):
-        list(g.play(learner, rounds[:3]))
+        list(g.play(learner, rounds[:half]))
         twin = pickle.loads(pickle.dumps(learner))
-        assert list(g.play(twin, rounds[3:])) == list(g.play(learner, rounds[3:]))
+        assert list(g.play(twin, rounds[half:])) == list(g.play(learner, rounds[half:]))

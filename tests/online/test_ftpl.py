@@ -23,7 +23,7 @@ def regret(learner, rounds, ratio=1.0):
 @pytest.mark.parametrize("signed", [False, True])
 @pytest.mark.parametrize("variant", VARIANTS)
 def test_the_oracle_algorithms_choose_as_well_as_algorithm_1(variant, signed):
-    problem, rounds = played(variant, 1, size(6, 10))
+    problem, rounds = played(variant, 1, size(4, 10))
     if signed and not problem.perturbation().signed:
         with pytest.raises(g.InputError, match="negative weights"):
             g.GeneralizedFTPL(problem, g.make_oracle(), signed=True)
@@ -90,7 +90,7 @@ def test_the_perturbation_repairs_follow_the_leader():
 
 @pytest.mark.parametrize("problem", ["reserves", "pricing", "levels", "allocation", "bidding"])
 def test_average_regret_falls_as_the_log_grows(problem):
-    made, history = g.generate(problem, size(400, 600), seed=2, **({} if problem == "allocation" else {"grid": 5}))
+    made, history = g.generate(problem, size(250, 600), seed=2, **({} if problem == "allocation" else {"grid": 5}))
     early, late = (
         mean(regret(g.GeneralizedFTPL(made, g.make_oracle(), seed=seed), history[:n]) / n for seed in seeds(1, 2))
         for n in (30, len(history))
@@ -189,7 +189,9 @@ def test_a_bad_observation_changes_nothing_and_actions_are_copies():
 
 
 def test_the_contextual_learner_ends_ahead_of_any_single_reserve_vector():
-    problem, history = g.generate("reserves", 1200, bidders=2, grid=8, features=["rich", "keen", "noise"], seed=1)
+    problem, history = g.generate(
+        "reserves", size(600, 1200), bidders=2, grid=8, features=["rich", "keen", "noise"], seed=1
+    )
     learner = g.GeneralizedFTPL(problem, g.make_oracle(), seed=1, batch=5)
     for context, bids in history.observations:
         assert problem.base.payoff(learner.act(context), bids) == learner.observe((context, bids))

@@ -10,7 +10,7 @@ from gftpl_mip.oracles.search.local_leader import LocalLeader
 from gftpl_mip.oracles.search.tally import Tally
 from tests import rules
 from tests.cases import played
-from tests.conftest import seeds
+from tests.conftest import seeds, size
 
 TALLIED = ["reserves", "two-units", "three-units", "groups", "crowd", "unit-demand", "bundles", "limited"]
 
@@ -34,15 +34,15 @@ def test_every_answer_is_a_local_optimum_at_its_true_value(variant):
                 assert swept.max() <= swept[choice[axis]] + 1e-9
 
 
-@pytest.mark.parametrize(("name", "size"), [("reserves", {"bidders": 9}), ("pricing", {"items": 9})])
-def test_the_work_of_a_round_does_not_grow_with_the_history(name, size, monkeypatch):
+@pytest.mark.parametrize(("name", "names"), [("reserves", {"bidders": 9}), ("pricing", {"items": 9})])
+def test_the_work_of_a_round_does_not_grow_with_the_history(name, names, monkeypatch):
     counted, count = [], Tally._count
     monkeypatch.setattr(
         Tally, "_count", lambda self, rounds, *rest: counted.append(len(rounds)) or count(self, rounds, *rest)
     )
-    problem, history = g.generate(name, 40, grid=6, **size)
+    problem, history = g.generate(name, 40, grid=6, **names)
     learner = g.GeneralizedFTPL(problem, g.make_oracle("local-search"), seed=1)
-    list(g.play(learner, [*history.observations] * 40))
+    list(g.play(learner, [*history.observations] * size(15, 40)))
     counted.clear()
     list(g.play(learner, history))
     assert sorted(counted)[len(counted) // 2] == 1

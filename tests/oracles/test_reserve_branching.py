@@ -27,7 +27,7 @@ from gftpl_mip.oracles.solvers import find_solver
 from gftpl_mip.processes import deadline
 from gftpl_mip.processes.deadline import Deadline
 from tests import cases, rules
-from tests.conftest import seeds
+from tests.conftest import seeds, size
 
 
 def planted(problem, history, allowed=0.0):
@@ -88,13 +88,13 @@ def test_a_tolerance_stops_it_sooner_with_a_true_bound(seed):
     assert best * (1 - 1e-14) <= found.bound <= found.value + 0.2
 
 
-@pytest.mark.parametrize("size", [1e-9, 1e12])
-def test_the_unit_of_money_does_not_matter(size):
+@pytest.mark.parametrize("unit", [1e-9, 1e12])
+def test_the_unit_of_money_does_not_matter(unit):
     problem, history, best = market(2)
-    scaled = g.Reserves(problem.names, (problem.all_prices * size).tolist())
-    log = g.History([cases.with_amounts(auction, lambda bid: bid * size) for auction in history.observations])
+    scaled = g.Reserves(problem.names, (problem.all_prices * unit).tolist())
+    log = g.History([cases.with_amounts(auction, lambda bid: bid * unit) for auction in history.observations])
     found = branched(scaled, log)
-    assert found.value == pytest.approx(best * size) and best * size * (1 - 1e-14) <= found.bound
+    assert found.value == pytest.approx(best * unit) and best * unit * (1 - 1e-14) <= found.bound
     assert found.gap < 1e-9
 
 
@@ -195,7 +195,7 @@ def test_a_small_solve_does_not_load_numba():
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"
 
 
-@pytest.mark.parametrize("ticks", [1, 2, 3, 5, 8, 13, 30, 80, 200])
+@pytest.mark.parametrize("ticks", [1, 2, 3, 5, 8, 13, 30, 80, 200][:: size(2, 1)])
 def test_time_may_run_out_anywhere_and_the_search_go_on_later(ticks, monkeypatch):
     problem, history, best = market(2)
     attempt, search = planted(problem, history)
