@@ -13,6 +13,7 @@ from hypothesis import settings
 
 from gftpl_mip.cli.main import run
 from gftpl_mip.oracles import auto
+from gftpl_mip.oracles.search import restarts
 from gftpl_mip.processes.garbage import collect_garbage_rarely
 from gftpl_mip.report import figures
 from tests.light_compiling import compile_lightly
@@ -120,6 +121,12 @@ def quick_figures(request, monkeypatch):
     """Fitting the margins takes longer than drawing. Outside CI, only a test marked `laid_out` has it done."""
     if not (IN_CI or request.node.get_closest_marker("laid_out")):
         monkeypatch.setitem(figures._STYLE, "figure.constrained_layout.use", False)
+
+
+@pytest.fixture
+def few_restarts(monkeypatch):
+    """For tests of exact answers and true bounds. A poorer first guess is quicker, and leaves more to the method."""
+    monkeypatch.setattr(restarts, "_MOST_RESTARTS", size(1, restarts._MOST_RESTARTS))
 
 
 @pytest.fixture

@@ -15,6 +15,8 @@ from tests.cases import VARIANTS, case, optimum, played
 from tests.conftest import SOLVERS, crossed, seeds
 from tests.formulations.solving import bare_solve
 
+pytestmark = pytest.mark.usefixtures("few_restarts")
+
 FORMULATIONS = [(variant, name) for variant in VARIANTS for name in formulations_of(case(variant, 0)[0])]
 SCIP, CP_SAT, *OTHERS = SOLVERS  # CP-SAT is given models of its own, in whole numbers
 RUNS = [*product(FORMULATIONS, [SCIP, CP_SAT]), *crossed(FORMULATIONS, OTHERS)]

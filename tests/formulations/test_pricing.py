@@ -9,6 +9,8 @@ from tests.cases import case
 from tests.conftest import crossed, seeds
 from tests.formulations.solving import bare_solve
 
+pytestmark = pytest.mark.usefixtures("few_restarts")
+
 
 @cache
 def best_in_fortieths(variant, seed):

@@ -4,6 +4,9 @@ from pytest import approx
 
 import gftpl_mip as g
 from gftpl_mip.oracles.methods.allocation.whole_bundles import AllocationRange
+from tests.conftest import seeds
+
+pytestmark = pytest.mark.usefixtures("few_restarts")
 
 
 def wide_demands(rng, names, units):
@@ -18,7 +21,7 @@ def wide_demands(rng, names, units):
     return g.History([{name: demand() for name in names} for _ in range(2)])
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", seeds(10, 25))
 def test_mir_is_the_best_in_its_range_and_dp_the_best_of_all(seed):
     rng = np.random.default_rng(seed)
     problem = g.Allocation(["a", "b", "c"][: 2 + seed % 2], int(rng.integers(9, 60)))

@@ -8,6 +8,8 @@ from gftpl_mip.oracles.mixed_integer import one_model
 from tests.conftest import SOLVERS, seeds, size
 from tests.models import KINDS, RandomModel, bakery
 
+pytestmark = pytest.mark.usefixtures("few_restarts")
+
 
 def perturbed(case, seed):
     matrix = case.problem.perturbation()
@@ -127,7 +129,7 @@ def test_regret_grows_as_a_square_root_where_the_leaders_is_linear():
         learner = g.GeneralizedFTPL(problem, g.make_oracle("table"), **options)
         return 0.5 - sum(one.payoff for one in g.play(learner, [0.5] + [-1.0, 1.0] * (rounds // 2)))
 
-    for rounds in (50, size(300, 800)):
+    for rounds in (50, size(150, 800)):
         assert regret(rounds, scale=0) >= rounds
         assert np.mean([regret(rounds, seed=seed) for seed in range(3)]) <= 8 * rounds**0.5
 

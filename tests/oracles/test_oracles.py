@@ -9,6 +9,8 @@ from tests import rules
 from tests.cases import VARIANTS, case, optimum, played
 from tests.conftest import seeds
 
+pytestmark = pytest.mark.usefixtures("few_restarts")
+
 EXACT = ("auto", "mip", "table", "dp", "knapsack")
 PAIRS = [(name, variant) for name in oracle_names() for variant in VARIANTS if applies(name, case(variant, 0)[0])]
 
@@ -17,7 +19,7 @@ PAIRS = [(name, variant) for name in oracle_names() for variant in VARIANTS if a
 @pytest.mark.parametrize(("name", "variant"), PAIRS)
 def test_answers_are_allowed_scored_and_honestly_bounded(name, variant):
     oracle = g.make_oracle(name)
-    for seed in seeds(1, 3) if name in ("lns", "mip") else seeds(3, 12):
+    for seed in seeds(1, 3) if name in ("lns", "mip") else seeds(2, 12):
         (problem, history), best = case(variant, seed), optimum(variant, seed)
         found = oracle.solve(problem, history)
         if name == "uniform":  # its one price may come from any name's list

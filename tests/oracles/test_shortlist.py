@@ -7,6 +7,10 @@ from gftpl_mip.oracles.exhaustive.shortlist import Shortlist
 from tests.cases import VARIANTS, played
 from tests.conftest import crossed, size
 
+pytestmark = pytest.mark.usefixtures("few_restarts")
+
+THREE_NAMES = {"reserves": {"bidders": 3}, "pricing": {"items": 3}}
+
 
 class Audited(BaseOracle):
     """Compares every answer with the true leader from the table."""
@@ -44,16 +48,16 @@ def shortlisted(name, size):
     crossed(["reserves", "pricing"], ["iid", "adversarial", "drifting"], [0, 0, 0.05, 0.05]),
 )
 def test_every_round_plays_the_leader_across_scale_changes(problem, kind, tolerance):
-    made, history = g.generate(problem, size(80, 150), kind=kind, grid=7)
+    made, history = g.generate(problem, size(50, 150), kind=kind, grid=7)
     _, scales = audited_run(made, history, shortlisted("table", 40), tolerance=tolerance)
     assert len(scales) > 3
 
 
 @pytest.mark.parametrize(("problem", "kind"), [("reserves", "iid"), ("reserves", "adversarial"), ("pricing", "iid")])
 def test_the_mip_is_called_in_few_rounds(problem, kind):
-    made, history = g.generate(problem, 150, kind=kind, grid=6, **{"bidders" if problem == "reserves" else "items": 3})
+    made, history = g.generate(problem, size(80, 150), kind=kind, grid=6, **THREE_NAMES[problem])
     learner, _ = audited_run(made, history, g.MipOracle().for_learning())
-    assert 0 < learner.solver_calls < 75
+    assert 0 < learner.solver_calls < len(history) / 2
 
 
 @pytest.mark.parametrize("variant", VARIANTS)
@@ -65,8 +69,8 @@ def test_every_problem_carries_its_bound(variant):
 
 @pytest.mark.parametrize("name", ["reserves", "pricing"])
 def test_a_cautious_learner_plays_the_leader_too(name):
-    problem, history = g.generate(name, 150, grid=6, **{"bidders" if name == "reserves" else "items": 3})
-    assert audited_run(problem, history, g.MipOracle().for_learning(), cautious=True)[0].solver_calls < 75
+    problem, history = g.generate(name, size(80, 150), grid=6, **THREE_NAMES[name])
+    assert audited_run(problem, history, g.MipOracle().for_learning(), cautious=True)[0].solver_calls < len(history) / 2
 
 
 def test_without_the_shortlist_every_round_is_solved():
@@ -83,8 +87,8 @@ def test_a_fresh_draw_every_round():
 def test_auto_keeps_independent_parts_apart_until_a_round_joins_them():
     rng, names = np.random.default_rng(0), [f"g{at}" for at in range(12)]
     problem = g.Reserves(names, g.price_grid(8, 1))
-    rounds = [{str(rng.choice(names)): rng.random(2).round(2).tolist()} for _ in range(80)]
-    rounds[40] = {"g1": 0.9, "g2": 0.4}
+    rounds = [{str(rng.choice(names)): rng.random(2).round(2).tolist()} for _ in range(size(40, 80))]
+    rounds[len(rounds) // 2] = {"g1": 0.9, "g2": 0.4}
     learner = g.GeneralizedFTPL(problem, g.make_oracle(shortlist=False), seed=1, cautious=False)
     for _ in g.play(learner, rounds):
         action = learner.act()

@@ -27,6 +27,8 @@ from tests.cases import case, optimum
 from tests.conftest import GFTPL, SOLVERS, posix_only, size, solver, wait_until
 from tests.warm_processes import launch
 
+pytestmark = pytest.mark.usefixtures("few_restarts")
+
 every_solver = pytest.mark.parametrize("name", SOLVERS)
 
 

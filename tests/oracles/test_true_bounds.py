@@ -14,6 +14,8 @@ from gftpl_mip.oracles.registry import applies
 from tests.conftest import SOLVERS, seeds, size
 from tests.wide_cases import MAKERS, STYLES, assert_true_claims, continuous_case, exact_best, exact_value, wide_case
 
+pytestmark = pytest.mark.usefixtures("few_restarts")
+
 
 @pytest.fixture
 def solver_alone(monkeypatch):

@@ -13,6 +13,8 @@ from gftpl_mip.problems.model import highs, solving, suggestions
 from tests.conftest import seeds, size
 from tests.wide_models import KINDS, WideModel
 
+pytestmark = pytest.mark.usefixtures("few_restarts")
+
 ORACLES = [("auto", {}), ("mip", {}), ("mip", {"formulation": "strong"})]
 
 
