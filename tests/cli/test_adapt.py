@@ -78,6 +78,7 @@ def test_bench_plays_the_adaptive_learner_and_keeps_its_rows_apart(gftpl, write,
         return contest.compete(), 1.0, []
 
     monkeypatch.setattr("gftpl_mip.bench.run._watched", in_this_process)
+    monkeypatch.setattr(contest, "tell", lambda _: None)  # there is no parent to tell
     monkeypatch.setattr("gftpl_mip.bench.saving.save_summary", lambda *_: None)
     write("log.csv", log([4] * 30 + [2] * 28))
     line = "bench reserves log.csv --prices 2,4 --oracle table --mode online --json"
