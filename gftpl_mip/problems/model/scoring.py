@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import pickle
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any, Self
 
@@ -20,6 +20,7 @@ from gftpl_mip.game.running import RunningSum
 from gftpl_mip.limits import MAX_TABLE, require_at_most
 from gftpl_mip.problems.model import joined
 from gftpl_mip.problems.model.bonus import Bonus
+from gftpl_mip.problems.model.by_round import payoffs_by_round
 from gftpl_mip.problems.model.curves import Curves, GroupTables
 from gftpl_mip.problems.model.parts import Dealer, PartRounds, standing_links
 from gftpl_mip.problems.model.pieces import Axes, Piece, groups_of, worths
@@ -155,6 +156,15 @@ class ModelProblem(ModelRules):
         total = math.fsum([*(factors @ terms for terms in totals.parts), *later])
         cancelled = max(0.0, sum(map(abs, later)) - 2 * abs(total))
         return total, total + doubt + 2 * EPSILON * cancelled
+
+    def payoffs_by_round(self, actions: Sequence[Plan], history: History[Any]) -> Floats:
+        return payoffs_by_round(self, actions, history)
+
+    def listed_actions(self, history: History[Any]) -> list[Plan] | None:
+        """Only if no action takes a solve of its own in each round, or there are very few."""
+        size, pieces = rough_size(self.box), self.totals(history).pieces
+        is_quick = all(recourse.listing_size < math.inf for recourse, _ in pieces) and size <= _MOST_LISTED / 5
+        return list(self.actions()) if is_quick or size <= _LISTED_PER_SOLVE else None
 
     def scores_exactly(self, history: History[Any]) -> bool:
         return not any(recourse.in_doubt for recourse, _ in self.totals(history).pieces)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Self
 
 import numpy as np
@@ -64,6 +65,18 @@ class Reserves(ReserveRules):
 
     def bids(self, history: History[Auction]) -> Bids:
         return pack(history, self.names)
+
+    def payoffs_by_round(self, actions: Sequence[PriceVector], history: History[Auction]) -> Floats:
+        reserves = np.array([price_vector(self.names, one) for one in actions]).reshape(len(actions), len(self.names))
+        if len(actions) <= len(history):
+            rows = [revenues(self.bids(history), row, self.units) for row in reserves]
+            return np.array(rows).reshape(len(actions), len(history)).T
+        by_name, zeros = dict(zip(self.names, reserves.T, strict=True)), np.zeros(len(actions))
+        rows = [zeros + tables.revenue(auction, by_name, self.units) for auction in history.observations]
+        return np.array(rows).reshape(len(history), len(actions))
+
+    def some_rounds(self, history: History[Auction], rounds: Ints) -> History[Auction]:
+        return History(self.bids(history).take(rounds), history.memo("weights", lambda: history.weights)[rounds])
 
     def tabulate(self, box: Box, history: History[Auction]) -> Floats:
         return tables.tabulate(self, box, history)
