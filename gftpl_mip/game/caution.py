@@ -18,7 +18,9 @@ class HeadStart(NamedTuple):
 class Caution(Protocol):
     """What a history shows of how far its gains can be trusted."""
 
-    common_price: float
+    @property
+    def common_price(self) -> float | None:
+        """None if what it favours is no price."""
 
     def head_start(self, problem: Any) -> HeadStart:
         """For the problem that it was judged on, or the same one with other names."""

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable
 from typing import Any
 
+from gftpl_mip.game.history import History
 from gftpl_mip.game.names import several
 from gftpl_mip.game.problem import AnyProblem, ability, short_cut
 
@@ -50,6 +51,12 @@ def opening_with(problem: AnyProblem, observation: Any) -> AnyProblem:
 @ability
 def refined_for(problem: AnyProblem, observation: Any) -> AnyProblem:
     """The problem with steps fine enough for this round, as a reader gave it."""
+    return problem
+
+
+@ability
+def widened(problem: AnyProblem, history: History[Any]) -> AnyProblem:
+    """The problem with the actions that a learner may choose from after these rounds, given those before the last."""
     return problem
 
 

@@ -22,6 +22,8 @@ class Perturbation(ABC, Generic[Action, Observation]):
     """The paper's δ: unequal entries of a column differ by at least this."""
     signed: bool = False
     """Whether negative weights can be implemented too."""
+    stands_for: int = 1
+    """In a sample of a matrix: how many columns the self-tuning scale is to count for each."""
     owners: list[str] | None = None
     """Each column's name, if a column speaks of one name alone and a name matters only in the rounds that hold it."""
 

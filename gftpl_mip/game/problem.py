@@ -29,7 +29,7 @@ class Problem(Printable, ABC, Generic[Action, Observation]):
 
     kind: ClassVar[str] = ""
     """The name under which a built-in problem is saved."""
-    headings: ClassVar[tuple[str, str]] = ("name", "choice")
+    headings: tuple[str, str] = ("name", "choice")
     """What a name and its entry in an action are called."""
     fitted_baselines: tuple[str, ...] = ()
     """The labels of those baselines that are chosen with hindsight."""
@@ -39,6 +39,8 @@ class Problem(Printable, ABC, Generic[Action, Observation]):
     """Payoffs are costs negated, and printed words speak of cost."""
     holds_code = False
     """It is made of the user's functions, which `settings` leaves out."""
+    solved_by_leaves = False
+    """Its actions are made of another problem's, and an oracle is asked about that one."""
     log_form: LogForm = RECORDS
     """How its rounds are laid out as the rows of a table."""
 

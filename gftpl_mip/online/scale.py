@@ -32,7 +32,8 @@ class Scale:
         return True
 
     def adopt(self, matrix: Perturbation[Any, Any]) -> None:
-        self._all_columns, self._columns = matrix.columns, min(self._columns, matrix.columns)
+        columns = matrix.columns * matrix.stands_for
+        self._all_columns, self._columns = columns, min(self._columns, columns)
         self._columns_of = None if matrix.owners is None else Counter(matrix.owners)
         self._regular_columns = self._count(self._regulars)
 

@@ -5,8 +5,9 @@ from itertools import islice
 from numbers import Real
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from gftpl_mip.printing.cards import MOST_ENTRIES, MOST_ROWS, Card, Grid, brief, cell
+from gftpl_mip.printing.cards import MOST_ENTRIES, MOST_ROWS, Card, Grid, brief, cell, on_one_line
 from gftpl_mip.printing.long_tables import shortened, telling_first
+from gftpl_mip.printing.rules import is_tree, rules_grid, rules_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -20,7 +21,9 @@ class ActionTable(NamedTuple):
     rest: dict[Any, Any]
 
     @classmethod
-    def of(cls, action: Any, headings: tuple[str, str]) -> "ActionTable":
+    def of(cls, action: Any, headings: tuple[str, str]) -> "ActionTable | RulesTable":
+        if is_tree(action):
+            return RulesTable(action, headings[1])
         if not isinstance(action, Mapping):
             entries = action if isinstance(action, list | tuple) or getattr(action, "ndim", 0) > 0 else [action]
             return cls("position", {headings[1]: dict(enumerate(entries))}, {})
@@ -52,6 +55,25 @@ class ActionTable(NamedTuple):
             for name in self.names
         ]
         return pd.DataFrame(rows, columns=None if rows else [self.name_heading, *self.columns])
+
+
+class RulesTable(NamedTuple):
+    """A tree has a row for each leaf."""
+
+    tree: Mapping[str, Any]
+    heading: str
+
+    def card(self, title: str, facts: list[tuple[str, str]]) -> Card:
+        headings, rows = rules_grid(self.tree, self.heading)
+        more = [[f"… {len(rows):,} in all", *[""] * (len(headings) - 1)]] * (len(rows) > MOST_ROWS)
+        return Card(
+            title, facts, Grid(headings, [[on_one_line(one, 240) for one in row] for row in rows[:MOST_ROWS]] + more)
+        )
+
+    def frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        return pd.DataFrame([{"rule": rule} | dict(flat(action, "action")) for rule, action in rules_of(self.tree)])
 
 
 def telling_entries_first(action: Any) -> Any:

@@ -93,7 +93,7 @@ class Contextual(Problem[Any, Any]):
         return sum(self.base.upper_bound(History([inner], [weight])) for weight, (_, inner) in history)
 
     def perturbation(self) -> Perturbation[Any, Any]:
-        return _Extension(self, self._contexts)
+        return Extension(self, self._contexts)
 
     @property
     def money_unit(self) -> float:
@@ -105,6 +105,7 @@ class InContext(Packed[Any]):
 
     def __init__(self, context: Any, inner: Sequence[Any] | Packed[Any]) -> None:
         self.context, self.inner = context, inner
+        self.memo: dict[str, Any] = {}
 
     def __len__(self) -> int:
         return len(self.inner)
@@ -133,11 +134,13 @@ def _without_contexts(part: Part[Any]) -> Part[Any]:
     return part._replace(source=kept)
 
 
-class _Extension(Perturbation[Any, Any]):
+class Extension(Perturbation[Any, Any]):
     """One copy of the base problem's matrix for each context."""
 
-    def __init__(self, problem: Contextual, contexts: Sequence[Any]) -> None:
-        self._problem, self._contexts, self._inner = problem, contexts, problem.base.perturbation()
+    def __init__(
+        self, problem: Contextual, contexts: Sequence[Any], inner: Perturbation[Any, Any] | None = None
+    ) -> None:
+        self._problem, self._contexts, self._inner = problem, contexts, inner or problem.base.perturbation()
         self.columns = len(contexts) * self._inner.columns
         self.separation, self.signed = self._inner.separation, self._inner.signed
 
