@@ -48,7 +48,7 @@ class AutoOracle(BaseOracle):
     """
 
     name = "auto"
-    proves = True
+    proves = scores_every_action = True
 
     def __init__(self, *, time_limit: float | None = None, shortlist: bool = True, **mip_options: Any) -> None:
         checked_time_limit(time_limit)
@@ -58,6 +58,10 @@ class AutoOracle(BaseOracle):
     @property
     def seconds_allowed(self) -> float | None:
         return checked_time_limit(self._time_limit or DEFAULT_SECONDS)
+
+    @property
+    def proves_every_action(self) -> bool:
+        return not self._shortlist
 
     def for_learning(self) -> BaseOracle:
         options = {**self._mip_options, "time_limit": self._time_limit or DEFAULT_SECONDS_ONLINE}

@@ -22,6 +22,7 @@ from gftpl_mip.oracles.mip import MipOracle
 from gftpl_mip.oracles.table import TableOracle
 from gftpl_mip.plugins.discovery import module_names
 from gftpl_mip.plugins.entry_points import ORACLES, Offer, find_offer, offered_names
+from gftpl_mip.problems.contextual import Contextual
 from gftpl_mip.processes.deadline import checked_time_limit
 
 _HEURISTICS = "gftpl_mip.oracles.heuristics"
@@ -78,6 +79,8 @@ def unused_options(name: str, options: dict[str, Any]) -> set[str]:
 
 def applies(name: str, problem: AnyProblem) -> bool:
     """Whether a built-in oracle serves this kind of problem at all."""
+    if isinstance(problem, Contextual) and problem.solved_by_leaves:
+        return applies(name, problem.base)
     if name == "mip":
         return bool(formulations_of(problem))
     if name == "dp":

@@ -20,7 +20,7 @@ class TableOracle(BaseOracle):
     """Exact. Asked again about a longer history, it scores only the new rounds."""
 
     name = "table"
-    proves = True
+    proves = scores_every_action = True
 
     def __init__(self, *, shortlist: bool = True) -> None:
         self._shortlist, self._learning = shortlist, False

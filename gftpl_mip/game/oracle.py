@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 import time
 from abc import ABC, abstractmethod
@@ -12,6 +13,7 @@ from typing import Any, Protocol, TypeAlias
 from gftpl_mip.errors import GftplError, InputError, SolverError, place_of
 from gftpl_mip.game.arguments import require_instance
 from gftpl_mip.game.history import History
+from gftpl_mip.game.methods import Method
 from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.game.progress import report, report_solution, watching
 from gftpl_mip.game.solution import Solution
@@ -36,7 +38,22 @@ class BaseOracle(Printable, ABC):
     ratio: float = 1.0
     """The best value of `surrogate(problem)` is at least this share of the best value of `problem`."""
     proves = False  # its answers are proven best, unless a limit stops it
+    scores_every_action = False  # where they are few, so that a table of them may take its place in a tree's leaves
+    asks_about_leaves = False  # it takes a problem that is `solved_by_leaves` as it is
     _time_limit: float | None = None
+
+    @property
+    def proves_every_action(self) -> bool:
+        """Whether a learner is to ask it in every round, however slow that is."""
+        return self.proves
+
+    def within(self, seconds: float) -> BaseOracle:
+        """This oracle, with no more than so many seconds for a solve, if it heeds a limit."""
+        if seconds >= (self.seconds_allowed or math.inf):
+            return self
+        own = copy.copy(self)
+        own._time_limit = seconds
+        return own
 
     @property
     def seconds_allowed(self) -> float | None:
@@ -55,6 +72,8 @@ class BaseOracle(Printable, ABC):
         The answer is no worse than `start`, in value or bound. Its action is scored again; its bound is taken on trust.
         """
         require_instance(problem, history)
+        if (suited := suited_to(problem, self)) is not self:
+            return suited.solve(problem, history, tolerance=tolerance, start=start)
         started = time.perf_counter()
         with allotted(self.seconds_allowed, searching=True):
             if start is None:
@@ -115,6 +134,17 @@ class BaseOracle(Printable, ABC):
     def surrogate(self, problem: AnyProblem) -> AnyProblem:
         """The relaxation or restriction of `problem` that an approximate oracle solves exactly."""
         return problem
+
+
+@Method
+def over_leaves(problem: AnyProblem, oracle: BaseOracle) -> BaseOracle:
+    """For a problem that is `solved_by_leaves`: its oracle, which asks this one."""
+    return oracle
+
+
+def suited_to(problem: AnyProblem, oracle: BaseOracle) -> BaseOracle:
+    wanted = getattr(problem, "solved_by_leaves", False) and not oracle.asks_about_leaves
+    return over_leaves(problem, oracle) if wanted else oracle
 
 
 class FunctionOracle(BaseOracle):

@@ -1,0 +1,1 @@
+"""The MIP for a small decision tree."""
