@@ -19,7 +19,7 @@ def cautious_answer(
 ) -> CautiousAnswer | None:
     """None if the problem has no caution."""
     evidence = caution(problem, history)
-    if evidence is None:
+    if evidence is None or evidence.common_price is None:
         return None
     rounds, favourite, _ = evidence.head_start(problem)
     start = Solution(action=favourite, value=problem.value(favourite, handicapped := rounds + history))

@@ -51,7 +51,7 @@ class AdaptiveFTPL(Learner):
         **options: Any,
     ) -> None:
         super().__init__(problem, seed)
-        self._default = GeneralizedFTPL(problem, oracle, seed=self.seed, **options)
+        self._default = GeneralizedFTPL(self.problem, oracle, seed=self.seed, **options)
         self.strategy = Hedged(self.accounts, self._default, named_experts(experts))
         self.seconds_to_score = self._default.seconds_to_score
 

@@ -4,7 +4,7 @@ from dataclasses import asdict
 from typing import Any, ClassVar, Literal
 
 from gftpl_mip.arithmetic.arrays import Floats
-from gftpl_mip.game.oracle import OracleLike, as_oracle
+from gftpl_mip.game.oracle import OracleLike, as_oracle, suited_to
 from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.online.ftpl import PerturbedLeader
 from gftpl_mip.online.guarantee import Guarantee, Summary
@@ -57,7 +57,7 @@ class GeneralizedFTPL(Learner):
         cautious: bool = True,
     ) -> None:
         super().__init__(problem, seed)
-        oracle = as_oracle(oracle)
+        oracle = suited_to(problem, as_oracle(oracle))
         options = Options(scale, horizon, tolerance, batch, signed, redraw, cautious)
         self.strategy = TunedLeader(self.accounts, oracle, self.seed, options, self.algorithm)
         self.seconds_to_score = oracle.seconds_allowed

@@ -10,7 +10,7 @@ from gftpl_mip.arithmetic.money import whole_number
 from gftpl_mip.errors import warn
 from gftpl_mip.game.booking import payoff_as_played
 from gftpl_mip.game.history import History
-from gftpl_mip.game.newcomers import at_default, completed, joined_by, names_in
+from gftpl_mip.game.newcomers import at_default, completed, joined_by, names_in, widened
 from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.online.accounts import Accounts
 from gftpl_mip.online.certified import Certified
@@ -67,7 +67,8 @@ class Learner(Printable, ABC):
     """Each kind of learner makes its own, on `accounts`."""
 
     def __init__(self, problem: AnyProblem, seed: int | None) -> None:
-        self.accounts = Accounts(problem)
+        self._widens = hasattr(type(problem), "widened")
+        self.accounts = Accounts(widened(problem, History()) if self._widens else problem)
         self.seed = whole_number(np.random.SeedSequence().entropy if seed is None else seed, "The seed", 0)
         self.seconds_to_score: float | None = None
         self.notes: dict[str, Any] = {}
@@ -141,6 +142,8 @@ class Learner(Printable, ABC):
         if problem is not self.accounts.problem:
             self.adopt(problem, newcomers)
         self.enter(action, observation, own, earned)
+        if self._widens and (wider := widened(problem, self.accounts.history)) is not problem:
+            self.adopt(wider, ())
         return earned
 
     def _scored(

@@ -45,6 +45,11 @@ class ProofOnDemand:
         return self.stand_in_leads and getattr(self.stand_in, "rereads", False)
 
     @property
+    def holds_back(self) -> bool:
+        """Whether a stand-in leads that stays short of the leader on purpose, where a gain may be chance."""
+        return self.stand_in_leads and getattr(self.stand_in, "holds_back", False)
+
+    @property
     def review_due(self) -> bool:
         return self.stand_in_leads and self._accounts.rounds >= max(1, self._review_at)
 
@@ -65,8 +70,9 @@ class ProofOnDemand:
     def look_around(self, ftpl: PerturbedLeader, prior: Prior, leader: Leader) -> int:
         """Give a local search other places to start from, far ones if it has stalled. Return the solver calls made."""
         (self.stand_in or self.exact).look_around(*prior.favourites)
-        if not self.stand_in or self.changed_over or leader.named_at < 0:
+        if not self.stand_in_leads or self.holds_back or leader.named_at < 0:
             return 0
+        assert self.stand_in
         action, head_starts = completed(ftpl.problem, leader.action), prior.rounds + ftpl.synthetic
         stall = Stall(ftpl.problem, action, leader.named_at, head_starts, self._accounts.history)
         return stall.search(self.stand_in, self._given)

@@ -39,6 +39,11 @@ class Prior:
         self._judged_on, self._problem = rounds, problem
 
     @property
+    def of_prices(self) -> Caution | None:
+        """The caution, if it has a common price to speak of."""
+        return self.caution if self.caution and self.caution.common_price is not None else None
+
+    @property
     def favourites(self) -> list[Any]:
         return [whole.favourite] if (whole := self._head_start()) else []
 

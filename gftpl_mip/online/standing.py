@@ -57,7 +57,7 @@ class Standing:
         deferred = Guarantee(True, "it rests on the certificate, which may take a solve: ask for .guarantee")
         plain = deferred if self._rests_on_certificate() else self._argument(None)
         facts += [("scale", money(strategy.scale.width)), ("guarantee", self._qualified(plain, run, rounds).note)]
-        if caution := strategy.prior.caution:
+        if caution := strategy.prior.of_prices:
             own = caution.own_prices(problem, leader.action)
             earned = f"earned by {brief(own)}" if own else "earned by no name yet"
             facts += [("common price", money(caution.common_price)), ("own price", earned)]

@@ -114,7 +114,7 @@ class TunedLeader:
         value, self.leader.value = self.leader.value, None
         if value is None:
             return 0.0
-        if same_head_starts:
+        if same_head_starts and not self.on_demand.holds_back:
             return found.value - value
         return self.leader.loss_against(found.action, self.accounts.problem, self.ftpl.problem, self.accounts.history)
 
@@ -186,7 +186,7 @@ class TunedLeader:
         """The evidence that the present leader was chosen under."""
         self.choose()
         self.prior.update(self.ftpl.problem, self.accounts.history[: self.leader.named_at])
-        return self.prior.caution
+        return self.prior.of_prices
 
     def tuning(self, horizon: int) -> Tuning:
         self._catch_up()

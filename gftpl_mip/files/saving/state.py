@@ -4,9 +4,9 @@ import hashlib
 import json
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
-from functools import cache
-from typing import Any
+from contextlib import contextmanager, suppress
+from functools import cache, reduce
+from typing import Any, BinaryIO
 
 import filelock
 
@@ -16,7 +16,9 @@ from gftpl_mip.files.saving.migrations import migrated
 from gftpl_mip.files.saving.output import replacing
 from gftpl_mip.files.saving.problems import as_saved, settings
 from gftpl_mip.files.sources.source import memory_for
+from gftpl_mip.game.history import History
 from gftpl_mip.game.names import listing
+from gftpl_mip.game.newcomers import widened
 from gftpl_mip.game.oracle import OracleLike
 from gftpl_mip.game.problem import AnyProblem, Problem
 from gftpl_mip.online.adaptive import AdaptiveFTPL
@@ -67,7 +69,7 @@ def save_learner(learner: Learner, path: str | os.PathLike[str]) -> None:
 def _check_labels(learner: Learner) -> None:
     """Only a user's own rounds can fail. A `Problem` of his may convert them as it reads, so it gets a warning."""
     problem = learner.problem
-    if _problem_types().get(problem.kind) is type(problem) and not problem.holds_code:
+    if _described(problem) and not problem.holds_code:
         return
     for number, observation in enumerate(learner.history.observations, 1):
         if fault := mislabelled(observation):
@@ -137,12 +139,39 @@ def _parsed(path: str | os.PathLike[str]) -> Any:
     with memory_for(str(path)), open(path, "rb") as stream:
         if not stream.seekable():
             return json.load(stream)
-        start = stream.read(_EDGE)
-        stream.seek(max(0, os.fstat(stream.fileno()).st_size - _EDGE))
-        if FORMAT.encode() not in (start + stream.read(_EDGE)).replace(b"\0", b""):
+        if not _names_format(stream):
             raise _damaged(path)
         stream.seek(0)
         return json.load(stream)
+
+
+def _names_format(stream: BinaryIO) -> bool:
+    start = stream.read(_EDGE)
+    stream.seek(max(0, os.fstat(stream.fileno()).st_size - _EDGE))
+    return FORMAT.encode() in (start + stream.read(_EDGE)).replace(b"\0", b"")
+
+
+def is_state(path: str | os.PathLike[str]) -> bool:
+    if not os.path.isfile(path):
+        return False
+    with suppress(OSError), open(path, "rb") as stream:
+        return _names_format(stream)
+    return False
+
+
+def next_action_in(path: str | os.PathLike[str]) -> Any:
+    """Where the problem is the user's code, this is the action last chosen. The command chooses before it saves."""
+    content = read_state(path)
+    memory = content["learner"]["memory"]
+    if memory.get("action") is not None:
+        return memory["action"]
+    if "leader" in memory and (content["problem"] or {"holds_code": True}).get("holds_code"):
+        return memory["leader"]["action"]
+    if memory.get("functions"):
+        raise InputError(
+            f"{path} holds no next action, since an expert of yours may choose it. Use learner.act(context)."
+        )
+    return load_learner(path).next_action()
 
 
 def restored(
@@ -155,6 +184,9 @@ def restored(
     """With `experts`, even an empty list of them, the learner adapts from now on."""
     try:
         saved, problem = content["learner"], problem or problem_from(content["problem"])
+        if hasattr(type(problem), "widened"):
+            rounds = History(content["rounds"])
+            problem = reduce(widened, (rounds[:seen] for seen in range(len(rounds) + 1)), problem)
         learner = _made(path, saved, problem, oracle or make_oracle(), experts)
         learner.recall(saved["memory"], content["rounds"])
         learner.notes = content["notes"]
@@ -221,6 +253,8 @@ def _described(problem: AnyProblem) -> dict[str, Any] | None:
     if _problem_types().get(problem.kind) is not type(problem):
         return None
     own = {key: _described(value) if key == "base" else value for key, value in settings(problem).items()}
+    if own.get("base", True) is None:
+        return None
     return {"kind": problem.kind, "settings": own} | ({"holds_code": True} if problem.holds_code else {})
 
 
