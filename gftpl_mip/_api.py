@@ -5,6 +5,7 @@ from gftpl_mip.bench.check_oracle import check_oracle
 from gftpl_mip.bench.compare import compare
 from gftpl_mip.bench.holdout import holdout
 from gftpl_mip.errors import GftplError, GftplWarning, InputError, SolverError
+from gftpl_mip.files.deciding import decide
 from gftpl_mip.files.readers.allocation import read_allocation
 from gftpl_mip.files.readers.bidding import read_bidding
 from gftpl_mip.files.readers.levels import read_levels
@@ -43,6 +44,7 @@ from gftpl_mip.problems.model import Bonus, ModelProblem
 from gftpl_mip.problems.policies import FeaturePolicies
 from gftpl_mip.problems.pricing import ContinuousPricing, Pricing
 from gftpl_mip.problems.reserves import Reserves
+from gftpl_mip.problems.trees import TreePolicies
 from gftpl_mip.report import plots
 
 __all__ = [
@@ -78,10 +80,12 @@ __all__ = [
     "SolverError",
     "SolverOptions",
     "SolverResult",
+    "TreePolicies",
     "bounds",
     "check_oracle",
     "check_problem",
     "compare",
+    "decide",
     "generate",
     "holdout",
     "load_learner",

@@ -25,7 +25,7 @@ ON_FOUNDATIONS = {
     "online": set(),
     "markets": {"problems", "online"},
     "files": {"problems", "online", "oracles"},
-    "bench": {"online", "oracles", "markets", "files", "report"},
+    "bench": {"problems", "online", "oracles", "markets", "files", "report"},
     "report": {"problems", "online", "files"},
 }
 BELOW = {name: set(FOUNDATIONS[:at]) for at, name in enumerate(FOUNDATIONS)}
@@ -33,7 +33,7 @@ BELOW |= {name: {*below, *FOUNDATIONS} for name, below in ON_FOUNDATIONS.items()
 GENERAL_METHODS = ["solvers", "proof", "search", "exhaustive", "branching", "mixed_integer", "scheduling", "standalone"]
 NAMED_ORACLES = ["integer_weights", "heuristics", "table", "dp", "knapsack", "mip", "auto_online", "auto", "registry"]
 INSIDE = {
-    "files": ["sources", "cells", "formats", "layouts", "model_formats", "saving", "options", "readers"],
+    "files": ["sources", "cells", "formats", "layouts", "model_formats", "saving", "options", "readers", "deciding"],
     "oracles": [*GENERAL_METHODS, "methods", *NAMED_ORACLES],
 }
 """The folders of a layer, each of which may import only those before it."""

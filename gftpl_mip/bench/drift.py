@@ -20,6 +20,7 @@ from gftpl_mip.game.oracle import BaseOracle
 from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.game.solution import ROUNDING
 from gftpl_mip.oracles.registry import make_oracle
+from gftpl_mip.problems.trees import TreePolicies
 from gftpl_mip.processes.deadline import Deadline
 
 _BLOCKS, _EARLIER_PAIRS = 8, 16
@@ -43,6 +44,8 @@ def drift(problem: AnyProblem, history: History[Any], oracle: BaseOracle | None 
 
     `oracle` is for a problem that `auto` cannot take.
     """
+    if isinstance(problem, TreePolicies):  # a few blocks of rounds are too few to grow a tree on
+        history, problem = problem.without_contexts(history), problem.base
     longest = min(_LONGEST, len(history) // 3)
     windows = [one for step in range(_WINDOWS) if (one := longest >> step) >= _SHORTEST]
     found: list[Drift] = []

@@ -11,15 +11,17 @@ from gftpl_mip.files.options.prices import with_prices_chosen_again
 from gftpl_mip.game.arguments import require_instance
 from gftpl_mip.game.baselines import baselines as baselines_of
 from gftpl_mip.game.history import History
-from gftpl_mip.game.oracle import OracleLike, as_oracle
+from gftpl_mip.game.oracle import BaseOracle, OracleLike, as_oracle
 from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.game.solution import Solution
 from gftpl_mip.oracles.registry import make_oracle
 from gftpl_mip.printing.cards import Card, Grid, Printable, cell
+from gftpl_mip.problems.trees import TreePolicies
+from gftpl_mip.problems.trees.nodes import splits_in
 from gftpl_mip.processes.deadline import allotted
 from gftpl_mip.report import wording
 from gftpl_mip.report.adapting import drift_in_words
-from gftpl_mip.report.later_rounds import judged
+from gftpl_mip.report.later_rounds import BEST_FIXED, features_verdict, judged
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -122,15 +124,31 @@ def holdout(
     solver = make_oracle(oracle, time_limit=time_limit) if isinstance(oracle, str) else as_oracle(oracle)
     found = solver.solve(problem, earlier)
     cautious = cautious_answer(problem, earlier, time_limit)
+    fixed = _best_fixed(problem, earlier, found, solver) if isinstance(problem, TreePolicies) else {}
     with allotted(solver.seconds_allowed):
-        baselines = baselines_of(problem, earlier)
+        baselines = fixed | baselines_of(problem, earlier)
         later = judged(problem, found.action, baselines, history[len(earlier) :], cautious)
         actions = {"fitted": found.action} | ({"cautious": cautious.action} if cautious else {}) | baselines
         values = {label: problem.value(action, earlier) for label, action in actions.items()}
-    later["drift"] = None if solver.seconds_allowed == 0 else drift(problem, history, None if problem.kind else solver)
+    later["features_help"], words = features_verdict(problem, found.action, fixed, history[len(earlier) :])
+    later["verdict"] = f"{words} {later['verdict']}".strip()
+    later["drift"] = (
+        None
+        if solver.seconds_allowed == 0
+        else drift(problem, history, None if getattr(problem, "base", problem).kind and problem.kind else solver)
+    )
     if later["drift"]:
         later["verdict"] += f" {drift_in_words(problem, later['drift'])}"
     return Holdout(problem, found, actions, values, len(earlier), later)
+
+
+def _best_fixed(
+    problem: TreePolicies, earlier: History[Any], found: Solution[Any], oracle: BaseOracle
+) -> dict[str, Any]:
+    """As a baseline. A tree with no split is that already. After Ctrl-C there is none."""
+    if splits_in(found.action) and oracle.seconds_allowed != 0:
+        found = oracle.solve(problem.restricted(0, 1), earlier)
+    return {} if splits_in(found.action) else {BEST_FIXED: found.action}
 
 
 def _fitted_rounds(rounds: int, share: float) -> int:

@@ -26,13 +26,21 @@ def evaluate(
     from gftpl_mip.files.layouts.described import reading_of
     from gftpl_mip.files.options.documents import read_action
     from gftpl_mip.game.baselines import baseline_values
+    from gftpl_mip.game.contexts import as_policy
     from gftpl_mip.game.names import listing
     from gftpl_mip.game.newcomers import names_of, with_names
+    from gftpl_mip.printing.rules import is_tree
     from gftpl_mip.problems.policies.rules import is_policy
+    from gftpl_mip.problems.trees.nodes import leaves, splits_in
     from gftpl_mip.report.showing import value_as_played
 
     place, chosen = read_action(action, reading.encoding)
-    first = next(iter(chosen.values()), None)
+    plain = next(leaves(chosen["tree"]))[1] if is_tree(chosen) else chosen
+    first = next(iter(plain.values()), None) if isinstance(plain, dict) else None
+    if is_tree(chosen) and (used := reading.features or sorted({split.feature for split in splits_in(chosen)})):
+        reading = replace(reading, features=used, policy=reading.policy or "tree")  # type: ignore[arg-type]
+    elif is_tree(chosen):
+        chosen = plain
     if name == "levels" and reading.levels is None and isinstance(first, list):
         reading = replace(reading, levels=len(first))
     if is_policy(chosen) and reading.features is None:
@@ -41,6 +49,7 @@ def evaluate(
         reading = replace(reading, policy=str(chosen.get("policy")))
     with terminal.quiet_stdout():
         problem, history = reading.read(name, files)
+        chosen = as_policy(problem, chosen) if problem.solved_by_leaves else chosen
         absent = sorted(set(names_of(problem, chosen)) - set(problem.names))
         try:
             value = value_as_played(with_names(problem, [*problem.names, *absent]), chosen, history)

@@ -26,6 +26,7 @@ def export(
     from gftpl_mip.files.saving.output import replacing, require_writable
     from gftpl_mip.formulations.modelling.export import lp_lines, mps_lines
     from gftpl_mip.formulations.modelling.program import Scope, find_formulation
+    from gftpl_mip.problems.trees import TreePolicies
 
     write = {".lp": lp_lines, ".mps": mps_lines}.get(output.suffix.lower())
     if write is None:
@@ -34,6 +35,10 @@ def export(
     with terminal.quiet_stdout():
         problem, history = reading.read(name, files)
         reading.announce_prices(problem, True)
+        if isinstance(problem, TreePolicies) and None in (problem.depth, problem.min_leaf):
+            terminal.note(
+                "note: the model is for depth 2 and leaves of any size, unless --depth or --min-leaf is given."
+            )
         model = find_formulation(problem, formulation)(problem, history, Scope(complete=True)).model
     with replacing(output) as stream:
         stream.writelines(f"{line}\n" for line in write(model, minimize=minimize))

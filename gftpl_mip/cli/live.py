@@ -32,7 +32,9 @@ def solve_live(
 
 
 class LiveOracle(BaseOracle):
-    """`solve_live` as an oracle. `before` is told the problem just before the solve."""
+    """`solve_live` as an oracle. `before` is told the problem just before the first solve."""
+
+    asks_about_leaves = True
 
     def __init__(self, oracle: BaseOracle, before: Callable[[AnyProblem], None]) -> None:
         self._oracle, self._before, self.name, self.interrupted = oracle, before, oracle.name, False
@@ -44,6 +46,7 @@ class LiveOracle(BaseOracle):
 
     def search(self, problem: AnyProblem, history: History[Any], tolerance: float) -> Solution[Any]:
         self._before(problem)
+        self._before = lambda problem: None
         found, self.interrupted = solve_live(self._oracle, problem, history)
         return found
 

@@ -15,7 +15,7 @@ from typing import Annotated, Any, NoReturn
 import typer
 
 from gftpl_mip import __version__
-from gftpl_mip.cli import bench, demo, evaluate, export, generate, learn, solve, solvers
+from gftpl_mip.cli import bench, decide, demo, evaluate, export, generate, learn, solve, solvers
 from gftpl_mip.cli.groups import with_option_groups
 from gftpl_mip.cli.help import SectionedCommand
 from gftpl_mip.cli.terminal import note, only_json
@@ -43,6 +43,7 @@ for command in (
     solve.solve,
     learn.learn,
     evaluate.evaluate,
+    decide.decide,
     export.export,
     generate.generate,
     bench.bench,

@@ -57,10 +57,19 @@ class ProblemOptions:
         str | None,
         Option(metavar="NAME", help="One reserve for each value of this column, or of several: A,B."),
     ] = None
-    features: Annotated[str | None, Option(metavar="A,B", help="0/1 columns that may split the auctions in two.")] = (
-        None
-    )
-    policy: Annotated[str | None, Option(metavar="or|and", help="How features combine. Default: or.")] = None
+    features: Annotated[str | None, Option(metavar="A,B", help="Columns that are known before each round.")] = None
+    policy: Annotated[
+        str | None,
+        Option(
+            metavar="tree|or|and", help="How features choose the action. Default: tree; or for reserves with 0/1 ones."
+        ),
+    ] = None
+    depth: Annotated[
+        int | None, Option(metavar="D", help="The most splits above a leaf. Default: chosen on held-out rounds.")
+    ] = None
+    min_leaf: Annotated[
+        int | None, Option(metavar="ROUNDS", help="The fewest in a leaf. Default: chosen likewise.")
+    ] = None
     environment: Annotated[
         str | None, Option(metavar="FILE", help="Which sets of bidders can win together (JSON).")
     ] = None

@@ -30,6 +30,7 @@ from gftpl_mip.online.learner import Learner
 from gftpl_mip.online.runner import Round, play
 from gftpl_mip.oracles.exhaustive.effort import exact_seconds
 from gftpl_mip.oracles.registry import make_oracle
+from gftpl_mip.problems.trees import TreePolicies
 from gftpl_mip.processes.deadline import allotted
 from gftpl_mip.report import adapting, wording
 from gftpl_mip.report.progress_bar import with_progress_bar
@@ -56,7 +57,7 @@ class Replay:
     def play_file(self, name: str, files: list[str], reading: ProblemOptions) -> None:
         state = self._options.state
         with in_instalments() if state else nullcontext(), self.scoring():
-            problem, history = reading.read(name, files)
+            problem, history = resume.as_before(state, reading).read(name, files)
         self._reading = reading_of(history)
         with locked(state) if state else nullcontext():
             self.start(problem, history)
@@ -182,6 +183,7 @@ class Replay:
             "seconds": learner.notes["seconds"],
             "prices": prices_of(problem),
             "baselines": baseline_values(problem, history),
+            "tree": problem.described() if isinstance(problem, TreePolicies) else None,
             **self._movement(),
             **self._reading,
         }

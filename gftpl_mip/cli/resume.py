@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from dataclasses import replace
 from itertools import accumulate
 from pathlib import Path
 from typing import Any
@@ -17,7 +18,7 @@ from gftpl_mip.files.saving import problems
 from gftpl_mip.files.saving.state import read_state, restored, saved_problem
 from gftpl_mip.game.history import History
 from gftpl_mip.game.names import listing
-from gftpl_mip.game.newcomers import names_in, refined_for
+from gftpl_mip.game.newcomers import names_in, refined_for, widened
 from gftpl_mip.game.oracle import BaseOracle
 from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.online.learner import Learner
@@ -44,6 +45,13 @@ def given_settings(reading: ProblemOptions, learning: LearnOptions, oracle: str)
     }
 
 
+def as_before(path: Path | None, reading: ProblemOptions) -> ProblemOptions:
+    """A tree stays one on a day when all its features happen to be 0 or 1."""
+    if not (path and path.exists() and reading.features) or reading.policy:
+        return reading
+    return replace(reading, policy="tree") if (read_state(path)["problem"] or {}).get("kind") == "trees" else reading
+
+
 def require_amounts(problem: AnyProblem, history: History[Any], file: str) -> None:
     """The first file fixes the price list for good, unless the user gives one."""
     if prices_of(problem) and not any(names_in(problem, one) for one in history.observations):
@@ -61,7 +69,7 @@ def continued(
     if content["problem"] is None:
         raise InputError(f"{path} was saved from Python for a problem of your own. Open it with load_learner.")
     saved = saved_problem(path, content["problem"], fresh.problem)
-    before, now = _settings(saved), _settings(fresh.problem)
+    before, now = _settings(widened(saved, History())), _settings(fresh.problem)
     if given["prices_from_data"] or given["prices"] == "observed":
         now.pop("prices", None)  # each file gives another list
     if "build" in before and "build" in now and same_model(before["build"], now["build"]):
@@ -104,6 +112,7 @@ def _kind_without_adapt(path: Path, content: dict[str, Any], experts: dict[str, 
 def _settings(problem: AnyProblem) -> dict[str, Any]:
     """Flat, and with every key that a variant of the problem can have."""
     settings = problems.settings(problem)
+    settings |= {"policy": "tree"} if problem.solved_by_leaves else {}
     inner = _settings(settings.pop("base")) if "base" in settings else {"problem": problem.kind.rpartition("-")[2]}
     own = {key: value for key, value in settings.items() if key not in _FROM_THE_DATA}
     return dict(json.loads(json.dumps({"problem": None, "features": None, "environment": None} | inner | own)))

@@ -29,6 +29,7 @@ def solve(
     from gftpl_mip.files.saving.output import require_writable
     from gftpl_mip.game.baselines import baseline_values
     from gftpl_mip.processes.deadline import allotted
+    from gftpl_mip.report.showing import tree_figures
 
     is_plain = choosing.oracle_name == "auto" and holdout is None  # the others may need a list
     if name == "pricing" and reading.format and is_plain and reading.price_choice() is None:
@@ -38,6 +39,7 @@ def solve(
         oracle = LiveOracle(choosing.make(), before=lambda problem: reading.announce_prices(problem, as_json))
         with allotted(oracle.seconds_allowed):
             problem, log = reading.read(name, files)
+        rivals = {}
         if holdout is None:
             found, rounds, later = oracle.solve(problem, log), len(log), None
             with allotted(oracle.seconds_allowed):
@@ -48,7 +50,9 @@ def solve(
             held = hold_back(problem, log, holdout, oracle=oracle, time_limit=choosing.time_limit)
             problem, found = held.problem, held.solution
             rounds, baselines, later = held.figures()
+            rivals = {label: held.actions[label] for label in baselines}
     figures = {"rounds": rounds, "prices": prices_of(problem), "baselines": baselines, "holdout": later}
+    figures["tree"] = tree_figures(problem, found, log[:rounds])
     result = found.to_json() | figures | reading_of(log)
     if as_json:
         terminal.show_json(result)
@@ -60,6 +64,6 @@ def solve(
         from gftpl_mip.report.reports import solve_report
 
         with allotted(oracle.seconds_allowed):
-            solve_report(report, f"{name} for {log_name(files, short=True)}", result, problem, log)
+            solve_report(report, f"{name} for {log_name(files, short=True)}", result, problem, log, rivals)
     if oracle.interrupted:
         raise KeyboardInterrupt

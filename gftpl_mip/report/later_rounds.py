@@ -13,6 +13,7 @@ from gftpl_mip.report.series import checkpoints, running_value
 from gftpl_mip.report.showing import value_as_played
 
 _BLOCKS = 20  # runs of rounds, so that a busy or slack spell does not pass for evidence
+BEST_FIXED = "the best fixed action"
 _ANSWERS = {"fitted": "the fitted answer", "cautious": "the cautious answer"}
 
 
@@ -56,6 +57,21 @@ def judged(
         "holds_up": not behind,
         "verdict": verdict or "This problem has no baseline to compare with.",
     }
+
+
+def features_verdict(
+    problem: AnyProblem, tree: Any, fixed: dict[str, Any], later: History[Any]
+) -> tuple[bool | None, str]:
+    """Whether a tree beats the best fixed action by more than chance, if that is given; and the same in words."""
+    if not fixed:
+        return None, ""
+    if "action" in tree["tree"]:
+        return False, "The features did not earn their place: the tree has no split."
+    marks = checkpoints(len(later), _BLOCKS)
+    lead = running_value(problem, tree, later, marks) - running_value(problem, fixed[BEST_FIXED], later, marks)
+    if lead[-1] == math.inf or (lead[-1] > 0 and not _could_be_chance(lead)):
+        return True, "The features earned their place."
+    return False, f"The features {'have not clearly earned' if lead[-1] > 0 else 'did not earn'} their place."
 
 
 def _to_use(fitted: float, cautious: float | None, baselines: dict[str, float]) -> str:

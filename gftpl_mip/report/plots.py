@@ -28,6 +28,7 @@ from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.online.runner import Round, same_action
 from gftpl_mip.printing.action_tables import flat
 from gftpl_mip.printing.long_tables import telling_first
+from gftpl_mip.printing.rules import is_tree
 from gftpl_mip.report import bench_figures, figures, series, wording
 from gftpl_mip.report.showing import numbers_in
 
@@ -147,6 +148,10 @@ def revenue_curves(problem: AnyProblem, history: History[Any], action: Any, *, a
     Returns:
         The axes drawn in.
     """
+    if is_tree(series.action_in(action)):
+        raise InputError(
+            "The action is a tree, which has no curves. Give one leaf's action and rounds, with problem.base."
+        )
     if not isinstance(action := series.action_in(action), dict):
         raise InputError(f"The action is a {type(action).__name__}, which has no entries to move. Give a dict by name.")
     words, curves = wording.terms(problem), series.revenue_curves(problem, action, history)

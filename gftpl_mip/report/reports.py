@@ -10,10 +10,12 @@ from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.online.adaptive import AdaptiveFTPL
 from gftpl_mip.online.learner import Learner
 from gftpl_mip.online.runner import Round
+from gftpl_mip.printing.rules import is_tree
 from gftpl_mip.problems.model import ModelProblem
 from gftpl_mip.report import adapting, figures, plots, series, wording
 from gftpl_mip.report.experts_page import add_experts
 from gftpl_mip.report.page import Page
+from gftpl_mip.report.tree_drawing import tree_figure
 from gftpl_mip.report.wording import Terms
 
 _REPLAY = (
@@ -35,13 +37,15 @@ def _add_totals(
         base = None
     page.figure(
         wording.terms(problem).total if base is None else f"Gain over {base}",
-        "" if isinstance(problem, ModelProblem) else _REPLAY,
+        "" if isinstance(getattr(problem, "base", problem), ModelProblem) else _REPLAY,
         figures.drawn(plots.totals, problem, history, plays, over=base, start=start),
     )
 
 
-def solve_report(path: Path, title: str, result: dict[str, Any], problem: AnyProblem, history: History[Any]) -> None:
-    """`history` is the whole log, of which the result was fitted on the first `rounds`."""
+def solve_report(
+    path: Path, title: str, result: dict[str, Any], problem: AnyProblem, history: History[Any], rivals: dict[str, Any]
+) -> None:
+    """`history` is the whole log, of which the result was fitted on the first `rounds`. `rivals` join the baselines."""
     words = wording.terms(problem)
     beside = _beside(words, result["value"], result["baselines"])
     answer = f"This answer {words.earns} {words.money(result['value'])}{beside} ({wording.proof(result, words)})."
@@ -51,10 +55,11 @@ def solve_report(path: Path, title: str, result: dict[str, Any], problem: AnyPro
     )
     page.action(wording.answers_grid(problem, result))
     page.facts(wording.solve_facts(problem, result))
-    baselines, cautious = baselines_of(problem, fitted), (result["holdout"] or {}).get("cautious")
+    baselines, cautious = rivals | baselines_of(problem, fitted), (result["holdout"] or {}).get("cautious")
     others = baselines | ({"the cautious answer": cautious["action"]} if cautious else {})
     note = f"The answer was fitted on rounds 1 to {len(fitted):,}, which flatter it."
     with figures.styled():
+        _add_tree(page, result["action"])
         _add_totals(page, problem, history, others | {"this answer": result["action"]}, next(iter(baselines), None))
         if others:
             behind = figures.drawn(plots.regret, problem, history, others, result["action"])
@@ -80,6 +85,7 @@ def learn_report(path: Path, title: str, result: dict[str, Any], learner: Learne
     page.action(wording.next_action_grid(problem, result))
     page.facts(wording.learn_facts(problem, result) + adapting.moving_facts(problem, result))
     with figures.styled():
+        _add_tree(page, result["next_action"])
         if isinstance(learner, AdaptiveFTPL) and adapt["experts"]:
             add_experts(page, problem, adapt, learner.strategy.board.marks)
         if played:
@@ -96,6 +102,8 @@ def _add_play(page: Page, problem: AnyProblem, best: Any, history: History[Any],
     regret = figures.drawn(plots.regret, problem, rounds, plays, best, start=earlier)
     regret.axes[0].set_ylabel("regret in this run")
     page.figure("Regret", "How far each is behind the best fixed action. Lower is better.", regret)
+    if problem.solved_by_leaves:
+        return
     page.figure(
         "Decisions over time" if isinstance(problem, ModelProblem) else "Prices over time",
         "What the learner played, for up to ten names: first those that differ from the rest.",
@@ -103,7 +111,16 @@ def _add_play(page: Page, problem: AnyProblem, best: Any, history: History[Any],
     )
 
 
+def _add_tree(page: Page, action: Any) -> None:
+    if is_tree(action) and "action" not in action["tree"]:
+        page.figure(
+            "The tree", "Read from the left. A leaf shows the entries in which the leaves differ.", tree_figure(action)
+        )
+
+
 def _add_curves(page: Page, problem: AnyProblem, action: Any, history: History[Any]) -> None:
+    if is_tree(action):
+        return
     curves = figures.drawn_in_panels(plots.revenue_curves, problem, history, action)
     if curves.axes:
         note = (

@@ -5,6 +5,8 @@ from typing import Any
 
 from gftpl_mip.game.history import History
 from gftpl_mip.game.problem import AnyProblem, ability
+from gftpl_mip.game.solution import Solution
+from gftpl_mip.problems.trees import TreePolicies
 
 
 @ability
@@ -17,6 +19,16 @@ def value_as_played(problem: AnyProblem, action: Any, history: History[Any]) -> 
 def columns_of(problem: AnyProblem, action: Any) -> dict[str, dict[str, Any]]:
     """An action for a table: under each heading, an entry for every name."""
     return {problem.headings[1]: action}
+
+
+def tree_figures(problem: AnyProblem, found: Solution[Any], history: History[Any]) -> dict[str, Any] | None:
+    """For a tree: the rounds in each leaf, and the class that was searched, unless the solve was cut short."""
+    if not isinstance(problem, TreePolicies):
+        return None
+    return {
+        "rounds": [len(rounds) for _, rounds in problem.by_leaf(found.action, history)],
+        **getattr(found, "tried", {}),
+    }
 
 
 @ability

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from gftpl_mip.online.certified import Certified
 from gftpl_mip.printing.cards import Grid as Grid
 from gftpl_mip.printing.cards import money as money
+from gftpl_mip.printing.rules import is_tree, rules_grid, tried_facts
 
 if TYPE_CHECKING:
     from gftpl_mip.game.problem import AnyProblem
@@ -75,6 +76,8 @@ def action_grid(problem: "AnyProblem", action: dict[str, Any]) -> Grid:
     def cell(entry: float | list[float]) -> str:
         return "  ".join(map(money, entry if isinstance(entry, list) else [entry]))
 
+    if is_tree(action):
+        return rules_grid(action, problem.headings[1])
     from gftpl_mip.report.showing import columns_of  # it loads numpy, which --help does without
 
     columns = columns_of(problem, action)
@@ -84,6 +87,8 @@ def action_grid(problem: "AnyProblem", action: dict[str, Any]) -> Grid:
 
 def answers_grid(problem: "AnyProblem", result: dict[str, Any]) -> Grid:
     """The answer of `solve`, and beside it the cautious one if a holdout has scored that."""
+    if result["tree"]:
+        return rules_grid(result["action"], problem.headings[1], result["tree"]["rounds"])
     fitted = action_grid(problem, result["action"])
     if not (result["holdout"] and result["holdout"]["cautious"]):
         return fitted
@@ -135,6 +140,7 @@ def solve_facts(problem: "AnyProblem", result: dict[str, Any]) -> list[tuple[str
     ]
     facts += [("rounds", f"{result['rounds']:,}"), *_reading_facts(result), ("oracle", found_by(result))]
     facts += [("prices", price_list(result["prices"]))] if result["prices"] else []
+    facts += tried_facts(result["tree"]) if result["tree"] else []
     if later := result["holdout"]:
         facts.append((f"on {later['rounds']:,} later rounds", words.money(later["value"])))
         facts += [
@@ -153,6 +159,10 @@ def solve_facts(problem: "AnyProblem", result: dict[str, Any]) -> list[tuple[str
 def certified(problem: "AnyProblem", result: dict[str, Any]) -> Certified:
     ratio = 1.0 if result["half_regret"] is None else 0.5
     return Certified(result["certificate"], result["payoff"], problem.minimises, ratio)
+
+
+def _trees_compared(tree: dict[str, Any]) -> str:
+    return f"every tree of depth {tree['depth']} or less, over {tree['splits']:,} splits at values from the past rounds"
 
 
 def learn_facts(problem: "AnyProblem", result: dict[str, Any]) -> list[tuple[str, str]]:
@@ -176,6 +186,7 @@ def learn_facts(problem: "AnyProblem", result: dict[str, Any]) -> list[tuple[str
     }
     facts += baseline_facts(problem, result["payoff"], labelled, "the learner:")
     facts += [
+        *([("compared with", _trees_compared(result["tree"]))] if result["tree"] else []),
         ("best in hindsight", f"{words.money(hindsight['value'])}  ({proof(hindsight, words)}; {found_by(hindsight)})"),
         ("regret", regret),
     ]

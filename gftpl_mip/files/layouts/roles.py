@@ -45,7 +45,7 @@ class Layout:
                 f"unexpected keyword argument {min(unknown)!r}. The headings are named by {columns}; "
                 "help() on the reader lists its other keywords."
             )
-        self._decimal, self._shape = decimal_mark(options.get("decimal")), shape
+        self.decimal, self._shape = decimal_mark(options.get("decimal")), shape
         self._named = {role: _listed(heading) for role, heading in named.items()}
         self.numbered = False
         """The rounds have no ids of their own, only their row's number."""
@@ -93,7 +93,7 @@ class Layout:
 
     def amounts(self, *roles: str, meaning: str = "no bid") -> list[Floats]:
         """Rows in which a role is empty or NA leave the table, with a warning that they count as `meaning`."""
-        table, reader = self.table, AmountReader(self.table, self._decimal)
+        table, reader = self.table, AmountReader(self.table, self.decimal)
         columns = [self._one_column(role) for role in roles]
         amounts = [reader.read(at, role.replace("_", " ")) for at, role in zip(columns, roles, strict=True)]
         reader.refuse_faults(

@@ -9,7 +9,9 @@ from gftpl_mip.files.cells.allowance import require_shallow, too_deep
 from gftpl_mip.files.cells.numbers import readings
 from gftpl_mip.files.sources.source import decode, load, memory_for, name_of, tidy
 from gftpl_mip.limits import MAX_DOCUMENT_VALUES, require_at_most
+from gftpl_mip.printing.rules import is_tree
 from gftpl_mip.problems.policies.rules import is_policy
+from gftpl_mip.problems.trees.nodes import checked_tree, with_leaves
 
 
 def read_json(source: Any, encoding: str | None = None) -> tuple[str, dict[str, Any]]:
@@ -57,6 +59,11 @@ def read_action(source: Any, encoding: str | None = None) -> tuple[str, dict[str
     if document.get("format") == "gftpl-state":
         raise InputError(f"{name} is a saved state, not an action. Give the --json output of learn or solve.")
     saved = next((document[key] for key in ("action", "next_action") if isinstance(document.get(key), dict)), document)
+    if is_tree(saved):
+        try:
+            return name, with_leaves(checked_tree(saved), _numbers)
+        except InputError as error:
+            raise InputError(f"{name}: {error}") from None
     words = ("policy", "features") if is_policy(saved) else ()
     return name, {key: value if key in words else _numbers(value) for key, value in saved.items()}
 

@@ -16,6 +16,7 @@ from gftpl_mip.problems.auctions.components import grouped
 from gftpl_mip.problems.auctions.priced import PricedProblem
 from gftpl_mip.problems.levels import Levels
 from gftpl_mip.problems.policies import FeaturePolicies
+from gftpl_mip.problems.trees import TreePolicies
 
 
 @dataclass(frozen=True)
@@ -34,9 +35,9 @@ _Problem = TypeVar("_Problem", bound=AnyProblem)
 
 def with_prices(problem: _Problem, history: History[Any], choice: PriceChoice) -> _Problem:
     """The same problem on the chosen list."""
-    if isinstance(problem, FeaturePolicies):
-        base = with_prices(problem.base, problem.without_contexts(history), choice)
-        return type(problem)(base, problem.features, problem.policy)
+    if isinstance(problem, FeaturePolicies | TreePolicies):
+        base: Any = with_prices(problem.base, problem.without_contexts(history), choice)
+        return type(problem)(**settings(problem) | {"base": base})
     if "prices" not in settings(problem):
         return problem
     own_lists = isinstance(problem, PricedProblem)
@@ -65,7 +66,7 @@ def with_prices(problem: _Problem, history: History[Any], choice: PriceChoice) -
 
 def with_prices_chosen_again(problem: _Problem, history: History[Any]) -> _Problem:
     """If the problem's list was chosen from data, the same choice made from this history."""
-    kept = vars(problem.base if isinstance(problem, FeaturePolicies) else problem)
+    kept = vars(problem.base if isinstance(problem, FeaturePolicies | TreePolicies) else problem)
     return with_prices(problem, history, kept[_ASKED]) if _ASKED in kept else problem
 
 

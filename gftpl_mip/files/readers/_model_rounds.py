@@ -18,6 +18,7 @@ from gftpl_mip.files.formats.records import records_in
 from gftpl_mip.files.formats.sheets import Expected, FileOptions, is_in_memory, read_table
 from gftpl_mip.files.layouts.id_columns import has_id_heading
 from gftpl_mip.files.layouts.overlap import overlap
+from gftpl_mip.files.readers._features import Features
 from gftpl_mip.files.sources.folders import each_source
 from gftpl_mip.files.sources.source import decode, load
 from gftpl_mip.game.history import History
@@ -29,6 +30,20 @@ _JSON_ENDING = r"(?i)\.(nd)?jsonl?(\.\w+)?$"
 def table_of(source: Any, headings: Iterable[str], round_column: str | None, options: FileOptions) -> Table:
     expected = Expected({"round"}, [*headings, round_column or "round"], "coefficient")
     return without_empty_rows(read_table(source, expected, options))
+
+
+def without_features(
+    table: Table, features: Sequence[str], variables: Sequence[str], model: str, round_column: str | None
+) -> Table:
+    """So that a feature is neither a decision nor, unless it is named as such, the round's id."""
+    ids = {table.find(one) for one in table.split_headings(round_column)} if round_column else set()
+    dropped = {table.require(one, "--features") for one in features} - ids
+    if unknowable := sorted({table.headings[at] for at in dropped}.intersection(variables)):
+        raise InputError(
+            f"{table.name}: {listing(unknowable)} is a variable of {model}, so its column is not known before the "
+            "round. Leave it out of --features."
+        )
+    return table.only([at for at in range(len(table.headings)) if at not in dropped])
 
 
 def coefficient_rounds(
@@ -98,14 +113,17 @@ def _labels(table: Table, columns: list[int], *, required: bool) -> list[str] | 
     return None
 
 
-def built_rounds(source: Any, example: Any, round_column: str | None, options: FileOptions) -> History[Any]:
-    """JSON records are handed over as they are, and a table's rows as dicts."""
+def built_rounds(
+    source: Any, example: Any, round_column: str | None, options: FileOptions, features: Features
+) -> tuple[History[Any], list[Any]]:
+    """JSON records are handed over as they are, and a table's rows as dicts. Each round's context comes second."""
     if not is_in_memory(source):
         source = each_source(source)
         if all(re.search(_JSON_ENDING, str(one)) for one in source):
-            return _record_rounds([load(one) for one in source], round_column, options)
+            history = _record_rounds([load(one) for one in source], round_column, options)
+            return history, features.in_records(str(source[0]), history.observations)
     like = example if isinstance(example, Mapping) else {}
-    table = table_of(source, map(str, like), round_column, options)
+    table = table_of(source, [*map(str, like), *features.names], round_column, options)
     reader = AmountReader(table, decimal_mark(options.get("decimal")), signed=True)
     columns = {name: _cells(table, at, reader, like.get(name)) for at, name in enumerate(table.headings) if name}
     if len(columns) < sum(map(bool, table.headings)):
@@ -116,7 +134,7 @@ def built_rounds(source: Any, example: Any, round_column: str | None, options: F
     ids = ids or [at for at in [table.find("round")] if at is not None]
     if (labels := _labels(table, ids, required=bool(round_column))) is None:
         _warn_of_overlap(table, rounds)
-    return History(rounds, labels=labels)
+    return History(rounds, labels=labels), features.in_rows(table, options.get("decimal"))
 
 
 def _warn_of_overlap(table: Table, rounds: list[Any]) -> None:

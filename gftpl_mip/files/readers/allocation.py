@@ -14,6 +14,7 @@ from gftpl_mip.errors import InputError
 from gftpl_mip.files.cells.column import Coded
 from gftpl_mip.files.formats.sheets import FileOptions
 from gftpl_mip.files.layouts.roles import Heading, Layout
+from gftpl_mip.files.readers._features import Features, Names
 from gftpl_mip.files.readers._names import bidder_names, has_names, one_for_each_row
 from gftpl_mip.game.history import History
 from gftpl_mip.limits import MAX_UNITS
@@ -25,18 +26,24 @@ def read_allocation(
     source: Any,
     *,
     units: float | None = None,
+    features: Names = (),
+    policy: str | None = None,
+    depth: int | None = None,
+    min_leaf: int | None = None,
     round_column: Heading = None,
     bidder_column: Heading = None,
     quantity_column: Heading = None,
     value_column: Heading = None,
     unit_price_column: Heading = None,
     **options: Unpack[FileOptions],
-) -> tuple[Allocation, History[Demands]]:
+) -> tuple[Any, History[Any]]:
     """Read `round,bidder,quantity` and either `value` or `unit_price`. `units` is the number to share out.
 
     Returns `(problem, history)`. `source`, the headings and the file options are as for `read_reserves`. A `value` is
     the total worth of at least that quantity, and a `unit_price` the worth of each of the next so many units.
+    `features`, `policy`, `depth` and `min_leaf` are as for `read_reserves`, and give a `TreePolicies`.
     """
+    given = Features(features, policy, depth, min_leaf)
     named = {"round": round_column, "bidder": bidder_column, "quantity": quantity_column}
     layout = Layout(
         source,
@@ -64,9 +71,10 @@ def read_allocation(
     history: History[Demands] = History(demands, labels=rounds.texts if layout.has("round") else None)
     worths = np.bincount(rounds.codes, worth * np.minimum(quantities, units) if role == "unit_price" else worth)
     first = Allocation(demands[0], units, decimals=step.decimals).upper_bound(history[:1])
-    return Allocation(
+    problem = Allocation(
         bidders.texts, units, decimals=step.decimals, payoff_range=float(worths.max(initial=0)), money_unit=first or 1.0
-    ), history
+    )
+    return given.of_rounds(layout, "round", problem, history)
 
 
 def _step_for(layout: Layout, quantities: Floats, units: float) -> Steps:

@@ -12,6 +12,7 @@ from gftpl_mip.files.layouts.wide import Wide
 from gftpl_mip.files.options.prices import PLACEHOLDER, PriceChoice, with_prices
 from gftpl_mip.files.options.values import price_choice
 from gftpl_mip.files.readers._bundles import bundles, list_bundle
+from gftpl_mip.files.readers._features import Features, Names
 from gftpl_mip.files.readers._names import advise_on_names
 from gftpl_mip.game.history import History
 from gftpl_mip.game.names import listing
@@ -27,22 +28,30 @@ def read_bidding(
     prices: PriceChoice | str = None,
     grid: int | None = None,
     max_price: float | None = None,
+    features: Names = (),
+    policy: str | None = None,
+    depth: int | None = None,
+    min_leaf: int | None = None,
     round_column: Heading = None,
     item_column: Heading = None,
     price_column: Heading = None,
     wide: bool | None = None,
     **options: Unpack[FileOptions],
-) -> tuple[Bidding, History[Asking]]:
+) -> tuple[Any, History[Any]]:
     """Read `round,item,price`. `valuation` is a table of `items,value`, or a mapping such as {"a+b": 5}.
 
     Returns `(problem, history)`. `source`, the price options, the headings and the file options are as for
     `read_reserves`. The prices are the bids to choose from.
+    `features`, `policy`, `depth` and `min_leaf` are as for `read_reserves`, and give a `TreePolicies`.
     """
+    given = Features(features, policy, depth, min_leaf)
     if valuation is None:
         raise InputError("Bidding needs to know what the items are worth. Give --valuation FILE, with items,value.")
     prices = price_choice(prices, grid, max_price)
     named = {"round": round_column, "item": item_column, "price": price_column}
-    layout = Layout(source, named, options, Wide(["round"], "item", "price", "item"), wide, required=list(named))
+    layout = Layout(
+        source, named, options, Wide(["round"], "item", "price", "item", given.names), wide, required=list(named)
+    )
     layout.columns("round")
     (asked,) = layout.amounts("price", meaning="not on sale (write 0 for an item that no rival bid on)")
     rounds, items = layout.rounds("round"), layout.names("item")
@@ -67,7 +76,7 @@ def read_bidding(
             f"{place} gives {listing(idle)} no worth alone, so any bid would overbid. "
             "List each item that should be bid on."
         )
-    return problem, described(history.in_form(problem.log_form), layout.reading)
+    return given.of_rounds(layout, "round", problem, described(history.in_form(problem.log_form), layout.reading))
 
 
 def _read_valuation(source: Any, options: FileOptions) -> tuple[str, dict[str, float]]:

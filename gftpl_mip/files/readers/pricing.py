@@ -14,11 +14,12 @@ from gftpl_mip.files.layouts.wide import Wide
 from gftpl_mip.files.options.prices import PLACEHOLDER, PriceChoice, advise_on_range, with_prices
 from gftpl_mip.files.options.values import price_choice, supply_of
 from gftpl_mip.files.readers._bundles import bundles, list_bundle
+from gftpl_mip.files.readers._features import Features, Names
 from gftpl_mip.files.readers._names import advise_on_names, has_names
 from gftpl_mip.game.history import History
 from gftpl_mip.game.names import listing
 from gftpl_mip.problems.auctions.bundles import items_of
-from gftpl_mip.problems.pricing import ContinuousPricing, ItemMarket, Pricing
+from gftpl_mip.problems.pricing import ContinuousPricing, Pricing
 from gftpl_mip.problems.pricing.rules import Buyers
 
 
@@ -31,13 +32,17 @@ def read_pricing(
     continuous: bool = False,
     additive: bool = False,
     supply: Mapping[str, int] | str | None = None,
+    features: Names = (),
+    policy: str | None = None,
+    depth: int | None = None,
+    min_leaf: int | None = None,
     round_column: Heading = None,
     buyer_column: Heading = None,
     items_column: Heading = None,
     value_column: Heading = None,
     wide: bool | None = None,
     **options: Unpack[FileOptions],
-) -> tuple[ItemMarket, History[Buyers]]:
+) -> tuple[Any, History[Any]]:
     """Read `round,buyer,items,value`, a table with one buyer a row and one item a column, or a CATS file.
 
     `supply` gives the units of an item in each round; the others never run out. A buyer takes at most one of his
@@ -45,7 +50,9 @@ def read_pricing(
 
     Returns `(problem, history)`. `source`, the price options, the headings and the file options are as for
     `read_reserves`. With `continuous`, any prices are allowed.
+    `features`, `policy`, `depth` and `min_leaf` are as for `read_reserves`, and give a `TreePolicies`.
     """
+    given = Features(features, policy, depth, min_leaf)
     prices, supply = price_choice(prices, grid, max_price), supply_of(supply)
     if continuous and prices is not None:
         raise InputError("Continuous prices have no list. Leave out either --continuous or the price options.")
@@ -54,13 +61,13 @@ def read_pricing(
         source,
         named,
         options,
-        Wide(["round", "buyer"], "items", "value", "item"),
+        Wide(["round", "buyer"], "items", "value", "item", given.names),
         wide,
         required=("buyer|round", "items", "value"),
     )
     layout.columns("items")
     (values,), offered = layout.amounts("value"), bundles(layout)
-    rounds = layout.rounds("round" if layout.has("round") else "buyer")
+    rounds = layout.rounds(role := "round" if layout.has("round") else "buyer")
     gathered = _gathered(layout, rounds, offered, values)
     if additive:
         gathered = [[part for buyer in buyers for part in _one_for_each_bundle(layout, buyer)] for buyers in gathered]
@@ -74,11 +81,11 @@ def read_pricing(
             f"{layout.table.name} has only {listing(sorted(items))}."
         )
     if continuous:
-        return ContinuousPricing(items, supply=supply), history
+        return given.of_rounds(layout, role, ContinuousPricing(items, supply=supply), history)
     most = max(sum(1 + max(bundle.count("+") for bundle in buyer) for buyer in buyers) for buyers in gathered)
     problem = with_prices(Pricing(items, PLACEHOLDER, supply=supply, items_per_round=most or 1), history, prices)
     advise_on_range(layout.table.name, problem.willingness(history)[1], problem.all_prices, "value")
-    return problem, history
+    return given.of_rounds(layout, role, problem, history)
 
 
 def _gathered(layout: Layout, rounds: Coded, offered: Coded, values: Floats) -> list[list[dict[str, float]]]:

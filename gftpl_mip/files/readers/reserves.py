@@ -13,8 +13,9 @@ from gftpl_mip.files.layouts.described import described
 from gftpl_mip.files.layouts.roles import Heading, Layout
 from gftpl_mip.files.options.documents import read_environment
 from gftpl_mip.files.options.prices import PLACEHOLDER, PriceChoice, advise_on_range, with_prices
-from gftpl_mip.files.options.values import price_choice, split_list
+from gftpl_mip.files.options.values import price_choice
 from gftpl_mip.files.readers._bid_rows import REQUIRED, BidRows, advise_on_seldom, wide_bids
+from gftpl_mip.files.readers._features import Features, Names
 from gftpl_mip.files.readers._names import advise_on_no_bidders, names_or_unknown, one_for_each_row
 from gftpl_mip.game.history import History
 from gftpl_mip.game.names import listing
@@ -32,8 +33,10 @@ def read_reserves(
     max_price: float | None = None,
     units: int = 1,
     group_column: Heading = None,
-    features: Sequence[str | int] | str = (),
+    features: Names = (),
     policy: str | None = None,
+    depth: int | None = None,
+    min_leaf: int | None = None,
     environment: str | PathLike[str] | Mapping[str, Any] | None = None,
     auction_column: Heading = None,
     bidder_column: Heading = None,
@@ -52,12 +55,13 @@ def read_reserves(
             suits the data.
         grid, max_price: the prices max_price/grid, 2·max_price/grid, … max_price.
         group_column: set one reserve for each value of this column, or these columns, instead of each bidder.
-        features: 0/1 columns. The problem is then to find the best `policy`, "or" or "and", of them.
+        features: columns that are known before each auction. The problem is then to find the best `policy` over them.
+        policy: "tree", for a `TreePolicies`; or, of 0/1 columns, "or" or "and". By default "or" where it can be.
+        depth, min_leaf: as for `TreePolicies`.
         environment: which sets of bidders can win together, as a JSON file or its contents.
     """
-    prices, features = price_choice(prices, grid, max_price), split_list(features)
-    if policy and not features:
-        raise InputError("A policy needs features. Give --features A,B too.")
+    prices, given = price_choice(prices, grid, max_price), Features(features, policy, depth, min_leaf)
+    features = given.names
     grouped = group_column not in (None, "")
     named = {"auction": auction_column, "bidder": bidder_column, "bid": bid_column}
     layout = Layout(
@@ -88,11 +92,11 @@ def read_reserves(
         layout.table.name, bids, "group" if grouped else "bidder", f"{remedy} Check the gain with --holdout."
     )
     advise_on_range(layout.table.name, bids.amounts, problem.all_prices, "bid")
-    if not features:
-        return problem, described(history, layout.reading)
-    pairs = zip(_contexts(layout, features), history.observations, strict=True)
+    if not features or (flags := _flags_if_wanted(layout, given)) is None:
+        return given.of_rounds(layout, "auction", problem, described(history, layout.reading))
+    pairs = zip(flags, history.observations, strict=True)
     history = History(map(list, pairs), labels=labels)
-    return FeaturePolicies(problem, features, (policy or "or").lower()), described(history, layout.reading)
+    return FeaturePolicies(problem, features, given.policy or "or"), described(history, layout.reading)
 
 
 def _in_environment(
@@ -121,6 +125,16 @@ def _named_bids(rows: BidRows, owners: Coded) -> list[dict[str, Any]]:
     for row in rows.counting.tolist():
         auctions[rows.auctions.codes[row]][bidders[row]] = {"bid": float(rows.amounts[row]), "group": groups[row]}
     return auctions
+
+
+def _flags_if_wanted(layout: Layout, given: Features) -> list[dict[str, int]] | None:
+    """None for a tree, which is the default wherever an OR cannot be had."""
+    try:
+        return None if given.policy == "tree" else _contexts(layout, given.names)
+    except InputError:
+        if given.policy:
+            raise
+        return None
 
 
 def _contexts(layout: Layout, features: list[str]) -> list[dict[str, int]]:
