@@ -110,7 +110,7 @@ class AdaptiveFTPL(Learner):
             return Guarantee(False, f"off: {fault}")
         if not of_default:
             return of_default
-        cost = rough_up(self.strategy.mixture.shortfall_at_most)
+        cost = rough_up(self.strategy.shortfall_at_most)
         note = f"That is said of the expert {next(iter(OWN))!r}; hedging adds at most {cost} to expected regret"
         return Guarantee(True, f"{of_default.note}. {note}")
 
@@ -135,7 +135,7 @@ class AdaptiveFTPL(Learner):
             "awaits_context": strategy.awaits_context,
             "leads": [{"from_round": start, "name": name} for start, name in board.leads],
             "experts": [row | {"half_life": OWN.get(row["name"])} for row in board.rows()],
-            "expected_shortfall_at_most": strategy.mixture.shortfall_at_most,
+            "expected_shortfall_at_most": strategy.shortfall_at_most,
             "action_changes": board.changes[0],
             "default_action_changes": board.changes[1],
         }

@@ -3,6 +3,7 @@
 The experts are, in order, the default learner, the forgetting leaders, and the user's own.
 """
 
+import copy
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -62,6 +63,13 @@ class Hedged:
     def following(self) -> str:
         """The expert whose action is played: for a memory that rests, the next longer one that does not."""
         return self.names[int(np.flatnonzero(self._working[: self.mixture.followed + 1])[-1])]
+
+    @property
+    def shortfall_at_most(self) -> float:
+        """The mixture's bound, as if the present batch ended now."""
+        ended = copy.copy(self.mixture)
+        ended.update(self._in_batch)
+        return ended.shortfall_at_most
 
     def choose(self) -> Any:
         """While it `awaits_context`, this is only the policy of the best of the learner's own experts."""
