@@ -136,7 +136,6 @@ class Hedged:
         if rounds % self._batch == 0:
             self.mixture.update(self._in_batch)
             self._in_batch[:] = 0.0
-            self.board.note_leader(rounds, self.names[int(self.mixture.chances.argmax())])
 
     def grow(self, problem: AnyProblem, newcomers: Sequence[str]) -> None:
         self.default.adopt(problem, newcomers)

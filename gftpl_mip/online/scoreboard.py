@@ -25,7 +25,7 @@ class Scoreboard:
         self.names, self._table = list(names), np.zeros((len(_ROWS), len(names)))
         self._retired: dict[str, list[float]] = {}
         self.leads: list[tuple[int, str]] = [(since + 1, names[0])]
-        """From which round each expert had earned most."""
+        """From which round each expert had earned most, as measured against the learner in its own rounds."""
         self.marks: list[Mark] = []
         self._stride, self._ahead = 1, 0.0
         self.changes = [0, 0]
@@ -49,6 +49,7 @@ class Scoreboard:
         table[_EARNED] += payoffs
         table[_BESIDE] += earned
         self._ahead += earned - float(payoffs[0])
+        self._note_leader(rounds, self.names[int((table[_EARNED] - table[_BESIDE]).argmax())])
         if (rounds - self.since) % self._stride == 0:
             self.marks.append(self._mark(rounds))
             if len(self.marks) == _MOST_MARKS:
@@ -59,7 +60,7 @@ class Scoreboard:
         rows = zip(self.names, leads, self._table[_WORKED], strict=True)
         return rounds, self._ahead, {name: lead for name, lead, worked in rows if worked}
 
-    def note_leader(self, rounds: int, name: str) -> None:
+    def _note_leader(self, rounds: int, name: str) -> None:
         if name == self.leads[-1][1]:
             return
         if rounds - self.leads[-1][0] < _BRIEF * (rounds - self.since) + 1:

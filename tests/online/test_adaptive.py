@@ -228,3 +228,4 @@ def test_the_promise_covers_a_batch_that_has_not_ended():
     learners = [adaptive(experts={"four": {"ann": 4}}, batch=9, seed=seed) for seed in range(size(12, 60))]
     shortfalls = [32 - sum(map(learner.observe, bids(*[4] * 8))) for learner in learners]
     assert 0 < np.mean(shortfalls) <= learners[0].figures()["expected_shortfall_at_most"]
+    assert learners[0].leader == "four"
