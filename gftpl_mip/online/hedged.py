@@ -39,8 +39,8 @@ class Hedged:
         options = default.strategy.options
         self._accounts, self.default, self._batch = accounts, default, options.batch
         self.memories = Memories(default.accounts, default.strategy.oracle, options)
-        self.users = [Expert(name, one) for name, one in experts.items()]
-        self.names = [*OWN, *experts]
+        self.users = [Expert(name, experts[name]) for name in sorted(experts)]  # their order is no change
+        self.names = [*OWN, *sorted(experts)]
         self.mixture = Mixture(len(self.names), seed=default.seed, redraw=options.redraw)
         self.board = Scoreboard(self.names, 0)
         self._in_batch = np.zeros(len(self.names))  # the payoffs that the mixture has not yet been told

@@ -24,8 +24,9 @@ def days(write):
 @pytest.mark.parametrize("options", ["--adapt", "--expert today.json --expert mine.py:last --batch 3"])
 def test_a_log_in_parts_ends_as_one_run_does(options, gftpl, days):
     whole = gftpl(LEARN, "high.csv low.csv --json", options).json
-    for day in ("high.csv", "low.csv"):
-        parts = gftpl(LEARN, day, "--json --state s.json", options).json
+    reordered = options.replace("today.json --expert mine.py:last", "mine.py:last --expert today.json")
+    for day, given in (("high.csv", options), ("low.csv", reordered)):
+        parts = gftpl(LEARN, day, "--json --state s.json", given).json
     assert [parts[key] for key in ("payoff", "adapt", "next_action")] == [whole["payoff"], whole["adapt"], {"ann": 2}]
     assert whole["regret"] <= whole["certificate"] < 0 and whole["guarantee"]
 
