@@ -55,6 +55,13 @@ def refined_for(problem: AnyProblem, observation: Any) -> AnyProblem:
 
 
 @ability
+def admitting(problem: AnyProblem, action: Any) -> AnyProblem:
+    """The problem with the names, and steps fine enough, for a user's action that is not yet checked."""
+    more = {name for name in names_of(problem, action) if isinstance(name, str)}.difference(problem.names)
+    return with_names(problem, {*problem.names, *more}) if more else problem
+
+
+@ability
 def widened(problem: AnyProblem, history: History[Any]) -> AnyProblem:
     """The problem with the actions that a learner may choose from after these rounds, given those before the last."""
     return problem

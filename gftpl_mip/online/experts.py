@@ -9,7 +9,7 @@ from gftpl_mip.errors import InputError, SolverError, place_of
 from gftpl_mip.game.contexts import as_policy
 from gftpl_mip.game.history import History
 from gftpl_mip.game.names import listing, sorted_names
-from gftpl_mip.game.newcomers import at_default, completed, names_of, with_names
+from gftpl_mip.game.newcomers import admitting, at_default, completed, joined_by, names_of
 from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.game.solution import Solution
 from gftpl_mip.online.learner import copied
@@ -37,7 +37,7 @@ class Expert:
                 self._answer, self._problem, self._asked = copied(answer), None, None
         if problem is not self._problem:
             with self._blamed():
-                self._action, self._problem = _checked(problem, self._answer), problem
+                (self._action, self._scoring), self._problem = _checked(problem, self._answer), problem
         self._asked = asked
         return self._action
 
@@ -54,10 +54,11 @@ class Expert:
     def scored(self, problem: AnyProblem, newcomers: Sequence[str], observation: Any) -> tuple[Any, float]:
         """Its latest action, and the payoff. A newcomer meets the default only if the expert does not name him."""
         with self._blamed():
-            if newcomers:
-                unnamed = set(newcomers).difference(names_of(problem, self._action))
-                self._action, self._problem = at_default(problem, self._action, unnamed), problem
-            return self._action, problem.payoff(self._action, observation)
+            if unnamed := newcomers and set(newcomers).difference(names_of(problem, self._action)):
+                self._scoring = joined_by(self._scoring, unnamed)
+                self._action = at_default(self._scoring, self._action, unnamed)
+            self._problem = problem
+            return self._action, self._scoring.payoff(self._action, observation)
 
     def mismatch(self, problem: AnyProblem) -> str | None:
         """In words, how a fixed action's names differ from the problem's."""
@@ -93,16 +94,15 @@ def _bare(answer: Any) -> Any:
     return answer.action if isinstance(answer, Solution) else answer
 
 
-def _checked(problem: AnyProblem, answer: Any) -> Any:
-    """Its prices need be on no list. It may lack some names, and have others that are yet to come."""
+def _checked(problem: AnyProblem, answer: Any) -> tuple[Any, AnyProblem]:
+    """The action, and a problem to score it on. It may be off the list, lack some names, and have some yet to come."""
     action = as_policy(problem, answer)
     if not (problem.names and isinstance(action, dict)):
-        return problem.check_action(action)
-    named = [name for name in names_of(problem, action) if isinstance(name, str)]
-    wider = problem if set(named) <= set(problem.names) else with_names(problem, {*problem.names, *named})
+        return problem.check_action(action), problem
+    wider = admitting(problem, action)
     action = completed(wider, action)
     wider.value(action, History())
-    return action
+    return action, wider
 
 
 def _caller(name: str, function: Callable[..., Any]) -> Callable[[AnyProblem, History[Any], Any], Any]:

@@ -229,3 +229,16 @@ def test_the_promise_covers_a_batch_that_has_not_ended():
     shortfalls = [32 - sum(map(learner.observe, bids(*[4] * 8))) for learner in learners]
     assert 0 < np.mean(shortfalls) <= learners[0].figures()["expected_shortfall_at_most"]
     assert learners[0].leader == "four"
+
+
+@pytest.mark.parametrize(
+    ("problem", "action", "rounds", "earned"),
+    [
+        (g.Levels(["ann"], [1, 2, 3]), {"ann": [1, 2], "bob": [2, 3]}, [{"ann": 3}, {"bob": 2, "cy": 0}], 3),
+        (g.Allocation(["ann"], 6), {"ann": 2.5, "bob": 3}, [{"ann": {"unit_prices": [[4, 2]]}}] * 2, 10),
+    ],
+)
+def test_an_expert_may_have_names_and_decimals_that_are_yet_to_come(problem, action, rounds, earned):
+    learner = adaptive(problem, experts=[action])
+    list(g.play(learner, rounds))
+    assert learner.standings().payoff["expert 1"] == earned

@@ -141,6 +141,11 @@ class AllocationRules(Rostered[Shares, Demands]):
         decimals = Steps.fitting(_quantities(observation)).decimals
         return self._with(decimals=decimals) if decimals > self.step.decimals else self
 
+    def admitting(self, action: Shares) -> Self:
+        shares = [share for share in action.values() if isinstance(share, float) and 0 < share < math.inf]
+        decimals = max(self.step.decimals, Steps.fitting(shares).decimals)
+        return self._with(names={*self._names, *map(str, action)}, decimals=decimals)
+
     @property
     def money_unit(self) -> float:
         return self._money_unit

@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 import itertools
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any, Self
 
 from gftpl_mip.arithmetic.money import whole_number
@@ -223,6 +223,10 @@ class TreeRules(Contextual):
 
     def refined_for(self, observation: Any) -> Self:
         return self.with_base(newcomers.refined_for(self.base, observation[1]))
+
+    def admitting(self, action: Tree) -> Self:
+        own = (one for _, one in nodes.leaves(action["tree"]) if isinstance(one, dict))
+        return self.with_base(reduce(newcomers.admitting, own, self.base))
 
     def completed(self, action: Tree) -> Tree:
         return nodes.with_leaves(
