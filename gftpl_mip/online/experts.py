@@ -42,14 +42,22 @@ class Expert:
         return self._action
 
     def _ask(self, problem: AnyProblem, history: History[Any], context: Any) -> Any:
+        """The likeliest slip, to edit the latest round and return it, is noticed and undone."""
         assert self._call
+        latest: Any = history.observations[-1] if history else None
+        before = copied(latest)
         try:
-            return _bare(self._call(problem, history, copied(context)))
+            answer = _bare(self._call(problem, history, copied(context)))
         except (Exception, SystemExit) as error:
             raise SolverError(
                 f"The expert {self.name} raised {type(error).__name__}: {error}{place_of(error, 2)}, "
                 f"after {len(history):,} round(s). Mend it there."
             ) from error
+        if type(latest) in (dict, list) and repr(latest) != repr(before):
+            latest.clear()
+            (latest.update if isinstance(latest, dict) else latest.extend)(before)
+            raise SolverError(f"The expert {self.name} changed a round of the history. Let it work on a copy.")
+        return answer
 
     def scored(self, problem: AnyProblem, newcomers: Sequence[str], observation: Any) -> tuple[Any, float]:
         """Its latest action, and the payoff. A newcomer meets the default only if the expert does not name him."""

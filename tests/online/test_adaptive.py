@@ -242,3 +242,15 @@ def test_an_expert_may_have_names_and_decimals_that_are_yet_to_come(problem, act
     learner = adaptive(problem, experts=[action])
     list(g.play(learner, rounds))
     assert learner.standings().payoff["expert 1"] == earned
+
+
+def test_an_expert_that_edits_the_latest_round_is_stopped():
+    def shaded(history):
+        if history:
+            history.observations[-1]["ann"] *= 0.9
+        return {}
+
+    learner = adaptive(experts=[shaded])
+    with pytest.raises(g.SolverError, match="shaded changed a round"):
+        list(g.play(learner, bids(4, 4)))
+    assert list(learner.history.observations) == bids(4)
