@@ -27,6 +27,12 @@ def foreseen(problem: AnyProblem, observation: Any) -> tuple[float, float] | Non
 
 
 @ability
+def rules_out(problem: AnyProblem, history: History[Any]) -> bool:
+    """Whether some of these rounds may be infeasible for some action."""
+    return False
+
+
+@ability
 def cancelling(problem: AnyProblem, observation: Any) -> float:
     """The size of this round's gains, where other rounds' losses may cancel them. Rounding is relative to it."""
     return 0.0

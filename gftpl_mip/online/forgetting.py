@@ -1,10 +1,12 @@
 """A leader that forgets: the oracle's best action on a history in which a round's weight halves with its age."""
 
+import math
 from typing import Any
 
 import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Floats
+from gftpl_mip.game.booking import rules_out
 from gftpl_mip.game.caution import Caution, caution
 from gftpl_mip.game.history import History
 from gftpl_mip.game.oracle import BaseOracle
@@ -35,7 +37,7 @@ class ForgettingLeader:
         self.solver_calls = 0
 
     def fit(self, start: Any) -> Any:
-        """The action to play now. A local search climbs from `start`."""
+        """The action to play now, or None if a forgotten round rules it out. A local search climbs from `start`."""
         if self._problem is not self._accounts.problem:
             self._adopt(self._accounts.problem)
         if start is not self._last:
@@ -44,7 +46,8 @@ class ForgettingLeader:
         tolerance = self._options.tolerance * self._weights[self._accounts.rounds - 1]
         found = self._oracle.solve(self._surrogate, self._restraint() + rounds, tolerance=float(tolerance))
         self._last, self.solver_calls = found.action, self.solver_calls + found.solver_calls
-        return found.action
+        problem, whole = self._accounts.problem, self._accounts.history
+        return None if rules_out(problem, whole) and problem.value(found.action, whole) == -math.inf else found.action
 
     def _adopt(self, problem: AnyProblem) -> None:
         """It has an oracle of its own, since one keeps its work on one history."""

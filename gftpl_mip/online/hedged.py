@@ -115,7 +115,7 @@ class Hedged:
         return scores.met[self.mixture.followed], scores.payoffs[self.mixture.followed]
 
     def _scored(self, at: int, problem: AnyProblem, newcomers: Sequence[str], observation: Any) -> tuple[Any, float]:
-        """A forgetting leader may have forgotten what rules its action out. Unless that was played, it just rests."""
+        """A round of a model may rule a memory's action out. Unless that was played, the memory just rests."""
         chosen = self._scores.chosen
         action = at_default(problem, chosen[at], newcomers) if newcomers else chosen[at]
         try:

@@ -7,7 +7,7 @@ import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Floats
 from gftpl_mip.errors import InputError
-from gftpl_mip.game.booking import cancelling, payoff_as_played, range_in
+from gftpl_mip.game.booking import cancelling, payoff_as_played, range_in, rules_out
 from gftpl_mip.game.history import Growing, History, Packed, Part
 from gftpl_mip.game.perturbation import Perturbation
 from gftpl_mip.game.problem import AnyProblem, Problem
@@ -67,6 +67,9 @@ class Contextual(Problem[Any, Any]):
         """`played` is a policy, or else the response that `act(context)` gave."""
         context, inner = observation
         return payoff_as_played(self.base, self.respond(played, context) if self._is_policy(played) else played, inner)
+
+    def rules_out(self, history: History[Any]) -> bool:
+        return rules_out(self.base, self.without_contexts(history))
 
     def context_of(self, observation: Any) -> Any:
         return observation[0]

@@ -178,24 +178,28 @@ def test_nothing_is_booked_when_an_expert_fails(answer, error):
     assert (learner.rounds, learner.problem.names, learner.standings().rounds.tolist()) == (2, ("ann",), [2, 2])
 
 
-def test_a_forgotten_constraint_stops_no_run_unless_its_action_is_played():
-    def stock(demand):
-        model = pulp.LpProblem("stock", pulp.LpMinimize)
-        held, sent = model.add_variable("held", 0, 3, "Integer"), model.add_variable("sent", demand)
-        model += held + 0.001 * sent
-        model += sent <= held
-        return model
+def stock(demand):
+    model = pulp.LpProblem("stock", pulp.LpMinimize)
+    held, sent = model.add_variable("held", 0, 3, "Integer"), model.add_variable("sent", demand)
+    model += held + 0.001 * sent
+    model += sent <= held
+    return model
 
-    learner = adaptive(g.ModelProblem(stock, ["held"], example=3), experts={"full": {"held": 3}})
-    hedged = learner.strategy
-    for demand in [3] + [1] * 120:
-        learner.observe(demand)
-    learner.act()
-    hedged.mixture.followed = len(hedged.names) - 2
+
+def test_a_memory_does_not_play_what_a_forgotten_round_rules_out():
+    learner = adaptive(g.ModelProblem(stock, ["held"], example=3), batch=2)
+    assert {one.action["held"] for one in g.play(learner, [3, *[1] * 70, 3])} == {3}
+
+
+def test_a_round_that_rules_out_an_action_stops_the_run_only_if_that_is_played():
+    learner = adaptive(g.ModelProblem(stock, ["held"], example=3))
+    list(g.play(learner, [3] * 12))
+    hedged, _ = learner.strategy, learner.act()
+    hedged.memories._memories[-1].action, hedged.mixture.followed = {"held": 1}, len(hedged.names) - 1
     with pytest.raises(g.InputError, match="infeasible"):
         learner.observe(3)
     hedged.mixture.followed = 0
-    assert (learner.observe(3), hedged.memories.working[-1], learner.rounds) == (approx(-3.003), False, 122)
+    assert (learner.observe(3), hedged.memories.working[-1], learner.rounds) == (approx(-3.003), False, 13)
 
 
 def test_playing_another_action_turns_the_guarantee_off():

@@ -145,6 +145,12 @@ class Recourse:
         size = size_of(self.linear) * math.prod(self.shape)
         return size if size <= MOST_AT_ONCE and self.is_small else math.inf
 
+    @cached_property
+    def is_finite(self) -> bool:
+        """Once it has a `listing`: whether it is proven to have a value after any decisions."""
+        assert self.listing
+        return bool(self.listing.settled.all() and np.isfinite(self.listing.bounds).all())
+
     def cut_near(self, decided: Ints) -> Cut | None:
         """A bound on its value everywhere, from the relaxation at `decided`. None if that has no optimum."""
         for point in (self.nudged(decided), decided):

@@ -166,6 +166,9 @@ class ModelProblem(ModelRules):
         is_quick = all(recourse.listing_size < math.inf for recourse, _ in pieces) and size <= _MOST_LISTED / 5
         return list(self.actions()) if is_quick or size <= _LISTED_PER_SOLVE else None
 
+    def rules_out(self, history: History[Any]) -> bool:
+        return not all(recourse.listing and recourse.is_finite for recourse, _ in self.totals(history).pieces)
+
     def scores_exactly(self, history: History[Any]) -> bool:
         return not any(recourse.in_doubt for recourse, _ in self.totals(history).pieces)
 
