@@ -52,7 +52,7 @@ class AdaptiveFTPL(Learner):
     ) -> None:
         super().__init__(problem, seed)
         self._default = GeneralizedFTPL(self.problem, oracle, seed=self.seed, **options)
-        self.strategy = Hedged(self.accounts, self._default, named_experts(experts))
+        self.strategy = Hedged(self.accounts, self._default, named_experts(experts, self.problem.names))
         self.seconds_to_score = self._default.seconds_to_score
 
     def act(self, context: Any = None) -> Any:

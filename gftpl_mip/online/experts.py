@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, TypeAlias
 
 from gftpl_mip.errors import InputError, SolverError, place_of
@@ -69,12 +69,14 @@ class Expert:
             return self._action, self._scoring.payoff(self._action, observation)
 
     def mismatch(self, problem: AnyProblem) -> str | None:
-        """In words, how a fixed action's names differ from the problem's."""
-        if self.is_function or not (problem.names and isinstance(self.given, dict)):
+        """In words, how the names in its latest action differ from the problem's. A function may leave some out."""
+        if not (problem.names and isinstance(self._answer, dict)):
             return None
-        own, known = set(names_of(problem, as_policy(problem, self.given))), set(problem.names)
+        own, known = set(names_of(problem, as_policy(problem, self._answer))), set(problem.names)
         faults = [f"names {listing(sorted_names(own - known))}, absent from the log"] * bool(own - known)
-        faults += [f"leaves {listing(sorted_names(known - own))} at the default"] * bool(known - own)
+        faults += [f"leaves {listing(sorted_names(known - own))} at the default"] * bool(
+            known - own and not self.is_function
+        )
         return f"The expert {self.name} {', and '.join(faults)}." if faults else None
 
     @contextmanager
@@ -85,14 +87,17 @@ class Expert:
             raise type(error)(f"The expert {self.name} gave an action that cannot be played. {error}") from None
 
 
-def named_experts(experts: Experts) -> dict[str, Any]:
-    """From a mapping by name, a list, or one function. An action alone cannot be told from a mapping by name."""
+def named_experts(experts: Experts, names: Sequence[str]) -> dict[str, Any]:
+    """From a mapping by name, a list, one function, or one action that has some of the problem's `names`."""
     if isinstance(experts, Mapping):
-        return {str(name): one for name, one in experts.items()}
+        is_action = experts.keys() & set(names) and not any(
+            callable(one) or isinstance(one, Mapping) for one in experts.values()
+        )
+        return {"expert 1": experts} if is_action else {str(name): one for name, one in experts.items()}
     if isinstance(experts, str | bytes) or not (experts is None or callable(experts) or isinstance(experts, Iterable)):
         raise InputError(f"The experts are {experts!r:.60}. Give a list of actions and functions, or a dict by name.")
     named: dict[str, Any] = {}
-    for number, one in enumerate([experts] if callable(experts) else experts or (), 1):
+    for number, one in enumerate([experts] if callable(experts) else () if experts is None else experts, 1):
         name = getattr(one, "__name__", "<lambda>") if callable(one) else "<lambda>"
         named[f"expert {number}" if name == "<lambda>" or name in named else name] = one
     return named
@@ -114,13 +119,17 @@ def _checked(problem: AnyProblem, answer: Any) -> tuple[Any, AnyProblem]:
 
 
 def _caller(name: str, function: Callable[..., Any]) -> Callable[[AnyProblem, History[Any], Any], Any]:
-    """It takes `(history, context)`, or only the first. If it begins with `problem`, it gets that too."""
-    signature = inspect.signature(function)
-    first = int(next(iter(signature.parameters), "") != "problem")
-    for last in (3, 2):
-        try:
-            signature.bind(*range(first, last))
-        except TypeError:
-            continue
+    """It takes `(history, context)`, or only the first. If it begins with `problem`, it gets that too.
+
+    An argument with a default, such as `window=5`, keeps it, unless it is called `context`.
+    """
+    with suppress(TypeError, ValueError):
+        signature = inspect.signature(function)
+        first = int(next(iter(signature.parameters), "") != "problem")
+        second = list(signature.parameters.values())[2 - first : 3 - first]
+        last = 2 + any(
+            one.name == "context" or (one.default is one.empty and one.kind != one.VAR_KEYWORD) for one in second
+        )
+        signature.bind(*range(first, last))
         return lambda *arguments: function(*arguments[first:last])
-    raise InputError(f"The expert {name} takes {signature}. Let it take (history, context), and return an action.")
+    raise InputError(f"The expert {name} cannot be called. Let it take (history, context), and return an action.")

@@ -112,6 +112,8 @@ def _rounds(learner: Learner, observations: Iterable[Any]) -> Generator[Round, N
 
 
 def same_action(action: Any, other: Any) -> bool:
+    if isinstance(action, np.ndarray):
+        return np.array_equal(action, other)
     try:
         return action is other or (action == other) is True
     except ValueError:  # it holds arrays, which have no single truth

@@ -118,10 +118,12 @@ def test_it_follows_a_users_expert_that_knows_better_and_says_how_close_it_came(
         lambda history, context: {"ann": 3},
         lambda problem, history: g.make_oracle().solve(problem, g.History(bids(3))),
         lambda problem, history, context=5: {"ann": context or 3},
+        lambda history, price=3: {"ann": price},
+        {"ann": 3},
     ],
 )
-def test_the_forms_of_a_function(expert):
-    learner = adaptive(experts=[expert])
+def test_the_forms_of_an_expert(expert):
+    learner = adaptive(experts=expert)
     learner.observe({"ann": 3})
     assert learner.standings().payoff["expert 1"] == 3
 
@@ -153,11 +155,12 @@ def test_a_function_of_the_context(own_class):
 @pytest.mark.parametrize(
     ("experts", "words"),
     [
-        ({"ann": 3}, r"expert ann gave an action.*Give a dict"),
+        ({"mine": 3}, r"expert mine gave an action.*Give a dict"),
         ([{"ann": -1}], r"expert 1 gave an action.*price for 'ann'"),
         ({"all rounds": {"ann": 3}}, "Rename"),
         ("today.json", "list of actions and functions"),
-        ([lambda one, two, three: None], r"takes \(one, two, three\)"),
+        ([lambda one, two, three: None], r"take \(history, context\)"),
+        ([max], "cannot be called"),
     ],
 )
 def test_faulty_experts_are_refused_at_once(experts, words):
