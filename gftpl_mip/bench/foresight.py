@@ -21,7 +21,7 @@ def foresight(problem: AnyProblem, history: History[Any], seconds: float) -> dic
     """A `value` that some actions really earn, and a proven `bound`, as far as each takes no more than so long."""
     while isinstance(problem, Contextual):
         history, problem = problem.without_contexts(history), problem.base
-    oracle = make_oracle(time_limit=seconds).for_learning()
+    oracle = make_oracle(time_limit=seconds, shortlist=False).for_learning()
 
     def by_solving(observation: Any) -> tuple[float, float]:
         if (known := foreseen(problem, observation)) is not None:
