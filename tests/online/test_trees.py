@@ -6,7 +6,7 @@ from pytest import approx
 
 import gftpl_mip as g
 from gftpl_mip.problems.trees.nodes import splits_in
-from tests.conftest import crossed, size
+from tests.conftest import crossed, seeds, size
 from tests.trees import best_tree_value, tree_case, value_by_the_rules
 
 ANN = g.Reserves(["ann"], [1, 2, 3, 4])
@@ -59,9 +59,10 @@ def test_thresholds_come_from_past_rounds_only():
     assert len(learner.problem.values["noise"]) == 16
 
 
-def test_with_an_exact_oracle_it_is_the_papers_algorithm():
+@pytest.mark.parametrize("seed", seeds(4, 30))
+def test_with_an_exact_oracle_it_is_the_papers_algorithm(seed):
     problem = g.TreePolicies(g.Reserves(["ann"], [2, 4]), ["day"], depth=1, values={"day": ["Mon", "Sat"]})
-    options = {"seed": 3, "scale": 4, "cautious": False}
+    options = {"seed": seed, "scale": 4, "cautious": False}
     learner, listed = g.GeneralizedFTPL(problem, g.make_oracle(), **options), g.ExplicitFTPL(problem, **options)
     assert all(learner.observe(one) == listed.observe(one) for one in market(15))
     assert (learner.unproven_rounds, len(learner.weights)) == (0, 2)

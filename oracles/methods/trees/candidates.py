@@ -5,7 +5,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from gftpl_mip.arithmetic.arrays import Bools, Ints
+from gftpl_mip.arithmetic.arrays import Bools, Floats, Ints
 from gftpl_mip.game.history import History
 from gftpl_mip.oracles.methods.trees.search import Fit, Table, finite, needed_columns
 from gftpl_mip.problems.trees import TreePolicies, nodes
@@ -28,6 +28,8 @@ class Candidates:
         self.listed = self.rounds.listed if lists else None
         self.passing: Bools = self.rounds.passing(self.splits)
         real = self.rounds.real
+        self.counts: Floats = np.append(self.rounds.counts[:real], [problem.min_leaf == 1] * (self.rounds.size - real))
+        """Of every row. With no least leaf, a learner's leader may have a leaf of synthetic rounds alone."""
         self._sample = np.sort(np.random.default_rng(real).choice(real, min(real, _MOST_ROUNDS), replace=False))
         blocks = np.random.default_rng(0).permutation(min(real, _BLOCKS)) % (FOLDS + (not self.listed))
         self.folds: Ints = blocks[np.arange(len(self._sample)) * len(blocks) // max(1, len(self._sample))]
@@ -86,7 +88,7 @@ class Candidates:
             if isinstance(fit, int):
                 return {"action": leaf(rows, fit)}
             sides = [rows[self.passing[fit[0], rows] == side] for side in (True, False)]
-            if min(self.rounds.counts[side].sum() for side in sides) < min_leaf:
+            if min(self.counts[side].sum() for side in sides) < min_leaf:
                 return {"action": leaf(rows, None)}
             then, otherwise = node(fit[1], sides[0]), node(fit[2], sides[1])
             return then if repr(then) == repr(otherwise) else nodes.branch(self.splits[fit[0]], then, otherwise)

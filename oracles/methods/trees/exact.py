@@ -29,7 +29,7 @@ class Proven(NamedTuple):
 
 def by_table(problem: TreePolicies, candidates: Candidates, seconds: float) -> Proven | None:
     assert candidates.listed and problem.depth is not None
-    table = Table(candidates.passing, candidates.listed[1], candidates.rounds.counts).merged()
+    table = Table(candidates.passing, candidates.listed[1], candidates.counts).merged()
     columns, lost = _enough_columns(finite(table.payoffs))
     table = table._replace(payoffs=table.payoffs[:, columns])
     if table.seconds(problem.depth) > seconds:
@@ -61,7 +61,7 @@ def by_leaves(
     rounds, cells = candidates.rounds, cells_of(candidates.passing)
     first = np.unique(cells, return_index=True)[1]
     leaves = _every_leaf(
-        candidates.passing[:, first], by_cell(cells, rounds.counts), problem.depth, problem.min_leaf or 1
+        candidates.passing[:, first], by_cell(cells, candidates.counts), problem.depth, problem.min_leaf or 1
     )
     if leaves is None:
         return None
@@ -71,7 +71,7 @@ def by_leaves(
         seconds = math.inf if deadline.remaining is None else deadline.remaining / left
         answers.append(solve(rounds.history_of(np.flatnonzero(leaf[cells])), seconds))
     actions = list({repr(one.action): one.action for one in answers}.values())
-    table = Table(candidates.passing, rounds.payoffs(actions, np.arange(rounds.size)), rounds.counts).merged()
+    table = Table(candidates.passing, rounds.payoffs(actions, np.arange(rounds.size)), candidates.counts).merged()
     found = _searched(problem, candidates, table, lambda rows, column: actions[column or 0])
     gaps = sorted(math.inf if one.bound is None else one.bound - one.value for one in answers)[-(2**problem.depth) :]
     noise = sorted(one.noise for one in answers)[-(2**problem.depth) :]
