@@ -89,6 +89,8 @@ def test_a_model_whose_rounds_rule_actions_out():
     problem = g.TreePolicies(g.ModelProblem(stock, ["held"], example=3), ["f"], depth=1)
     history = problem.paired([{"f": one} for one in "abab"], [2, 20, 4, 9])
     for oracle in (g.make_oracle(), g.MipOracle()):
+        with pytest.raises(g.InputError, match="infeasible for every action"):
+            oracle.solve(problem, history + problem.paired([{"f": "a"}], [31]))
         found = oracle.solve(problem, history)
         assert (found.value, found.status, found.to_frame()["action.held"].tolist()) == (-65.5, "optimal", [4, 20])
 

@@ -66,6 +66,8 @@ class TreeOracle(BaseOracle):
             tree = max(proven.tree, tree, key=lambda one: settled.value(one, history))
         elif not candidates.listed and self._leaves.has_better(settled.base):
             tree = polished(settled, tree, history, self._leaves, deadline.share(0.3))
+        if settled.value(tree, history) == -math.inf:  # the base oracle finds what is feasible, or says why nothing is
+            tree = polished(settled, tree, history, self._leaves, Deadline())
         found, calls = self._bounded(settled, history, tree, proven, deadline), self._leaves.solver_calls - calls
         found = replace(found, solver=self._leaves.solver, solver_calls=calls)
         chosen = [limit for limit in ("depth", "min_leaf") if getattr(problem, limit) is None]
