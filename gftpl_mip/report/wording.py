@@ -162,7 +162,8 @@ def certified(problem: "AnyProblem", result: dict[str, Any]) -> Certified:
 
 
 def _trees_compared(tree: dict[str, Any]) -> str:
-    return f"every tree of depth {tree['depth']} or less, over {tree['splits']:,} splits at values from the past rounds"
+    leaves = f" with leaves of {tree['min_leaf']:,} or more rounds" * (tree["min_leaf"] > 1)
+    return f"every tree of depth {tree['depth']} or less{leaves}, over {tree['splits']:,} splits at values seen so far"
 
 
 def learn_facts(problem: "AnyProblem", result: dict[str, Any]) -> list[tuple[str, str]]:
