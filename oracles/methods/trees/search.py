@@ -130,3 +130,7 @@ def earned(fit: Fit, table: Table) -> Floats:
 
 def splits_of(fit: Fit) -> set[int]:
     return set() if isinstance(fit, int) else {fit[0]} | splits_of(fit[1]) | splits_of(fit[2])
+
+
+def count_leaves(fit: Fit) -> int:
+    return 1 if isinstance(fit, int) else count_leaves(fit[1]) + count_leaves(fit[2])

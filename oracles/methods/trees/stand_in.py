@@ -18,14 +18,14 @@ from gftpl_mip.oracles.methods.trees.candidates import Candidates
 from gftpl_mip.oracles.methods.trees.choosing import width_for
 from gftpl_mip.oracles.methods.trees.growing import Grower
 from gftpl_mip.oracles.methods.trees.leaves import LeafOracle
-from gftpl_mip.oracles.methods.trees.search import Fit, Search
+from gftpl_mip.oracles.methods.trees.search import Fit, Search, count_leaves
 from gftpl_mip.problems.trees import TreePolicies, nodes
 from gftpl_mip.problems.trees.nodes import Tree
 from gftpl_mip.problems.trees.rounds import Rounds
 from gftpl_mip.processes.deadline import Deadline
 
 _LEAST_ROUNDS = 20  # to try a split on, counted by their weights
-_PROBED = 2  # features at each turn, drawn by the number of the round
+_SOLVED = 3  # leaves at each turn, on average. The others take an action from the pool.
 _SECONDS_FOR_PAIRS = 0.03
 
 
@@ -47,10 +47,14 @@ class CautiousGrower(BaseOracle):
         calls, last = self._leaves.solver_calls, completed(problem, self._last or problem.default_action())
         quickly, lists = partial(self._leaves.quickly, problem.base), self._leaves.given.scores_every_action
         candidates = Candidates(problem, history, quickly, lists=lists)
-        fit, values = _shape(problem, candidates, last), list[float]()
+        rng = np.random.default_rng(sum(part.stop for part in candidates.rounds.inner.parts))
+        fit, values = _shape(problem, candidates, last, rng), list[float]()
+        chance = _SOLVED / count_leaves(fit)
 
         def leaf(rows: Ints, column: int | None) -> Any:
-            action, value = self._leaf(candidates, rows, last)
+            options = [action for _, action in nodes.leaves(last["tree"])]
+            options += [] if column is None else candidates.actions[column:][:1]
+            action, value = self._leaf(candidates, rows, options, afresh=rng.random() < chance)
             values.append(value)
             return action
 
@@ -58,7 +62,7 @@ class CautiousGrower(BaseOracle):
         value = math.fsum(values) - candidates.rounds.split_cost * nodes.count_splits(tree)
         return Solution(action=tree, value=value, bound=math.inf, solver_calls=self._leaves.solver_calls - calls)
 
-    def _leaf(self, candidates: Candidates, rows: Ints, last: Tree) -> tuple[Any, float]:
+    def _leaf(self, candidates: Candidates, rows: Ints, options: list[Any], *, afresh: bool) -> tuple[Any, float]:
         """Its action and that one's value."""
         rounds, base = candidates.rounds, candidates.rounds.base
         head_start = _head_start(rounds, rows[rows < rounds.real])
@@ -67,18 +71,20 @@ class CautiousGrower(BaseOracle):
             bonus = head_start.weights @ payoffs_by_round(base, actions, head_start) if head_start else 0.0
             return actions[best := int((values + bonus).argmax())], float(values[best])
         own = rounds.history_of(rows)
-        start = max((action for _, action in nodes.leaves(last["tree"])), key=lambda action: base.value(action, own))
-        action = self._leaves.quickly(base, head_start + own, start) if own else start
+        restrained = head_start + own
+        action = max(options, key=lambda option: base.value(option, restrained))
+        if own and (afresh or base.value(action, own) == -math.inf):
+            action = self._leaves.quickly(base, restrained, action)
         return action, base.value(action, own)
 
 
-def _shape(problem: TreePolicies, candidates: Candidates, last: Tree) -> Fit:
+def _shape(problem: TreePolicies, candidates: Candidates, last: Tree, rng: np.random.Generator) -> Fit:
+    """A pool has the last tree's actions, and some for one feature that is drawn at each turn."""
     rounds, depth, min_leaf = candidates.rounds, problem.depth or 0, problem.min_leaf or 1
     worth = rounds.weights.sum() ** 2 / (rounds.weights**2).sum() if rounds.weights.any() else 0
     if not (depth and problem.splits and worth >= (_LEAST_ROUNDS if rounds.cautious else 1)):
         return 0
-    order = np.random.default_rng(rounds.inner.parts[-1].stop).permutation(len(problem.features))
-    candidates.probe([problem.features[at] for at in order[:_PROBED]], Deadline())
+    candidates.probe([problem.features[rng.integers(len(problem.features))]], Deadline())
     candidates.add(action for _, action in nodes.leaves(last["tree"]))
     if not rounds.cautious:
         return Search(candidates.table.merged(), min_leaf, width_for(depth)).best(depth)[1]
