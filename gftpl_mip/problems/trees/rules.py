@@ -71,6 +71,7 @@ class TreeRules(Contextual):
         """Those at which each feature may be split."""
         self.is_open = len(self._given) < len(self.features)
         """Some features' values are yet to be taken from a history."""
+        self.depth_was_given = depth is not None
         self._adopt(base)
 
     def _adopt(self, base: AnyProblem) -> None:
@@ -245,5 +246,5 @@ class TreeRules(Contextual):
 
     def settings(self) -> dict[str, Any]:
         """Values that a learner took from its rounds are taken from them again."""
-        limits = {"depth": self.depth, "min_leaf": self.min_leaf}
+        limits = {"depth": self.depth if self.depth_was_given else None, "min_leaf": self.min_leaf}
         return {"base": self.base, "features": self.features, **limits, "values": self._given or None}

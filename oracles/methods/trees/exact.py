@@ -32,9 +32,8 @@ def by_table(problem: TreePolicies, candidates: Candidates, seconds: float) -> P
     table = Table(candidates.passing, candidates.listed[1], candidates.counts).merged()
     columns, lost = _enough_columns(finite(table.payoffs))
     table = table._replace(payoffs=table.payoffs[:, columns])
-    if table.seconds(problem.depth) > seconds:
+    if (found := _searched(problem, candidates, table, lambda rows, column: candidates.best(rows), seconds)) is None:
         return None
-    found = _searched(problem, candidates, table, lambda rows, column: candidates.best(rows))
     allowance = lost + problem.rounding_in(candidates.rounds)
     return Proven(found.tree, found.bound + allowance, found.noise + allowance)
 
@@ -72,7 +71,8 @@ def by_leaves(
         answers.append(solve(rounds.history_of(np.flatnonzero(leaf[cells])), seconds))
     actions = list({repr(one.action): one.action for one in answers}.values())
     table = Table(candidates.passing, rounds.payoffs(actions, np.arange(rounds.size)), candidates.counts).merged()
-    found = _searched(problem, candidates, table, lambda rows, column: actions[column or 0])
+    found = _searched(problem, candidates, table, lambda rows, column: actions[column or 0], math.inf)
+    assert found
     gaps = sorted(math.inf if one.bound is None else one.bound - one.value for one in answers)[-(2**problem.depth) :]
     noise = sorted(one.noise for one in answers)[-(2**problem.depth) :]
     return Proven(found.tree, found.bound + sum(gaps), found.noise + sum(noise))
@@ -96,11 +96,13 @@ def _every_leaf(passing: Bools, counts: Floats, depth: int, min_leaf: int) -> li
 
 
 def _searched(
-    problem: TreePolicies, candidates: Candidates, table: Table, leaf: Callable[[Ints, int | None], Any]
-) -> Proven:
+    problem: TreePolicies, candidates: Candidates, table: Table, leaf: Callable[[Ints, int | None], Any], seconds: float
+) -> Proven | None:
     """Each level may have passed over a gain of up to a tie on each side, and its sums are rounded."""
     depth, min_leaf = problem.depth or 0, problem.min_leaf or 1
     search = Search(table, min_leaf, EVERY_SPLIT, candidates.rounds.split_cost)
-    value, fit = search.best(depth)
+    if (found := search.best_within(depth, seconds)) is None:
+        return None
+    value, fit = found
     allowance = 2 ** (depth + 1) * search.tie
     return Proven(candidates.tree(fit, min_leaf, leaf), value + allowance, 2 * allowance)

@@ -33,7 +33,8 @@ class Grower:
         ):
             self.known |= more
             fit = self._grown(depth, self._rows)
-        if isinstance(fit, int) and depth > 1 and (FOLDS + 1) * self._table.seconds(2) <= seconds_for_pairs:
+        seconds = (FOLDS + 1) * 2 * len(self._features) * self._table.seconds_a_node(2)
+        if isinstance(fit, int) and depth > 1 and seconds <= seconds_for_pairs:
             return self._pair(depth) or fit
         return fit
 

@@ -25,7 +25,7 @@ from gftpl_mip.problems.trees.rounds import Rounds
 from gftpl_mip.processes.deadline import Deadline
 
 _SECONDS = 60.0  # that the work is planned for, if the base oracle has no limit
-_FOR_PROOF, _FOR_PROOF_UNASKED = 0.6, 0.05  # of the time; the second where the depth was chosen on held-out rounds
+_FOR_PROOF, _FOR_PROOF_UNASKED = 0.6, 0.05  # of the time; the second where the user did not set the depth
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -60,7 +60,7 @@ class TreeOracle(BaseOracle):
         settled, candidates = self._settled(problem, history, deadline)
         tree = by_refitting(settled, candidates, deadline.share(0.3))
         report(problem, history, tree)
-        share = _FOR_PROOF_UNASKED if problem.depth is None and settled.depth else _FOR_PROOF
+        share = _FOR_PROOF if problem.depth_was_given or not settled.depth else _FOR_PROOF_UNASKED
         proven = self._proven(settled, candidates, deadline.share(0.9), share * (self._time_limit or _SECONDS))
         if proven:
             tree = max(proven.tree, tree, key=lambda one: settled.value(one, history))

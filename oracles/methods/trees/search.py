@@ -1,6 +1,5 @@
 """The best tree over a table of payoffs: a recursion over splits, with a column's sum in each leaf."""
 
-import math
 from collections.abc import Iterator
 from typing import NamedTuple, TypeAlias
 
@@ -15,7 +14,7 @@ Fit: TypeAlias = int | tuple[int, "Fit", "Fit"]
 """A leaf's column; or a split's number, with the fits where it holds and where it does not."""
 
 EVERY_SPLIT = 10**9
-_SECONDS_A_NODE, _SECONDS_A_PRODUCT = 7e-5, 6e-11
+_SECONDS_A_NODE, _SECONDS_A_PRODUCT = 1e-4, 6e-11
 _ROWS_A_MAXIMUM = 40  # taking the best action on each side costs as much as so many more rows
 
 
@@ -35,12 +34,10 @@ class Table(NamedTuple):
     def rows(self, chosen: Ints | Bools) -> "Table":
         return Table(self.passing[:, chosen], self.payoffs[chosen], self.counts[chosen])
 
-    def seconds(self, depth: int) -> float:
-        """Roughly, for every tree of this depth. Splits can be taken in any order, and each halves the rows."""
-        splits, actions = len(self.passing), self.payoffs.shape[1]
-        nodes = sum((2 * splits) ** level / math.factorial(level) ** 2 for level in range(depth))
+    def seconds_a_node(self, depth: int) -> float:
+        """Roughly, on the last level of a search this deep. Each level halves the rows."""
         rows = len(self.counts) / 2 ** max(0, depth - 1) + _ROWS_A_MAXIMUM
-        return float(nodes * (_SECONDS_A_NODE + _SECONDS_A_PRODUCT * splits * actions * rows))
+        return float(_SECONDS_A_NODE + _SECONDS_A_PRODUCT * len(self.passing) * self.payoffs.shape[1] * rows)
 
 
 def finite(payoffs: Floats) -> Floats:
@@ -88,6 +85,18 @@ class Search:
             checkpoint()
             self._known[key] = self._searched(depth, rows)
         return self._known[key]
+
+    def best_within(self, depth: int, seconds: float) -> tuple[float, Fit] | None:
+        """One level at a time. None as soon as the growth in nodes says that the next would take longer than this."""
+        nodes, growth = 1, 4 * len(self._table.passing)
+        for level in range(2, depth + 1):
+            if nodes * max(1, growth / 2) * self._table.seconds_a_node(level) > seconds:
+                return None
+            before = len(self._known)
+            self.best(level)
+            added = len(self._known) - before
+            nodes, growth = added, added // nodes
+        return self.best(depth)
 
     def _searched(self, depth: int, rows: Ints) -> tuple[float, Fit]:
         passing, payoffs, counts = self._table.rows(rows)
