@@ -22,6 +22,7 @@ from gftpl_mip.game.newcomers import names_in, refined_for, widened
 from gftpl_mip.game.oracle import BaseOracle
 from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.online.learner import Learner
+from gftpl_mip.problems.trees import TreePolicies
 
 _FROM_THE_DATA = ("names", "payoff_range", "money_unit", "items_per_round", "decimals", "example", "fingerprint")
 
@@ -91,7 +92,10 @@ def continued(
     for old, new in ((earlier, options), kinds, (before, now), (content["learner"]["settings"], settings)):
         _require_same(path, old, new)
     learner = restored(path, content, oracle, saved, experts)
-    if given["prices"] == "observed" and (grown := _with_more_prices(saved, fresh.problem)) is not saved:
+    if (
+        given["prices"] == "observed"
+        and (grown := _with_more_prices(learner.problem, fresh.problem)) is not learner.problem
+    ):
         learner.grow(grown)
     learner.notes["options"] = earlier or given
     return learner
@@ -140,6 +144,8 @@ def _with_more_prices(saved: AnyProblem, fresh: AnyProblem) -> AnyProblem:
     settings, more = problems.settings(saved), problems.settings(fresh)
     if "base" in settings:
         base = _with_more_prices(settings["base"], more["base"])
+        if isinstance(saved, TreePolicies):
+            return saved.with_base(base)
         return saved if base is settings["base"] else type(saved)(**settings | {"base": base})
     old, new = settings["prices"], more["prices"]
     if isinstance(old, dict) or isinstance(new, dict):  # a file with no positive amount gives a plain list
