@@ -143,6 +143,8 @@ class TunedLeader:
         surrogate, added = self.on_demand.exact.surrogate(problem), None
         if not (newcomers and self.on_demand.stand_in):  # more names never make a stand-in needless
             self.on_demand.adopt(surrogate, self.leader)
+        if not newcomers and getattr(self.on_demand.stand_in, "holds_back", False):
+            self.on_demand.fall_back(self.leader.action)  # a larger class has a larger budget
         if self.on_demand.takes_turns:  # the matrix can wait for the next one
             self.ftpl.problem = surrogate
             self._outgrown_at = self.accounts.rounds if self._outgrown_at is None else self._outgrown_at

@@ -73,3 +73,12 @@ def test_a_plain_action_and_a_function_of_the_context_serve_as_experts():
     learner = g.AdaptiveFTPL(g.TreePolicies(ANN, ["day"]), g.make_oracle(), experts=experts, seed=1)
     list(g.play(learner, [[{"day": "Sat"}, {"ann": 4}], [{"day": "Mon"}, {"ann": 2}]] * 3))
     assert learner.standings().payoff[["flat", "knowing"]].tolist() == [7.5, 18]
+
+
+def test_a_change_over_in_a_small_class_does_not_outlast_it():
+    learner = g.GeneralizedFTPL(g.TreePolicies(ANN, ["day", "noise"]), g.make_oracle(), seed=1)
+    changed_over = [
+        learner.strategy.on_demand.changed_over
+        for _ in g.play(learner, [[{"day": 1, "noise": 0}, {"ann": 4}]] * 2 + market(8))
+    ]
+    assert changed_over[1] and not changed_over[-1] and learner.guarantee.holds
