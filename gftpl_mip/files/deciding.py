@@ -67,11 +67,11 @@ def decide(policy: Any, table: Any, **options: Unpack[FileOptions]) -> "pd.DataF
 
 
 def decisions(policy: Any, source: Any, options: FileOptions) -> Decisions:
-    """A row whose features are all missing is kept, unless it is only a blank line."""
     action = _action_of(policy)
     features, rules, rule_for = _tree_rules(action) if is_tree(action) else _flag_rules(action)
     table = read_table(source, Expected(set(), features, features[-1] if features else ""), options)
-    table = without_empty_rows(table) if table.spaced else table
+    if table.spaced and (empty := len(table) - len(table := without_empty_rows(table))):
+        warn(f"{table.name}: {empty:,} empty row(s) get no action. If they are rounds, add a column of ids.")
     contexts = Features(features, None, None, None).in_rows(table, options.get("decimal")) or [{}] * len(table)
     chosen = []
     for row, context in enumerate(contexts):
