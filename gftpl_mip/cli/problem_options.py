@@ -60,9 +60,7 @@ class ProblemOptions:
     features: Annotated[str | None, Option(metavar="A,B", help="Columns that are known before each round.")] = None
     policy: Annotated[
         str | None,
-        Option(
-            metavar="tree|or|and", help="How features choose the action. Default: tree; or for reserves with 0/1 ones."
-        ),
+        Option(metavar="tree|or|and", help="How features choose the action. Default: tree, unless an or is possible."),
     ] = None
     depth: Annotated[
         int | None, Option(metavar="D", help="The most splits above a leaf. Default: chosen on held-out rounds.")
