@@ -4,8 +4,9 @@ import os
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple, Unpack
 
+import numpy as np
+
 from gftpl_mip.errors import InputError, warn
-from gftpl_mip.files.cells.clutter import without_empty_rows
 from gftpl_mip.files.cells.table import Table
 from gftpl_mip.files.formats.sheets import Expected, FileOptions, read_table
 from gftpl_mip.files.options.documents import read_action
@@ -70,8 +71,8 @@ def decisions(policy: Any, source: Any, options: FileOptions) -> Decisions:
     action = _action_of(policy)
     features, rules, rule_for = _tree_rules(action) if is_tree(action) else _flag_rules(action)
     table = read_table(source, Expected(set(), features, features[-1] if features else ""), options)
-    if table.spaced and (empty := len(table) - len(table := without_empty_rows(table))):
-        warn(f"{table.name}: {empty:,} empty row(s) get no action. If they are rounds, add a column of ids.")
+    for row in np.flatnonzero((np.diff(table.rows) > 1) & (np.diff(table.origin_of) == 0))[:1].tolist():
+        warn(f"{table.place(row)}: an empty row after this one gets no action. If it is a round, add a column of ids.")
     contexts = Features(features, None, None, None).in_rows(table, options.get("decimal")) or [{}] * len(table)
     chosen = []
     for row, context in enumerate(contexts):

@@ -108,7 +108,7 @@ def test_decide_takes_a_result_or_a_state_and_writes_safe_csv(gftpl, write, tmp_
     assert g.decide(g.load_learner("s.json"), frame)["action.ann"].to_dict() == {7: 2, 9: 4}
     assert gftpl("evaluate reserves log.csv --action tree.json --json").json["value"] == 160
     gftpl("decide tree.json", write("bad.csv", "id,rain\n1,2\n")).refused("bad.csv", "'day'")
-    assert "1 empty row(s)" in gftpl("decide tree.json", write("gap.csv", "rain,day\n,\n1,x\n")).err
+    assert "row 2: an empty row" in gftpl("decide tree.json", write("gap.csv", "rain,day\n1,x\n,\n1,x\n")).err
     gftpl("decide tree.json next.csv -o next.csv").refused("next.csv", "overwritten")
 
 
