@@ -113,8 +113,9 @@ def test_by_default_only_the_features_that_matter_are_split_on(lift, used):
     assert sum(right) >= size(2, 38) and all(one.status == "optimal" for one in found)
 
 
-def test_a_pool_finds_the_feature_where_actions_are_too_many_to_list():
-    base, log = g.generate("reserves", 240, bidders=5, grid=10)
+@pytest.mark.parametrize(("bidders", "grid"), [(5, 10), (3, 20)])
+def test_a_pool_finds_the_feature_where_actions_are_many(bidders, grid):
+    base, log = g.generate("reserves", 240, bidders=bidders, grid=grid)
     problem, rich = g.TreePolicies(base, ["noise", "rich"]), np.arange(240) % 3 == 0
     rounds = [
         {"b1": 0.9 if own else 0.4, "b2": one.get("b2", 0)} for own, one in zip(rich, log.observations, strict=True)

@@ -18,6 +18,7 @@ Solve: TypeAlias = Callable[[History[Any]], Any]
 
 FOLDS = 4
 _BLOCKS, _MOST_ROUNDS, _KINKS = 100, 20_000, 64
+_MOST_COLUMNS = 200
 
 
 class Candidates:
@@ -31,27 +32,30 @@ class Candidates:
         self.counts: Floats = np.append(self.rounds.counts[:real], [problem.min_leaf == 1] * (self.rounds.size - real))
         """Of every row. With no least leaf, a learner's leader may have a leaf of synthetic rounds alone."""
         self._sample = np.sort(np.random.default_rng(real).choice(real, min(real, _MOST_ROUNDS), replace=False))
-        blocks = np.random.default_rng(0).permutation(min(real, _BLOCKS)) % (FOLDS + (not self.listed))
+        self.features = np.array([split.feature for split in self.splits], dtype=object)
+        self.actions, payoffs = self._few_enough() or ([], np.zeros((len(self._sample), 0)))
+        self.is_pool = not self.actions
+        counts = self.rounds.counts[self._sample] * real / max(1, len(self._sample))
+        self.table = Table(self.passing[:, self._sample], payoffs, counts)
+        blocks = np.random.default_rng(0).permutation(min(real, _BLOCKS)) % (FOLDS + self.is_pool)
         self.folds: Ints = blocks[np.arange(len(self._sample)) * len(blocks) // max(1, len(self._sample))]
         """Of each row of the table. Runs of rounds stay together. A pool's first actions are fitted on a fold of their
         own, which is never held out, or they would have seen the rounds that they are tried on."""
-        self.features = np.array([split.feature for split in self.splits], dtype=object)
-        self.actions: list[Any] = []
-        counts = self.rounds.counts[self._sample] * real / max(1, len(self._sample))
-        self.table = Table(self.passing[:, self._sample], np.zeros((len(counts), 0)), counts)
-        if self.listed:
-            self._take_kinks(*self.listed)
 
-    def _take_kinks(self, actions: list[Any], payoffs: Any) -> None:
+    def _few_enough(self) -> tuple[list[Any], Floats] | None:
+        """The listed actions at which some of the rounds have a kink, and their payoffs, unless they are many."""
+        if not self.listed:
+            return None
+        actions, payoffs = self.listed
         some = finite(payoffs[self._sample[:: max(1, len(self._sample) // _KINKS)]])
-        columns = needed_columns(some, 1e-9 * np.abs(some).max(axis=1))
-        self.actions = [actions[at] for at in columns.tolist()]
-        self.table = self.table._replace(payoffs=finite(payoffs[np.ix_(self._sample, columns)]))
+        if len(columns := needed_columns(some, 1e-9 * np.abs(some).max(axis=1))) > _MOST_COLUMNS:
+            return None
+        return [actions[at] for at in columns.tolist()], finite(payoffs[np.ix_(self._sample, columns)])
 
     def add(self, actions: Iterable[Any]) -> bool:
         """To a pool. Return whether any was new."""
         known, new = set(map(repr, self.actions)), {repr(action): action for action in actions}
-        if self.listed or not (added := [action for key, action in new.items() if key not in known]):
+        if not self.is_pool or not (added := [action for key, action in new.items() if key not in known]):
             return False
         self.actions += added
         payoffs = finite(np.hstack([self.table.payoffs, self.rounds.payoffs(added, self._sample)]))
@@ -60,7 +64,7 @@ class Candidates:
 
     def probe(self, features: Iterable[str], deadline: Deadline) -> None:
         """Fill a pool with an action for all rounds, and with one for each of a few ranges of these features."""
-        if not self.listed:
+        if self.is_pool:
             own = self._sample[self.folds == FOLDS] if (self.folds == FOLDS).any() else self._sample
             ranges = [rows for feature in features for rows in self._ranges(feature, own) if 0 < len(rows) < len(own)]
             self.add([self.best(own), *(self.best(rows) for rows in ranges if not deadline.passed)])

@@ -10,7 +10,7 @@ from gftpl_mip.oracles.methods.trees.search import EVERY_SPLIT, Fit, Search, Tab
 from gftpl_mip.processes.deadline import checkpoint
 
 _FEW_SHUFFLES, _SHUFFLES = 16, 64  # for a first look, and for the features that pass it
-_MOST_SHUFFLED = 200_000  # payoffs, beyond which a leaf is sampled
+_MOST_SHUFFLED = 400_000  # payoffs, beyond which a leaf is sampled
 _FEATURE_BAR, _PAIR_BAR = 4.5, 2.5  # in standard deviations
 _LEAST_LEAF = 5
 _LEAN = 1e-6  # towards the node's own best action, for a side with no rounds to go by
