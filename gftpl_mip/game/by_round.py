@@ -17,11 +17,18 @@ from gftpl_mip.processes.deadline import checkpoint
 _MOST_CHOICES, _MOST_ACTIONS, _FEW = 20_000, 500, 8
 
 
+class _Listed(list[Any]):
+    """A grid's actions, which need not be encoded again."""
+
+    choices: Ints
+
+
 @short_cut
 def payoffs_by_round(problem: AnyProblem, actions: Sequence[Any], history: History[Any]) -> Floats:
     """A round a row and an action a column, with no weights. It is -inf where a round rules an action out."""
     grid = problem if isinstance(problem, GridProblem) and len(actions) > _FEW else None
-    choices, rows = np.array([grid.encode(one) for one in actions] if grid else [], dtype=np.int64), []
+    known = actions.choices if isinstance(actions, _Listed) else [grid.encode(one) for one in actions] if grid else []
+    choices, rows = np.asarray(known, dtype=np.int64), []
     for observation in history.observations:
         checkpoint()
         alone = History([observation])
@@ -36,7 +43,9 @@ def listed_actions(problem: AnyProblem, history: History[Any]) -> list[Any] | No
         if rough_size(problem.box) > _MOST_CHOICES:
             return None
         choices = choices_at(problem.box, np.arange(int(rough_size(problem.box))))
-        return [problem.decode(choice) for choice in choices[problem.allowed(choices)].tolist()]
+        listed = _Listed(map(problem.decode, (choices := choices[problem.allowed(choices)]).tolist()))
+        listed.choices = choices
+        return listed
     with suppress(UnsupportedError):
         actions = list(islice(problem.actions(), _MOST_ACTIONS + 1))
         return actions if len(actions) <= _MOST_ACTIONS else None

@@ -9,6 +9,7 @@ import numpy as np
 from gftpl_mip.arithmetic.arrays import Ints
 from gftpl_mip.game.by_round import payoffs_by_round
 from gftpl_mip.game.caution import caution
+from gftpl_mip.game.grid import GridProblem, rough_size
 from gftpl_mip.game.history import History
 from gftpl_mip.game.newcomers import completed
 from gftpl_mip.game.oracle import BaseOracle
@@ -26,6 +27,7 @@ from gftpl_mip.processes.deadline import Deadline
 
 _LEAST_ROUNDS = 20  # to try a split on, counted by their weights
 _SOLVED = 3  # leaves at each turn, on average. The others take an action from the pool.
+_MOST_LISTED = 200
 _SECONDS_FOR_PAIRS = 0.03
 
 
@@ -45,8 +47,8 @@ class CautiousGrower(BaseOracle):
     def search(self, problem: AnyProblem, history: History[Any], tolerance: float) -> Solution[Any]:
         assert isinstance(problem, TreePolicies)
         calls, last = self._leaves.solver_calls, completed(problem, self._last or problem.default_action())
-        quickly, lists = partial(self._leaves.quickly, problem.base), self._leaves.given.scores_every_action
-        candidates = Candidates(problem, history, quickly, lists=lists)
+        lists = self._leaves.given.scores_every_action and _is_narrow(problem.base)
+        candidates = Candidates(problem, history, partial(self._leaves.quickly, problem.base), lists=lists)
         rng = np.random.default_rng(sum(part.stop for part in candidates.rounds.inner.parts))
         fit, values = _shape(problem, candidates, last, rng), list[float]()
         chance = _SOLVED / count_leaves(fit)
@@ -76,6 +78,11 @@ class CautiousGrower(BaseOracle):
         if own and (afresh or base.value(action, own) == -math.inf):
             action = self._leaves.quickly(base, restrained, action)
         return action, base.value(action, own)
+
+
+def _is_narrow(base: AnyProblem) -> bool:
+    """Whether a table of every action is quicker, turn after turn, than the oracle."""
+    return not isinstance(base, GridProblem) or len(base.shape) == 1 or rough_size(base.box) <= _MOST_LISTED
 
 
 def _shape(problem: TreePolicies, candidates: Candidates, last: Tree, rng: np.random.Generator) -> Fit:
