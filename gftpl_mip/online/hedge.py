@@ -9,6 +9,7 @@ import numpy as np
 from gftpl_mip.arithmetic.arrays import Floats
 from gftpl_mip.arithmetic.money import whole_number
 from gftpl_mip.arithmetic.precision import summing_error
+from gftpl_mip.errors import UnsupportedError
 from gftpl_mip.game.catalogue import Catalogue
 from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.limits import MAX_LISTED
@@ -35,6 +36,8 @@ class ExponentialWeights:
 
     def __init__(self, accounts: Accounts, seed: int, horizon: int | None) -> None:
         self._accounts, self._seed, self.horizon = accounts, seed, horizon
+        if getattr(accounts.problem, "gains_actions", False):
+            raise UnsupportedError("Hedge must list every action, and trees soon grow too many. Use --learner gftpl.")
         self._list(accounts.problem)
         self._chosen: tuple[int, Any] = (-1, None)
         self._late_actions = False  # some were listed only after rounds in which they could have been played

@@ -82,3 +82,11 @@ def test_a_change_over_in_a_small_class_does_not_outlast_it():
     on_demand.changed_over = True
     list(g.play(learner, market(5, seed=1)))
     assert not on_demand.changed_over and learner.guarantee.holds
+
+
+def test_hedge_takes_only_a_fixed_class():
+    with pytest.raises(g.InputError, match="--learner gftpl"):
+        g.AdaHedge(g.TreePolicies(ANN, ["day"]))
+    learner = g.AdaHedge(g.TreePolicies(ANN, ["day"], depth=1, values={"day": ["Mon", "Sat"]}), seed=1)
+    list(g.play(learner, market(40)))
+    assert learner.act({"day": "Sat"}) == {"ann": 4}

@@ -69,7 +69,7 @@ class TreeRules(Contextual):
         self._given = {name: in_order(plain_value(one, name) for one in own) for name, own in (values or {}).items()}
         self.values: dict[str, list[Value]] = {name: self._given.get(name, []) for name in self.features}
         """Those at which each feature may be split."""
-        self.is_open = len(self._given) < len(self.features)
+        self.is_open = self.gains_actions
         """Some features' values are yet to be taken from a history."""
         self.depth_was_given = depth is not None
         self._adopt(base)
@@ -108,7 +108,7 @@ class TreeRules(Contextual):
         if self.depth is None or self.min_leaf is None or self.is_open:
             limits = DEFAULT_DEPTH if self.depth is None else self.depth, self.min_leaf or 1
             return self.restricted(*limits).with_values_in(history)
-        if not history or len(self._given) == len(self.features):
+        if not history or not self.gains_actions:
             return self
         latest = history.observations[-1][0]
         is_new = any(has_room_for(latest[name], self.values[name]) for name in self.features if name not in self._given)
@@ -239,6 +239,11 @@ class TreeRules(Contextual):
 
     def at_default(self, action: Tree, names: Collection[str]) -> Tree:
         return nodes.with_leaves(action, lambda one: newcomers.at_default(self.base, one, names))
+
+    @property
+    def gains_actions(self) -> bool:
+        """Whether a learner's class grows with the values that it sees."""
+        return len(self._given) < len(self.features)
 
     def described(self) -> dict[str, Any]:
         """The class of trees, as JSON values."""
