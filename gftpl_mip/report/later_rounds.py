@@ -38,7 +38,7 @@ def judged(
         (unsure, "The lead over {} is small enough to be chance."),
         (ahead, "The gain holds up against {}."),
     )
-    verdict = " ".join(sentence.format(" and ".join(labels)) for labels, sentence in verdicts if labels)
+    verdict = " ".join(sentence.format(_in_a_row(labels)) for labels, sentence in verdicts if labels)
     totals = {label: float(other[-1]) for label, other in others.items()}
     second = None
     if cautious:
@@ -72,6 +72,10 @@ def features_verdict(
     if lead[-1] == math.inf or (lead[-1] > 0 and not _could_be_chance(lead)):
         return True, "The features earned their place."
     return False, f"The features {'have not clearly earned' if lead[-1] > 0 else 'did not earn'} their place."
+
+
+def _in_a_row(labels: list[str]) -> str:
+    return " and ".join(filter(None, (", ".join(labels[:-1]), labels[-1])))
 
 
 def _to_use(fitted: float, cautious: float | None, baselines: dict[str, float]) -> str:
