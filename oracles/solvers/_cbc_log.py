@@ -31,9 +31,11 @@ def from_log(log: str, model: Model, values: Floats, gap: float) -> SolverResult
     if "Result - Stopped" not in log:
         if re.search(r"(relaxation|Problem is|Problem proven) unbounded", log):
             raise unbounded()
-        if re.search(r"(proven|relaxation|Problem is|Primal ?)\s*[iI]nfeasible", log):
+        if re.search(r"(proven|relaxation|Problem is|Primal ?)\s*[iI]nfeasible|infeasibility proved", log):
             return SolverResult(status="infeasible")
     solved_root = number("Continuous objective value is") is not None
+    if least is not None and re.search(r"Nodes\s+OnTree", log):  # builds after 2.10, which may print only six digits
+        solved_root, least = True, least - 1e-5 * abs(least)
     return SolverResult(
         status="stopped",
         values=None if "No feasible solution found" in log else values,
