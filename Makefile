@@ -10,7 +10,7 @@ demo: $(VENV)/.product
 # The tests start many processes, and each would compile the source again where Python is told to keep no bytecode.
 test: $(VENV)/.test
 	$(BIN)/python -m compileall -q gftpl_mip formulations oracles
-	$(BIN)/python -m pytest -n auto
+	$(BIN)/python -m pytest -n auto $(if $(GFTPL_TEST_ALL),,-m "not slow")
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .

@@ -165,12 +165,14 @@ def installed(tmp_path_factory):
     return folder / "site"
 
 
+@pytest.mark.slow
 def test_the_wheel_holds_every_file_under_one_name(installed):
     assert [path.name for path in installed.iterdir() if "dist-info" not in path.name] == ["gftpl_mip"]
     assert len(list(installed.rglob("*.py"))) == len(SOURCES)
 
 
 @pytest.mark.parametrize("in_checkout", [True, False])
+@pytest.mark.slow
 def test_a_plain_install_works_in_the_checkout_and_beside_a_users_oracles_file(in_checkout, installed, tmp_path):
     (tmp_path / "oracles.py").write_text("raise SystemExit('the wrong oracles')")
     libraries = [str(installed), *(one for one in sys.path if "site-packages" in one)]

@@ -28,6 +28,7 @@ NOTEBOOKS = sorted((ROOT / "examples").glob("*.ipynb"))
 @pytest.mark.parametrize(
     "page", [one for one in PAGES if re.search("```(python|pycon|console)", one.read_text())], ids=lambda one: one.name
 )
+@pytest.mark.slow
 def test_a_pages_blocks_run_in_order(page, gftpl, tmp_path):
     """A block whose fence names a file is written to it. The output shown in a session must appear."""
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
@@ -127,6 +128,7 @@ def pictures_from_this_process(notebook, path, folder):
 
 @pytest.mark.filterwarnings("ignore::gftpl_mip.GftplWarning", "error::IPython.core.formatters.FormatterWarning")
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda one: one.stem)
+@pytest.mark.slow
 def test_a_notebook_runs_plots_and_checks_its_solutions(path, tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
     monkeypatch.chdir(tmp_path)

@@ -70,6 +70,7 @@ def test_a_plug_in_that_hangs_is_timed_out(folder, gftpl, monkeypatch):
     assert "timed out" in hung["error"]
 
 
+@pytest.mark.slow
 def test_the_built_in_suite_covers_every_problem(gftpl):
     league = gftpl("bench --oracle greedy --mode offline --jobs 2 --json").json["league"]
     assert {line["problem"] for line in league if line["proven"]} == {

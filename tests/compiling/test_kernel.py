@@ -3,6 +3,7 @@ import shutil
 import subprocess
 import sys
 
+import pytest
 from numba import njit
 
 from gftpl_mip.compiling.kernel import Kernel, LeanKernel, compiling_until, usable_cores
@@ -48,6 +49,7 @@ def run_kernels(folder, trouble="", steps=300_000):
     return len(list(folder.rglob("*.nbc")))
 
 
+@pytest.mark.slow
 def test_numba_loads_only_when_the_work_adds_up_and_its_code_is_kept_until_damaged(tmp_path):
     assert run_kernels(tmp_path) == 2
     assert run_kernels(tmp_path, steps=60_000) == 2  # less work repays code that only has to be loaded
@@ -130,6 +132,7 @@ print(spread.compiled(Quote(bid=1, ask=3)))
 """
 
 
+@pytest.mark.slow
 def test_a_change_in_any_file_renews_the_code_and_removes_the_old(tmp_path):
     shutil.copytree(ROOT / "gftpl_mip", tmp_path / "gftpl_mip", ignore=shutil.ignore_patterns("__pycache__"))
     (tmp_path / "pyproject.toml").touch()

@@ -46,6 +46,7 @@ def shown_by_chromium(page):
 @needs(CHROMIUM, "Chromium")
 @pytest.mark.laid_out
 @pytest.mark.parametrize(("command", "plots"), [("solve --holdout 0.3", 3), ("learn", 4)])
+@pytest.mark.slow
 def test_a_page_in_chromium_keeps_names_as_text(command, plots, gftpl, write, tmp_path):
     rows = "".join(
         f"{at},{name},{1 + (at * 7 + place * 3) % 5}\n" for at in range(30) for place, name in enumerate(NAMES)
