@@ -90,3 +90,9 @@ def test_hedge_takes_only_a_fixed_class():
     learner = g.AdaHedge(g.TreePolicies(ANN, ["day"], depth=1, values={"day": ["Mon", "Sat"]}), seed=1)
     list(g.play(learner, market(40)))
     assert learner.act({"day": "Sat"}) == {"ann": 4}
+
+
+def test_a_feature_that_comes_round_in_step_with_the_sampling_keeps_its_split():
+    learner = g.GeneralizedFTPL(g.TreePolicies(g.Reserves(["a"], range(1, 11)), ["odd"]), g.make_oracle(), seed=1)
+    paid = [learner.observe([{"odd": at % 2}, {"a": (3, 8)[at % 2]}]) for at in range(180)]
+    assert paid[60:] == [3, 8] * 60

@@ -21,6 +21,12 @@ _BLOCKS, _MOST_ROUNDS, _KINKS = 100, 20_000, 64
 _MOST_COLUMNS = 200
 
 
+def one_in(stride: int, rows: Ints) -> Ints:
+    """A row at random from each run of so many. Every seventh row would always be the same weekday."""
+    places = np.arange(0, len(rows), stride)
+    return rows[np.minimum(places + np.random.default_rng(0).integers(stride, size=len(places)), len(rows) - 1)]
+
+
 class Candidates:
     """A tree's shape is sought on the table, which has a sample of a long log. Its leaves are then fitted on all."""
 
@@ -47,7 +53,7 @@ class Candidates:
         if not self.listed:
             return None
         actions, payoffs = self.listed
-        some = finite(payoffs[self._sample[:: max(1, len(self._sample) // _KINKS)]])
+        some = finite(payoffs[one_in(max(1, len(self._sample) // _KINKS), self._sample)])
         if len(columns := needed_columns(some, 1e-9 * np.abs(some).max(axis=1))) > _MOST_COLUMNS:
             return None
         return [actions[at] for at in columns.tolist()], finite(payoffs[np.ix_(self._sample, columns)])

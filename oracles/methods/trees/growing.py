@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Floats, Ints
-from gftpl_mip.oracles.methods.trees.candidates import FOLDS, Candidates
+from gftpl_mip.oracles.methods.trees.candidates import FOLDS, Candidates, one_in
 from gftpl_mip.oracles.methods.trees.search import EVERY_SPLIT, Fit, Search, Table, earned, leaves_of, parted, splits_of
 from gftpl_mip.processes.deadline import checkpoint
 
@@ -45,7 +45,7 @@ class Grower:
         for _, rows in leaves_of(fit, self._table.passing, self._rows) if gains else ():
             checkpoint()
             passing, payoffs, counts = self._table.rows(
-                rows[:: 1 + len(rows) * self._table.payoffs.shape[1] // _MOST_SHUFFLED]
+                one_in(1 + len(rows) * self._table.payoffs.shape[1] // _MOST_SHUFFLED, rows)
             )
             splits = np.flatnonzero(others)[parted(passing[others], counts, self._min_leaf)]
             orders = np.array([np.arange(len(counts)), *(rng.permutation(len(counts)) for _ in range(shuffles))])
