@@ -4,6 +4,7 @@ from gftpl_mip.arithmetic.money import price_grid
 from gftpl_mip.bench.check_oracle import check_oracle
 from gftpl_mip.bench.compare import compare
 from gftpl_mip.bench.holdout import holdout
+from gftpl_mip.censoring.learner import CensoredFTPL
 from gftpl_mip.errors import GftplError, GftplWarning, InputError, SolverError
 from gftpl_mip.files.deciding import decide
 from gftpl_mip.files.readers.allocation import read_allocation
@@ -53,6 +54,7 @@ __all__ = [
     "Allocation",
     "Bidding",
     "Bonus",
+    "CensoredFTPL",
     "Contextual",
     "ContinuousPricing",
     "Datasets",

@@ -24,7 +24,8 @@ ON_FOUNDATIONS = {
     "oracles": {"problems", "formulations"},
     "online": set(),
     "markets": {"problems", "online"},
-    "files": {"problems", "online", "oracles"},
+    "censoring": {"problems", "online"},
+    "files": {"problems", "online", "censoring", "oracles"},
     "bench": {"problems", "online", "oracles", "markets", "files", "report"},
     "report": {"problems", "online", "files"},
 }

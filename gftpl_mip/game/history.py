@@ -229,6 +229,14 @@ class History(Printable, Generic[Observation]):
                 added.append(part)
         return History.of_parts(added), History.of_parts(removed)
 
+    def floors(self, problem: Any) -> Sequence[Any] | None:
+        """For a log that lacks some bids: what hid them in each round."""
+        return None
+
+    def solved(self, problem: Any, solve: Callable[[History[Observation]], Built]) -> Built:
+        """What `solve` finds. A log that lacks some bids claims less for it."""
+        return solve(self)
+
     def memo(self, key: Hashable, build: Callable[[], Built]) -> Built:
         """`build()`, computed once for this history and key. Problems keep their arrays here."""
         if key not in self._memo:

@@ -1,6 +1,7 @@
 """What a problem can do if its names are not all known beforehand. By default it has none to learn."""
 
 from collections.abc import Collection, Iterable
+from functools import reduce
 from typing import Any
 
 from gftpl_mip.game.history import History
@@ -83,3 +84,10 @@ def completed(problem: AnyProblem, action: Any) -> Any:
 def at_default(problem: AnyProblem, action: Any, names: Collection[str]) -> Any:
     """The action with harmless entries for these names. It must have an entry for every other."""
     return completed(problem, without(problem, action, names) if isinstance(action, dict) else action)
+
+
+def widened_by_each(problem: AnyProblem, history: History[Any]) -> AnyProblem:
+    """The problem as a learner has it after these rounds."""
+    if not hasattr(type(problem), "widened"):
+        return problem
+    return reduce(widened, (history[:seen] for seen in range(len(history) + 1)), problem)

@@ -8,6 +8,7 @@ import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any, Protocol, TypeAlias
 
 from gftpl_mip.errors import GftplError, InputError, SolverError, place_of
@@ -72,6 +73,8 @@ class BaseOracle(Printable, ABC):
         The answer is no worse than `start`, in value or bound. Its action is scored again; its bound is taken on trust.
         """
         require_instance(problem, history)
+        if history.floors(problem) is not None:
+            return history.solved(problem, partial(self.solve, problem, tolerance=tolerance, start=start))
         if (suited := suited_to(problem, self)) is not self:
             return suited.solve(problem, history, tolerance=tolerance, start=start)
         started = time.perf_counter()

@@ -63,7 +63,7 @@ class AdaptiveFTPL(Learner):
             raise InputError("One of the experts is a function of the context. Give it: act(context).")
         return self.problem.respond(copied(self.strategy.choose_in(context)), context)
 
-    def action_for(self, observation: Any) -> Any:
+    def action_for(self, observation: Any, floors: Any = None) -> Any:
         if not self.strategy.awaits_context:
             return self.next_action()
         context = context_of(self.problem, self.problem.check_observation(observation))

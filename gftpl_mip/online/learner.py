@@ -117,7 +117,7 @@ class Learner(Printable, ABC):
         self._handed_out = self._handed_out.after(self.strategy.choose(), self.accounts.rounds, self.accounts.problem)
         return copied(self._handed_out.action)
 
-    def action_for(self, observation: Any) -> Any:
+    def action_for(self, observation: Any, floors: Any = None) -> Any:
         """For a replay: the action that will meet this round. It depends on no more of it than the context."""
         return self.act()
 
@@ -130,6 +130,12 @@ class Learner(Printable, ABC):
         action = self.strategy.choose()
         with allotted(self.seconds_to_score):
             return self._book(action, self.accounts.problem.check_observation(observation), played)
+
+    def replay(self, observation: Any, floors: Any = None) -> float:
+        """`observe`, for a round of a log. That may give the floors which hid some of its bids."""
+        if floors is not None:
+            warn("This log has floors, and this learner takes the bids below them for absent. Use CensoredFTPL.")
+        return self.observe(observation)
 
     def _book(self, action: Any, observation: Any, played: Any) -> float:
         problem = self.accounts.problem

@@ -1,6 +1,7 @@
 """Replaying a log against a learner."""
 
 from collections.abc import Generator, Iterable
+from itertools import repeat
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -26,9 +27,9 @@ class Round(NamedTuple):
 class Run(Printable, Generator[Round, None, None]):
     """What `play` returns: a generator of rounds that remembers those it has played."""
 
-    def __init__(self, learner: Learner, observations: Iterable[Any]) -> None:
+    def __init__(self, learner: Learner, observations: Iterable[Any], floors: Iterable[Any] | None = None) -> None:
         self._learner, self._earlier = learner, learner.rounds
-        self._to_come = _rounds(learner, observations)
+        self._to_come = _rounds(learner, observations, floors)
         self._actions: list[Any] = []  # a new entry only when the action changes
         self._action_at: list[int] = []
         self._payoffs: list[float] = []
@@ -100,14 +101,20 @@ def play(learner: Learner, rounds: History[Any] | Iterable[Any]) -> Run:
             f"The first argument is of type {type(learner).__name__}, and no learner. "
             "Pass the learner first: play(GeneralizedFTPL(problem, oracle), history)."
         )
-    return Run(learner, rounds.observations if isinstance(rounds, History) else rounds)
+    if isinstance(rounds, History):
+        return Run(learner, rounds.observations, rounds.floors(learner.problem))
+    return Run(learner, rounds)
 
 
-def _rounds(learner: Learner, observations: Iterable[Any]) -> Generator[Round, None, None]:
-    for observation in observations:
-        action = learner.action_for(observation) if isinstance(learner, Learner) else learner.act()
+def _rounds(
+    learner: Learner, observations: Iterable[Any], floors: Iterable[Any] | None
+) -> Generator[Round, None, None]:
+    for observation, floor in zip(observations, floors or repeat(None), strict=False):
         problem = learner.problem
-        earned = learner.observe(observation)
+        if isinstance(learner, Learner):
+            action, earned = learner.action_for(observation, floor), learner.replay(observation, floor)
+        else:
+            action, earned = learner.act(), learner.observe(observation)
         yield Round(action if learner.problem is problem else completed(learner.problem, action), earned)
 
 

@@ -5,11 +5,12 @@ import json
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from functools import cache, reduce
+from functools import cache
 from typing import Any, BinaryIO
 
 import filelock
 
+from gftpl_mip.censoring.learner import CensoredFTPL
 from gftpl_mip.errors import GftplError, InputError, warn
 from gftpl_mip.files.saving.labels import mislabelled
 from gftpl_mip.files.saving.migrations import migrated
@@ -18,7 +19,7 @@ from gftpl_mip.files.saving.problems import as_saved, settings
 from gftpl_mip.files.sources.source import memory_for
 from gftpl_mip.game.history import History
 from gftpl_mip.game.names import listing
-from gftpl_mip.game.newcomers import widened
+from gftpl_mip.game.newcomers import widened_by_each
 from gftpl_mip.game.oracle import OracleLike
 from gftpl_mip.game.problem import AnyProblem, Problem
 from gftpl_mip.online.adaptive import AdaptiveFTPL
@@ -35,6 +36,7 @@ _EDGE = 10_000
 LEARNERS: dict[str, type[Learner]] = {
     "gftpl": GeneralizedFTPL,
     "adaptive": AdaptiveFTPL,
+    "censored": CensoredFTPL,
     "hedge": Hedge,
     "adahedge": AdaHedge,
 }
@@ -45,7 +47,8 @@ def save_learner(learner: Learner, path: str | os.PathLike[str]) -> None:
     kind = next((name for name, one in LEARNERS.items() if type(learner) is one), None)
     if kind is None:
         raise InputError(
-            f"A {type(learner).__name__} cannot be saved. Use GeneralizedFTPL, AdaptiveFTPL, Hedge or AdaHedge."
+            f"A {type(learner).__name__} cannot be saved. "
+            "Use GeneralizedFTPL, AdaptiveFTPL, CensoredFTPL, Hedge or AdaHedge."
         )
     _check_labels(learner)
     content = {
@@ -92,7 +95,7 @@ def load_learner(
     `oracle` is `auto` unless given. A problem of your own is not saved, so pass it again as `problem`.
 
     Args:
-        adapt: turn a `GeneralizedFTPL` into an `AdaptiveFTPL` from the next round on.
+        adapt: turn a `GeneralizedFTPL` into an `AdaptiveFTPL` from the next round on, or let a `CensoredFTPL` adapt.
         experts: those of an `AdaptiveFTPL` from now on, known again by name. By default it keeps its fixed actions.
             Functions are not saved, so if it had any, pass all its experts again.
     """
@@ -101,9 +104,13 @@ def load_learner(
         raise InputError(f"{path} was made for a problem of your own. Pass it as load_learner(…, problem=…).")
     if problem is not None and problem.holds_code:
         problem = saved_problem(path, content["problem"], problem)
-    if experts is None and (adapt or content["learner"]["kind"] == "adaptive"):
+    if experts is None and (adapt or adapts(content)):
         experts = _saved_experts(path, content["learner"]["memory"])
     return restored(path, content, oracle, problem, experts)
+
+
+def adapts(content: dict[str, Any]) -> bool:
+    return "fixed_actions" in content["learner"]["memory"]
 
 
 def _saved_experts(path: str | os.PathLike[str], memory: dict[str, Any]) -> dict[str, Any]:
@@ -184,9 +191,7 @@ def restored(
     """With `experts`, even an empty list of them, the learner adapts from now on."""
     try:
         saved, problem = content["learner"], problem or problem_from(content["problem"])
-        if hasattr(type(problem), "widened"):
-            rounds = History(content["rounds"])
-            problem = reduce(widened, (rounds[:seen] for seen in range(len(rounds) + 1)), problem)
+        problem = widened_by_each(problem, History(content["rounds"]))
         learner = _made(path, saved, problem, oracle or make_oracle(), experts)
         learner.recall(saved["memory"], content["rounds"])
         learner.notes = content["notes"]
@@ -201,6 +206,8 @@ def _made(
     path: str | os.PathLike[str], saved: dict[str, Any], problem: AnyProblem, oracle: OracleLike, experts: Experts
 ) -> Learner:
     kind, options = LEARNERS[saved["kind"]], saved["settings"]
+    if kind is CensoredFTPL:
+        return CensoredFTPL(problem, oracle, adapt=experts is not None, experts=experts, **options)
     if kind is GeneralizedFTPL and experts is None:
         return GeneralizedFTPL(problem, oracle, **options)
     if kind in (GeneralizedFTPL, AdaptiveFTPL):

@@ -1,0 +1,1 @@
+"""Reserves that hide the bids below them. docs/censoring.md gives the arguments."""
