@@ -65,6 +65,7 @@ def test_the_attributes_that_the_manual_promises():
         (g.AdaHedge(problem), "act observe payoff rounds history problem seed guarantee"),
         (g.GeneralizedFTPL(problem, lowest), "scale weights certificate ratio unproven_rounds solver_calls own_prices"),
         (g.AdaptiveFTPL(problem, lowest), "certificate ratio solver_calls leader standings"),
+        (g.CensoredFTPL(problem, lowest), "certificate reserves open_share"),
         (g.study_formulation(problem, history), "columns rows relaxation value bound nodes seconds"),
         (g.check_problem(g.Reserves(["a"], [1])), "ok admissible implemented faults"),
         (g.check_oracle(lowest, cases=9).counterexample, "problem history best_action best_value reason"),

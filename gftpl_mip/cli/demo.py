@@ -36,7 +36,7 @@ def demo(
     if report:
         from gftpl_mip.report.reports import learn_report
 
-        learn_report(report, "reserves learned from a made-up log", result, run.learner, run.played)
+        learn_report(report, "reserves learned from a made-up log", result, run.learner, run.played, *run.scored_on())
     if run.interrupted:
         raise KeyboardInterrupt
     if not as_json:

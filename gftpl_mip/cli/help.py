@@ -9,7 +9,8 @@ from typer.core import TyperCommand
 from gftpl_mip.cli.applicable import formats_of, options_by_problem, oracles_not_for
 from gftpl_mip.cli.groups import SECTIONS, Section, section_of
 
-_OFFLINE_ONLY = {"learn": {"continuous"}}
+_NOT_FOR = {"learn": {"continuous"}} | {command: {"floor_column"} for command in ("evaluate", "export", "bench")}
+_FOR_RESERVES = ("censored", "simulate_censoring")
 
 
 class SectionedCommand(TyperCommand):
@@ -53,10 +54,11 @@ class SectionedCommand(TyperCommand):
         for one in self.get_params(ctx):
             name = str(one.name)
             takers = [each for each, keywords in self._keywords.items() if name in keywords]
+            takers += ["reserves"] * (name in _FOR_RESERVES)
             if one.param_type_name == "argument":
                 if not (problem and name == "name"):
                     yield "Arguments", str(one.metavar), getattr(one, "help", None) or ""
-            elif (record := one.get_help_record(ctx)) and name not in _OFFLINE_ONLY.get(str(self.name), ()):
+            elif (record := one.get_help_record(ctx)) and name not in _NOT_FOR.get(str(self.name), ()):
                 section = section_of(self.callback, one) or ("The problem" if takers else "Options")
                 term, text = record
                 if problem is None:

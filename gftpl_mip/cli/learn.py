@@ -15,7 +15,8 @@ def learn(
     report: Report = None,
 ) -> None:
     """Replay a log online, and say what to play next."""
-    from gftpl_mip.cli import replay, terminal
+    from gftpl_mip.cli import terminal
+    from gftpl_mip.cli.censored_replay import replay_for
     from gftpl_mip.files.saving.output import require_writable
 
     inputs = [*reading.inputs(files), *learning.inputs()]
@@ -23,7 +24,7 @@ def learn(
     require_writable(learning.trace, learning.state, *inputs)
     require_writable(report, learning.state, learning.trace, *inputs)
     with terminal.quiet_stdout():
-        run = replay.Replay(choosing, learning, keep_rounds=report is not None)
+        run = replay_for(reading, choosing, learning, keep_rounds=report is not None)
         run.play_file(name, files, reading)
         reading.announce_prices(run.learner.problem, as_json)
     result = run.conclude(as_json)
@@ -32,6 +33,6 @@ def learn(
 
         title = f"{name} learned from {log_name(files, short=True)}"
         with run.scoring():
-            learn_report(report, title, result, run.learner, run.played)
+            learn_report(report, title, result, run.learner, run.played, *run.scored_on())
     if run.interrupted:
         raise KeyboardInterrupt

@@ -15,8 +15,9 @@ if TYPE_CHECKING:
     from gftpl_mip.game.problem import AnyProblem
     from gftpl_mip.online.learner import Learner
 
+_HIDING = ("censored", "simulate_censoring")
 _OWN_OPTIONS = {
-    "gftpl": ("scale", "tolerance", "batch", "signed", "redraw", "horizon", "no_caution", "adapt", "expert"),
+    "gftpl": ("scale", "tolerance", "batch", "signed", "redraw", "horizon", "no_caution", "adapt", "expert", *_HIDING),
     "ftl": ("tolerance", "batch"),
     "hedge": ("horizon",),
     "adahedge": (),
@@ -36,6 +37,18 @@ class LearnOptions:
         Option(
             metavar="FILE.json|FILE.py:NAME",
             help="Stay close to this action, or function of the history. May be repeated. Implies --adapt.",
+        ),
+    ] = None
+    censored: Annotated[
+        bool | None,
+        Option("--censored", show_default=False, help="The log lacks the bids below the reserves that were run."),
+    ] = None
+    simulate_censoring: Annotated[
+        bool | None,
+        Option(
+            "--simulate-censoring",
+            show_default=False,
+            help="Hide the bids below the learner's reserves in a full log, to see what that costs.",
         ),
     ] = None
     scale: Annotated[
@@ -87,6 +100,8 @@ class LearnOptions:
             raise InputError(f"There is no learner {self.learner!r}. Give --learner one of: {', '.join(_OWN_OPTIONS)}.")
         for key in self._given().keys() - _OWN_OPTIONS[self.learner]:
             raise InputError(f"{flag(key)} does not apply to --learner {self.learner}. Leave it out.")
+        if self.simulate_censoring and self.state:
+            raise InputError("--simulate-censoring is a trial on a full log, and keeps no state. Leave out --state.")
 
     @property
     def adapts(self) -> bool:
@@ -108,6 +123,7 @@ class LearnOptions:
         return {key: getattr(self, key) for key in _OWN_OPTIONS["gftpl"] if getattr(self, key) is not None}
 
     def make(self, problem: "AnyProblem", oracle: "BaseOracle", seed: int, rounds: int) -> "Learner":
+        from gftpl_mip.censoring.learner import CensoredFTPL
         from gftpl_mip.online.adaptive import AdaptiveFTPL
         from gftpl_mip.online.generalized import GeneralizedFTPL
         from gftpl_mip.online.hedge import AdaHedge, Hedge
@@ -120,7 +136,9 @@ class LearnOptions:
         if self.learner in ("hedge", "adahedge"):
             return (Hedge if self.learner == "hedge" else AdaHedge)(problem, seed=seed, **options)
         options["scale"], options["cautious"] = scale, not options.pop("no_caution", False)
-        options = {key: value for key, value in options.items() if key not in ("adapt", "expert")}
+        options = {key: value for key, value in options.items() if key not in ("adapt", "expert", *_HIDING)}
+        if self.censored or self.simulate_censoring:
+            return CensoredFTPL(problem, oracle, adapt=self.adapts, experts=self.experts, seed=seed, **options)
         if self.adapts:
             return AdaptiveFTPL(problem, oracle, experts=self.experts, seed=seed, **options)
         return GeneralizedFTPL(problem, oracle, seed=seed, **options)

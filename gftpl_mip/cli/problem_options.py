@@ -88,6 +88,10 @@ class ProblemOptions:
     auction_column: Annotated[str | None, _heading("auction")] = None
     bidder_column: Annotated[str | None, _heading("bidder")] = None
     bid_column: Annotated[str | None, _heading("bid")] = None
+    floor_column: Annotated[
+        str | None,
+        Option(metavar="NAME", help="The reserve that hid lower bids, or 0 for none.", rich_help_panel="Headings"),
+    ] = None
     round_column: Annotated[str | None, _heading("round")] = None
     buyer_column: Annotated[str | None, _heading("buyer")] = None
     items_column: Annotated[str | None, _heading("items")] = None
@@ -113,7 +117,9 @@ class ProblemOptions:
     def given(self) -> dict[str, Any]:
         return {key: value for key, value in asdict(self).items() if value is not None and value is not False}
 
-    def read(self, problem: str, files: str | list[str]) -> "tuple[AnyProblem, History[Any]]":
+    def read(
+        self, problem: str, files: str | list[str], *, with_floors: bool = False
+    ) -> "tuple[AnyProblem, History[Any]]":
         from gftpl_mip.files.formats.sheets import FileOptions
         from gftpl_mip.files.readers import find_reader
 
@@ -121,6 +127,8 @@ class ProblemOptions:
         accepted = {*inspect.signature(reader).parameters, *FileOptions.__annotations__}
         for key in given.keys() - accepted:
             raise InputError(f"{flag(key)} does not apply to {problem}. Leave it out.")
+        if self.floor_column and not with_floors:
+            raise InputError("--floor-column is for solve and learn, which allow for hidden bids. Leave it out.")
         return reader(files, **given)
 
     def inputs(self, files: list[str]) -> list[Any]:

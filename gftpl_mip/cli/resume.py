@@ -7,6 +7,7 @@ from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
+from gftpl_mip.censoring.learner import CensoredFTPL
 from gftpl_mip.cli.groups import flag
 from gftpl_mip.cli.learn_options import LearnOptions
 from gftpl_mip.cli.problem_options import ProblemOptions, prices_of
@@ -15,7 +16,7 @@ from gftpl_mip.errors import InputError, warn
 from gftpl_mip.files.layouts.overlap import equal_rounds, overlap
 from gftpl_mip.files.model_formats.sameness import same_model
 from gftpl_mip.files.saving import problems
-from gftpl_mip.files.saving.state import read_state, restored, saved_problem
+from gftpl_mip.files.saving.state import adapts, read_state, restored, saved_problem
 from gftpl_mip.game.history import History
 from gftpl_mip.game.names import listing
 from gftpl_mip.game.newcomers import names_in, refined_for, widened
@@ -82,6 +83,8 @@ def continued(
         for key, value in given.items()
         if (key in earlier or (earlier and key == "additive")) and not (same_list and key in ("grid", "max_price"))
     }
+    if content["learner"]["kind"] == "censored" and not isinstance(fresh, CensoredFTPL):
+        raise InputError(f"{path} was learned with --censored. Give it again, or start a new --state file.")
     kinds = (
         {"learner": _kind_without_adapt(path, content, experts)},
         {"learner": given["learner"].replace("ftl", "gftpl")},
@@ -91,6 +94,12 @@ def continued(
         settings["no_caution"] = given["no_caution"]  # a learner saved with no caution needs no option to stay so
     for old, new in ((earlier, options), kinds, (before, now), (content["learner"]["settings"], settings)):
         _require_same(path, old, new)
+    if isinstance(fresh, CensoredFTPL) and content["learner"]["kind"] != "censored":
+        content["learner"]["kind"] = "censored"
+        note(
+            f"note: {path} allows for hidden bids from now on. Its earlier rounds may lack some, so they guide it only "
+            "until a few auctions have been left open, and it gives no certificate."
+        )
     learner = restored(path, content, oracle, saved, experts)
     if (
         given["prices"] == "observed"
@@ -104,8 +113,8 @@ def continued(
 def _kind_without_adapt(path: Path, content: dict[str, Any], experts: dict[str, Any] | None) -> str:
     """A state may begin to adapt, and may change its experts. It cannot stop."""
     kind, memory = content["learner"]["kind"], content["learner"]["memory"]
-    if kind != "adaptive":
-        return str(kind)
+    if not adapts(content):
+        return "gftpl" if kind == "censored" else str(kind)
     if experts is None:
         raise InputError(f"{path} was learned with --adapt. Give it again, or start a new --state file.")
     if left_out := [name for name in (*memory["fixed_actions"], *memory["functions"]) if name not in experts]:
@@ -176,8 +185,8 @@ def _known_by_cells(learned: list[Any], rounds: list[Any], has_ids: bool, file: 
     return places
 
 
-def unlearned(learner: Learner, history: History[Any], file: str) -> tuple[list[Any], list[str]]:
-    """The rounds that the learner has not seen, and their ids, which are entered in its notes."""
+def unlearned(learner: Learner, history: History[Any], file: str) -> tuple[list[int], History[Any]]:
+    """The places of the rounds that the learner has not seen, and those rounds. Their ids are entered in its notes."""
     problem, rounds = learner.problem, []
     for one in history.observations:
         problem = refined_for(problem, one)
@@ -193,8 +202,8 @@ def unlearned(learner: Learner, history: History[Any], file: str) -> tuple[list[
     if problem.holds_code and any(label not in known for label in labels):
         for at, place in _known_by_cells(learned, rounds, history.labels is not None, file).items():
             known.setdefault(labels[at], place)
-    new = [(label, observation) for label, observation in zip(labels, rounds, strict=True) if label not in known]
+    new = [at for at, label in enumerate(labels) if label not in known]
     if len(new) < len(rounds):
         note(f"note: skipped {len(rounds) - len(new):,} round(s) of {file} that were already learned.")
-    known |= {label: at for at, (label, _) in enumerate(new, learner.rounds)}
-    return [observation for _, observation in new], [label for label, _ in new]
+    known |= {labels[at]: place for place, at in enumerate(new, learner.rounds)}
+    return new, History([rounds[at] for at in new], labels=[labels[at] for at in new])

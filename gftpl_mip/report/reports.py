@@ -6,13 +6,14 @@ from typing import Any
 
 from gftpl_mip.game.baselines import baselines as baselines_of
 from gftpl_mip.game.history import History
+from gftpl_mip.game.newcomers import completed
 from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.online.adaptive import AdaptiveFTPL
 from gftpl_mip.online.learner import Learner
 from gftpl_mip.online.runner import Round
 from gftpl_mip.printing.rules import is_tree
 from gftpl_mip.problems.model import ModelProblem
-from gftpl_mip.report import adapting, figures, plots, series, wording
+from gftpl_mip.report import adapting, censoring, figures, plots, series, wording
 from gftpl_mip.report.experts_page import add_experts
 from gftpl_mip.report.page import Page
 from gftpl_mip.report.tree_drawing import tree_figure
@@ -54,7 +55,11 @@ def solve_report(
         history[: result["rounds"]],
     )
     page.action(wording.answers_grid(problem, result))
-    page.facts(wording.solve_facts(problem, result))
+    page.facts(wording.solve_facts(problem, result) + censoring.solving_facts(result))
+    if hidden := result["censoring"]:  # a plot of the bids seen would wrong every lower reserve
+        if hidden["estimate"]:
+            page.action(wording.action_grid(problem, hidden["estimate"]["action"]))
+        return page.save(path)
     baselines, cautious = rivals | baselines_of(problem, fitted), (result["holdout"] or {}).get("cautious")
     others = baselines | ({"the cautious answer": cautious["action"]} if cautious else {})
     note = f"The answer was fitted on rounds 1 to {len(fitted):,}, which flatter it."
@@ -66,12 +71,21 @@ def solve_report(
             behind.axes[0].set_ylabel("behind this answer")
             page.figure("Regret of the baselines", f"What each has lost against this answer. {note}", behind)
         _add_curves(page, problem, result["action"], fitted)
-    page.save(path)
+    return page.save(path)
 
 
-def learn_report(path: Path, title: str, result: dict[str, Any], learner: Learner, played: list[Round]) -> None:
-    """`played` holds the learner's last rounds: those of this run."""
-    problem, history, adapt = learner.problem, learner.history, result["adapt"]
+def learn_report(
+    path: Path,
+    title: str,
+    result: dict[str, Any],
+    learner: Learner,
+    played: list[Round],
+    problem: AnyProblem,
+    history: History[Any],
+) -> None:
+    """`played` holds the last rounds of `history`: those of this run."""
+    adapt, whole = result["adapt"], bool(result["baselines"]) or not result["censoring"]
+    played = [one._replace(action=completed(problem, one.action)) for one in played] if result["censoring"] else played
     words = wording.terms(problem)
     beside = _beside(words, result["payoff"], result["baselines"])
     proven = wording.certified(problem, result)
@@ -82,16 +96,18 @@ def learn_report(path: Path, title: str, result: dict[str, Any], learner: Learne
         f"{answer} The best fixed action found in hindsight {words.earns} "
         f"{words.money(result['hindsight']['value'])}. Use this next:",
     )
-    page.action(wording.next_action_grid(problem, result))
-    page.facts(wording.learn_facts(problem, result) + adapting.moving_facts(problem, result))
+    page.action(wording.next_action_grid(learner.problem, result))
+    page.facts(
+        wording.learn_facts(problem, result) + adapting.moving_facts(problem, result) + censoring.learning_facts(result)
+    )
     with figures.styled():
         _add_tree(page, result["next_action"])
         if isinstance(learner, AdaptiveFTPL) and adapt["experts"]:
             add_experts(page, problem, adapt, learner.strategy.board.marks)
-        if played:
+        if played and whole:  # a plot of the bids seen would wrong every lower reserve
             _add_play(page, problem, result["hindsight"]["action"], history, played)
-        if not adapt:  # curves over the whole log say nothing of an action that was fitted to its end
-            _add_curves(page, problem, result["next_action"], history)
+        if whole and not adapt:  # curves over the whole log say nothing of an action that was fitted to its end
+            _add_curves(page, problem, completed(problem, result["next_action"]), history)
     page.save(path)
 
 

@@ -21,6 +21,7 @@ from gftpl_mip.oracles.registry import applies
 
 COMMANDS = typer.main.get_command(app).commands
 READING = {flag(one.name) for one in fields(ProblemOptions)}
+NOT_FOR = {"learn": {"--continuous"}} | {command: {"--floor-column"} for command in ("evaluate", "export", "bench")}
 
 
 def shown(ran):
@@ -37,9 +38,10 @@ def all_flags(command):
 def test_a_problems_help_has_the_options_that_its_reader_takes(command, problem, gftpl):
     formats = [name for name, form in FORMATS.items() if form.problem == problem]
     taken = {*inspect.signature(find_reader(problem)).parameters, *FileOptions.__annotations__}
-    taken -= {"format" * (not formats), "continuous" * (command == "learn")}
+    taken -= {"format" * (not formats)}
+    others = NOT_FOR.get(command, set()) | (set() if problem == "reserves" else {"--censored", "--simulate-censoring"})
     ran = gftpl(command, problem, "--help")
-    assert shown(ran) == (all_flags(command) - READING) | (READING & set(map(flag, taken)))
+    assert shown(ran) == ((all_flags(command) - READING) | (READING & set(map(flag, taken)))) - others
     assert [name for name in FORMATS if name in ran.out] == formats
     assert not re.search("|".join({"reserves", "pricing", "allocation", "bidding"} - {problem}), ran.out)
 
@@ -64,7 +66,7 @@ def test_the_oracles_listed_are_those_that_serve_the_problem(problem, gftpl):
 
 @pytest.mark.parametrize("command", COMMANDS)
 def test_without_a_problem_every_option_is_shown(command, gftpl):
-    assert shown(gftpl(command, "--help")) == all_flags(command) - {"--continuous" * (command == "learn")}
+    assert shown(gftpl(command, "--help")) == all_flags(command) - NOT_FOR.get(command, set())
 
 
 def test_the_problem_is_found_wherever_it_stands_and_options_come_in_sections(gftpl):

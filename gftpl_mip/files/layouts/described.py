@@ -20,4 +20,4 @@ def described(history: History[Observation], reading: str | None) -> History[Obs
 
 def reading_of(history: History[Any]) -> dict[str, str]:
     """For a command's result."""
-    return {"reading": history.reading} if isinstance(history, DescribedHistory) else {}
+    return {"reading": reading} if (reading := getattr(history, "reading", None)) else {}

@@ -91,13 +91,13 @@ class Layout:
     def names(self, role: str) -> Coded:
         return self.table.names(self.columns(role))
 
-    def amounts(self, *roles: str, meaning: str = "no bid") -> list[Floats]:
-        """Rows in which a role is empty or NA leave the table, with a warning that they count as `meaning`."""
+    def amounts(self, *roles: str, meaning: str | None = "no bid") -> list[Floats]:
+        """Rows in which a role is empty or NA leave the table, with a warning that they count as `meaning`, if any."""
         table, reader = self.table, AmountReader(self.table, self.decimal)
-        columns = [self._one_column(role) for role in roles]
+        columns = [self.one_column(role) for role in roles]
         amounts = [reader.read(at, role.replace("_", " ")) for at, role in zip(columns, roles, strict=True)]
         reader.refuse_faults(
-            table.columns[self._one_column(self._shape.across)] if self._shape and self.is_wide else None
+            table.columns[self.one_column(self._shape.across)] if self._shape and self.is_wide else None
         )
         given = self._has_amount = ~reduce(np.logical_or, map(np.isnan, amounts))
         if given.all():
@@ -109,7 +109,7 @@ class Layout:
             cell = table.columns[columns[-1]].cell(0)
             fault = f"{cell!r} is not a finite number" if cell and len(roles) == 1 else "is empty"
             refuse_absent(f"{table.place(0)}: the {noun} {fault}, and no other row has one either. Check the column.")
-        elif not self.is_wide:
+        elif meaning and not self.is_wide:
             warn(
                 f"{table.name}: {int((~given).sum()):,} row(s) have no {noun}, the first being "
                 f"{table.short_place(int(given.argmin()))}. They are skipped, and count as {meaning}."
@@ -164,7 +164,7 @@ class Layout:
     def each_row(self) -> Coded:
         return Coded([str(row) for row in range(1, len(self.table) + 1)], np.arange(len(self.table)))
 
-    def _one_column(self, role: str) -> int:
+    def one_column(self, role: str) -> int:
         first, *others = self.columns(role)
         if others:
             raise InputError(f"{_option(role)} names several columns. Give one.")

@@ -30,9 +30,12 @@ class BidRows(NamedTuple):
     """The rows that count: each bidder's highest in each auction."""
 
     @classmethod
-    def of(cls, layout: Layout) -> "BidRows":
+    def of(cls, layout: Layout, *, expects_gaps: bool = False) -> "BidRows":
         layout.columns("auction")
-        (amounts,), auctions = layout.amounts("bid"), layout.rounds("auction")
+        (amounts,), auctions = (
+            layout.amounts("bid", meaning=None if expects_gaps else "no bid"),
+            layout.rounds("auction"),
+        )
         advise_on_totals(layout, auctions.texts)
         if not has_names(layout, "bidder"):
             return cls(auctions, None, amounts, np.arange(len(amounts)))

@@ -6,6 +6,8 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from gftpl_mip.censoring.log import FlooredLog
+from gftpl_mip.censoring.rounds import reserves_of
 from gftpl_mip.errors import InputError
 from gftpl_mip.files.cells.column import Coded
 from gftpl_mip.files.formats.sheets import FileOptions
@@ -16,6 +18,7 @@ from gftpl_mip.files.options.prices import PLACEHOLDER, PriceChoice, advise_on_r
 from gftpl_mip.files.options.values import price_choice
 from gftpl_mip.files.readers._bid_rows import REQUIRED, BidRows, advise_on_seldom, wide_bids
 from gftpl_mip.files.readers._features import Features, Names
+from gftpl_mip.files.readers._floors import FloorColumn
 from gftpl_mip.files.readers._names import advise_on_no_bidders, names_or_unknown, one_for_each_row
 from gftpl_mip.game.history import History
 from gftpl_mip.game.names import listing
@@ -41,6 +44,7 @@ def read_reserves(
     auction_column: Heading = None,
     bidder_column: Heading = None,
     bid_column: Heading = None,
+    floor_column: Heading = None,
     wide: bool | None = None,
     **options: Unpack[FileOptions],
 ) -> tuple[AnyProblem, History[Any]]:
@@ -59,24 +63,28 @@ def read_reserves(
         policy: "tree", for a `TreePolicies`; or, of 0/1 columns, "or" or "and". By default "or" where it can be.
         depth, min_leaf: as for `TreePolicies`.
         environment: which sets of bidders can win together, as a JSON file or its contents.
+        floor_column: the reserve that applied and hid lower bids, or 0 where there was none. An oracle then allows for
+            what was hidden, and so does `play` with a `CensoredFTPL`.
     """
     prices, given = price_choice(prices, grid, max_price), Features(features, policy, depth, min_leaf)
     features = given.names
-    grouped = group_column not in (None, "")
+    grouped, floored = group_column not in (None, ""), floor_column not in (None, "")
     named = {"auction": auction_column, "bidder": bidder_column, "bid": bid_column}
     layout = Layout(
         source,
-        ({"group": group_column} if grouped else {}) | named,
+        ({"group": group_column} if grouped else {}) | ({"floor": floor_column} if floored else {}) | named,
         options,
         wide_bids(features),
         wide,
         required=REQUIRED,
     )
-    rows = BidRows.of(layout)
+    rows = BidRows.of(layout, expects_gaps=floored)
+    floors = FloorColumn(layout) if floored else None
+    rows = floors.cleared(rows) if floors else rows
     owners = (
         names_or_unknown(layout, "group", [""]) if grouped else rows.bidders or one_for_each_row(layout, rows.auctions)
     )
-    if grouped and rows.bidders is None and len(layout.table.headings) > 3 + len(features):
+    if grouped and rows.bidders is None and len(layout.table.headings) > 3 + floored + len(features):
         advise_on_no_bidders(layout)  # one of the unused columns may hold them
     bids, labels = rows.packed(owners), None if layout.numbered else rows.auctions.texts
     problem: PricedProblem[Any] = Reserves(bids.names, PLACEHOLDER, units=units)
@@ -87,16 +95,24 @@ def read_reserves(
         problem = _in_environment(layout, rows, bids.names, *read_environment(environment, options.get("encoding")))
         history = History(map(problem.check_observation, _named_bids(rows, owners)), labels=labels)
     problem = with_prices(problem, history, prices)
+    if floors and (prices is None or isinstance(prices, str)):
+        problem = floors.with_lower_prices(problem)
     remedy = "Merge them into larger groups." if grouped else "Give --group-column for one reserve a group."
     advise_on_seldom(
         layout.table.name, bids, "group" if grouped else "bidder", f"{remedy} Check the gain with --holdout."
     )
     advise_on_range(layout.table.name, bids.amounts, problem.all_prices, "bid")
-    if not features or (flags := _flags_if_wanted(layout, given)) is None:
+    whole, log = _with_features(layout, given, problem, history)
+    return whole, FlooredLog.of(log, floors.stated(owners)) if floors and reserves_of(whole) else log
+
+
+def _with_features(
+    layout: Layout, given: Features, problem: PricedProblem[Any], history: History[Any]
+) -> tuple[AnyProblem, History[Any]]:
+    if not given.names or (flags := _flags_if_wanted(layout, given)) is None:
         return given.of_rounds(layout, "auction", problem, described(history, layout.reading))
-    pairs = zip(flags, history.observations, strict=True)
-    history = History(map(list, pairs), labels=labels)
-    return FeaturePolicies(problem, features, given.policy or "or"), described(history, layout.reading)
+    pairs = History(map(list, zip(flags, history.observations, strict=True)), labels=history.labels)
+    return FeaturePolicies(problem, given.names, given.policy or "or"), described(pairs, layout.reading)
 
 
 def _in_environment(
