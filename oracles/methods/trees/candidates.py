@@ -24,7 +24,8 @@ _MOST_COLUMNS = 200
 def one_in(stride: int, rows: Ints) -> Ints:
     """A row at random from each run of so many. Every seventh row would always be the same weekday."""
     places = np.arange(0, len(rows), stride)
-    return rows[np.minimum(places + np.random.default_rng(0).integers(stride, size=len(places)), len(rows) - 1)]
+    places += np.random.default_rng(0).integers(stride, size=len(places))
+    return rows.take(places, mode="clip")
 
 
 class Candidates:
