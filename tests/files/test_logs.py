@@ -157,7 +157,7 @@ def test_every_option_is_a_keyword_of_the_same_meaning(option, write, tmp_path, 
     served = 0
     for problem, content in FILES.items():
         path, keywords = str(write("log.csv", content)), NEEDED.get(problem, {}) | {option.name: value}
-        on_command_line = outcome(lambda: ProblemOptions(**keywords).read(problem, [path]))  # noqa: B023
+        on_command_line = outcome(lambda: ProblemOptions(**keywords).read(problem, [path], with_floors=True))  # noqa: B023
         if on_command_line != f"{flag(option.name)} does not apply to {problem}. Leave it out.":
             assert outcome(lambda: getattr(g, f"read_{problem}")(path, **keywords)) == on_command_line  # noqa: B023
             served += 1
