@@ -9,7 +9,7 @@ SECTIONS = {
     "Reading and making logs": ("files.readers", "markets", "game.history", "arithmetic.money"),
     "Problem classes": ("problems", "game.problem", "game.perturbation"),
     "Oracles and solvers": ("oracles", "formulations", "game.oracle", "game.solution", "game.progress"),
-    "Learners": ("online", "files.saving.state", "files.deciding"),
+    "Learners": ("online", "censoring", "files.saving.state", "files.deciding"),
     "Checks and comparisons": ("bench", "online.check_problem"),
     "Holdout and plots": ("report", "bench.holdout"),
     "Theory": ("online.bounds", "problems.levels.myerson"),
