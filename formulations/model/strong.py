@@ -34,7 +34,7 @@ def strong(problem: ModelProblem, history: History[Any], scope: Scope) -> Progra
     _add_rounds(builder, problem, joined, later, box)
     _add_bonuses(builder, problem, totals.bonuses)
     ladders = _add_ladders(builder, problem, box) if problem.laddered and not scope.complete else None
-    bonuses_alone, lowest = builder.build(tidy=False), problem.decisions.lower
+    bonuses_alone, lowest = builder.build(tidy=False), problem.decisions.origin
     columns = len(bonuses_alone.objective)
 
     def decode(values: Floats) -> Plan:
@@ -61,7 +61,7 @@ def strong(problem: ModelProblem, history: History[Any], scope: Scope) -> Progra
 def _add_rounds(builder: ModelBuilder, problem: ModelProblem, joined: Linear, later: list[Recourse], box: Box) -> None:
     """The decisions are the first columns."""
     decisions, lower, upper = problem.decisions, joined.lower.copy(), joined.upper.copy()
-    lower[: len(box)], upper[: len(box)] = decisions.lower + box_ends(box)
+    lower[: len(box)], upper[: len(box)] = decisions.origin + box_ends(box)
     column_names = partial(_numbered, decisions.names, later, "names")
     builder.add_mixed_columns(column_names, lower, upper, joined.integer)
     entries = joined.matrix.tocoo()
@@ -104,7 +104,7 @@ def _numbered(shared: Sequence[str], later: list[Recourse], field: str) -> Itera
 
 def _add_bonuses(builder: ModelBuilder, problem: ModelProblem, bonuses: Floats) -> None:
     """Digits come from halving, which keeps coefficients small: 13 = 2·6 + 1, 6 = 2·3 + 0 and 3 = 2·1 + 1."""
-    bits, lowest = problem.bits, problem.decisions.lower
+    bits, lowest = problem.bits, problem.decisions.origin
     for axis in np.unique(bits.axes[bonuses != 0]).tolist():
         own, name = bonuses[bits.axes == axis], problem.names[axis]
         if len(own) == 1:
@@ -121,7 +121,7 @@ def _add_bonuses(builder: ModelBuilder, problem: ModelProblem, bonuses: Floats) 
 
 def _add_ladders(builder: ModelBuilder, problem: ModelProblem, box: Box) -> Ladders:
     """With them, one row can rule out a shortlist. A decision is its highest value less the rungs that are 1."""
-    lowest, axes = problem.decisions.lower, np.arange(len(box))
+    lowest, axes = problem.decisions.origin, np.arange(len(box))
     ladders = Ladders(builder, box, lambda axis, rung: f"{problem.names[axis]}_at_most_{lowest[axis] + rung}")
     axis_of_rung, _ = expand_ranges(ladders.lowest, ladders.highest - ladders.lowest)
     entries, highest = [(axes, axes, 1), (axis_of_rung, ladders.columns, 1)], lowest + ladders.highest

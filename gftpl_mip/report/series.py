@@ -95,7 +95,7 @@ def _of_decision(
     choices = np.tile(choice, (len(options), 1))
     choices[:, axis] = options
     choices = choices[problem.allowed(choices)]
-    return choices[:, axis] + problem.decisions.lower[axis], problem.score(choices, history), action[name]
+    return choices[:, axis] + problem.decisions.origin[axis], problem.score(choices, history), action[name]
 
 
 def _options(problem: Any, axis: int) -> Floats:

@@ -37,9 +37,9 @@ class Bits:
     """The binary digits of all the decisions, each counted from its lower bound, in one list."""
 
     def __init__(self, decisions: Decisions) -> None:
-        self.counts = np.array([width.bit_length() for width in (decisions.upper - decisions.lower).tolist()])
+        self.counts = np.array([(count - 1).bit_length() for count in decisions.shape])
         self.axes, self.places = expand_ranges(np.zeros_like(self.counts), self.counts)
-        lowest = decisions.lower.tolist()
+        lowest = decisions.origin.tolist()
         self.bonuses = [
             [Bonus(decisions.names[axis], place, value, lowest[axis]) for value in (0, 1)]
             for axis, place in zip(self.axes.tolist(), self.places.tolist(), strict=True)
@@ -63,7 +63,7 @@ class BitBonuses(Perturbation[dict[str, int], object]):
         self.columns, self.signed = len(bits.axes), signed
 
     def row(self, action: dict[str, int]) -> Floats:
-        digits = self._bits.of(self._decisions.values_of(action) - self._decisions.lower)
+        digits = self._bits.of(self._decisions.values_of(action) - self._decisions.origin)
         return np.asarray(digits == self._favoured, dtype=float)
 
     def synthetic_history(self, weights: Floats) -> History[object]:

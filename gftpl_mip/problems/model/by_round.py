@@ -26,7 +26,7 @@ def payoffs_by_round(rules: ModelRules, plans: Sequence[Plan], history: History[
     list_all(one for one, _ in pieces if math.prod(one.shape) <= _LISTED_PER_SOLVE * len(plans))
     settle((piece.recourse, own) for piece in pieces if not piece.recourse.listing for own in piece.own(decided))
     worths = {piece: _worths(piece, decided) for piece in pieces}
-    digits, table = rules.bits.of(decided - rules.decisions.lower), np.empty((len(rounds), len(plans)))
+    digits, table = rules.bits.of(decided - rules.decisions.origin), np.empty((len(rounds), len(plans)))
     for at, one in enumerate(rounds):
         if isinstance(one, Bonus):
             table[at] = digits[:, rules.bits.position[one]] == one.value

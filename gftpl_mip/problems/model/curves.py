@@ -52,7 +52,7 @@ class GroupTables:
 
     def __init__(self, decisions: Decisions, bits: Bits) -> None:
         self._decisions, self._bits = decisions, bits
-        self._shape = (decisions.upper - decisions.lower + 1).tolist()
+        self._shape = decisions.shape
         self._known: dict[Axes, tuple[Ints, Floats, Floats]] = {}
 
     def of(self, axes: Axes, totals: Totals, curves: Curves) -> Floats:
@@ -79,7 +79,7 @@ class GroupTables:
             own = np.flatnonzero(np.isin(bits.axes, axes))
             digits = choices[:, np.searchsorted(axes, bits.axes[own])] >> bits.places[own] & 1
             on_constant = np.full((len(choices), 1), float(0 in axes))
-            factors = np.hstack([on_constant, choices + self._decisions.lower[list(axes)], digits])
+            factors = np.hstack([on_constant, choices + self._decisions.origin[list(axes)], digits])
             places = np.concatenate([[0], 1 + np.array(axes), 1 + len(self._shape) + own])
             self._known[axes] = places, factors, np.abs(factors)
         return self._known[axes]

@@ -37,7 +37,9 @@ class Decisions:
         is_rule = (np.diff(own.matrix.indptr) == np.diff(example.linear.matrix.indptr)) & own.may_bind()
         self.rules = replace(own.rows(is_rule), objective=np.zeros(len(columns)))
         self.rule_names = [example.row_names[row] for row in np.flatnonzero(is_rule)]
-        self.lower, self.upper = own.lower.astype(np.int64), own.upper.astype(np.int64)
+        self.origin = own.lower.astype(np.int64)
+        """The value of each decision for which a choice has 0."""
+        self.shape = tuple((own.upper - own.lower + 1).astype(np.int64).tolist())
         self._known_rules = {self.rules.digest()}
 
     def among(self, axes: Sequence[int]) -> Decisions:
@@ -46,7 +48,8 @@ class Decisions:
         is_theirs = np.diff(own.matrix.indptr) > 0
         part.names, part.rules = tuple(self.names[axis] for axis in axes), own.rows(is_theirs)
         part.rule_names = [self.rule_names[row] for row in np.flatnonzero(is_theirs)]
-        part.lower, part.upper, part._known_rules = self.lower[list(axes)], self.upper[list(axes)], set()
+        part.origin, part.shape = self.origin[list(axes)], tuple(self.shape[axis] for axis in axes)
+        part._known_rules = set()
         return part
 
     def allowed(self, values: Ints) -> Bools:
@@ -59,7 +62,8 @@ class Decisions:
             raise InputError(f"The action is {action!r:.60}. Give a mapping from decisions to whole numbers.")
         if unknown := action.keys() - self.names:
             raise InputError(f"{listing(sorted(map(str, unknown)))} is no decision. Leave it out of the action.")
-        for name, least, most in zip(self.names, self.lower.tolist(), self.upper.tolist(), strict=True):
+        for name, least, count in zip(self.names, self.origin.tolist(), self.shape, strict=True):
+            most = least + count - 1
             value = action.get(name)
             if not (_is_whole(value) and least - 0.5 < action[name] < most + 0.5):
                 raise InputError(f"The action gives {name!r} {value!r}. Give a whole number from {least} to {most}.")
@@ -86,12 +90,12 @@ class Decisions:
 
     def require_same_bounds(self, present: Ints, own: Linear) -> None:
         """`own` has a column for each of the decisions at the positions `present`."""
-        changed = (own.lower != self.lower[present]) | (own.upper != self.upper[present]) | ~own.integer
+        changed = (own.lower != self.rules.lower[present]) | (own.upper != self.rules.upper[present]) | ~own.integer
         for column in np.flatnonzero(changed).tolist():
             at, kind = present[column], "integer" if own.integer[column] else "continuous"
             raise InputError(
                 f"The decision {self.names[at]!r} is {kind} from {own.lower[column]:g} to {own.upper[column]:g}, but "
-                f"integer from {self.lower[at]} to {self.upper[at]} in the example. {_SAME_RULES}."
+                f"integer from {self.rules.lower[at]:.0f} to {self.rules.upper[at]:.0f} in the example. {_SAME_RULES}."
             )
 
     def _named_in(self, rules: Linear, row: int) -> str:

@@ -47,7 +47,7 @@ def _linear_bound(decisions: Decisions, bits: Bits, totals: Totals) -> Cut:
     of_binaries = add_up(bits.axes[is_binary], totals.bonuses[is_binary], len(totals.gains))
     constants: list[Any] = [
         totals.constant,
-        -of_binaries @ decisions.lower,
+        -of_binaries @ decisions.origin,
         np.maximum(totals.bonuses[~is_binary], 0).sum(),
     ]
     slope = totals.gains + of_binaries

@@ -158,7 +158,7 @@ def _decisions_first(written: Written, decisions: Decisions) -> tuple[Linear, li
 
     shape = len(written.row_names), len(position)
     matrix = sparse.csr_array((own.matrix.data, moved[own.matrix.indices], own.matrix.indptr), shape=shape)
-    lower, upper = placed(own.lower, decisions.lower), placed(own.upper, decisions.upper)
+    lower, upper = placed(own.lower, decisions.rules.lower), placed(own.upper, decisions.rules.upper)
     objective, integer = placed(own.objective, 0), placed(own.integer, True)
     return Linear(objective, matrix.sorted_indices(), own.row_lower, own.row_upper, lower, upper, integer), others
 

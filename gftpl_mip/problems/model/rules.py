@@ -50,7 +50,7 @@ class ModelRules(GridProblem[Plan, Any]):
         self._rounds = rounds
         self.decisions, self.minimises = rounds.decisions, rounds.minimises
         self.bits = Bits(self.decisions)
-        self.shape = tuple((self.decisions.upper - self.decisions.lower + 1).tolist())
+        self.shape = self.decisions.shape
         self.standing = () if self.holds_code else rounds.example.pieces
         """The recourse that every round has, where that is known. An allowed action must leave it feasible."""
         self.payoff_range = self._spread(self.example_gains, filter(None, [rounds.later])) or 1.0
@@ -101,7 +101,7 @@ class ModelRules(GridProblem[Plan, Any]):
         return BitBonuses(self.decisions, self.bits, np.zeros(len(self.shape), dtype=np.int64), signed=True)
 
     def allowed(self, choices: Ints) -> Bools:
-        values = choices + self.decisions.lower
+        values = choices + self.decisions.origin
         allowed = self.decisions.allowed(values)
         for piece in self.standing:
             settle((piece.recourse, decided) for decided in piece.own(values[allowed]))
@@ -114,10 +114,10 @@ class ModelRules(GridProblem[Plan, Any]):
         return (self.decode(choice) for choice in choices if self.allowed(np.array([choice]))[0])
 
     def decode(self, choice: Sequence[int]) -> Plan:
-        return dict(zip(self.names, (self.decisions.lower + choice).tolist(), strict=True))
+        return dict(zip(self.names, (self.decisions.origin + choice).tolist(), strict=True))
 
     def encode(self, action: Plan) -> Choice:
-        return tuple((self.decisions.values_of(action) - self.decisions.lower).tolist())
+        return tuple((self.decisions.values_of(action) - self.decisions.origin).tolist())
 
     def default_action(self) -> Plan:
         return self.decode(self._default_choice.tolist())
@@ -135,7 +135,7 @@ class ModelRules(GridProblem[Plan, Any]):
             for point in map(good_point, models):
                 values = None if point is None else point[: len(self.shape)].astype(np.int64)
                 if values is not None and self.decisions.allowed(values[None])[0]:
-                    return np.asarray(values - self.decisions.lower)
+                    return np.asarray(values - self.decisions.origin)
         raise InputError("The model is infeasible: no action obeys its constraints. Loosen them, or check the data.")
 
     def check_observation(self, observation: Any) -> Any:
@@ -148,7 +148,7 @@ class ModelRules(GridProblem[Plan, Any]):
 
     def cancelling(self, observation: Any) -> float:
         """The most that the round pays. No more can cancel, since each round's payoff is rounded only once."""
-        own, ends = self.round_of(observation), np.array([self.decisions.lower, self.decisions.upper])
+        own, ends = self.round_of(observation), np.array([self.decisions.rules.lower, self.decisions.rules.upper])
         later = own.apart + sum(piece.recourse.most for piece in own.pieces)
         return max(0.0, float(own.constant + (own.gains * ends).max(axis=0).sum() + later))
 

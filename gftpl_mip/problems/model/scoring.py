@@ -137,11 +137,11 @@ class ModelProblem(ModelRules):
 
     def _factors(self, choices: Ints) -> Ints:
         ones = np.ones((*choices.shape[:-1], 1), dtype=np.int64)
-        return np.concatenate([ones, choices + self.decisions.lower, self.bits.of(choices)], axis=-1)
+        return np.concatenate([ones, choices + self.decisions.origin, self.bits.of(choices)], axis=-1)
 
     def worth(self, choice: Ints, history: History[Any]) -> tuple[float, float]:
         """What the choice is known to earn, and the most that it may. Both are right but for their own rounding."""
-        totals, decided, factors = self.totals(history), choice + self.decisions.lower, self._factors(choice)
+        totals, decided, factors = self.totals(history), choice + self.decisions.origin, self._factors(choice)
         later, doubt = [], 0.0
         pieces, unbounded = totals.pieces, []
         for (piece, weight), (value, bound, _) in zip(pieces.items(), worths(pieces, decided), strict=True):
@@ -216,7 +216,7 @@ class ModelProblem(ModelRules):
         found = joined.feasible_point(self.decisions, list(self.totals(history).pieces))
         if found is None:
             raise self.infeasibility(history)
-        return self.decode((found - self.decisions.lower).tolist())
+        return self.decode((found - self.decisions.origin).tolist())
 
     def infeasibility(self, history: History[Any]) -> InputError:
         """Names the first round after which no action is left."""

@@ -28,7 +28,7 @@ class Tables:
     def _earnings(self, box: Box, terms: Floats) -> Floats:
         bits, first = self._bits, box_ends(box)[0]
         gains, bonuses = terms[1 : 1 + len(box)], terms[1 + len(box) :]
-        at_first = terms[0] + (first + self._decisions.lower) @ gains + bits.of(first) @ bonuses
+        at_first = terms[0] + (first + self._decisions.origin) @ gains + bits.of(first) @ bonuses
         more = []
         for axis, options in _free(box):
             digits = options[:, None] >> bits.places[bits.axes == axis] & 1
@@ -45,7 +45,7 @@ class Tables:
         return self._allowed[box]
 
     def _obeying(self, box: Box) -> Bools:
-        rules, lower, free = self._decisions.rules, self._decisions.lower, _free(box)
+        rules, lower, free = self._decisions.rules, self._decisions.origin, _free(box)
         axes, held = [axis for axis, _ in free], box_ends(box)[0] + lower
         varies = np.diff(rules.matrix[:, axes].indptr) > 0
         allowed = np.full(box_size(box), kept_rows(rules, held[None])[0, ~varies].all())

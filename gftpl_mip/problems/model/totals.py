@@ -76,7 +76,7 @@ class Adder:
     def __init__(self, rules: ModelRules) -> None:
         self._rules = rules
         count, decisions = len(rules.names), rules.decisions
-        self._reach = np.append(1, np.maximum(1, np.maximum(-decisions.lower, decisions.upper)))
+        self._reach = np.append(1, np.maximum(1, np.maximum(-decisions.rules.lower, decisions.rules.upper)))
         self._places = np.append(0, np.arange(1 + count))  # of a round's two constants and its gains, among the terms
         self._nothing = Totals(np.zeros((2, 1 + count + len(rules.bits.axes))), count, {}, 0, 0)
         self._known: dict[tuple[int, int, int], tuple[Part[Any], Totals]] = {}

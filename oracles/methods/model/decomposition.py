@@ -97,7 +97,7 @@ class _Master:
     def __init__(self, problem: ModelProblem) -> None:
         self.numbers = np.flatnonzero(problem.tables.allowed(problem.box))
         listed = choices_at(problem.box, self.numbers[:_MOST_ACTIONS])
-        self.actions = listed + problem.decisions.lower
+        self.actions = listed + problem.decisions.origin
         self.leader: int | None = None
         """The last solve's answer."""
         self._bounds: dict[Piece, _Bounds] = {}
@@ -214,12 +214,12 @@ class _Search:
         if self._favourite is not None:
             self._master.leader, problem = self._favourite, self._problem
             decided = self._master.actions[self._favourite]
-            self._attempt.offer(problem.decode((decided - problem.decisions.lower).tolist()))
+            self._attempt.offer(problem.decode((decided - problem.decisions.origin).tolist()))
 
     def _conclude(self, top: int, runner_up: float, tolerance: float) -> None:
         """The action with the highest bound has been scored. Where that left a doubt, its bound stands."""
         self.offer_favourite()
-        choice = self._master.actions[top] - self._problem.decisions.lower
+        choice = self._master.actions[top] - self._problem.decisions.origin
         value, bound = self._problem.worth(choice, self._attempt.history)
         self._proves(max(runner_up, bound) if bound > value else runner_up, top, tolerance)
 

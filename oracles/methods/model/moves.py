@@ -22,7 +22,7 @@ _MOST_SOLVES, _LEAST_TRIES = 400, 8  # in one climb, where scoring needs a solve
 
 @starts.register(ModelProblem)
 def _starts(problem: ModelProblem, history: History[Any], deadline: Deadline) -> list[Any]:
-    relaxed = problem.relaxed(history).values - problem.decisions.lower
+    relaxed = problem.relaxed(history).values - problem.decisions.origin
     rounded = np.unique(np.array([np.floor(relaxed + 1e-6), np.round(relaxed)], dtype=np.int64), axis=0)
     guesses = [problem.decode(choice) for choice in rounded[problem.allowed(rounded)].tolist()]
     playable = [guess for guess in guesses if problem.value(guess, history) > -math.inf]
@@ -68,11 +68,11 @@ def _neighbours(problem: ModelProblem, choice: Ints) -> Ints:
     neighbours[np.arange(len(axes)), axes] += np.concatenate([1 << bits.places, -1 << bits.places, np.ones_like(up)])
     neighbours[2 * len(bits.axes) + np.arange(len(down)), falling[down]] -= 1
     neighbours = neighbours[((neighbours >= lowest) & (neighbours <= highest)).all(axis=1)]
-    return np.asarray(neighbours[problem.decisions.allowed(neighbours + problem.decisions.lower)])
+    return np.asarray(neighbours[problem.decisions.allowed(neighbours + problem.decisions.origin)])
 
 
 def _bounds(problem: ModelProblem, history: History[Any], choice: Ints, neighbours: Ints) -> Floats:
-    totals, lowest = problem.totals(history), problem.decisions.lower
+    totals, lowest = problem.totals(history), problem.decisions.origin
     bounds = problem.linear_score(neighbours, totals)
     cuts = list(cuts_near([(piece.recourse, piece.own(choice + lowest)) for piece in totals.pieces]))
     if not all(cuts):

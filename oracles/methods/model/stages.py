@@ -50,7 +50,7 @@ def in_stages(problem: ModelProblem, history: History[Any]) -> Solution[Any] | N
     choice = np.zeros(len(problem.shape), dtype=np.int64)
     for axes, number in zip(groups, path, strict=True):
         choice[list(axes)] = np.unravel_index(number, [problem.shape[axis] for axis in axes])
-    if bound == -math.inf or not problem.decisions.allowed((choice + problem.decisions.lower)[None])[0]:
+    if bound == -math.inf or not problem.decisions.allowed((choice + problem.decisions.origin)[None])[0]:
         return None
     value = math.fsum(values[number] for (values, _), number in zip(tables, path, strict=True))
     action = problem.decode(choice.tolist())
