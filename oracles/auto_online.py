@@ -17,6 +17,7 @@ from gftpl_mip.oracles.heuristics.local_search import LocalSearch
 from gftpl_mip.oracles.mip import MipOracle
 from gftpl_mip.oracles.scheduling.parts import joined
 from gftpl_mip.oracles.scheduling.stand_in import Reclimber, needs_stand_in
+from gftpl_mip.oracles.scheduling.turns import InTurns, solved_in_turns
 from gftpl_mip.oracles.search.local_leader import has_tally
 from gftpl_mip.oracles.table import TableOracle
 
@@ -49,6 +50,8 @@ class AutoOnline(BaseOracle):
         """Local search, where an exact leader in every round would be slow: on a running tally, if there is one."""
         if not (self._mip_options["shortlist"] and isinstance(problem, GridProblem)):
             return None
+        if solved_in_turns(problem):
+            return InTurns(self._offline)
         if has_tally(problem):
             return self._fallback if rough_size(problem.box) > _MOST_ACTIONS else None
         return self._reclimber if needs_stand_in(problem) else None

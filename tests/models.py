@@ -177,3 +177,61 @@ def bakery(demand, *, most=9, price=3):
     model += price * sold - baked
     model += sold <= baked
     return model
+
+
+class RandomPlant(RandomModel):
+    """Two continuous capacities, one of which needs a switch. Each serves its own demand, and both together a job.
+
+    Every amount is a whole number of steps, and so are the corners among which the best capacities lie. So `actions`
+    lists those. In an `open` plant nothing bounds the second capacity.
+    """
+
+    STEP = Fraction(3, 10)
+
+    def __init__(self, seed, *, whole_jobs=True, open=False, strict=False):
+        self.rng = rng = random.Random(f"plant {seed}")
+        self.sign, self.whole_jobs, self.open, self.strict = rng.choice([1, -1]), whole_jobs, open, strict
+        self.names, self.most, self.room = ["x0", "x1", "on"], rng.randint(2, 4), rng.randint(5, 7)
+        self.rounds = [self._round() for _ in range(4)]
+        self.history = g.History(self.rounds, rng.choices([1, 1, 2, 0.5], k=4))
+        self.problem = g.ModelProblem(self.build, self.names, self._round() | {"least": 2 * strict})
+
+    def _round(self):
+        rng = self.rng
+        return {
+            "demand": rng.choices(range(5), k=2),
+            "least": rng.randint(0, 2) * self.strict,
+            "job": rng.randint(1, 7),
+            "price": rng.choices([1, 2, 3], k=3),
+            "cost": rng.choices([0.5, 1, 1, 2], k=3),
+        }
+
+    def build(self, day):
+        model, step = pulp.LpProblem("plant", pulp.LpMaximize if self.sign > 0 else pulp.LpMinimize), self.STEP
+        x0, x1, on = model.add_variable("x0", 0), model.add_variable("x1", 0), model.add_variable("on", 0, 1, "Integer")
+        sold = [model.add_variable(f"sold{at}", 0, float(step * one)) for at, one in enumerate(day["demand"])]
+        job = model.add_variable("job", 0, 1, "Integer" if self.whole_jobs else "Continuous")
+        model += self.sign * (dot(day["price"], [*sold, job]) - dot(day["cost"], [x0, x1, 0.1 * on]))
+        model += x0 <= float(step * self.most) * on
+        model += sold[0] <= x0
+        model += sold[1] <= x1
+        model += float(step * day["job"]) * job <= x0 + x1
+        if self.strict:
+            model += model.add_variable("kept", float(step * day["least"])) <= x1
+        if not self.open:
+            model += x0 + x1 <= float(step * self.room)
+        return model
+
+    def actions(self):
+        for first, second, on in itertools.product(range(self.most + 1), range(9), (0, 1)):
+            if (on or not first) and (self.open or first + second <= self.room):
+                yield {"x0": float(self.STEP * first), "x1": float(self.STEP * second), "on": on}
+
+    def payoff(self, action, day):
+        x0, x1 = (Fraction(action[name]).limit_denominator(10**6) for name in ("x0", "x1"))
+        if x1 < self.STEP * day["least"]:
+            return -math.inf
+        done = min(1, (x0 + x1) / (self.STEP * day["job"]))
+        sold = [min(one, self.STEP * wanted) for one, wanted in zip((x0, x1), day["demand"], strict=True)]
+        paid = dot(day["cost"], [x0, x1, action["on"] / 10])
+        return float(dot(day["price"], [*sold, math.floor(done) if self.whole_jobs else done]) - paid)

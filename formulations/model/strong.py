@@ -1,6 +1,6 @@
 """The user's rounds, joined on the decisions. Equal pieces of recourse stand once, with their weights added up."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -8,14 +8,16 @@ from typing import Any
 import numpy as np
 
 from gftpl_mip.arithmetic import exact
-from gftpl_mip.arithmetic.arrays import Floats, Ints, expand_ranges
+from gftpl_mip.arithmetic.arrays import Floats, expand_ranges
 from gftpl_mip.arithmetic.linear import Linear
+from gftpl_mip.formulations.model.rounding import allowed_near, polished
 from gftpl_mip.formulations.modelling.builder import ONE, ModelBuilder, require_room
 from gftpl_mip.formulations.modelling.ladders import Ladders
 from gftpl_mip.formulations.modelling.program import Program, Scope, fit_solvers, formulation
 from gftpl_mip.game.grid import Box, box_ends
 from gftpl_mip.game.history import History
 from gftpl_mip.problems.model import ModelProblem
+from gftpl_mip.problems.model.bonus import Pull
 from gftpl_mip.problems.model.joined import join
 from gftpl_mip.problems.model.recourse import Recourse
 from gftpl_mip.problems.model.rules import Plan
@@ -30,16 +32,19 @@ def strong(problem: ModelProblem, history: History[Any], scope: Scope) -> Progra
     later = [piece.recourse for piece in weights]
     require_room(sum(recourse.linear.matrix.nnz for recourse in later))
     written = join(problem.decisions, totals.gains, weights)
-    joined = written if scope.complete else Scaling.for_integers(written).applied(written)
+    joined = written if scope.complete else Scaling.for_integers(written, len(box)).applied(written)
     _add_rounds(builder, problem, joined, later, box)
     _add_bonuses(builder, problem, totals.bonuses)
+    _add_pulls(builder, problem, totals.pulls)
     ladders = _add_ladders(builder, problem, box) if problem.laddered and not scope.complete else None
     bonuses_alone, lowest = builder.build(tidy=False), problem.decisions.origin
     columns = len(bonuses_alone.objective)
 
     def decode(values: Floats) -> Plan:
+        if not problem.decisions.are_listed:
+            return polished(problem, program.model, values)
         choice = np.array(ladders.read(values)) if ladders else values[: len(box)] - lowest
-        return _allowed_near(problem, choice)
+        return allowed_near(problem, choice)
 
     def start(action: Plan) -> Floats:
         choice = problem.encode(action)
@@ -61,7 +66,8 @@ def strong(problem: ModelProblem, history: History[Any], scope: Scope) -> Progra
 def _add_rounds(builder: ModelBuilder, problem: ModelProblem, joined: Linear, later: list[Recourse], box: Box) -> None:
     """The decisions are the first columns."""
     decisions, lower, upper = problem.decisions, joined.lower.copy(), joined.upper.copy()
-    lower[: len(box)], upper[: len(box)] = decisions.origin + box_ends(box)
+    listed = np.flatnonzero(decisions.listed)
+    lower[listed], upper[listed] = (decisions.origin + box_ends(box))[:, listed]
     column_names = partial(_numbered, decisions.names, later, "names")
     builder.add_mixed_columns(column_names, lower, upper, joined.integer)
     entries = joined.matrix.tocoo()
@@ -119,6 +125,18 @@ def _add_bonuses(builder: ModelBuilder, problem: ModelProblem, bonuses: Floats) 
         builder.add_objective(np.append(digits, halves[-1]), own)
 
 
+def _add_pulls(builder: ModelBuilder, problem: ModelProblem, pulls: Mapping[Pull, float]) -> None:
+    """Each has a column for the distance past its start."""
+    axis_of = {name: axis for axis, name in enumerate(problem.names)}
+    axes = np.array([axis_of[pull.decision] for pull in pulls], dtype=np.int64)
+    starts, widths = np.array([(pull.start, pull.width) for pull in pulls]).reshape(-1, 2).T
+    sides, rules = np.sign(widths), problem.decisions.rules
+    room = np.abs(np.where(sides > 0, rules.upper[axes], rules.lower[axes]) - starts)
+    past = builder.add_columns("past_start", len(pulls), upper=room)
+    builder.add_rows("past_start_is", [(1, past), (-sides, axes)], lower=-sides * starts)
+    builder.add_objective(past, -np.array(list(pulls.values())) / np.abs(widths))
+
+
 def _add_ladders(builder: ModelBuilder, problem: ModelProblem, box: Box) -> Ladders:
     """With them, one row can rule out a shortlist. A decision is its highest value less the rungs that are 1."""
     lowest, axes = problem.decisions.origin, np.arange(len(box))
@@ -127,15 +145,6 @@ def _add_ladders(builder: ModelBuilder, problem: ModelProblem, box: Box) -> Ladd
     entries, highest = [(axes, axes, 1), (axis_of_rung, ladders.columns, 1)], lowest + ladders.highest
     builder.add_sparse_rows("decision_is", len(axes), entries, lower=highest, upper=highest)
     return ladders
-
-
-def _allowed_near(problem: ModelProblem, choice: Floats | Ints) -> Plan:
-    """Rounded to the nearest, else down, else up. If none of these is allowed, the default."""
-    rounded = np.array([np.round(choice), np.floor(choice + 1e-6), np.ceil(choice - 1e-6)], dtype=np.int64)
-    for tried in np.clip(rounded, *box_ends(problem.box)):
-        if problem.allowed(tried[None])[0]:
-            return problem.decode(tried.tolist())
-    return problem.default_action()
 
 
 def _fits_solvers(problem: ModelProblem, written: Linear, scaled: Linear, objective: Floats) -> bool:
@@ -148,6 +157,5 @@ def _fits_solvers(problem: ModelProblem, written: Linear, scaled: Linear, object
         return False
     later, costs = np.arange(len(written.row_lower)) >= rules.shape[0], objective[: len(scaled.objective)]
     is_bounded = np.isfinite((scaled.upper - scaled.lower)[costs != 0]).all()
-    return in_sight(written.rows(later), scaled.rows(later)) and (
-        is_bounded or heeded(costs[rules.shape[1] :], objective)
-    )
+    counted = (np.arange(len(costs)) >= rules.shape[1]) | np.isinf(scaled.upper - scaled.lower)
+    return in_sight(written.rows(later), scaled.rows(later)) and (is_bounded or heeded(costs[counted], objective))

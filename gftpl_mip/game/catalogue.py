@@ -18,6 +18,7 @@ class Catalogue:
         self.problem = problem
         self._grid = problem if isinstance(problem, GridProblem) else None
         if self._grid:
+            self._grid.require_listed()
             self._box = self._grid.box
             require_at_most(rough_size(self._box), most, "actions are too many to list", remedy)
         else:

@@ -107,6 +107,9 @@ class GridProblem(Problem[Action, Observation]):
         """Which choices obey the rules that tie axes together."""
         return np.ones(len(choices), dtype=bool)
 
+    def require_listed(self) -> None:
+        """Raises `UnsupportedError` if some axis has a continuum of options, for which `shape` only stands in."""
+
     @property
     def box(self) -> Box:
         return tuple(range(count) for count in self.shape)

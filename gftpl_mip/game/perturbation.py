@@ -20,6 +20,8 @@ class Perturbation(ABC, Generic[Action, Observation]):
     """The paper's N."""
     separation: float = 1.0
     """The paper's δ: unequal entries of a column differ by at least this."""
+    admissible: bool = True
+    """False if a column's entries come arbitrarily close, so that the paper's argument does not apply."""
     signed: bool = False
     """Whether negative weights can be implemented too."""
     stands_for: int = 1

@@ -87,7 +87,7 @@ class Standing:
         return past_horizon(self._accounts, options.horizon) if options.scale == "theory" else None
 
     def _rests_on_certificate(self) -> bool:
-        inherited = self._certificate.inherited
+        inherited = self._certificate.inherited if self._strategy.ftpl.matrix.admissible else None
         return not self._fault() and (inherited is None or inherited > self._strategy.papers_bound())
 
     def _argument(self, certificate: float | None) -> Guarantee:
@@ -98,6 +98,7 @@ class Standing:
             if certificate is None or certificate > self._strategy.papers_bound():
                 return Guarantee(False, "off: the regret could not be proven to stay within the paper's bound")
             how = "local search led, and " * (self._certificate.inherited is None)
+            how = how if self._strategy.ftpl.matrix.admissible else "the actions are countless, but "
             return Guarantee(True, f"{on}: {how}this run's regret is proven to be within the paper's bound")
         options = self._strategy.options
         leader = "the leader of a half-approximation" if self.ratio < 1 else "the leader"

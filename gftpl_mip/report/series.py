@@ -91,9 +91,9 @@ def _of_decision(
 ) -> tuple[Floats, Floats, float]:
     """A few values only, since each may take a solve for every round."""
     axis, choice = problem.names.index(name), problem.encode(action)
-    options = np.union1d(np.linspace(0, problem.shape[axis] - 1, 9).round().astype(np.int64), [choice[axis]])
-    choices = np.tile(choice, (len(options), 1))
-    choices[:, axis] = options
+    points = np.tile(problem.decisions.origin + choice, (10, 1)).astype(float)
+    points[1:, axis] = np.linspace(problem.decisions.ends[0, axis], problem.decisions.ends[1, axis], 9)
+    choices = np.unique(problem.decisions.nearest(points), axis=0) - problem.decisions.origin
     choices = choices[problem.allowed(choices)]
     return choices[:, axis] + problem.decisions.origin[axis], problem.score(choices, history), action[name]
 

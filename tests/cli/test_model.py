@@ -66,8 +66,7 @@ def test_a_state_holds_the_files_model_and_refuses_another(gftpl, write):
     ("table", "words"),
     [
         ("a,bb\n1,2\n", ["'bb' is no variable", "'b'"]),
-        ("a,s\n1,2\n", ["'s' is continuous"]),
-        ("a,t\n1,2\n", ["'t' is unbounded"]),
+        ("a,t\n1,2\n", ["unbounded: 't' can go on for ever"]),
         ("day,a,b\n1,2,3\n2,,3\n", ["row 3", "coefficient of a is missing"]),
         ("a,b\n1,2\n-1,x\n", ["row 3", "'x'"]),
     ],

@@ -44,8 +44,7 @@ def shop(day):
     ("decisions", "example", "words"),
     [
         (["a", "bb"], {}, "'bb' is no variable.*'b'"),
-        (["a", "spare"], {}, "'spare' is continuous"),
-        (["a"], {"most": None}, "'a' is unbounded"),
+        (["a"], {"most": 10**10}, r"'a' reaches 1e\+10"),
         (["a", "a"], {}, "'a' is named twice"),
         ("a", {}, "list of variables' names"),
         (["a"], None, "The example: build raised AttributeError.*test_model.py, line"),

@@ -25,7 +25,8 @@ def amounts_of(problem: ModelProblem, history: History[Any]) -> tuple[Floats, bo
     bonuses = [1.0] if len(real) < np.count_nonzero(history.weights) else []
     amounts = np.concatenate([gains.ravel(), *costs, bonuses])
     if common_step(amounts) >= FINEST_TYPED:
-        return amounts, all(model.integer[model.objective != 0].all() for model in models)
+        is_whole = bool(problem.decisions.rules.integer.all()) and not problem.totals(history).pulls
+        return amounts, is_whole and all(model.integer[model.objective != 0].all() for model in models)
     largest = np.concatenate([gains.max(axis=0, initial=0), *costs])
     rounded = np.round(amounts, 4)
     typed = rounded[np.abs(rounded - amounts) <= 2 * np.spacing(amounts)]

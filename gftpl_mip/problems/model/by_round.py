@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from gftpl_mip.arithmetic.arrays import Floats, Ints
+from gftpl_mip.arithmetic.arrays import Floats
 from gftpl_mip.game.history import History
-from gftpl_mip.problems.model.bonus import Bonus
+from gftpl_mip.problems.model.bonus import Bonus, Pull
+from gftpl_mip.problems.model.decisions import Values
 from gftpl_mip.problems.model.pieces import Piece
 from gftpl_mip.problems.model.recourse import list_all, settle
 from gftpl_mip.problems.model.rules import ModelRules, Plan
@@ -19,8 +20,8 @@ _LISTED_PER_SOLVE = 20
 
 def payoffs_by_round(rules: ModelRules, plans: Sequence[Plan], history: History[Any]) -> Floats:
     """As in `score`, a recourse whose value is not proven counts with its bound."""
-    decided = np.array([[plan[name] for name in rules.names] for plan in plans], dtype=np.int64)
-    decided = decided.reshape(len(plans), len(rules.names))
+    decided = np.array([[plan[name] for name in rules.names] for plan in plans], dtype=float)
+    decided = rules.decisions.nearest(decided.reshape(len(plans), len(rules.names)))
     rounds = [one if isinstance(one, Bonus) else rules.round_of(one) for one in history.observations]
     pieces = dict.fromkeys(piece for one in rounds if not isinstance(one, Bonus) for piece in one.pieces)
     list_all(one for one, _ in pieces if math.prod(one.shape) <= _LISTED_PER_SOLVE * len(plans))
@@ -28,7 +29,9 @@ def payoffs_by_round(rules: ModelRules, plans: Sequence[Plan], history: History[
     worths = {piece: _worths(piece, decided) for piece in pieces}
     digits, table = rules.bits.of(decided - rules.decisions.origin), np.empty((len(rounds), len(plans)))
     for at, one in enumerate(rounds):
-        if isinstance(one, Bonus):
+        if isinstance(one, Pull):
+            table[at] = [one.pays(plan) for plan in plans]
+        elif isinstance(one, Bonus):
             table[at] = digits[:, rules.bits.position[one]] == one.value
         else:
             table[at] = sum(map(worths.__getitem__, one.pieces), decided @ one.gains) + one.apart + one.constant
@@ -37,7 +40,7 @@ def payoffs_by_round(rules: ModelRules, plans: Sequence[Plan], history: History[
     return table
 
 
-def _worths(piece: Piece, decided: Ints) -> Floats:
+def _worths(piece: Piece, decided: Values) -> Floats:
     checkpoint()
     recourse, own = piece.recourse, piece.own(decided)
     values, unknown = np.zeros(len(own)), np.arange(len(own))

@@ -8,7 +8,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from numbers import Real
-from typing import Any
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 
@@ -17,10 +17,14 @@ from gftpl_mip.arithmetic.linear import Linear
 from gftpl_mip.arithmetic.precision import tie_slack
 from gftpl_mip.errors import InputError
 from gftpl_mip.game.names import listing
+from gftpl_mip.problems.model.extents import COUNTLESS, LARGEST, rough_ends, value_counts, with_implied_bounds
 from gftpl_mip.problems.model.solving import optimum
 from gftpl_mip.problems.model.written import Written
 
-_LARGEST = 10**9  # beyond it, a solver cannot tell a whole number from its neighbours
+Values: TypeAlias = Any
+"""An array with an entry for each decision, or a row of them for each action. It has floats if any is continuous."""
+
+_LEEWAY, _LEAST_SIZE = 1e-9, 1e-3  # a continuous decision may be off by this share, of at least this size
 _SAME_RULES = "The rules on the decisions must be the same in every round"
 
 
@@ -35,12 +39,25 @@ class Decisions:
         columns = [position[name] for name in self.names]
         own = example.linear.columns(columns)
         is_rule = (np.diff(own.matrix.indptr) == np.diff(example.linear.matrix.indptr)) & own.may_bind()
-        self.rules = replace(own.rows(is_rule), objective=np.zeros(len(columns)))
+        self.written = replace(own.rows(is_rule), objective=np.zeros(len(columns)))
+        self.rules = with_implied_bounds(self.written)
+        """As `written`, with the bounds that they imply."""
         self.rule_names = [example.row_names[row] for row in np.flatnonzero(is_rule)]
-        self.origin = own.lower.astype(np.int64)
+        self._known_rules = {self.written.digest()}
+        rough = rough_ends(example.linear)
+        self._adopt(np.where(rough[:, columns].any(axis=0), np.abs(rough[:, columns]).max(axis=0), np.abs(rough).max()))
+
+    def _adopt(self, reach: Floats) -> None:
+        """`reach` is roughly how far each decision goes where it has no bound."""
+        bounds, self.shape = np.array([self.rules.lower, self.rules.upper]), value_counts(self.rules)
+        self.listed: Bools = np.array(self.shape) < COUNTLESS
+        """The decisions that are integer and bounded."""
+        self.origin = np.where(self.listed, self.rules.lower, 0).astype(np.int64)
         """The value of each decision for which a choice has 0."""
-        self.shape = tuple((own.upper - own.lower + 1).astype(np.int64).tolist())
-        self._known_rules = {self.rules.digest()}
+        self.are_listed, self.are_bounded = bool(self.listed.all()), bool(np.isfinite(bounds).all())
+        self._reach, known = reach, np.nan_to_num(bounds, posinf=0.0, neginf=0.0)
+        self.ends = np.where(np.isinf(bounds), known[::-1] + np.copysign(np.maximum(1, reach), bounds), bounds)
+        """The bounds, with rough ones for those that are missing. They tune, and prove nothing."""
 
     def among(self, axes: Sequence[int]) -> Decisions:
         """Those at these positions, which share no rule with the others."""
@@ -48,29 +65,40 @@ class Decisions:
         is_theirs = np.diff(own.matrix.indptr) > 0
         part.names, part.rules = tuple(self.names[axis] for axis in axes), own.rows(is_theirs)
         part.rule_names = [self.rule_names[row] for row in np.flatnonzero(is_theirs)]
-        part.origin, part.shape = self.origin[list(axes)], tuple(self.shape[axis] for axis in axes)
-        part._known_rules = set()
+        part._adopt(self._reach[list(axes)])
         return part
 
-    def allowed(self, values: Ints) -> Bools:
+    def allowed(self, values: Values) -> Bools:
         """Which actions obey the rules, given one a row."""
         return np.asarray(kept_rows(self.rules, values).all(axis=1))
 
-    def values_of(self, action: Any) -> Ints:
+    def values_of(self, action: Any) -> Values:
         """An action as an array. Raises `InputError` unless it is allowed."""
         if not isinstance(action, Mapping):
-            raise InputError(f"The action is {action!r:.60}. Give a mapping from decisions to whole numbers.")
+            raise InputError(f"The action is {action!r:.60}. Give a mapping from decisions to their values.")
         if unknown := action.keys() - self.names:
             raise InputError(f"{listing(sorted(map(str, unknown)))} is no decision. Leave it out of the action.")
-        for name, least, count in zip(self.names, self.origin.tolist(), self.shape, strict=True):
-            most = least + count - 1
-            value = action.get(name)
-            if not (_is_whole(value) and least - 0.5 < action[name] < most + 0.5):
-                raise InputError(f"The action gives {name!r} {value!r}. Give a whole number from {least} to {most}.")
-        values = np.array([round(float(action[name])) for name in self.names], dtype=np.int64)
+        rules = self.rules
+        kinds = zip(self.names, rules.lower.tolist(), rules.upper.tolist(), rules.integer.tolist(), strict=True)
+        for name, least, most, is_integer in kinds:
+            if not _fits(value := action.get(name), least, most, is_integer):
+                wanted = f"{'a whole' if is_integer else 'a'} number from {least:.15g} to {most:.15g}"
+                raise InputError(f"The action gives {name!r} {value!r}. Give {wanted}.")
+        values = self.nearest(np.array([float(action[name]) for name in self.names]))
         if not (kept := kept_rows(self.rules, values[None])[0]).all():
             raise InputError(f"The action breaks the rule {self.rule_names[kept.argmin()]!r}. Choose another.")
         return values
+
+    def nearest(self, point: Floats) -> Values:
+        """Within the bounds, and whole where it must be. It may break a rule."""
+        rules = self.rules
+        values = np.where(rules.integer, np.round(point), point).clip(rules.lower, rules.upper)
+        return values.astype(np.int64) if self.are_listed else values + 0.0
+
+    def plan(self, values: Values) -> dict[str, Any]:
+        """The action, with ints for the integer decisions."""
+        kinds = zip(self.names, values.tolist(), self.rules.integer.tolist(), strict=True)
+        return {name: int(value) if is_integer else float(value) for name, value, is_integer in kinds}
 
     def require_same(self, rules: Linear, rule_names: Sequence[str]) -> None:
         """A round may write the rules in another way, as long as they allow the same actions."""
@@ -90,23 +118,31 @@ class Decisions:
 
     def require_same_bounds(self, present: Ints, own: Linear) -> None:
         """`own` has a column for each of the decisions at the positions `present`."""
-        changed = (own.lower != self.rules.lower[present]) | (own.upper != self.rules.upper[present]) | ~own.integer
-        for column in np.flatnonzero(changed).tolist():
-            at, kind = present[column], "integer" if own.integer[column] else "continuous"
+        first = self.written
+        changed = (own.lower != first.lower[present]) | (own.upper != first.upper[present])
+        for column in np.flatnonzero(changed | (own.integer != first.integer[present])).tolist():
             raise InputError(
-                f"The decision {self.names[at]!r} is {kind} from {own.lower[column]:g} to {own.upper[column]:g}, but "
-                f"integer from {self.rules.lower[at]:.0f} to {self.rules.upper[at]:.0f} in the example. {_SAME_RULES}."
+                f"The decision {self.names[present[column]]!r} is {_described(own, column)}, but "
+                f"{_described(first, present[column])} in the example. {_SAME_RULES}."
             )
 
     def _named_in(self, rules: Linear, row: int) -> str:
         return listing(self.names[at] for at in rules.matrix[[row]].indices)
 
 
-def _is_whole(value: Any) -> bool:
-    """As nearly as a solver's answer is."""
-    if type(value) is int:
-        return True
-    return isinstance(value, Real | np.bool_) and abs(math.remainder(np.nan_to_num(float(value), nan=0.5), 1)) <= 1e-6
+def _described(model: Linear, column: int) -> str:
+    kind = "integer" if model.integer[column] else "continuous"
+    return f"{kind} from {model.lower[column]:.15g} to {model.upper[column]:.15g}"
+
+
+def _fits(value: Any, least: float, most: float, is_integer: bool) -> bool:
+    """As nearly as a solver's answer does."""
+    if not (
+        (type(value) is int or isinstance(value, Real | np.bool_)) and abs(number := cast(float, value)) < COUNTLESS
+    ):
+        return False
+    slack = 1e-6 if is_integer else _LEEWAY * max(abs(number), _LEAST_SIZE)
+    return least - slack <= number <= most + slack and (not is_integer or abs(math.remainder(number, 1)) <= slack)
 
 
 def _require_fit(name: str, column: int | None, example: Written) -> None:
@@ -116,11 +152,11 @@ def _require_fit(name: str, column: int | None, example: Written) -> None:
             f"The decision {name!r} is no variable of the example's model, which has {listing(alike) or 'none'}. Check "
             "the name. PuLP 3 drops a variable whose every coefficient is 0: keep it with `model += x >= x.lowBound`."
         )
-    if not example.linear.integer[column]:
-        raise InputError(f"The decision {name!r} is continuous. Make it integer, in small units if need be.")
-    if (reach := max(-example.linear.lower[column], example.linear.upper[column])) > _LARGEST:
-        fault = "is unbounded" if reach == math.inf else f"reaches {reach:g}"
-        raise InputError(f"The decision {name!r} {fault}. Give it a lower and an upper bound within ±{_LARGEST:,}.")
+    bounds = np.abs([example.linear.lower[column], example.linear.upper[column]])
+    if example.linear.integer[column] and (reach := bounds[bounds < math.inf].max(initial=0)) > LARGEST:
+        raise InputError(
+            f"The integer decision {name!r} reaches {reach:g}. Bound it within ±{LARGEST:,}, or make it continuous."
+        )
 
 
 def kept_rows(rules: Linear, values: Ints | Floats) -> Bools:
@@ -129,7 +165,11 @@ def kept_rows(rules: Linear, values: Ints | Floats) -> Bools:
         return np.ones((len(values), 0), dtype=bool)
     whole, rest, sides = rules.in_two
     sizes = (abs(rest) @ np.abs(values.T)).T + sides
-    return holds((whole @ values.T).T, (rest @ values.T).T, sizes, rules.row_lower, rules.row_upper)
+    lower, upper = rules.row_lower, rules.row_upper
+    if not rules.integer.all():
+        leeway = _LEEWAY * (abs(rules.matrix) @ (np.maximum(np.abs(values), _LEAST_SIZE) * ~rules.integer).T).T
+        lower, upper = lower - leeway, upper + leeway
+    return holds((whole @ values.T).T, (rest @ values.T).T, sizes, lower, upper)
 
 
 def holds(whole: Floats, rest: Floats, sizes: Floats, lower: Any, upper: Any) -> Bools:
@@ -145,7 +185,9 @@ def _not_implied(rules: Linear, others: Linear) -> Iterator[int]:
         for sign, side in ((1, rules.row_upper[row]), (-1, rules.row_lower[row])):
             if spelling not in shared and math.isfinite(side):
                 furthest = optimum(replace(others, objective=sign * rules.matrix[[row]].toarray()[0]))
-                if furthest.status != "infeasible" and not kept_rows(rules, furthest.values[None])[0, row]:
+                if furthest.status == "unbounded" or (
+                    furthest.status != "infeasible" and not kept_rows(rules, furthest.values[None])[0, row]
+                ):
                     yield row
 
 

@@ -9,8 +9,9 @@ from scipy import sparse
 
 from gftpl_mip.arithmetic.arrays import Floats, Ints, offsets
 from gftpl_mip.arithmetic.linear import Linear
-from gftpl_mip.problems.model.decisions import Decisions
+from gftpl_mip.problems.model.decisions import Decisions, Values
 from gftpl_mip.problems.model.pieces import Piece
+from gftpl_mip.problems.model.refining import best_ray
 from gftpl_mip.problems.model.solving import optimum
 from gftpl_mip.processes.deadline import Deadline
 
@@ -44,12 +45,18 @@ def columns_in_join(count: int, pieces: Iterable[Piece]) -> Iterator[Ints]:
         count += len(recourse.names)
 
 
-def feasible_point(decisions: Decisions, pieces: Sequence[Piece]) -> Ints | None:
+def feasible_point(decisions: Decisions, pieces: Sequence[Piece]) -> Values | None:
     """Values of the decisions for which every one of the pieces is feasible, if there are any."""
     count = len(decisions.names)
     with Deadline().enforced():  # there is no answer at all without it, so it is not abandoned
         found = optimum(join(decisions, np.zeros(count), dict.fromkeys(pieces, 0.0)))
-    return found.values[:count].astype(np.int64) if found.status != "infeasible" else None
+    return decisions.nearest(found.values[:count]) if found.status != "infeasible" else None
+
+
+def endless_decisions(decisions: Decisions, gains: Floats, weights: Mapping[Piece, float]) -> list[str]:
+    """Those that move in a direction in which the joined rounds gain without end."""
+    ray = best_ray(join(decisions, gains, weights))
+    return [name for name, step in zip(decisions.names, ray.values, strict=False) if step and ray.earned > 0]
 
 
 def first_to_leave_nothing(decisions: Decisions, pieces: Sequence[Piece]) -> Piece:

@@ -15,6 +15,7 @@ from scipy import sparse
 from gftpl_mip.arithmetic.arrays import Ints, expand_ranges, offsets
 from gftpl_mip.arithmetic.linear import Linear
 from gftpl_mip.problems.auctions.components import component_labels, grouped
+from gftpl_mip.problems.model.decisions import Values
 from gftpl_mip.problems.model.recourse import Recourse, Worth, settle
 
 Axes: TypeAlias = tuple[int, ...]
@@ -26,14 +27,14 @@ class Piece(NamedTuple):
     linked: Axes
     """The decisions that appear in its rows, which are the first columns of `recourse`. It depends on no others."""
 
-    def own(self, decided: Ints) -> Ints:
+    def own(self, decided: Values) -> Values:
         """Its share of the values of all decisions, or of several such, given one a row."""
         return decided[..., list(self.linked)]
 
 
-def worths(pieces: Iterable[Piece], decided: Ints) -> Iterator[Worth]:
+def worths(pieces: Iterable[Piece], decided: Values) -> Iterator[Worth]:
     """What each piece earns after these decisions. The small ones are solved at once, and the rest on demand."""
-    own: dict[Axes, Ints] = {}
+    own: dict[Axes, Values] = {}
     asked = []
     for piece in pieces:
         if piece.linked not in own:

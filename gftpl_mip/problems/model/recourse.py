@@ -13,7 +13,9 @@ import numpy as np
 from gftpl_mip.arithmetic.arrays import Floats, Ints
 from gftpl_mip.arithmetic.linear import Linear
 from gftpl_mip.errors import GftplError, warn
+from gftpl_mip.problems.model.decisions import Values
 from gftpl_mip.problems.model.duals import Cut, Prices, cut_from
+from gftpl_mip.problems.model.extents import rough_ends, value_counts
 from gftpl_mip.problems.model.refining import Answer, relaxation
 from gftpl_mip.problems.model.scaling import capped, finest_cost, heeded, in_sight
 from gftpl_mip.problems.model.solving import optimum
@@ -58,7 +60,7 @@ class Recourse:
         """For all values of its decisions, by `numbers`, once `list_all` has been called."""
         self._worths: dict[bytes, Worth] = {}
 
-    def worth(self, decided: Ints) -> Worth:
+    def worth(self, decided: Values) -> Worth:
         """What it earns after these decisions."""
         known = self._known(decided)
         if known and not (known.seconds < math.inf and is_searching() and patience() >= _MORE_TIME * known.seconds):
@@ -66,20 +68,20 @@ class Recourse:
         found = self._solved(decided)
         if known:
             found = found._replace(value=max(known.value, found.value), bound=min(known.bound, found.bound))
-        self._worths[decided.tobytes()] = found
+        self._worths[_key(decided)] = found
         if found.seconds < math.inf:
             checkpoint()
         return found
 
-    def _solved(self, decided: Ints) -> Worth:
+    def _solved(self, decided: Values) -> Worth:
         seconds, found = patience(), optimum(self._after(decided))
         if found.status in ("infeasible", "unbounded"):
             value = math.inf if found.status == "unbounded" else -math.inf
             return Worth(value, value)
         value, stopped = found.earned, found.status == "stopped"
-        self.in_doubt.discard(decided.tobytes())
+        self.in_doubt.discard(_key(decided))
         if self._is_doubtful(found):
-            self.in_doubt.add(decided.tobytes())
+            self.in_doubt.add(_key(decided))
             warn(_UNPROVEN.format(_OUT_OF_TIME if stopped else _OUT_OF_DIGITS))
         return Worth(value, value + found.doubt, seconds if stopped else math.inf)
 
@@ -101,27 +103,27 @@ class Recourse:
             found.doubt > 1e-9 * (np.abs(costs) @ np.abs(found.values)) and found.doubt > finest_cost(costs) / 100
         )
 
-    def is_known(self, decided: Ints) -> bool:
+    def is_known(self, decided: Values) -> bool:
         return self._known(decided) is not None
 
-    def _known(self, decided: Ints) -> Worth | None:
-        known = self._worths.get(decided.tobytes())
+    def _known(self, decided: Values) -> Worth | None:
+        known = self._worths.get(_key(decided))
         if known is None and self.listing and self.listing.settled[number := self.numbers(decided)]:
             return self.take(decided, float(self.listing.bounds[number]))
         return known
 
-    def take(self, decided: Ints, value: float) -> Worth:
+    def take(self, decided: Values, value: float) -> Worth:
         """Remember a value that is proven."""
-        return self._worths.setdefault(decided.tobytes(), Worth(value, value))
+        return self._worths.setdefault(_key(decided), Worth(value, value))
 
-    def numbers(self, decided: Ints) -> Ints:
+    def numbers(self, decided: Values) -> Ints:
         """The place of these values, or of each row of them, as `itertools.product` lists them all."""
-        return np.asarray((decided - self._lowest) @ self._strides)
+        return np.asarray((decided - self._lowest) @ self._strides, dtype=np.int64)
 
     @cached_property
     def shape(self) -> tuple[int, ...]:
         """The number of values of each of its decisions."""
-        return tuple((self.linear.upper[: self.count].astype(np.int64) - self._lowest + 1).tolist())
+        return value_counts(self.linear)[: self.count]
 
     @cached_property
     def _lowest(self) -> Ints:
@@ -151,23 +153,23 @@ class Recourse:
         assert self.listing
         return bool(self.listing.settled.all() and np.isfinite(self.listing.bounds).all())
 
-    def cut_near(self, decided: Ints) -> Cut | None:
+    def cut_near(self, decided: Values) -> Cut | None:
         """A bound on its value everywhere, from the relaxation at `decided`. None if that has no optimum."""
         for point in (self.nudged(decided), decided):
             if (found := relaxation(self._after(point))).status == "optimal":
                 return cut_from(self.linear, found.prices, self.count)
         return None
 
-    def nudged(self, decided: Ints) -> Floats:
+    def nudged(self, decided: Values) -> Floats:
         """A small step towards the middle, which picks useful prices (Magnanti and Wong, 1981).
 
         At a corner many prices are optimal, and most say nothing of other actions: a closed site's capacity may be
-        priced at the penalty.
+        priced at the penalty. A continuous decision stays, since the best may lie nearer than that.
         """
-        middle = (self.linear.lower[: self.count] + self.linear.upper[: self.count]) / 2
-        return np.asarray(decided + _STEP * np.sign(middle - decided))
+        middle = self.ends[:, : self.count].mean(axis=0)
+        return np.asarray(decided + _STEP * np.sign(middle - decided) * self.linear.integer[: self.count])
 
-    def feasibility_cut_at(self, decided: Ints) -> Cut:
+    def feasibility_cut_at(self, decided: Values) -> Cut:
         """A function that is negative only where the recourse is infeasible, and at `decided` if its relaxation is."""
         closest = relaxation(self._after(decided).elastic())
         prices = closest.prices if closest.status == "optimal" else Prices.none(len(self.linear.row_lower))
@@ -175,13 +177,7 @@ class Recourse:
 
     @cached_property
     def ends(self) -> Floats:
-        """Roughly the least and the most of each column. One with no bound is taken to reach its rows' size."""
-        linear, entries = self.linear, self.linear.matrix.tocoo()
-        ends, sides = np.array([linear.lower, linear.upper]), np.array([linear.row_lower, linear.row_upper])
-        reach = np.nan_to_num(np.abs(ends), posinf=0.0).max(axis=0)
-        row_sizes = abs(linear.matrix) @ reach + np.nan_to_num(np.abs(sides), posinf=0.0).max(axis=0)
-        np.maximum.at(reach, entries.col, row_sizes[entries.row] / np.abs(entries.data))
-        return np.where(np.isfinite(ends), ends, np.copysign(reach, ends))
+        return rough_ends(self.linear)
 
     @cached_property
     def stakes(self) -> Floats:
@@ -205,9 +201,14 @@ class Recourse:
         """The largest cost, penalties capped."""
         return float(np.abs(capped(self.linear)[0]).max())
 
-    def _after(self, decided: Ints | Floats) -> Linear:
+    def _after(self, decided: Values) -> Linear:
         values = np.append(decided, np.zeros(len(self.names))).astype(float)
         return self.linear.holding(np.arange(len(values)) < self.count, values)
+
+
+def _key(decided: Values) -> bytes:
+    """The same for ints and floats: a part of a model may have only integer decisions where the whole has not."""
+    return bytes((decided + 0.0).tobytes())
 
 
 def every_choice(shape: Sequence[int]) -> Ints:
@@ -215,10 +216,10 @@ def every_choice(shape: Sequence[int]) -> Ints:
     return np.indices(shape, dtype=np.int64).reshape(len(shape), math.prod(shape)).T
 
 
-def settle(asked: Iterable[tuple[Recourse, Ints]]) -> None:
+def settle(asked: Iterable[tuple[Recourse, Values]]) -> None:
     """Solve the small ones together, each after its decisions. What that leaves open, `worth` solves alone."""
     wanted = {
-        (recourse, decided.tobytes()): (recourse, decided)
+        (recourse, _key(decided)): (recourse, decided)
         for recourse, decided in asked
         if not (recourse.is_known(decided) or recourse.listing) and recourse.is_small
     }.values()
@@ -237,7 +238,7 @@ def list_all(recourses: Iterable[Recourse]) -> None:
         recourse.listing = found
 
 
-def cuts_near(asked: Sequence[tuple[Recourse, Ints]]) -> Iterator[Cut | None]:
+def cuts_near(asked: Sequence[tuple[Recourse, Values]]) -> Iterator[Cut | None]:
     """`cut_near` for each, with the small ones solved together."""
     answers = relaxations([Copies(one.linear, one.nudged(decided)[None]) for one, decided in asked if one.is_small])
     for recourse, decided in asked:

@@ -77,7 +77,11 @@ def _scalings(model: Linear) -> Iterator[Scaling]:
 
 
 def _has_ray(model: Linear) -> bool:
-    """Whether some direction earns more and meets no bound or side, however far it goes."""
+    return bool(np.isinf([model.lower, model.upper]).any()) and best_ray(model).earned > 0
+
+
+def best_ray(model: Linear) -> Answer:
+    """The direction that earns most of those that meet no bound or side, however far they go."""
 
     def cone(side: Floats, end: float) -> Floats:
         return np.where(np.isfinite(side), 0.0, end)
@@ -86,7 +90,7 @@ def _has_ray(model: Linear) -> bool:
     directions = Linear(
         model.objective, model.matrix, *sides, cone(model.lower, -1), cone(model.upper, 1), model.integer
     )
-    return bool(np.isinf([model.lower, model.upper]).any()) and relaxation(directions).earned > 0
+    return relaxation(directions)
 
 
 class _Units(NamedTuple):

@@ -30,6 +30,8 @@ class Relaxed(NamedTuple):
 
 def relax(decisions: Decisions, bits: Bits, totals: Totals) -> Relaxed:
     with Deadline().enforced():  # the bound is what remains when time is up
+        if not decisions.are_bounded:
+            return _by_joining(decisions, totals)
         above = _linear_bound(decisions, bits, totals)
         model = replace(decisions.rules, objective=above.slope)
         values, prices = np.where(above.slope > 0, model.upper, model.lower), Prices.none(len(model.row_lower))
@@ -39,6 +41,16 @@ def relax(decisions: Decisions, bits: Bits, totals: Totals) -> Relaxed:
     reach = np.maximum(-model.lower, model.upper)
     error = summing_error(totals.size + abs(above.constant) + np.abs(above.slope) @ reach, len(totals.pieces))
     return Relaxed(bound + error, values, reduced_gains(model, prices.layers))
+
+
+def _by_joining(decisions: Decisions, totals: Totals) -> Relaxed:
+    """A cut that is a little too steep bounds nothing where a decision can go on for ever."""
+    found, nothing = relaxation(join(decisions, totals.gains, totals.pieces)), np.zeros(len(totals.gains))
+    if found.status != "optimal":
+        return Relaxed(math.inf, nothing, nothing)
+    terms = [totals.constant, found.earned, found.doubt, np.maximum(totals.bonuses, 0).sum()]
+    size = totals.size + np.abs(totals.gains) @ np.abs(found.values[: len(nothing)]) + abs(found.earned)
+    return Relaxed(math.fsum(terms) + summing_error(size, len(totals.pieces)), found.values[: len(nothing)], nothing)
 
 
 def _linear_bound(decisions: Decisions, bits: Bits, totals: Totals) -> Cut:

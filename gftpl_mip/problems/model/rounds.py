@@ -113,6 +113,7 @@ def _parted(written: Written, decisions: Decisions, shared: _Shared) -> tuple[Ro
     on_decisions = linear.columns(list(range(count)))
     entries = np.diff(linear.matrix.indptr)
     is_rule, may_bind = np.diff(on_decisions.matrix.indptr) == entries, linear.may_bind()
+    linear.lower[:count], linear.upper[:count] = decisions.rules.lower, decisions.rules.upper  # the implied ones too
     for row in np.flatnonzero((entries == 0) & ~kept_rows(on_decisions, np.zeros((1, count)))[0]):
         raise InputError(f"It is infeasible: {written.row_names[row]!r} has no variable, and is false. Check the data.")
     rules = replace(on_decisions.rows(is_rule & may_bind), objective=np.zeros(count))
@@ -158,8 +159,8 @@ def _decisions_first(written: Written, decisions: Decisions) -> tuple[Linear, li
 
     shape = len(written.row_names), len(position)
     matrix = sparse.csr_array((own.matrix.data, moved[own.matrix.indices], own.matrix.indptr), shape=shape)
-    lower, upper = placed(own.lower, decisions.rules.lower), placed(own.upper, decisions.rules.upper)
-    objective, integer = placed(own.objective, 0), placed(own.integer, True)
+    lower, upper = placed(own.lower, decisions.written.lower), placed(own.upper, decisions.written.upper)
+    objective, integer = placed(own.objective, 0), placed(own.integer, decisions.written.integer)
     return Linear(objective, matrix.sorted_indices(), own.row_lower, own.row_upper, lower, upper, integer), others
 
 

@@ -2,7 +2,8 @@
 
 The decisions are fixed before the round is seen. All other variables are then chosen as well as they can be, and the
 payoff is the model's objective, negated if it is a cost. Two actions differ in some binary digit of some decision,
-and a round can pay for one digit alone, so those digits are the translation matrix.
+and a round can pay for one digit alone, so those digits are the translation matrix. A decision that is continuous or
+unbounded has no digits. Its choice is its value, and the matrix holds its distance from a start.
 """
 
 from __future__ import annotations
@@ -17,20 +18,21 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from gftpl_mip.arithmetic import exact
-from gftpl_mip.arithmetic.arrays import Bools, Floats, Ints
-from gftpl_mip.errors import InputError, UnplayableError
+from gftpl_mip.arithmetic.arrays import Bools, Floats
+from gftpl_mip.errors import InputError, UnplayableError, UnsupportedError
 from gftpl_mip.game.grid import Choice, GridProblem, box_size, choice_at
 from gftpl_mip.game.names import listing
 from gftpl_mip.game.perturbation import Perturbation
-from gftpl_mip.problems.model.bonus import BitBonuses, Bits, Bonus
+from gftpl_mip.problems.model.bonus import Bits, Bonus, Bonuses
+from gftpl_mip.problems.model.decisions import Values
 from gftpl_mip.problems.model.pieces import worths
 from gftpl_mip.problems.model.recourse import Recourse, settle
 from gftpl_mip.problems.model.rounds import BuiltRounds, CoefficientRounds, Round, Rounds
 from gftpl_mip.problems.model.solving import good_point
 from gftpl_mip.processes.deadline import Deadline
 
-Plan: TypeAlias = dict[str, int]
-"""A value for each decision."""
+Plan: TypeAlias = dict[str, Any]
+"""A value for each decision: an int, or a float if it is continuous."""
 Build: TypeAlias = Callable[[Any], Any] | Mapping[str, Any]
 
 _PENALTY, _HUGE = 1e6, 1e7  # times the smallest stake
@@ -82,9 +84,9 @@ class ModelRules(GridProblem[Plan, Any]):
             place = "The round" if number is None else f"Round {number:,},"
             raise InputError(f"{place} {shown(observation)}: {error}") from error.__cause__
 
-    def unplayable(self, place: str, decided: Ints, value: float) -> InputError:
+    def unplayable(self, place: str, decided: Values, value: float) -> InputError:
         """For a round whose recourse is worth -inf or inf."""
-        action = shown(dict(zip(self.names, decided.tolist(), strict=True)), 120)
+        action = shown(self.decisions.plan(decided), 120)
         if value > 0:
             return UnplayableError(
                 f"{place} is unbounded for the action {action}. Add the missing bound or constraint."
@@ -96,11 +98,11 @@ class ModelRules(GridProblem[Plan, Any]):
 
     def perturbation(self) -> Perturbation[Plan, Any]:
         """Recourse may be infeasible for some actions, so a learner then starts from one that the example allows."""
-        if self._rounds.example.pieces:
-            return BitBonuses(self.decisions, self.bits, self._default_choice, signed=False)
-        return BitBonuses(self.decisions, self.bits, np.zeros(len(self.shape), dtype=np.int64), signed=True)
+        if self._rounds.example.pieces or not self.decisions.are_listed:
+            return Bonuses(self.decisions, self.bits, self._default_choice, signed=False)
+        return Bonuses(self.decisions, self.bits, np.zeros(len(self.shape), dtype=np.int64), signed=True)
 
-    def allowed(self, choices: Ints) -> Bools:
+    def allowed(self, choices: Values) -> Bools:
         values = choices + self.decisions.origin
         allowed = self.decisions.allowed(values)
         for piece in self.standing:
@@ -110,11 +112,26 @@ class ModelRules(GridProblem[Plan, Any]):
 
     def actions(self) -> Iterator[Plan]:
         """By number, since `itertools.product` would first list a decision's every value."""
+        self.require_listed()
         choices = (choice_at(self.box, number) for number in range(box_size(self.box)))
         return (self.decode(choice) for choice in choices if self.allowed(np.array([choice]))[0])
 
-    def decode(self, choice: Sequence[int]) -> Plan:
-        return dict(zip(self.names, (self.decisions.origin + choice).tolist(), strict=True))
+    def require_listed(self) -> None:
+        for axis in np.flatnonzero(~self.decisions.listed).tolist():
+            kind = "unbounded" if self.decisions.rules.integer[axis] else "continuous"
+            raise UnsupportedError(
+                f"The decision {self.names[axis]!r} is {kind}, so the actions cannot be listed. "
+                "Use the default oracle and learner, or make it a bounded integer."
+            )
+
+    def check_action(self, action: Any) -> Plan:
+        choice = self.encode(action)
+        if not self.allowed(np.array([choice]))[0]:
+            raise InputError(f"The action {shown(action, 120)} leaves the other variables no values. Choose another.")
+        return self.decode(choice)
+
+    def decode(self, choice: Sequence[float]) -> Plan:
+        return self.decisions.plan(self.decisions.origin + choice)
 
     def encode(self, action: Plan) -> Choice:
         return tuple((self.decisions.values_of(action) - self.decisions.origin).tolist())
@@ -123,7 +140,7 @@ class ModelRules(GridProblem[Plan, Any]):
         return self.decode(self._default_choice.tolist())
 
     @cached_property
-    def _default_choice(self) -> Ints:
+    def _default_choice(self) -> Values:
         """A good action for the example, or any allowed one if the example has none."""
         rules, example = self.decisions.rules, self._rounds.example
         models = [replace(rules, objective=example.gains), rules]
@@ -133,7 +150,7 @@ class ModelRules(GridProblem[Plan, Any]):
             models = [replace(later, objective=objective).with_rows_of(rules), *models * (not self.standing)]
         with Deadline().enforced():  # there is no answer at all without it, so it is not abandoned
             for point in map(good_point, models):
-                values = None if point is None else point[: len(self.shape)].astype(np.int64)
+                values = None if point is None else self.decisions.nearest(point[: len(self.shape)])
                 if values is not None and self.decisions.allowed(values[None])[0]:
                     return np.asarray(values - self.decisions.origin)
         raise InputError("The model is infeasible: no action obeys its constraints. Loosen them, or check the data.")
@@ -148,7 +165,7 @@ class ModelRules(GridProblem[Plan, Any]):
 
     def cancelling(self, observation: Any) -> float:
         """The most that the round pays. No more can cancel, since each round's payoff is rounded only once."""
-        own, ends = self.round_of(observation), np.array([self.decisions.rules.lower, self.decisions.rules.upper])
+        own, ends = self.round_of(observation), self.decisions.ends
         later = own.apart + sum(piece.recourse.most for piece in own.pieces)
         return max(0.0, float(own.constant + (own.gains * ends).max(axis=0).sum() + later))
 
@@ -160,7 +177,7 @@ class ModelRules(GridProblem[Plan, Any]):
         return float(self._stakes(gains).sum() + sum(one.stakes.sum() for one in recourses))
 
     def _stakes(self, gains: Floats) -> Floats:
-        return np.asarray(np.abs(gains) * (np.array(self.shape) - 1))
+        return np.asarray(np.abs(gains) * np.diff(self.decisions.ends, axis=0)[0])
 
     @property
     def money_unit(self) -> float:

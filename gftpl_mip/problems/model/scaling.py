@@ -54,8 +54,10 @@ class Scaling(NamedTuple):
         return cls(*map(np.ones, model.matrix.shape))
 
     @classmethod
-    def for_integers(cls, model: Linear) -> "Scaling":
-        return cls.of(model, 1 / _SMALLEST_SEEN, kept=model.integer | (model.lower == model.upper))
+    def for_integers(cls, model: Linear, decisions: int = 0) -> "Scaling":
+        """So many columns at the start keep their units too."""
+        is_first = np.arange(len(model.integer)) < decisions
+        return cls.of(model, 1 / _SMALLEST_SEEN, kept=model.integer | (model.lower == model.upper) | is_first)
 
     def applied(self, model: Linear) -> Linear:
         if (self.rows == 1).all() and (self.units == 1).all():

@@ -16,12 +16,14 @@ from gftpl_mip.arithmetic.precision import EPSILON
 from gftpl_mip.errors import InputError
 from gftpl_mip.game.grid import Box, Choice, rough_size
 from gftpl_mip.game.history import History
+from gftpl_mip.game.names import listing
 from gftpl_mip.game.running import RunningSum
 from gftpl_mip.limits import MAX_TABLE, require_at_most
 from gftpl_mip.problems.model import joined
 from gftpl_mip.problems.model.bonus import Bonus
 from gftpl_mip.problems.model.by_round import payoffs_by_round
 from gftpl_mip.problems.model.curves import Curves, GroupTables
+from gftpl_mip.problems.model.decisions import Values
 from gftpl_mip.problems.model.parts import Dealer, PartRounds, standing_links
 from gftpl_mip.problems.model.pieces import Axes, Piece, groups_of, worths
 from gftpl_mip.problems.model.recourse import list_all
@@ -42,7 +44,7 @@ class ModelProblem(ModelRules):
 
     Args:
         build: a function from an observation to that round's model, in PuLP.
-        decisions: the bounded integer variables that are fixed before a round is seen. The others are chosen after.
+        decisions: the variables that are fixed before a round is seen. The others are chosen after.
         example: any observation. It shows the rules on the decisions, and the scale of the payoffs.
 
     >>> import pulp
@@ -119,30 +121,31 @@ class ModelProblem(ModelRules):
                 raise self.unplayable(self.place_of(piece, history), decided, -math.inf)
         return self.value(action, history)
 
-    def score(self, choices: Ints, history: History[Any]) -> Floats:
+    def score(self, choices: Values, history: History[Any]) -> Floats:
         """Where a recourse's value is not proven, its bound is counted. So no table hides a better action."""
         totals = self.totals(history)
-        if not totals.pieces:
+        if not (totals.pieces or totals.pulls):
             return self.linear_score(choices, totals)
         list_all(one for one, _ in totals.pieces if math.prod(one.shape) <= _LISTED_PER_SOLVE * len(choices))
         return np.array([self.worth(choice, history)[1] for choice in choices], dtype=float)
 
-    def linear_score(self, choices: Ints, totals: Totals) -> Floats:
-        """All but the recourse."""
+    def linear_score(self, choices: Values, totals: Totals) -> Floats:
+        """All but the recourse and the pulls, which only cost."""
         return totals.earned(self._factors(choices))
 
     def leads(self, choices: Ints, history: History[Any]) -> Floats | None:
         totals, factors = self.totals(history), self._factors(choices)
         return None if totals.pieces else totals.earned(factors - factors[0])
 
-    def _factors(self, choices: Ints) -> Ints:
+    def _factors(self, choices: Values) -> Values:
         ones = np.ones((*choices.shape[:-1], 1), dtype=np.int64)
         return np.concatenate([ones, choices + self.decisions.origin, self.bits.of(choices)], axis=-1)
 
-    def worth(self, choice: Ints, history: History[Any]) -> tuple[float, float]:
+    def worth(self, choice: Values, history: History[Any]) -> tuple[float, float]:
         """What the choice is known to earn, and the most that it may. Both are right but for their own rounding."""
         totals, decided, factors = self.totals(history), choice + self.decisions.origin, self._factors(choice)
-        later, doubt = [], 0.0
+        plan = self.decisions.plan(decided) if totals.pulls else {}
+        later, doubt = [weight * pull.pays(plan) for pull, weight in totals.pulls.items()], 0.0
         pieces, unbounded = totals.pieces, []
         for (piece, weight), (value, bound, _) in zip(pieces.items(), worths(pieces, decided), strict=True):
             if value == -math.inf:
@@ -216,7 +219,7 @@ class ModelProblem(ModelRules):
         found = joined.feasible_point(self.decisions, list(self.totals(history).pieces))
         if found is None:
             raise self.infeasibility(history)
-        return self.decode((found - self.decisions.origin).tolist())
+        return self.decisions.plan(found)
 
     def infeasibility(self, history: History[Any]) -> InputError:
         """Names the first round after which no action is left."""
@@ -230,6 +233,17 @@ class ModelProblem(ModelRules):
             f"{self.place_of(culprit, history)} is infeasible for every action that the rounds before it allow. "
             "Add a variable that makes up the shortfall at a cost, or check the round."
         )
+
+    def require_bounded(self, history: History[Any]) -> None:
+        """Raises `InputError` if the value can grow for ever, which a solver may take for infeasibility."""
+        if not self.decisions.are_bounded and self.relaxed(history).bound == math.inf:
+            self.feasible_action(history)
+            totals = self.totals(history)
+            if names := joined.endless_decisions(self.decisions, totals.gains, totals.pieces):
+                raise InputError(
+                    f"The model is unbounded: {listing(names)} can go on for ever, and gain on these rounds. "
+                    "Add the missing bound or constraint."
+                )
 
     def _upper_bound(self, history: History[Any]) -> float:
         """From the linear relaxation, with one cut standing for each piece of recourse. Listings may give it sooner."""

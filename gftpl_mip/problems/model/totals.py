@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, reduce
 from operator import add
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -14,11 +14,12 @@ from gftpl_mip.arithmetic import exact
 from gftpl_mip.arithmetic.arrays import Floats, Ints
 from gftpl_mip.errors import InputError
 from gftpl_mip.game.history import History, Part
-from gftpl_mip.problems.model.bonus import Bonus
+from gftpl_mip.problems.model.bonus import Bonus, Pull
 from gftpl_mip.problems.model.pieces import Axes, Piece
 from gftpl_mip.problems.model.rules import ModelRules
 
 _REMEMBERED = 16
+_Key = TypeVar("_Key")
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,7 @@ class Totals:
     """The decisions of each piece."""
     huge: frozenset[int] = frozenset()
     """The decisions whose gains in some round were so large that the constant, or each other, may cancel them."""
+    pulls: dict[Pull, float] = field(default_factory=dict)
 
     @property
     def constant(self) -> float:
@@ -56,18 +58,24 @@ class Totals:
         coarse, fine = exact.coarse_and_fine(self.layers[0], 4 * self.size)
         return coarse, fine + self.layers[1]
 
-    def earned(self, factors: Ints) -> Floats:
+    def earned(self, factors: Ints | Floats) -> Floats:
         """For each row of factors on the terms, the total. However the terms cancel, it is rounded only once."""
         coarse, fine = self.parts
         return np.asarray(factors @ coarse + factors @ fine)
 
     def __add__(self, other: Totals) -> Totals:
-        fewer, more = sorted((self.pieces, other.pieces), key=len)
-        pieces = self.pieces | other.pieces | {one: more[one] + weight for one, weight in fewer.items() if one in more}
+        pieces, pulls = _added(self.pieces, other.pieces), _added(self.pulls, other.pulls)
         count = self.layers.shape[1]
         layers = exact.sums(np.arange(count), np.vstack([self.layers, other.layers]), count)
         weight, size = self.weight + other.weight, self.size + other.size
-        return Totals(layers, self.decisions, pieces, weight, size, self.links | other.links, self.huge | other.huge)
+        return Totals(
+            layers, self.decisions, pieces, weight, size, self.links | other.links, self.huge | other.huge, pulls
+        )
+
+
+def _added(weights: dict[_Key, float], others: dict[_Key, float]) -> dict[_Key, float]:
+    fewer, more = sorted((weights, others), key=len)
+    return weights | others | {one: more[one] + weight for one, weight in fewer.items() if one in more}
 
 
 class Adder:
@@ -76,7 +84,7 @@ class Adder:
     def __init__(self, rules: ModelRules) -> None:
         self._rules = rules
         count, decisions = len(rules.names), rules.decisions
-        self._reach = np.append(1, np.maximum(1, np.maximum(-decisions.rules.lower, decisions.rules.upper)))
+        self._reach = np.append(1, np.maximum(1, np.abs(decisions.ends).max(axis=0)))
         self._places = np.append(0, np.arange(1 + count))  # of a round's two constants and its gains, among the terms
         self._nothing = Totals(np.zeros((2, 1 + count + len(rules.bits.axes))), count, {}, 0, 0)
         self._known: dict[tuple[int, int, int], tuple[Part[Any], Totals]] = {}
@@ -102,8 +110,11 @@ class Adder:
         weights, terms = [], []
         bonus_at, bonuses = [], []
         pieces: dict[Piece, float] = {}
+        pulls: dict[Pull, float] = {}
         for number, weight, observation in rounds:
-            if isinstance(observation, Bonus):
+            if isinstance(observation, Pull):
+                pulls[observation] = pulls.get(observation, 0.0) + weight
+            elif isinstance(observation, Bonus):
                 if observation not in bits.position:
                     raise InputError(f"{observation} is no digit of a decision. Take it from problem.perturbation().")
                 bonus_at += [0, 1 + count + bits.position[observation]]
@@ -121,4 +132,4 @@ class Adder:
         size = float(np.abs(weighted[0]).sum(axis=0) @ self._reach[self._places] + np.abs(bonuses).sum())
         is_huge = (np.abs(table[:, 2:]) * self._reach[1:] > self._rules.huge_amount).any(axis=0)
         links, huge = frozenset(piece.linked for piece in pieces), frozenset(np.flatnonzero(is_huge).tolist())
-        return Totals(layers, count, pieces, sum(weights), size, links, huge)
+        return Totals(layers, count, pieces, sum(weights), size, links, huge, pulls)

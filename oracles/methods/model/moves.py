@@ -2,16 +2,20 @@
 
 import math
 from collections import Counter
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Floats, Ints
+from gftpl_mip.formulations.model.rounding import polished
 from gftpl_mip.game.grid import box_ends
 from gftpl_mip.game.history import History
 from gftpl_mip.oracles.search.moves import LEAST_GAIN, climb, shake, shake_axes, starts
 from gftpl_mip.problems.model import ModelProblem
+from gftpl_mip.problems.model.joined import join
 from gftpl_mip.problems.model.recourse import cuts_near
+from gftpl_mip.problems.model.refining import relaxation
 from gftpl_mip.problems.model.relaxed import first_cuts
 from gftpl_mip.problems.model.rules import Plan
 from gftpl_mip.processes.deadline import Deadline, checkpoint
@@ -22,8 +26,9 @@ _MOST_SOLVES, _LEAST_TRIES = 400, 8  # in one climb, where scoring needs a solve
 
 @starts.register(ModelProblem)
 def _starts(problem: ModelProblem, history: History[Any], deadline: Deadline) -> list[Any]:
-    relaxed = problem.relaxed(history).values - problem.decisions.origin
-    rounded = np.unique(np.array([np.floor(relaxed + 1e-6), np.round(relaxed)], dtype=np.int64), axis=0)
+    decisions, relaxed = problem.decisions, problem.relaxed(history).values
+    points = np.array([np.where(decisions.rules.integer, np.floor(relaxed + 1e-6), relaxed), relaxed])
+    rounded = np.unique(decisions.nearest(points), axis=0) - decisions.origin
     guesses = [problem.decode(choice) for choice in rounded[problem.allowed(rounded)].tolist()]
     playable = [guess for guess in guesses if problem.value(guess, history) > -math.inf]
     return [*playable, problem.feasible_action(history)]
@@ -38,6 +43,8 @@ def _shake(problem: ModelProblem, action: Plan, rng: np.random.Generator) -> Any
 @climb.register(ModelProblem)
 def _climb(problem: ModelProblem, history: History[Any], action: Plan, deadline: Deadline) -> Any:
     """Neighbours are tried in the order of a bound on their value, and only while that bound beats the best."""
+    if not problem.decisions.are_listed:
+        return deadline.attempt(_refitted, problem, history, action) or action
     choice, alike = np.array(problem.encode(action)), Counter(piece.linked for piece in problem.totals(history).pieces)
     tries = max(_LEAST_TRIES, _MOST_SOLVES // max(alike.values())) if alike else math.inf
     with deadline.enforced():
@@ -55,6 +62,17 @@ def _climb(problem: ModelProblem, history: History[Any], action: Plan, deadline:
                     choice, value, moved = tried[0], found, True
                     break
     return problem.decode(choice.tolist())
+
+
+def _refitted(problem: ModelProblem, history: History[Any], action: Plan) -> Plan:
+    """The best of the action, and the joined rounds' relaxation with its integer decisions or with those rounded."""
+    checkpoint()
+    totals, decisions = problem.totals(history), problem.decisions
+    model = join(decisions, totals.gains, totals.pieces)
+    model = replace(model, integer=model.integer & (np.arange(len(model.integer)) < len(problem.names)))
+    points = [np.resize(decisions.values_of(action), len(model.integer)), relaxation(model).values]
+    plans = [action, *(polished(problem, model, point) for point in points if len(point))]
+    return max(plans, key=lambda plan: problem.value(plan, history))
 
 
 def _neighbours(problem: ModelProblem, choice: Ints) -> Ints:

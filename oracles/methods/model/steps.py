@@ -14,17 +14,21 @@ from gftpl_mip.oracles.mixed_integer.task import Task
 from gftpl_mip.oracles.proof.program_solver import Attempt
 from gftpl_mip.oracles.proof.verdict import scored
 from gftpl_mip.oracles.scheduling.strategy import strategy
+from gftpl_mip.oracles.scheduling.turns import is_slow_to_solve, solved_in_turns
 from gftpl_mip.oracles.scheduling.with_search import thread_safe
 from gftpl_mip.problems.model import ModelProblem
+from gftpl_mip.problems.model.together import size_of
 from gftpl_mip.processes.deadline import Deadline
 
 _MOST_TO_CLIMB = 100  # decisions
+_MOST_IN_EACH_TURN = 2_000  # entries and columns
 _MOST_TO_LIST = 2_000_000  # entries and columns, which take some seconds
 
 
 @around_model.register(ModelProblem)
 def round_by_round(problem: ModelProblem, task: Task, attempt: Attempt) -> Solution[Any] | None:
     """A formulation that is asked for by name is solved as it stands."""
+    problem.require_bounded(task.history)
     if task.setup.formulation:
         return None
     learning, for_listing = task.earlier is not None and task.setup.shortlist, task.deadline.share(0.4)
@@ -55,7 +59,18 @@ def by_listings(problem: ModelProblem, task: Task) -> Solution[Any] | None:
 @worth_climbing.register(ModelProblem)
 def unless_wide_and_linear(problem: ModelProblem, history: History[Any]) -> bool:
     """With no recourse the solver gets a model as small as one round's, while each move tries thousands of swaps."""
-    return len(problem.shape) <= _MOST_TO_CLIMB or bool(problem.totals(history).pieces)
+    is_narrow = len(problem.shape) <= _MOST_TO_CLIMB
+    return problem.decisions.are_listed and (is_narrow or bool(problem.totals(history).pieces))
+
+
+@solved_in_turns.register(ModelProblem)
+def unless_listed(problem: ModelProblem) -> bool:
+    return not problem.decisions.are_listed
+
+
+@is_slow_to_solve.register(ModelProblem)
+def when_large(problem: ModelProblem, history: History[Any]) -> bool:
+    return sum(size_of(recourse.linear) for recourse, _ in problem.totals(history).pieces) > _MOST_IN_EACH_TURN
 
 
 @thread_safe.register(ModelProblem)
