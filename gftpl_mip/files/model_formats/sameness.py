@@ -8,7 +8,10 @@ from gftpl_mip.files.model_formats.draft import ENDLESS
 
 
 def same_model(one: Mapping[str, Any], other: Mapping[str, Any]) -> bool:
-    """The order of rows and columns does not count, nor the rows' names, nor a row that bounds nothing."""
+    """The order of rows and columns does not count, nor the rows' names, nor a row that bounds nothing.
+
+    The rows' names do count if rounds may set numbers by them.
+    """
     return one == other or _essence(one) == _essence(other)
 
 
@@ -16,11 +19,15 @@ def _essence(stored: Mapping[str, Any]) -> tuple[Any, ...]:
     names = [column[0] for column in stored["columns"]]
     columns = {name: (_sides(lower, upper), *rest) for name, lower, upper, *rest in stored["columns"]}
     rows = Counter(
-        (sides, frozenset((names[at], factor) for at, factor in zip(used, factors, strict=True) if factor))
-        for _, lower, upper, used, factors in stored["rows"]
+        (
+            "varies" in stored and name,
+            sides,
+            frozenset((names[at], factor) for at, factor in zip(used, factors, strict=True) if factor),
+        )
+        for name, lower, upper, used, factors in stored["rows"]
         if (sides := _sides(lower, upper)) != (None, None)
     )
-    return stored["minimises"], stored["constant"], columns, rows
+    return stored["minimises"], stored["constant"], columns, rows, set(stored.get("varies", ()))
 
 
 def _sides(*sides: float | None) -> tuple[float | None, ...]:

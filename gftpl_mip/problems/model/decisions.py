@@ -5,7 +5,8 @@ from __future__ import annotations
 import copy
 import difflib
 import math
-from collections.abc import Iterator, Mapping, Sequence
+import re
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from numbers import Real
 from typing import Any, TypeAlias, cast
@@ -25,6 +26,7 @@ Values: TypeAlias = Any
 """An array with an entry for each decision, or a row of them for each action. It has floats if any is continuous."""
 
 _LEEWAY, _LEAST_SIZE = 1e-9, 1e-3  # a continuous decision may be off by this share, of at least this size
+_INDICES = (r"[\[(]", r"_?[0-9(]", "_")
 _SAME_RULES = "The rules on the decisions must be the same in every round"
 
 
@@ -32,8 +34,8 @@ class Decisions:
     """A rule is a constraint of the example in which only decisions appear."""
 
     def __init__(self, names: Sequence[str], example: Written) -> None:
-        self.names = tuple(names)
         position = {name: at for at, name in enumerate(example.names)}
+        self.names = tuple(spelled_out(names, position))
         for name in self.names:
             _require_fit(name, position.get(name), example)
         columns = [position[name] for name in self.names]
@@ -128,6 +130,21 @@ class Decisions:
 
     def _named_in(self, rules: Linear, row: int) -> str:
         return listing(self.names[at] for at in rules.matrix[[row]].indices)
+
+
+def spelled_out(names: Iterable[str], variables: Collection[str]) -> list[str]:
+    """A name that is no variable's stands for all that have it before an index. The plainest kind of index counts.
+
+    >>> spelled_out(["x", "y", "z"], ["x[a]", "x[b]", "x_total", "y_0", "y_1", "y_total", "z_oats"])
+    ['x[a]', 'x[b]', 'y_0', 'y_1', 'z_oats']
+    """
+
+    def members(name: str) -> list[str]:
+        alike = [one for one in variables if one.startswith(name)]
+        kinds = ([one for one in alike if re.match(index, one[len(name) :])] for index in _INDICES)
+        return next(filter(None, kinds), [name])
+
+    return list(dict.fromkeys(one for name in names for one in ([name] if name in variables else members(name))))
 
 
 def _described(model: Linear, column: int) -> str:

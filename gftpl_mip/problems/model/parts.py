@@ -56,6 +56,7 @@ class PartRounds:
         self.decisions, self.minimises = whole.decisions.among(axes), whole.minimises
         self._position = {axis: at for at, axis in enumerate(axes)}
         self.example = self._share(whole.example, axes)
+        self.standing = self.example.pieces if whole.standing else ()
 
     def read(self, observation: Share) -> Round:
         return self._share(observation.of.round, observation.axes)

@@ -20,6 +20,7 @@ from gftpl_mip.errors import InputError
 from gftpl_mip.game.names import listing
 from gftpl_mip.problems.model.decisions import Decisions, kept_rows
 from gftpl_mip.problems.model.pieces import Axes, Block, Piece, blocks_of
+from gftpl_mip.problems.model.places import Variations
 from gftpl_mip.problems.model.recourse import Recourse
 from gftpl_mip.problems.model.written import Written, from_pulp
 
@@ -42,12 +43,16 @@ class Rounds(Protocol):
     example: Round
     later: Recourse | None
     """All of the example's recourse as one, on all decisions."""
+    standing: tuple[Piece, ...]
+    """The recourse that every round has, where that is known. An allowed action must leave it feasible."""
 
     def read(self, observation: Any) -> Round: ...
 
 
 class BuiltRounds:
     """Each round's model comes from the user's function, which is called once for each distinct observation."""
+
+    standing: tuple[Piece, ...] = ()
 
     def __init__(self, build: Callable[[Any], Any], names: Sequence[str], example: Any) -> None:
         self._build = build
@@ -92,6 +97,7 @@ class CoefficientRounds:
         written = Written.of(dict(stored))
         self.decisions, self.minimises = Decisions(names, written), written.minimises
         self.example, self.later = _parted(written, self.decisions, {})
+        self.standing = self.example.pieces
 
     def read(self, observation: Any) -> Round:
         names = self.decisions.names
@@ -104,6 +110,32 @@ class CoefficientRounds:
             if not (isinstance(one, float | Real) and math.isfinite(one)):
                 raise InputError(f"The coefficient of {name!r} is {one!r}. Give a finite number.")
         return self.example._replace(gains=np.array(coefficients, dtype=float) * (-1 if self.minimises else 1))
+
+
+class VariedRounds:
+    """One stored model. An observation gives other numbers for some of the keys under its `varies`."""
+
+    standing: tuple[Piece, ...] = ()
+
+    def __init__(self, stored: Mapping[str, Any], names: Sequence[str]) -> None:
+        written = Written.of(dict(stored))
+        self._variations = Variations(written, stored["varies"])
+        self._known: dict[tuple[Any, ...], Round] = {}
+        self._shared: _Shared = {}
+        self.decisions, self.minimises = Decisions(names, written), written.minimises
+        self.example, self.later = _parted(written, self.decisions, self._shared)
+
+    def read(self, observation: Any) -> Round:
+        self._variations.check(observation)
+        if (key := tuple(map(observation.get, self._variations.places))) not in self._known:
+            self._known[key] = _parted(self._variations.of(observation), self.decisions, self._shared)[0]
+        return self._known[key]
+
+
+def rounds_of(build: Callable[[Any], Any] | Mapping[str, Any], names: Sequence[str], example: Any) -> Rounds:
+    if callable(build):
+        return BuiltRounds(build, names, example)
+    return VariedRounds(build, names) if "varies" in build else CoefficientRounds(build, names)
 
 
 def _parted(written: Written, decisions: Decisions, shared: _Shared) -> tuple[Round, Recourse | None]:

@@ -27,7 +27,7 @@ from gftpl_mip.problems.model.bonus import Bits, Bonus, Bonuses
 from gftpl_mip.problems.model.decisions import Values
 from gftpl_mip.problems.model.pieces import worths
 from gftpl_mip.problems.model.recourse import Recourse, settle
-from gftpl_mip.problems.model.rounds import BuiltRounds, CoefficientRounds, Round, Rounds
+from gftpl_mip.problems.model.rounds import Round, Rounds, rounds_of
 from gftpl_mip.problems.model.solving import good_point
 from gftpl_mip.processes.deadline import Deadline
 
@@ -46,15 +46,14 @@ class ModelRules(GridProblem[Plan, Any]):
         if not (callable(build) or isinstance(build, Mapping)):
             raise InputError(f"build is a {type(build).__name__}. Give a function that returns a round's PuLP model.")
         self._build, self.example, self.holds_code = build, copy.deepcopy(example), callable(build)
-        self._adopt(BuiltRounds(build, names, example) if callable(build) else CoefficientRounds(build, names))
+        self._adopt(rounds_of(build, names, example))
 
     def _adopt(self, rounds: Rounds) -> None:
         self._rounds = rounds
         self.decisions, self.minimises = rounds.decisions, rounds.minimises
         self.bits = Bits(self.decisions)
         self.shape = self.decisions.shape
-        self.standing = () if self.holds_code else rounds.example.pieces
-        """The recourse that every round has, where that is known. An allowed action must leave it feasible."""
+        self.standing = rounds.standing
         self.payoff_range = self._spread(self.example_gains, filter(None, [rounds.later])) or 1.0
 
     def _arguments(self) -> dict[str, Any]:

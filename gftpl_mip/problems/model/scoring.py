@@ -69,7 +69,7 @@ class ModelProblem(ModelRules):
     def _adopt(self, rounds: Rounds) -> None:
         super()._adopt(rounds)
         self._parts: dict[Axes, ModelProblem] = {}
-        whole = self._within[0] if self._within and self.holds_code else self
+        whole = self._within[0] if self._within and not self._within[0].standing else self
         self._expects_recourse = bool(whole._rounds.example.pieces)  # a part's may be missing there by chance
         self.laddered = not self._expects_recourse and sum(self.shape) - len(self.shape) <= _MOST_RUNGS
         self._adder, self._dealer = Adder(self), Dealer(rounds)
@@ -267,6 +267,8 @@ class ModelProblem(ModelRules):
     def baselines(self, history: History[Any]) -> dict[str, Plan]:
         if not (self._rounds.example.gains.any() or self._rounds.example.pieces):
             return {}  # with no objective, any plan is as good as another
+        if not callable(self._build) and self._build.get("placeholders"):
+            return {}
         label, plan = "the example's plan" if self.holds_code else "the file's own plan", self.default_action()
         return {label: plan} if self.value(plan, history) > -math.inf else {}
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -33,7 +33,6 @@ class Written:
         """From JSON values in the model's own sense, which docs/state.md describes."""
         columns, rows, sign = plain["columns"], plain["rows"], -1.0 if plain["minimises"] else 1.0
         names, integer = [one[0] for one in columns], np.array([one[4] for one in columns], dtype=bool)
-        lower, upper = _sides(columns)
         matrix = sparse.csr_array(
             (
                 np.array([factor for row in rows for factor in row[4]], dtype=float),
@@ -44,24 +43,28 @@ class Written:
         )
         matrix.sum_duplicates()
         matrix.eliminate_zeros()
-        linear = Linear(
-            sign * np.array([one[3] for one in columns], dtype=float),
-            matrix,
-            *_sides(rows),
-            np.where(integer, np.ceil(lower - 1e-9) + 0.0, lower),
-            np.where(integer, np.floor(upper + 1e-9), upper),
-            integer,
-        )
-        written = cls(names, [row[0] for row in rows], linear, sign * plain["constant"], plain["minimises"])
+        objective = sign * np.array([one[3] for one in columns], dtype=float)
+        linear = Linear(objective, matrix, *_sides(rows), *_sides(columns), integer)
+        return cls(names, [row[0] for row in rows], linear, sign * plain["constant"], plain["minimises"]).tidied()
+
+    def tidied(self) -> Written:
+        """With whole bounds on integers, and none that are huge. Raises `InputError` if a number makes no sense."""
+        own = self.linear
+        lower, upper = _endless(own.lower, own.upper)
+        lower = np.where(own.integer, np.ceil(lower - 1e-9) + 0.0, lower)
+        upper = np.where(own.integer, np.floor(upper + 1e-9), upper)
+        linear = Linear(own.objective, own.matrix, *_endless(own.row_lower, own.row_upper), lower, upper, own.integer)
+        written = replace(self, linear=linear)
         written._require_sound()
         return written
 
     def _require_sound(self) -> None:
-        linear, entries = self.linear, self.linear.matrix.tocoo()
-        if twice := [name for name, count in Counter(self.names).items() if count > 1]:
+        linear = self.linear
+        if len(set(self.names)) < len(self.names):
+            twice = [name for name, count in Counter(self.names).items() if count > 1]
             raise InputError(f"Two variables are called {listing(twice)}. Give each a name of its own.")
         faulty = ~np.isfinite(linear.objective) | np.isnan(linear.lower) | np.isnan(linear.upper)
-        faulty[entries.col[~np.isfinite(entries.data)]] = True
+        faulty[linear.matrix.indices[~np.isfinite(linear.matrix.data)]] = True
         if faulty.any():
             name = self.names[faulty.argmax()]
             raise InputError(f"A coefficient or bound of {name!r} is not a finite number. Check the data behind it.")
@@ -75,6 +78,10 @@ class Written:
 def _sides(entries: list[Any]) -> tuple[Floats, Floats]:
     lower = np.array([-np.inf if one[1] is None else one[1] for one in entries], dtype=float)
     upper = np.array([np.inf if one[2] is None else one[2] for one in entries], dtype=float)
+    return lower, upper
+
+
+def _endless(lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
     return np.where(lower <= -_ENDLESS, -np.inf, lower), np.where(upper >= _ENDLESS, np.inf, upper)
 
 
