@@ -38,14 +38,15 @@ def _keywords(path: Path, role: str) -> frozenset[str]:
     defined = next(one for one in module.body if getattr(one, "name", None) == name)
     functions = (one for one in ast.walk(defined) if isinstance(one, ast.FunctionDef))
     called = next(one for one in functions if one.name in (name, "__init__"))
-    return frozenset(argument.arg for argument in called.args.kwonlyargs)
+    return frozenset(argument.arg for argument in called.args.kwonlyargs) - {"seed"}  # every command's own
 
 
 def formats_of(problem: str) -> list[str]:
     """The published formats that hold this problem."""
-    table = _assigned(_parsed(_PACKAGE / "files" / "formats" / "published.py"), "FORMATS")
+    module = _parsed(_PACKAGE / "files" / "formats" / "published.py")
+    table, others = _assigned(module, "FORMATS"), ast.literal_eval(_assigned(module, "OWN_READERS"))
     assert isinstance(table, ast.Dict)
-    return [
+    return [name for name, own in others.items() if own == problem] + [
         ast.literal_eval(name)
         for name, form in zip(table.keys, table.values, strict=True)
         if name and isinstance(form, ast.Call) and ast.literal_eval(form.args[0]) == problem

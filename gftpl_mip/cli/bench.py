@@ -90,7 +90,11 @@ def bench(
 
     if name and files:
         with terminal.quiet_stdout():
-            instances = _read(name, files, reading, output, [known, report])
+            if programs := reading.programs(files):
+                mode = mode or "offline"
+                instances = {one: reading.read(name, one, seed=seed, to_play=mode != "offline") for one in programs}
+            else:
+                instances = _read(name, files, reading, output, [known, report])
     else:
         for key in reading.given():
             raise InputError(f"{flag(key)} applies only to your own files. Give PROBLEM FILE too, or leave it out.")

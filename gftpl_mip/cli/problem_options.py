@@ -29,6 +29,7 @@ FileNames = Annotated[
         "Several files, or a folder, are one log.",
     ),
 ]
+_DRAWS = 1000
 _IDS = ("auction", "round", "buyer", "bidder")
 
 
@@ -84,6 +85,13 @@ class ProblemOptions:
     model: Annotated[
         str | None, Option(metavar="FILE", help="An MPS or LP file, or FILE.py:NAME for a ModelProblem.")
     ] = None
+    decisions: Annotated[
+        str | None,
+        Option(metavar="A,B", help="The variables that are fixed beforehand. Default: those with a column."),
+    ] = None
+    sample: Annotated[
+        int | None, Option(metavar="N", help="Draw so many scenarios of an SMPS file. Default: all, or 1000 to learn.")
+    ] = None
     sense: Annotated[str | None, Option(metavar="min|max", help="The sense, if the file does not state it.")] = None
     auction_column: Annotated[str | None, _heading("auction")] = None
     bidder_column: Annotated[str | None, _heading("bidder")] = None
@@ -110,7 +118,8 @@ class ProblemOptions:
         str | None,
         _of_file(
             metavar="NAME",
-            help="A published instance: fernandes or bucarey for pricing, pisinger or jooken for allocation.",
+            help="A published instance: fernandes or bucarey for pricing, pisinger or jooken for allocation, "
+            "smps for model.",
         ),
     ] = None
 
@@ -118,10 +127,12 @@ class ProblemOptions:
         return {key: value for key, value in asdict(self).items() if value is not None and value is not False}
 
     def read(
-        self, problem: str, files: str | list[str], *, with_floors: bool = False
+        self, problem: str, files: str | list[str], *, with_floors: bool = False, seed: int = 0, to_play: bool = False
     ) -> "tuple[AnyProblem, History[Any]]":
+        """Scenarios that are `to_play` are drawn, and each then weighs 1."""
         from gftpl_mip.files.formats.sheets import FileOptions
         from gftpl_mip.files.readers import find_reader
+        from gftpl_mip.game.history import History
 
         reader, given = find_reader(problem), self.given()
         accepted = {*inspect.signature(reader).parameters, *FileOptions.__annotations__}
@@ -129,12 +140,30 @@ class ProblemOptions:
             raise InputError(f"{flag(key)} does not apply to {problem}. Leave it out.")
         if self.floor_column and not with_floors:
             raise InputError("--floor-column is for solve and learn, which allow for hidden bids. Leave it out.")
-        return reader(files, **given)
+        if problem != "model" or not self.programs(files):
+            return reader(files, **given)
+        if not to_play:
+            return reader(files, **given, seed=seed)
+        model, drawn = reader(files, **{"sample": _DRAWS} | given, seed=seed)
+        return model, History(drawn.observations, labels=drawn.labels)
+
+    def programs(self, files: str | list[str]) -> list[str]:
+        """The core files, if these are stochastic programs in SMPS."""
+        if self.format not in (None, "smps") or not (self.format or ".cor" in str(files).lower()):
+            return []  # without loading the reader of models
+        from gftpl_mip.files.options.scenarios import cores_in, holds_scenarios
+
+        given = [files] if isinstance(files, str) else files
+        return cores_in(given) if holds_scenarios(given, self.format, self.model) else []
 
     def inputs(self, files: list[str]) -> list[Any]:
         """Every file that `read` would open."""
         from gftpl_mip.files.sources.folders import each_source
 
+        if cores := self.programs(files):
+            from gftpl_mip.files.options.scenarios import files_of
+
+            return [one for core in cores for one in files_of(core)]
         model = self.model and re.sub(r"(?<=\.py):\w+$", "", self.model)
         return [*each_source(files), self.valuation, self.environment, model]
 

@@ -62,7 +62,8 @@ class Replay:
     def play_file(self, name: str, files: list[str], reading: ProblemOptions) -> None:
         state = self._options.state
         with in_instalments() if state else nullcontext(), self.scoring():
-            problem, history = resume.as_before(state, reading).read(name, files, with_floors=True)
+            reading_now = resume.as_before(state, reading)
+            problem, history = reading_now.read(name, files, with_floors=True, seed=self._choosing.seed, to_play=True)
         self._reading = reading_of(history)
         with locked(state) if state else nullcontext():
             self.start(problem, history)

@@ -45,7 +45,7 @@ def solve(
     with terminal.quiet_stdout():
         oracle = LiveOracle(choosing.make(), before=lambda problem: reading.announce_prices(problem, as_json))
         with allotted(oracle.seconds_allowed):
-            problem, log = reading.read(name, files, with_floors=True)
+            problem, log = reading.read(name, files, with_floors=True, seed=choosing.seed)
         rivals, hidden = {}, None
         if holdout is None:
             found, rounds, later = oracle.solve(problem, log), len(log), None

@@ -36,13 +36,13 @@ def all_flags(command):
 @pytest.mark.parametrize("problem", problem_names())
 @pytest.mark.parametrize("command", ["solve", "learn", "evaluate", "export", "bench"])
 def test_a_problems_help_has_the_options_that_its_reader_takes(command, problem, gftpl):
-    formats = [name for name, form in FORMATS.items() if form.problem == problem]
+    formats = [name for name, form in FORMATS.items() if form.problem == problem] + ["smps"] * (problem == "model")
     taken = {*inspect.signature(find_reader(problem)).parameters, *FileOptions.__annotations__}
     taken -= {"format" * (not formats)}
     others = NOT_FOR.get(command, set()) | (set() if problem == "reserves" else {"--censored", "--simulate-censoring"})
     ran = gftpl(command, problem, "--help")
     assert shown(ran) == ((all_flags(command) - READING) | (READING & set(map(flag, taken)))) - others
-    assert [name for name in FORMATS if name in ran.out] == formats
+    assert [name for name in [*FORMATS, "smps"] if name in ran.out] == formats
     assert not re.search("|".join({"reserves", "pricing", "allocation", "bidding"} - {problem}), ran.out)
 
 

@@ -180,3 +180,55 @@ def test_a_model_file_is_in_utf8_or_in_the_tables_encoding(encoding, write):
     file = write("shop.lp", SHOP.format("стол", "q").encode(encoding))
     table = write("costs.csv", "стол,q\n-1,-1\n".encode("cp1251"))
     assert set(g.read_model(table, model=file, encoding="cp1251")[0].names) == {"стол", "q"}
+
+
+NEWS = """Maximize
+ profit: 3 sold(a) + 3 sold(b) - order(a,1) - order(b,1)
+Subject To
+ c_u_demand(a)_: sold(a) <= 0
+ day: sold(b) <= 2
+ stock_a: sold(a) - order(a,1) <= 0
+ stock_b: sold(b) - order(b,1) <= 0
+ shelf: 1 <= order(a,1) + order(b,1) <= 20
+End
+"""
+
+
+@pytest.mark.parametrize(
+    ("table", "decisions", "action", "value"),
+    [
+        ("day,demand[a]\n1,4\n2,7.5\n", "order", [7.5, 2], 3 * 11.5 - 15 + 8),
+        ("day:rhs,sold(a)\n1,4\n5,7\n", "order[a,1],order[b,1]", [0, 5], 18 - 10),
+        ("demand(a),stock_a:sold(a),sold(b):upper\n4,-0.5,1\n", "order", [0, 1], 14),
+        ('"order(a,1)",demand(a)\n-4,3\n', "order", [0, 2], 4),
+    ],
+)
+def test_a_column_sets_a_right_hand_side_or_any_other_number(table, decisions, action, value, gftpl, write):
+    given = write("days.csv", table), "--model", write("news.lp", NEWS), "--decisions", decisions
+    result = gftpl("solve model --json", *given).json
+    assert (list(result["action"].values()), result["value"], result["status"]) == (action, value, "optimal")
+
+
+@pytest.mark.parametrize(
+    ("table", "options", "words"),
+    [
+        ("demand(a)\n4\n", "", ["--decisions", "demand(a)"]),
+        ("demand(a)\n4\n", "--decisions ordr", ["'ordr' is no variable"]),
+        ("demand(a),day\n4,1\n,2\n", "--decisions order", ["row 3", "value of c_u_demand(a)_ is missing"]),
+        ("shelf\n4\n", "--decisions order", ["two sides", "shelf:upper"]),
+        ("shelf:upper\n20\n4\n", "--decisions order", ["Round 2", "'shelf'", "forbids more"]),
+        ("demand(a)\n4\n", "--decisions order --sample 3", ["--sample", "SMPS"]),
+    ],
+)
+def test_a_table_that_does_not_fit_its_decisions_is_refused(table, options, words, gftpl, write):
+    gftpl("solve model", write("days.csv", table), "--model", write("news.lp", NEWS), options).refused(*words)
+
+
+def test_a_newsvendor_is_learned_day_by_day_with_no_python(gftpl, write):
+    given = "--model", write("news.lp", NEWS), "--decisions order --json"
+    days = ["1,4\n2,7.5\n", "3,6\n4,1\n"]
+    for number, rows in enumerate(days):
+        parts = gftpl("learn model", write(f"{number}.csv", "round,demand(a)\n" + rows), *given, "--state s.json").json
+    whole = gftpl("learn model", write("all.csv", "round,demand(a)\n" + "".join(days)), *given).json
+    assert (parts["rounds"], parts["payoff"], parts["next_action"]) == (4, whole["payoff"], whole["next_action"])
+    gftpl("learn model", write("other.csv", "day:rhs\n3\n"), *given, "--state s.json").refused("model", "has changed")

@@ -135,6 +135,7 @@ VALUES = {
     "format": "jooken",
     "model": "own.lp",
     "sense": "max",
+    "sample": 3,
 }
 
 

@@ -84,7 +84,7 @@ def test_the_matrix_is_what_the_synthetic_rounds_pay():
     weights = np.random.default_rng(0).uniform(size=matrix.columns)
     rows, synthetic = np.array(list(map(matrix.row, case.actions()))), matrix.synthetic_history(weights)
     paid = [case.problem.value(action, synthetic) for action in case.actions()]
-    assert np.ptp(rows @ weights - paid) < 1e-12 and -1e-12 <= rows.min() and rows.max() <= 1
+    assert np.ptp(rows @ weights - paid) < 1e-12 and rows.min() >= -1e-12 and rows.max() <= 1
     assert len(np.unique(rows, axis=0)) == len(rows)
 
 
@@ -122,7 +122,7 @@ def test_a_decision_with_no_bound_goes_as_far_as_it_pays(kind, best):
     with pytest.raises(g.InputError, match="unbounded: 'order' can go on for ever"):
         g.make_oracle().solve(problem, g.History([{"demand": 3, "cost": -1}]))
     for listing in (lambda: g.make_oracle("table").solve(problem, history), lambda: g.AdaHedge(problem, seed=1).act()):
-        with pytest.raises(g.GftplError, match="'order' is (continuous|unbounded), so the actions cannot be listed"):
+        with pytest.raises(g.GftplError, match=r"'order' is (continuous|unbounded), so the actions cannot be listed"):
             listing()
 
 

@@ -129,6 +129,8 @@ FORMATS = {
     "bucarey": Format("pricing", ("buyer", "items", "value"), _bucarey),
     "jooken": Format("allocation", ("bidder", "quantity", "value"), _jooken),
 }
+OWN_READERS = {"smps": "model"}
+"""The formats that are no tables, and the problem whose reader takes each."""
 
 
 def _is_small_enough(text: str) -> bool:
@@ -150,8 +152,11 @@ def _lines(name: str, text: str) -> list[Line]:
 
 def from_published(name: str, text: str, chosen: str, roles: set[str]) -> Table:
     """`roles` are the columns that the reader knows, which tell whether the format is one for its problem."""
+    if chosen in OWN_READERS:
+        raise InputError(f"--format {chosen} holds an instance of {OWN_READERS[chosen]}. Give that as the problem.")
     if (form := FORMATS.get(chosen)) is None:
-        raise InputError(f"There is no format {chosen!r}. Give --format one of: {', '.join(sorted(FORMATS))}.")
+        known = ", ".join(sorted([*FORMATS, *OWN_READERS]))
+        raise InputError(f"There is no format {chosen!r}. Give --format one of: {known}.")
     if not roles.issuperset(form.headings):
         raise InputError(f"--format {chosen} holds an instance of {form.problem}. Give that as the problem.")
     lines, allowance = _lines(name, text), Allowance(name)

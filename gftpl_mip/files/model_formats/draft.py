@@ -37,6 +37,8 @@ class Row:
     lower: float = -math.inf
     upper: float = math.inf
     terms: dict[str, float] = field(default_factory=dict)
+    side: float = 0.0
+    """The right-hand side, in MPS."""
 
 
 class Draft:
@@ -47,6 +49,11 @@ class Draft:
         self.objective: dict[str, float] = {}
         self.columns: dict[str, Column] = {}
         self.rows: list[Row] = []
+        self.objective_name: str | None = None
+        self.free_rows: set[str] = set()
+        """In MPS, the names of the objective and of the rows that are ignored."""
+        self.side_set: str | None = None
+        """In MPS, the name under RHS."""
         self._first_remarks: dict[str, str] = {}
         self._remark_counts: Counter[str] = Counter()
 
@@ -65,10 +72,12 @@ class Draft:
         self._remark_counts[template] += 1
 
     def warnings(self) -> list[str]:
+        """Those that have not been asked for yet."""
         more = {
             template: f" ({count - 1:,} more like it.)" for template, count in self._remark_counts.items() if count > 1
         }
-        return [text + more.get(template, "") for template, text in self._first_remarks.items()]
+        remarks, self._first_remarks, self._remark_counts = self._first_remarks, {}, Counter()
+        return [text + more.get(template, "") for template, text in remarks.items()]
 
     def stored(self) -> dict[str, Any]:
         """The JSON values that docs/state.md describes."""

@@ -60,8 +60,11 @@ class Rows:
             elif name in self._cuts:
                 draft.remark(row.line, "the user cut {} is ignored. If it must hold, make it a constraint.", name)
             else:
-                row.lower, row.upper = _span(self._kinds[name], sides.get(name, 0.0), ranges.get(name))
+                row.side = sides.get(name, 0.0)
+                row.lower, row.upper = _span(self._kinds[name], row.side, ranges.get(name))
                 draft.rows.append(row)
+        draft.objective_name, draft.side_set = objective, self._values["RHS"].name
+        draft.free_rows = self.by_name.keys() - {row.name for row in draft.rows}
 
     def _objective(self, named: Record | None) -> str | None:
         if named is None:

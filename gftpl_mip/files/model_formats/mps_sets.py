@@ -16,13 +16,13 @@ class FirstSet(Generic[Key]):
 
     def __init__(self, section: str, draft: Draft) -> None:
         self._section, self._draft = section, draft
-        self._name: str | None = None
+        self.name: str | None = None
         self.values: dict[Key, float] = {}
 
     def give(self, set_name: str, key: Key, owner: str, value: float, line: int) -> None:
         """`owner` is the row or column that the value is for."""
-        self._name = set_name if self._name is None else self._name
-        if set_name == self._name:
+        self.name = set_name if self.name is None else self.name
+        if set_name == self.name:
             if self.values.setdefault(key, value) != value:
                 raise LineError(line, f"{quoted(owner)} has another value under {self._section} already. Remove one.")
         elif key in self.values:
@@ -34,5 +34,5 @@ class FirstSet(Generic[Key]):
             raise LineError(
                 line,
                 f"{quoted(set_name)} is a second {self._section} set, and solvers differ on whether it counts for "
-                f"{quoted(owner)}. Call it {quoted(self._name)} like the first, or remove it.",
+                f"{quoted(owner)}. Call it {quoted(self.name)} like the first, or remove it.",
             )

@@ -2,11 +2,13 @@
 
 import hashlib
 import re
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from gftpl_mip.errors import InputError, TooLargeError, warn
+from gftpl_mip.files.model_formats.draft import Draft
 from gftpl_mip.files.model_formats.reading import read_either
 from gftpl_mip.files.model_formats.text import SMALLER_MODEL, LineError
 from gftpl_mip.files.sources.source import decode, load, memory_for, name_of
@@ -14,6 +16,7 @@ from gftpl_mip.limits import MAX_MODEL_BYTES, require_at_most
 from gftpl_mip.oracles.registry import load_named
 from gftpl_mip.problems.model import ModelProblem
 
+_Read = TypeVar("_Read")
 _SENSES = {"min": True, "minimize": True, "minimise": True, "max": False, "maximize": False, "maximise": False}
 
 
@@ -22,29 +25,54 @@ class ModelFile(NamedTuple):
     stored: dict[str, Any]
     states_sense: bool
 
+    @property
+    def variables(self) -> list[str]:
+        return [column[0] for column in self.stored["columns"]]
+
+    @property
+    def rows(self) -> list[str]:
+        return [row[0] for row in self.stored["rows"]]
+
 
 def read_model_file(source: Any, sense: str | None, encoding: str | None = None) -> ModelFile:
     """The format is told from the content. `sense` overrides the file's, and changes no coefficient.
 
     `encoding` is the table's, and serves for a model that is not in UTF-8.
     """
-    if sense is not None and sense.lower() not in _SENSES:
+    chosen = None if sense is None else minimises(sense)
+
+    def read(text: str) -> tuple[Draft, dict[str, Any]]:
+        draft = read_either(text)
+        draft.minimises = draft.minimises if chosen is None else chosen
+        return draft, draft.stored()
+
+    name, (draft, stored) = parsed(source, read, encoding)
+    warn_of_remarks(name, draft)
+    return ModelFile(name, stored, states_sense=draft.minimises is not None)
+
+
+def minimises(sense: str) -> bool:
+    if sense.lower() not in _SENSES:
         raise InputError(f"The sense is {sense!r}. Give --sense min or --sense max.")
+    return _SENSES[sense.lower()]
+
+
+def parsed(source: Any, reader: Callable[[str], _Read], encoding: str | None) -> tuple[str, _Read]:
+    """The file's name, which is put before any fault, and what `reader` makes of its text."""
     with memory_for(name_of(source)):
         content = load(source)
     require_at_most(len(content.data), MAX_MODEL_BYTES, f"bytes in {content.name}", SMALLER_MODEL)
     try:
-        draft = read_either(decode(content, None if _is_utf8(content.data) else encoding))
-        if sense is not None:
-            draft.minimises = _SENSES[sense.lower()]
-        stored = draft.stored()
+        return content.name, reader(decode(content, None if _is_utf8(content.data) else encoding))
     except LineError as error:
         raise InputError(f"{content.name}, {error}") from None
     except TooLargeError as error:
         raise TooLargeError(f"{content.name}: {error}") from None
+
+
+def warn_of_remarks(name: str, draft: Draft) -> None:
     for message in draft.warnings():
-        warn(f"{content.name}, {message}")
-    return ModelFile(content.name, stored, states_sense=draft.minimises is not None)
+        warn(f"{name}, {message}")
 
 
 def _is_utf8(data: bytes) -> bool:

@@ -1,4 +1,4 @@
-"""A model's rounds: rows of objective coefficients, or rows and JSON records for the user's `build`."""
+"""A model's rounds: rows of numbers for a model file, or rows and JSON records for the user's `build`."""
 
 import difflib
 import re
@@ -18,11 +18,14 @@ from gftpl_mip.files.formats.records import records_in
 from gftpl_mip.files.formats.sheets import Expected, FileOptions, is_in_memory, read_table
 from gftpl_mip.files.layouts.id_columns import has_id_heading
 from gftpl_mip.files.layouts.overlap import overlap
+from gftpl_mip.files.options.models import ModelFile
 from gftpl_mip.files.readers._features import Features
 from gftpl_mip.files.sources.folders import each_source
 from gftpl_mip.files.sources.source import decode, load
 from gftpl_mip.game.history import History
 from gftpl_mip.game.names import listing
+from gftpl_mip.problems.model.places import Places
+from gftpl_mip.problems.model.written import Written
 
 _JSON_ENDING = r"(?i)\.(nd)?jsonl?(\.\w+)?$"
 
@@ -47,40 +50,62 @@ def without_features(
 
 
 def coefficient_rounds(
-    table: Table, variables: Sequence[str], model: str, round_column: str | None, options: FileOptions
+    table: Table, file: ModelFile, round_column: str | None, options: FileOptions
 ) -> tuple[list[str], History[Any]]:
-    """The variables that have a column, which are the decisions, and the rounds."""
+    """The key of `problems.model.places` that each column stands for, and the rounds."""
+    model, variables, rows = file.name, file.variables, file.rows
     named = [table.require(one, "--round-column") for one in table.split_headings(round_column)] if round_column else []
-    variable_of = _variables_by_heading(table.headings, variables)
+    variable_of = names_by_heading(table.headings, variables)
     columns = {at: variable_of[heading] for at, heading in enumerate(table.headings) if heading in variable_of}
     columns = {at: name for at, name in columns.items() if at not in named}
+    unplaced = [at for at, heading in enumerate(table.headings) if heading and at not in columns and at not in named]
+    columns |= _other_keys(table, [at for at in unplaced if _may_hold_data(table, at)], file)
     others = [at for at, heading in enumerate(table.headings) if heading and at not in columns and at not in named]
     for at in others:
         heading = table.headings[at]
-        if not (has_id_heading(heading) or heading in table.index or not _holds_numbers(table, at)):
-            alike = difflib.get_close_matches(heading, variables, 3) or variables
+        if _may_hold_data(table, at):
+            alike = difflib.get_close_matches(heading, [*variables, *rows], 3) or [*variables, *rows]
             raise InputError(
-                f"{table.name}: the column {heading!r} is no variable of {model}, which has {listing(alike)}. "
+                f"{table.name}: the column {heading!r} is no variable or row of {model}, which has {listing(alike)}. "
                 "Rename or remove it, or name it with --round-column if it is the round's id."
             )
     if not columns:
         raise InputError(
-            f"{table.name}: no column is a variable of {model}, which has {listing(variables)}. Rename them."
+            f"{table.name}: no column is a variable or row of {model}, which has {listing(variables)}. Rename them."
         )
     if twice := [name for name, count in Counter(columns.values()).items() if count > 1]:
         raise InputError(f"{table.name}: two columns stand for {listing(twice)}. Remove one.")
     reader = AmountReader(table, decimal_mark(options.get("decimal")), signed=True)
-    cells = np.column_stack([reader.read(at, f"coefficient of {name}") for at, name in columns.items()])
+    known = set(variables)
+    nouns = [f"{'coefficient' if name in known else 'value'} of {name}" for name in columns.values()]
+    cells = np.column_stack([reader.read(at, noun) for at, noun in zip(columns, nouns, strict=True)])
     reader.refuse_faults()
     names = list(columns.values())
     for row, column in np.argwhere(np.isnan(cells))[:1].tolist():
-        raise table.error(row, f"the coefficient of {names[column]} is missing. Write it, even if it is 0.")
+        raise table.error(row, f"the {nouns[column]} is missing. Write it, even if it is 0.")
     rounds = [dict(zip(names, row, strict=True)) for row in cells.tolist()]
     ids = [at for at in others if has_id_heading(table.headings[at])]
     return names, History(rounds, labels=_labels(table, named or ids, required=bool(named)))
 
 
-def _variables_by_heading(headings: Sequence[str], variables: Sequence[str]) -> dict[str, str]:
+def _may_hold_data(table: Table, at: int) -> bool:
+    return not (has_id_heading(table.headings[at]) or table.headings[at] in table.index) and _holds_numbers(table, at)
+
+
+def _other_keys(table: Table, columns: list[int], file: ModelFile) -> dict[int, str]:
+    """For the columns that set something other than an objective coefficient. Pyomo writes the row r as c_u_r_."""
+    if not columns:
+        return {}
+    by_short_name = {re.sub(r"^c_[elu]_(.+)_$", r"\1", row): row for row in file.rows}
+    short, places = names_by_heading(table.headings, list(by_short_name)), Places(Written.of(file.stored))
+    keys = {at: by_short_name[short[own]] if (own := table.headings[at]) in short else own for at in columns}
+    try:
+        return {at: key for at, key in keys.items() if places.find(key)}
+    except InputError as error:
+        raise InputError(f"{table.name}: {error}") from None
+
+
+def names_by_heading(headings: Sequence[str], variables: Sequence[str]) -> dict[str, str]:
     """Writers spell x[1] as x(1), x_1 or x(1)#0, so a heading that is no name may still stand for one."""
 
     def loosely(name: str) -> str:
