@@ -1,5 +1,7 @@
 """Array types, and the few index tricks that several layers need."""
 
+import math
+from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -69,3 +71,8 @@ def merged_rows(rows: Ints, weights: Floats) -> tuple[Ints, Floats]:
     """The distinct rows, and the total weight of each."""
     distinct, which = np.unique(rows, axis=0, return_inverse=True)
     return distinct, add_up(which.ravel(), weights, len(distinct))
+
+
+def every_choice(shape: Sequence[int]) -> Ints:
+    """One a row, as `itertools.product` lists them."""
+    return np.indices(shape, dtype=np.int64).reshape(len(shape), math.prod(shape)).T

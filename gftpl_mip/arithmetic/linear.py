@@ -56,6 +56,11 @@ class Linear:
         """With these columns fixed at their entries in `values`."""
         return replace(self, lower=np.where(held, values, self.lower), upper=np.where(held, values, self.upper))
 
+    def starting_with(self, values: Floats) -> Linear:
+        """With the first columns fixed at these values."""
+        rest = slice(len(values), None)
+        return replace(self, lower=np.append(values, self.lower[rest]), upper=np.append(values, self.upper[rest]))
+
     def aimless(self) -> Linear:
         return replace(self, objective=np.zeros_like(self.objective))
 

@@ -141,21 +141,6 @@ class Worker:
         shutil.rmtree(self._folder, ignore_errors=True)
 
 
-class KeptWorker:
-    """A worker that starts when first called, and again after it was closed. Calls take turns."""
-
-    def __init__(self) -> None:
-        self._by_process: dict[int, Worker] = {}
-        self._lock = threading.Lock()
-
-    def call(self, function: Callable[..., Any], *arguments: Any, timeout: float | None = None) -> Reply:
-        with self._lock:
-            worker = self._by_process.get(os.getpid())
-            if worker is None or not worker.alive:
-                worker = self._by_process[os.getpid()] = Worker()
-            return worker.call(function, *arguments, timeout=timeout)
-
-
 @atexit.register
 def close_all_workers() -> None:
     for worker in list(_open):

@@ -6,10 +6,13 @@ import random
 import numpy as np
 import pulp
 import pytest
+from scipy import sparse
 
 import gftpl_mip as g
+from gftpl_mip.arithmetic.linear import Linear
 from gftpl_mip.problems.grain import grain_of
-from gftpl_mip.problems.model import highs, solving, suggestions
+from gftpl_mip.problems.model import completions, highs, solving, suggestions
+from gftpl_mip.problems.model.solving import optimum
 from tests.conftest import seeds, size
 from tests.wide_models import KINDS, WideModel
 
@@ -156,6 +159,11 @@ def test_rows_that_no_point_keeps_may_be_missed_by_one_part_in_a_billion(third, 
     assert (one_round(write)().value({"x": 1}, g.History([None])) > -math.inf) == is_feasible
 
 
+@pytest.fixture
+def solver_only(monkeypatch):
+    monkeypatch.setattr(completions, "_MOST_CELLS", 0)
+
+
 def packing(items):
     """The recourse fills a sack, whose size is the decision. Returns the problem's maker and each size's best worth."""
     rng = random.Random(1)
@@ -173,7 +181,7 @@ def packing(items):
 
 
 @pytest.mark.parametrize("presolve_only", [True, False])
-def test_a_broken_point_that_highs_calls_optimal_is_not_taken(presolve_only, monkeypatch):
+def test_a_broken_point_that_highs_calls_optimal_is_not_taken(presolve_only, monkeypatch, solver_only):
     def careless(model, seconds, **options):
         if presolve_only and not options.get("presolve"):
             return highs.integer_program(model, seconds, **options)
@@ -184,7 +192,7 @@ def test_a_broken_point_that_highs_calls_optimal_is_not_taken(presolve_only, mon
     assert make().payoff({"x": 2}, None) == best[2]
 
 
-def test_a_false_word_of_infeasibility_is_not_taken(monkeypatch):
+def test_a_false_word_of_infeasibility_is_not_taken(monkeypatch, solver_only):
     lies = iter([highs.Claim("infeasible")])
     problem, linear = packing(1)[0](), highs._linear
     monkeypatch.setattr(highs, "_linear", lambda *given: next(lies, None) or linear(*given))
@@ -192,7 +200,7 @@ def test_a_false_word_of_infeasibility_is_not_taken(monkeypatch):
 
 
 @pytest.mark.parametrize("oracle", ["table", "auto", "mip"])
-def test_a_recourse_that_is_not_proven_widens_the_bound_and_the_certificate(oracle, monkeypatch):
+def test_a_recourse_that_is_not_proven_widens_the_bound_and_the_certificate(oracle, monkeypatch, solver_only):
     """HiGHS stops at once with an empty sack, as it might on a time limit."""
 
     def stopped(model, seconds, **options):
@@ -208,7 +216,7 @@ def test_a_recourse_that_is_not_proven_widens_the_bound_and_the_certificate(orac
     assert learner.certificate >= 3 * max(best.values()) - earned and not learner.guarantee
 
 
-def test_scoring_gets_a_share_of_the_oracles_time_limit_and_is_repeated_with_more(monkeypatch):
+def test_scoring_gets_a_share_of_the_oracles_time_limit_and_is_repeated_with_more(monkeypatch, solver_only):
     limits = []
 
     def slow(model, seconds, **options):
@@ -228,13 +236,13 @@ def test_scoring_gets_a_share_of_the_oracles_time_limit_and_is_repeated_with_mor
     assert (patient.value, patient.status) == (max(best.values()), "optimal")
 
 
-def test_no_point_within_the_time_limit_is_a_clear_error(monkeypatch):
+def test_no_point_within_the_time_limit_is_a_clear_error(monkeypatch, solver_only):
     monkeypatch.setattr(suggestions, "integer_program", lambda *_, **__: highs.Claim("stopped"))
     with pytest.raises(g.InputError, match=r"within the time limit.*--time-limit"):
         g.make_oracle(time_limit=900).solve(packing(12)[0](), g.History([None]))
 
 
-def test_a_tree_that_runs_out_of_nodes_keeps_a_true_bound(monkeypatch):
+def test_a_tree_that_runs_out_of_nodes_keeps_a_true_bound(monkeypatch, solver_only):
     monkeypatch.setattr(suggestions, "integer_program", lambda *_, **__: highs.Claim("failed"))
     monkeypatch.setattr(solving, "_MANY_NODES", 0)
     make, best = packing(12)
@@ -304,3 +312,20 @@ def test_the_cents_of_a_huge_cost_are_not_negligible():
         model += (1e12 + 0.01) * variable("x", 0, 1, "Integer") + math.pi * 1000 * variable("y", 0, 1, "Integer")
 
     assert grain_of(one_round(write, ["x", "y"])(), g.History([None])).negligible < 0.01
+
+
+def test_trying_every_point_of_a_tiny_recourse_agrees_with_the_solver():
+    settled = 0
+    for seed in seeds(25, 200):
+        rng = np.random.default_rng(seed)
+        matrix, sides = (
+            rng.choice([0, 0.1, 0.2, -0.3, 1, -1], (3, 4)),
+            np.sort(rng.choice([-9, -9, 0, 0.3, 9, 9], (2, 3)), 0),
+        )
+        costs, integer = np.append(0, rng.choice([0, 1, 1, -2.5], 3)), np.arange(4) > 0
+        model = Linear(costs, sparse.csr_array(matrix), *sides, np.array([0, 0, -1, 0.0]), np.full(4, 2.0), integer)
+        point = rng.choice([0, 0.1, 0.3, 0.3 - 3e-8, 1], 1)
+        value, found = completions.Completions.of(model, 1).best(point), optimum(model.starting_with(point))
+        settled += value is not None
+        assert value in (None, -math.inf if found.status == "infeasible" else pytest.approx(found.earned))
+    assert settled > len(seeds(25, 200)) / 2

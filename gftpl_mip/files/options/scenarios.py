@@ -95,7 +95,7 @@ def read_scenarios(
     size = len(keys) + len(core.columns) + sum(len(row.terms) for row in core.rows)
     most = min(MAX_SCENARIOS, MAX_SCENARIO_NUMBERS // size)
     history = _every_scenario(chances, most, stoch) if sample is None else _draws(chances, most, sample, seed)
-    _keep_in_second_stage(core, set(decisions), keys)
+    _keep_in_second_stage(core, set(decisions), chances)
     try:
         problem = ModelProblem(core.stored() | {"varies": keys, "placeholders": True}, decisions)
         problem.totals(history)  # a faulty scenario is refused now
@@ -129,12 +129,13 @@ def _joined(chances: list[Chance], picks: Iterable[Iterable[int]]) -> list[dict[
     return [{key: value for outcome in own for key, value in outcome.items()} for own in outcomes]
 
 
-def _keep_in_second_stage(core: Draft, decisions: set[str], keys: list[str]) -> None:
+def _keep_in_second_stage(core: Draft, decisions: set[str], chances: list[Chance]) -> None:
     """A random row of decisions alone would be a rule, which may not vary. So it gets a variable that is always 0."""
-    random = set(keys)
-    touched = random | {key[:at] for key in keys for at, letter in enumerate(key) if letter == ":"}
+    outcomes = [outcome for chance in chances for outcome in chance.outcomes]
+    keys, may_vanish = set().union(*outcomes), {key for one in outcomes for key, value in one.items() if not value}
+    touched = keys | {key[:at] for key in keys for at, letter in enumerate(key) if letter == ":"}
     for row in core.rows:
-        steady = (name for name, factor in row.terms.items() if factor and f"{row.name}:{name}" not in random)
+        steady = (name for name, factor in row.terms.items() if factor and f"{row.name}:{name}" not in may_vanish)
         if row.name in touched and decisions.issuperset(steady):
-            core.column(name := row.name + _KEPT, row.line).upper = 0.0
-            row.terms[name] = 1.0
+            column = core.column(row.name + _KEPT, row.line)
+            column.upper, column.integer, row.terms[column.name] = 0.0, True, 1.0

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gftpl_mip.arithmetic.arrays import Floats, Ints
+from gftpl_mip.arithmetic.arrays import Floats, Ints, every_choice
 from gftpl_mip.arithmetic.precision import summing_error
 from gftpl_mip.problems.model.bonus import Bits
 from gftpl_mip.problems.model.decisions import Decisions
 from gftpl_mip.problems.model.pieces import Axes, Piece, home_of
-from gftpl_mip.problems.model.recourse import every_choice, list_all
+from gftpl_mip.problems.model.recourse import list_all
 from gftpl_mip.problems.model.totals import Totals
 
 

@@ -14,15 +14,14 @@ from scipy import sparse
 
 from gftpl_mip.arithmetic.arrays import Floats
 from gftpl_mip.arithmetic.linear import Linear
-from gftpl_mip.processes.worker import KeptWorker, WorkerDiedError
+from gftpl_mip.processes.pool import apart
+from gftpl_mip.processes.worker import WorkerDiedError
 
 Status = Literal["optimal", "stopped", "infeasible", "unbounded", "failed"]
 
 _STATUSES: tuple[Status, ...] = ("optimal", "stopped", "infeasible", "unbounded", "failed")  # by scipy's numbers
 _LARGEST_COST = 65536.0  # tolerances are absolute, so the objective is brought near this size
 _SMALL = 20_000  # entries
-_GRACE_SECONDS = 3.0
-_worker = KeptWorker()
 
 
 class Claim(NamedTuple):
@@ -47,9 +46,8 @@ def integer_program(model: Linear, seconds: float, **options: Any) -> Claim:
 
 
 def _apart(solve: Callable[[Linear, float, Any], Claim], model: Linear, seconds: float, options: Any) -> Claim:
-    patience = None if seconds == math.inf else 1.1 * seconds + _GRACE_SECONDS
     try:
-        reply = _worker.call(solve, replace(model), seconds, options, timeout=patience)
+        reply = apart(solve, replace(model), seconds, options, seconds=seconds)
     except TimeoutError:
         return Claim("stopped")
     except WorkerDiedError:

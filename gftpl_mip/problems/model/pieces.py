@@ -33,7 +33,7 @@ class Piece(NamedTuple):
 
 
 def worths(pieces: Iterable[Piece], decided: Values) -> Iterator[Worth]:
-    """What each piece earns after these decisions. The small ones are solved at once, and the rest on demand."""
+    """What each piece earns after these decisions. Those that `settle` leaves are solved on demand."""
     own: dict[Axes, Values] = {}
     asked = []
     for piece in pieces:

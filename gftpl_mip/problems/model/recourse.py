@@ -5,14 +5,16 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from gftpl_mip.arithmetic.arrays import Floats, Ints
+from gftpl_mip.arithmetic.arrays import Floats, Ints, every_choice
 from gftpl_mip.arithmetic.linear import Linear
 from gftpl_mip.errors import GftplError, warn
+from gftpl_mip.problems.model.completions import Completions
 from gftpl_mip.problems.model.decisions import Values
 from gftpl_mip.problems.model.duals import Cut, Prices, cut_from
 from gftpl_mip.problems.model.extents import rough_ends, value_counts
@@ -22,9 +24,11 @@ from gftpl_mip.problems.model.solving import optimum
 from gftpl_mip.problems.model.suggestions import patience
 from gftpl_mip.problems.model.together import MOST_AT_ONCE, Copies, Relaxations, relaxations, size_of
 from gftpl_mip.processes.deadline import allotted, checkpoint, is_searching
+from gftpl_mip.processes.pool import spread
 
 _STEP, _SECONDS_ALONE = 1e-4, 3.0
 _SMALL = 200  # entries and columns, up to which most of a solve is the call itself
+_MANY_INTEGER, _MANY_LINEAR, _MOST_AT_ONCE = 4, 64, 8  # pieces: worth the way to the workers, and for each trip
 _MORE_TIME = 4  # a solve that was cut short is repeated by an oracle that can give it so many times as long
 _UNPROVEN = (
     "The best values of the model's other variables were not proven in some round, so a payoff may be understated. "
@@ -42,6 +46,10 @@ class Worth(NamedTuple):
     """No point earns more."""
     seconds: float = math.inf
     """The time limit that cut the search short."""
+
+    @classmethod
+    def proven(cls, value: float) -> Worth:
+        return cls(value, value)
 
 
 class Recourse:
@@ -65,7 +73,7 @@ class Recourse:
         known = self._known(decided)
         if known and not (known.seconds < math.inf and is_searching() and patience() >= _MORE_TIME * known.seconds):
             return known
-        found = self._solved(decided)
+        found = self.judged(decided, *_solved(self.linear.starting_with(decided)))
         if known:
             found = found._replace(value=max(known.value, found.value), bound=min(known.bound, found.bound))
         self._worths[_key(decided)] = found
@@ -73,11 +81,10 @@ class Recourse:
             checkpoint()
         return found
 
-    def _solved(self, decided: Values) -> Worth:
-        seconds, found = patience(), optimum(self._after(decided))
+    def judged(self, decided: Values, seconds: float, found: Answer) -> Worth:
+        """What a solve that had so many seconds has shown."""
         if found.status in ("infeasible", "unbounded"):
-            value = math.inf if found.status == "unbounded" else -math.inf
-            return Worth(value, value)
+            return Worth.proven(math.inf if found.status == "unbounded" else -math.inf)
         value, stopped = found.earned, found.status == "stopped"
         self.in_doubt.discard(_key(decided))
         if self._is_doubtful(found):
@@ -109,12 +116,22 @@ class Recourse:
     def _known(self, decided: Values) -> Worth | None:
         known = self._worths.get(_key(decided))
         if known is None and self.listing and self.listing.settled[number := self.numbers(decided)]:
-            return self.take(decided, float(self.listing.bounds[number]))
+            return self.take(decided, Worth.proven(float(self.listing.bounds[number])))
+        if known is None and self.completions and (value := self.completions.best(decided)) is not None:
+            return self.take(decided, Worth.proven(value))
         return known
 
-    def take(self, decided: Values, value: float) -> Worth:
-        """Remember a value that is proven."""
-        return self._worths.setdefault(_key(decided), Worth(value, value))
+    def take(self, decided: Values, worth: Worth) -> Worth:
+        return self._worths.setdefault(_key(decided), worth)
+
+    @cached_property
+    def completions(self) -> Completions | None:
+        return Completions.of(self.linear, self.count) if self.is_small else None
+
+    @cached_property
+    def bare(self) -> Linear:
+        """For a worker: `linear` without what it has worked out about itself."""
+        return replace(self.linear)
 
     def numbers(self, decided: Values) -> Ints:
         """The place of these values, or of each row of them, as `itertools.product` lists them all."""
@@ -142,6 +159,10 @@ class Recourse:
         return size_of(self.linear) <= _SMALL and self.is_plain
 
     @cached_property
+    def has_integers(self) -> bool:
+        return bool(self.linear.integer[self.count :].any())
+
+    @cached_property
     def listing_size(self) -> float:
         """Of the linear program behind its `listing`. Infinite if that would not pay."""
         size = size_of(self.linear) * math.prod(self.shape)
@@ -156,7 +177,7 @@ class Recourse:
     def cut_near(self, decided: Values) -> Cut | None:
         """A bound on its value everywhere, from the relaxation at `decided`. None if that has no optimum."""
         for point in (self.nudged(decided), decided):
-            if (found := relaxation(self._after(point))).status == "optimal":
+            if (found := relaxation(self.linear.starting_with(point))).status == "optimal":
                 return cut_from(self.linear, found.prices, self.count)
         return None
 
@@ -171,7 +192,7 @@ class Recourse:
 
     def feasibility_cut_at(self, decided: Values) -> Cut:
         """A function that is negative only where the recourse is infeasible, and at `decided` if its relaxation is."""
-        closest = relaxation(self._after(decided).elastic())
+        closest = relaxation(self.linear.starting_with(decided).elastic())
         prices = closest.prices if closest.status == "optimal" else Prices.none(len(self.linear.row_lower))
         return cut_from(self.linear.elastic(), prices, self.count)
 
@@ -201,33 +222,40 @@ class Recourse:
         """The largest cost, penalties capped."""
         return float(np.abs(capped(self.linear)[0]).max())
 
-    def _after(self, decided: Values) -> Linear:
-        values = np.append(decided, np.zeros(len(self.names))).astype(float)
-        return self.linear.holding(np.arange(len(values)) < self.count, values)
-
 
 def _key(decided: Values) -> bytes:
     """The same for ints and floats: a part of a model may have only integer decisions where the whole has not."""
     return bytes((decided + 0.0).tobytes())
 
 
-def every_choice(shape: Sequence[int]) -> Ints:
-    """One a row, as `itertools.product` lists them."""
-    return np.indices(shape, dtype=np.int64).reshape(len(shape), math.prod(shape)).T
+def _solved(model: Linear) -> tuple[float, Answer]:
+    return patience(), optimum(model)
+
+
+def _each_solved(models: Sequence[Linear]) -> Iterator[tuple[float, Answer]]:
+    return map(_solved, models)
 
 
 def settle(asked: Iterable[tuple[Recourse, Values]]) -> None:
-    """Solve the small ones together, each after its decisions. What that leaves open, `worth` solves alone."""
-    wanted = {
-        (recourse, _key(decided)): (recourse, decided)
-        for recourse, decided in asked
-        if not (recourse.is_known(decided) or recourse.listing) and recourse.is_small
-    }.values()
-    if len(wanted) > 1:
-        answers = relaxations([Copies(recourse.linear, decided[None]) for recourse, decided in wanted])
-        for (recourse, decided), found in zip(wanted, answers, strict=True):
+    """Solve each after its decisions: the small ones together, and many others on all cores.
+
+    What that leaves open, `worth` solves alone.
+    """
+    wanted = list({(one, _key(own)): (one, own) for one, own in asked if not one.is_known(own)}.values())
+    small = [(recourse, decided) for recourse, decided in wanted if recourse.is_small and not recourse.listing]
+    if len(small) > 1:
+        answers = relaxations([Copies(recourse.linear, decided[None]) for recourse, decided in small])
+        for (recourse, decided), found in zip(small, answers, strict=True):
             if found.settled[0]:
-                recourse.take(decided, float(found.bounds[0]))
+                recourse.take(decided, Worth.proven(float(found.bounds[0])))
+        wanted = [(recourse, decided) for recourse, decided in wanted if not recourse.is_known(decided)]
+    if len(wanted) >= _MANY_LINEAR or sum(recourse.has_integers for recourse, _ in wanted) >= _MANY_INTEGER:
+        models = [recourse.linear.starting_with(decided) for recourse, decided in wanted]
+        solves = spread(_each_solved, models, min(_MOST_AT_ONCE, 1 + len(models) // 32))
+        for (recourse, decided), solve in zip(wanted, solves, strict=True):
+            if solve:
+                recourse.take(decided, recourse.judged(decided, *solve))
+        checkpoint()
 
 
 def list_all(recourses: Iterable[Recourse]) -> None:

@@ -61,6 +61,11 @@ def strict_relaxation(model: Linear) -> Answer:
     return _unscaled(_Refinement(scaling.applied(model), _Units.of(model, scaling), is_feasible=True).solved(), scaling)
 
 
+def noise_in_gains(costs: Floats, unit: float = 1.0) -> float:
+    """A column's gain of up to this much is only rounding."""
+    return min(_NOISE * float(np.abs(costs[costs != 0]).min() if costs.any() else 1.0), _NOISE_AT_MOST * unit)
+
+
 def _unscaled(found: Answer, scaling: Scaling) -> Answer:
     if found.status != "optimal":
         return found
@@ -135,7 +140,7 @@ class _Refinement:
         self._values, self._layers = np.where(self._free, 0.0, model.lower), np.zeros((1, len(model.row_lower)))
         costs = np.abs(model.objective[self._free & (model.objective != 0)])
         smallest, largest = (float(costs.min()), float(costs.max())) if len(costs) else (1.0, 1.0)
-        self._noise = max(min(_NOISE * smallest, _NOISE_AT_MOST * units.smallest), 1e-27 * largest)
+        self._noise = max(noise_in_gains(costs, units.smallest), 1e-27 * largest)
         self._harmless = _NEAR * min(1.0, smallest) / largest  # a missed row may stand for an unpaid penalty
 
     def solved(self) -> Answer:

@@ -10,14 +10,13 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from gftpl_mip.arithmetic.arrays import Floats, Ints
+from gftpl_mip.arithmetic.arrays import Floats, Ints, every_choice
 from gftpl_mip.arithmetic.precision import common_step
 from gftpl_mip.game.history import History
 from gftpl_mip.game.solution import Solution
 from gftpl_mip.problems.model import ModelProblem
 from gftpl_mip.problems.model.decisions import Decisions
 from gftpl_mip.problems.model.pieces import Axes
-from gftpl_mip.problems.model.recourse import every_choice
 from gftpl_mip.processes.deadline import checkpoint
 
 _MOST_CELLS = 4_000_000  # moves between states × rules
