@@ -27,7 +27,11 @@ from gftpl_mip.problems.model.totals import Totals
 
 @formulation(ModelProblem)
 def strong(problem: ModelProblem, history: History[Any], scope: Scope) -> Program:
-    totals, builder, box = problem.totals(history), ModelBuilder(), scope.box or problem.box
+    return joined_program(problem, problem.totals(history), scope)
+
+
+def joined_program(problem: ModelProblem, totals: Totals, scope: Scope) -> Program:
+    builder, box = ModelBuilder(), scope.box or problem.box
     weights = dict.fromkeys(problem.standing, 0.0) | totals.pieces
     later = [piece.recourse for piece in weights]
     require_room(sum(recourse.linear.matrix.nnz for recourse in later))

@@ -25,14 +25,17 @@ from gftpl_mip.processes.deadline import Deadline
 _SECONDS_TO_SETTLE = 5.0  # for `table` or `dp`, where a solver has too few digits for a proof
 
 
-def in_one_model(task: Task, attempt: Attempt) -> Solution[Any]:
+def in_one_model(task: Task, attempt: Attempt, *, guess: bool = True) -> Solution[Any]:
+    """Without a `guess` of its own, it starts from the attempt's action."""
     problem, history, deadline = task.problem, task.history, task.deadline
     box = _narrowed(task)
     program = build(task, box, deadline.share(0.7))
     if program is None:  # a model so slow to build would not be solved in the rest of the time
-        return scored(problem, history, first_guess(task, deadline))
+        action = first_guess(task, deadline) if guess else attempt.action
+        return scored(problem, history, action, attempt.bound, attempt.noise)
 
-    attempt.offer(first_guess(task, deadline.share(0.25) if worth_climbing(problem, history) else Deadline(0)))
+    if guess:
+        attempt.offer(first_guess(task, deadline.share(0.25) if worth_climbing(problem, history) else Deadline(0)))
     allowed = task.allowed_gap(abs(attempt.value))
     solve(task, attempt, program, allowed, start=_within(problem, attempt.action, box))
 

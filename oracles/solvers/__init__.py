@@ -3,6 +3,7 @@
 import importlib
 
 from gftpl_mip.errors import InputError
+from gftpl_mip.oracles.solvers._glop import row_prices
 from gftpl_mip.oracles.solvers._installed import Installed
 from gftpl_mip.oracles.solvers._isolation import Isolated
 from gftpl_mip.oracles.solvers._protocol import Solver, SolverOptions, SolverResult, unbounded
@@ -21,6 +22,7 @@ __all__ = [
     "needs_integers",
     "pulp_names",
     "ready_solver",
+    "row_prices",
     "solve_model",
     "solver_names",
     "solver_offer",

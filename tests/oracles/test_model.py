@@ -3,10 +3,14 @@ import pulp
 import pytest
 
 import gftpl_mip as g
-from gftpl_mip.oracles.methods.model import decomposition
+from gftpl_mip.oracles.methods.model import cuts, decomposition, master, steps
 from gftpl_mip.oracles.mixed_integer import one_model
+from gftpl_mip.oracles.mixed_integer.part import solve_part
+from gftpl_mip.oracles.mixed_integer.task import Task
+from gftpl_mip.oracles.proof.program_solver import Attempt
+from gftpl_mip.processes.deadline import Deadline
 from tests.conftest import SOLVERS, seeds, size
-from tests.models import KINDS, RandomModel, bakery
+from tests.models import KINDS, RandomModel, RandomPlant, bakery
 
 pytestmark = pytest.mark.usefixtures("few_restarts")
 
@@ -138,3 +142,80 @@ def test_a_wide_model_with_no_recourse_goes_to_the_solver_with_no_climb(monkeypa
     problem, history = g.generate("model", 3, items=101)
     monkeypatch.setattr("gftpl_mip.oracles.methods.model.moves._neighbours", None)
     assert g.MipOracle().solve(problem, history).status == "optimal"
+
+
+@pytest.fixture
+def only_the_master(monkeypatch):
+    monkeypatch.setattr(decomposition, "_MOST_CHOICES", 0)
+    monkeypatch.setattr(steps, "suits_a_master", lambda problem, task: bool(problem.totals(task.history).pieces))
+    monkeypatch.setattr(master, "_MOST_RELAXED", 3)
+
+
+def bounds_along_the_way(monkeypatch):
+    bounds, accept = [], Attempt.accept
+    monkeypatch.setattr(
+        Attempt, "accept", lambda self, bound, *rest: bounds.append(bound) or accept(self, bound, *rest)
+    )
+    return bounds
+
+
+@pytest.mark.parametrize("kind", [*KINDS[1:], "plant", "linear plant", "strict plant"])
+def test_a_mip_as_master_equals_brute_force_and_each_of_its_bounds_is_true(kind, only_the_master, monkeypatch):
+    bounds = bounds_along_the_way(monkeypatch)
+    for seed in seeds(2, 10):
+        is_plant = kind.endswith("plant")
+        plant = {"whole_jobs": kind == "plant", "strict": kind == "strict plant"}
+        case = RandomPlant(seed, **plant) if is_plant else RandomModel(seed, kind)
+        matrix = case.problem.perturbation()
+        synthetic = matrix.synthetic_history(np.random.default_rng(seed).uniform(0, 2, matrix.columns))
+        for history in (case.history[:3], synthetic + case.history):  # the second starts from the first's cuts
+            bounds.clear()
+            task = Task(case.problem, history, Deadline(), 0.0, g.MipOracle().setup)
+            found, best = solve_part(task), case.best(history)
+            assert (found.status, found.value) == ("optimal", pytest.approx(best, abs=1e-7))
+            assert case.value(found.action, history) == pytest.approx(best, abs=1e-5) and min(bounds) >= best - 1e-6
+            assert found.oracle == "decomposition" or not (is_plant and not plant["whole_jobs"])
+
+
+def sites(present, count=5):
+    """Clients go to open sites, or else at a penalty."""
+    rng, model = np.random.default_rng(0), pulp.LpProblem("sites", pulp.LpMinimize)
+    opened = [model.add_variable(f"open_{at}", 0, 1, "Integer") for at in range(count)]
+    goes = [[model.add_variable(f"goes_{one}_{at}", 0, 1, "Integer") for at in range(count)] for one in range(14)]
+    over, sizes = model.add_variable("over", 0, 20), rng.integers(2, 9, 14).tolist()
+    costs = pulp.lpSum(int(rng.integers(9)) * one for own in goes for one in own)
+    model += pulp.lpDot(rng.integers(9, 20, count).tolist(), opened) + costs + 7 * over
+    for own, is_there in zip(goes, present, strict=True):
+        model += pulp.lpSum(own) == is_there
+    for at, one in enumerate(opened):
+        model += pulp.lpDot(sizes, [own[at] for own in goes]) <= 15 * one + over
+    return model
+
+
+def test_many_large_pieces_are_cut_and_solved_by_the_workers(monkeypatch):
+    monkeypatch.setattr(cuts, "MANY", 1)
+    monkeypatch.setattr(decomposition, "MANY", 1)
+    monkeypatch.setattr(decomposition, "_SMALL_MODEL", 0)
+    monkeypatch.setattr(master, "_LARGE_INTEGER", 0)
+    history = g.History(np.random.default_rng(1).integers(2, size=(4, 14)).tolist())
+
+    def solved(oracle="mip"):
+        problem = g.ModelProblem(sites, ["open"], history.observations[0])
+        assert not any(piece.recourse.is_small for piece in problem.totals(history).pieces)
+        found = g.make_oracle(oracle).solve(problem, history)
+        return found.status, found.value, found.solver_calls > 1
+
+    best = pytest.approx(solved("table")[1])
+    assert solved() == ("optimal", best, False)
+    monkeypatch.setattr(decomposition, "_MOST_CHOICES", 0)
+    assert solved() == ("optimal", best, True)
+
+
+def test_glops_cuts_are_as_close_as_the_checked_ones():
+    history = g.History(np.random.default_rng(2).integers(2, size=(4, 14)).tolist())
+    problem = g.ModelProblem(sites, ["open"], history.observations[0])
+    points = np.random.default_rng(3).integers(2, size=(5, 5))
+    asked = [(piece.recourse, point) for piece in problem.totals(history).pieces for point in points]
+    for (recourse, point), cut in zip(asked, cuts.cuts_at(asked), strict=True):
+        near, checked = recourse.nudged(point), recourse.cut_near(point)
+        assert cut.constant + cut.slope @ near == pytest.approx(checked.constant + checked.slope @ near)

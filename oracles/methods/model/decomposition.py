@@ -20,13 +20,13 @@ from gftpl_mip.game.grid import choices_at, rough_size
 from gftpl_mip.game.history import History
 from gftpl_mip.game.progress import report
 from gftpl_mip.game.solution import Solution
+from gftpl_mip.oracles.methods.model.cuts import MANY, cuts_at, quick_first_cuts
 from gftpl_mip.oracles.proof.program_solver import Attempt
 from gftpl_mip.oracles.proof.verdict import scored
 from gftpl_mip.problems.model import ModelProblem
 from gftpl_mip.problems.model.duals import Cut
 from gftpl_mip.problems.model.pieces import Axes, Piece
-from gftpl_mip.problems.model.recourse import Recourse, list_all
-from gftpl_mip.problems.model.relaxed import first_cuts
+from gftpl_mip.problems.model.recourse import Recourse, list_all, settle
 from gftpl_mip.processes.deadline import Deadline, checkpoint
 
 _MOST_CHOICES, _MOST_ACTIONS, _MOST_BOUNDS = 2**22, 2**17, 50_000_000
@@ -34,6 +34,7 @@ _SMALL_MODEL = 2_000  # nonzeros, up to which a solver is quick on the joined ro
 _MOST_RELAXED, _MOST_EXACT = 2_000, 100  # actions in one solve. With more, the cuts are too weak to pay.
 _PADDING, _NOISE, _INFEASIBLE = 1e-13, 1e-10, -1e-6
 _UNSEEN, _RELAXED, _EXACT = 0, 1, 2
+_FIRST_RUN, _LONGEST_RUN = (32, 4), (512, 128)  # of pieces that are relaxed at once, and that are solved
 
 
 class _View(NamedTuple):
@@ -66,21 +67,21 @@ class _Bounds:
     def depth_at(self, action: int) -> int:
         return int(self.depth[self.point_of[action]])
 
-    def tighten(self, action: int) -> None:
-        """Look one step closer at an action."""
-        at = self.point_of[action]
-        recourse, decided = self._recourse, self._points[at].astype(np.int64)
-        is_known = recourse.is_known(decided)
-        self.solves += not is_known
-        if is_known or self.depth[at] == _RELAXED:
-            self.values[at], self.depth[at] = _padded(recourse.worth(decided).bound), _EXACT
-            return
-        if cut := recourse.cut_near(decided):
+    def decided(self, action: int) -> tuple[Recourse, Ints]:
+        return self._recourse, self._points[self.point_of[action]].astype(np.int64)
+
+    def take_exact(self, action: int) -> None:
+        at, (recourse, decided) = self.point_of[action], self.decided(action)
+        self.values[at], self.depth[at] = _padded(recourse.worth(decided).bound), _EXACT
+
+    def take_relaxed(self, action: int, cut: Cut | None) -> None:
+        """With no cut, the relaxation has no optimum there."""
+        if cut:
             np.minimum(self.values, self._along(cut), out=self.values, where=self.depth < _EXACT)
         else:
-            cut = recourse.feasibility_cut_at(decided)
+            cut = self._recourse.feasibility_cut_at(self.decided(action)[1])
             self.values[cut.constant + self._points @ cut.slope < _INFEASIBLE] = -np.inf
-        self.depth[at] = _RELAXED
+        self.depth[self.point_of[action]] = _RELAXED
 
     def _along(self, cut: Cut) -> Floats:
         return np.asarray(_padded(cut.constant + self._points @ cut.slope))
@@ -113,7 +114,7 @@ class _Master:
             if not self.has_room([*self._bounds, *new]):
                 self._bounds = {piece: own for piece, own in self._bounds.items() if piece in totals.pieces}
             list_all(piece.recourse for piece in new)
-            for piece, first in zip(totals.pieces, first_cuts(problem.decisions, totals), strict=True):
+            for piece, first in zip(totals.pieces, quick_first_cuts(problem.decisions, totals), strict=True):
                 if piece not in self._bounds:
                     self._bounds[piece] = _Bounds(piece.recourse, self._view(piece), first)
         for piece in totals.pieces:
@@ -132,28 +133,28 @@ class _Master:
 _masters: WeakKeyDictionary[ModelProblem, _Master] = WeakKeyDictionary()
 
 
-def decomposed(attempt: Attempt, deadline: Deadline, tolerance: float, *, learning: bool) -> Solution[Any] | None:
-    """The proven answer, where this method applies and pays. Otherwise None, and `attempt` keeps what was found."""
-    problem, history = attempt.problem, attempt.history
-    if not (isinstance(problem, ModelProblem) and _pays(problem, history, learning)):
-        return None
+def suits_a_table(problem: ModelProblem, history: History[Any], *, learning: bool) -> bool:
+    pieces = problem.totals(history).pieces
+    if not pieces or rough_size(problem.box) > _MOST_CHOICES or not _pays(problem, history, learning):
+        return False
     if problem not in _masters:
         _masters[problem] = _Master(problem)
-    if not _masters[problem].has_room(problem.totals(history).pieces):
-        return None
+    return _masters[problem].has_room(pieces)
+
+
+def decomposed(problem: ModelProblem, attempt: Attempt, deadline: Deadline, tolerance: float) -> Solution[Any] | None:
+    """The proven answer. Otherwise None, and `attempt` keeps what was found."""
     search = _Search(problem, attempt, _masters[problem])
     if not deadline.attempt(search.run, tolerance):
         search.offer_favourite()
         return None
-    found = scored(problem, history, attempt.action, attempt.bound, attempt.noise)
+    found = scored(problem, attempt.history, attempt.action, attempt.bound, attempt.noise)
     return replace(found, oracle="decomposition", solver_calls=min(1, search.solves))
 
 
 def _pays(problem: ModelProblem, history: History[Any], learning: bool) -> bool:
     """A solver takes in its stride any number of small pieces that have one decision and no other integer."""
     recourses = [piece.recourse for piece in problem.totals(history).pieces]
-    if not recourses or rough_size(problem.box) > _MOST_CHOICES:
-        return False
     if learning or not all(one.is_plain for one in recourses):
         return True
     hard = [one.linear for one in recourses if not one.is_small or one.linear.integer.sum() > 1]
@@ -236,13 +237,31 @@ class _Search:
         return lead <= tolerance or (lead <= attempt.noise and lead <= attempt.harmless_noise)
 
     def _look_closer(self, at: int, depth: int, lead: float) -> None:
-        """Only until the action has lost its lead. The pieces that have had fewest solves go first."""
+        """Only until the action has lost its lead. The pieces that have had fewest solves go first, in growing runs."""
         waiting = [(weight, own) for weight, own in self._weighted if own.depth_at(at) == depth]
-        for weight, own in sorted(waiting, key=lambda pair: pair[1].solves / pair[0]):
-            before, solves = own.value_at(at), own.solves
-            own.tighten(at)
-            self.solves += own.solves - solves
-            if (after := own.value_at(at)) == -math.inf or (lead := lead - weight * (before - after)) < 0:
+        waiting.sort(key=lambda pair: pair[1].solves / pair[0])
+        count = 1 if len(waiting) < MANY else _FIRST_RUN[depth]
+        while run := waiting[:count]:
+            before = [own.value_at(at) for _, own in run]
+            self._tighten([own for _, own in run], at, depth)
+            lead -= sum(weight * (was - own.value_at(at)) for (weight, own), was in zip(run, before, strict=True))
+            if lead < 0 or any(own.value_at(at) == -math.inf for _, own in run):
                 return
+            waiting, count = waiting[count:], min(2 * count, _LONGEST_RUN[depth]) if count > 1 else 1
         if depth == _UNSEEN:
             self._relaxed.append(at)
+
+    def _tighten(self, run: list[_Bounds], at: int, depth: int) -> None:
+        """Look one step closer at an action."""
+        unknown = {own: asked for own in run if not (asked := own.decided(at))[0].is_known(asked[1])}
+        for own in unknown:
+            own.solves += 1
+        self.solves += len(unknown)
+        if depth == _RELAXED:
+            settle(unknown.values())
+        else:
+            for own, cut in zip(unknown, cuts_at(list(unknown.values())), strict=True):
+                own.take_relaxed(at, cut)
+        for own in run:
+            if depth == _RELAXED or own not in unknown:
+                own.take_exact(at)
