@@ -38,7 +38,7 @@ INSIDE = {
     "oracles": [*GENERAL_METHODS, "methods", *NAMED_ORACLES],
 }
 """The folders of a layer, each of which may import only those before it."""
-SOLVER_PACKAGES = {"ortools", "pulp", "highspy", "gurobipy", "cplex", "xpress"}
+SOLVER_PACKAGES = {"ortools", "pulp", "highspy", "gurobipy", "cplex", "xpress", "pyomo"}
 
 
 @cache
@@ -55,7 +55,7 @@ def imports(nodes):
             yield from ([*node.module.split("."), alias.name] for alias in node.names)
 
 
-def test_imports_go_one_way_and_solver_packages_load_lazily_in_one_folder():
+def test_imports_go_one_way_and_solver_packages_load_lazily_in_their_own_folders():
     for path in SOURCES:
         place = [part for part in path.relative_to(ROOT).with_suffix("").parts if part != "gftpl_mip"]
         used = list(imports(nodes_of(path)))
@@ -65,7 +65,8 @@ def test_imports_go_one_way_and_solver_packages_load_lazily_in_one_folder():
                 place[0],
                 "__version__",
             }, path
-        checked = imports(nodes_of(path)[0].body) if place[:2] == ["oracles", "solvers"] else used
+        may_load = place[:2] == ["oracles", "solvers"] or place[:3] == ["problems", "model", "tools"]
+        checked = imports(nodes_of(path)[0].body) if may_load else used
         assert not SOLVER_PACKAGES & {name[0] for name in checked}, path
 
 

@@ -193,11 +193,12 @@ def sites(present, count=5):
 
 
 def test_many_large_pieces_are_cut_and_solved_by_the_workers(monkeypatch):
+    monkeypatch.setattr("gftpl_mip.problems.model.recourse._MANY_INTEGER", 2)
     monkeypatch.setattr(cuts, "MANY", 1)
     monkeypatch.setattr(decomposition, "MANY", 1)
     monkeypatch.setattr(decomposition, "_SMALL_MODEL", 0)
     monkeypatch.setattr(master, "_LARGE_INTEGER", 0)
-    history = g.History(np.random.default_rng(1).integers(2, size=(4, 14)).tolist())
+    history = g.History(np.random.default_rng(1).integers(2, size=(3, 14)).tolist())
 
     def solved(oracle="mip"):
         problem = g.ModelProblem(sites, ["open"], history.observations[0])

@@ -22,7 +22,8 @@ from gftpl_mip.problems.model.decisions import Decisions, kept_rows
 from gftpl_mip.problems.model.pieces import Axes, Block, Piece, blocks_of
 from gftpl_mip.problems.model.places import Variations
 from gftpl_mip.problems.model.recourse import Recourse
-from gftpl_mip.problems.model.written import Written, from_pulp
+from gftpl_mip.problems.model.tools import written_from
+from gftpl_mip.problems.model.written import Written
 
 _Shared: TypeAlias = dict[tuple[Axes, str], Piece]
 
@@ -81,7 +82,7 @@ class BuiltRounds:
             frames = traceback.extract_tb(error.__traceback__)[1:2]
             place = "".join(f" ({frame.filename}, line {frame.lineno})" for frame in frames)
             raise InputError(f"build raised {type(error).__name__}: {error}{place}. Mend it or the round.") from error
-        return from_pulp(model)
+        return written_from(model)
 
     def _built(self, observation: Any) -> Round:
         written = self._written(observation)

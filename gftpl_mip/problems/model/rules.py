@@ -44,7 +44,7 @@ class ModelRules(GridProblem[Plan, Any]):
     def __init__(self, build: Build, decisions: Sequence[str], example: Any = None) -> None:
         names = _checked_names(decisions)
         if not (callable(build) or isinstance(build, Mapping)):
-            raise InputError(f"build is a {type(build).__name__}. Give a function that returns a round's PuLP model.")
+            raise InputError(f"build is a {type(build).__name__}. Give a function that returns a round's model.")
         self._build, self.example, self.holds_code = build, copy.deepcopy(example), callable(build)
         self._adopt(rounds_of(build, names, example))
 

@@ -43,8 +43,10 @@ class ModelProblem(ModelRules):
     """Your own MIP as an online problem. An action is `{name: value}`, and a cost counts as a negative payoff.
 
     Args:
-        build: a function from an observation to that round's model, in PuLP.
-        decisions: the variables that are fixed before a round is seen. The others are chosen after.
+        build: a function from an observation to that round's linear model, in PuLP, Pyomo, gurobipy, highspy or
+            OR-Tools.
+        decisions: the variables that are fixed before a round is seen. The others are chosen after. "x" stands for
+            every x[…].
         example: any observation. It shows the rules on the decisions, and the scale of the payoffs.
 
     >>> import pulp

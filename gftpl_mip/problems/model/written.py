@@ -1,4 +1,4 @@
-"""One round's model as its author wrote it, whether in PuLP or in a file."""
+"""One round's model as its author wrote it, whether with a modelling tool or in a file."""
 
 from __future__ import annotations
 
@@ -83,25 +83,3 @@ def _sides(entries: list[Any]) -> tuple[Floats, Floats]:
 
 def _endless(lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
     return np.where(lower <= -_ENDLESS, -np.inf, lower), np.where(upper >= _ENDLESS, np.inf, upper)
-
-
-def from_pulp(model: Any) -> Written:
-    """A `pulp.LpProblem` of PuLP 3 or 4. It is only read, so PuLP need not be imported."""
-    if not all(hasattr(model, part) for part in ("variables", "constraints", "objective", "sense")):
-        raise InputError(f"build returned {model!r:.40}, which is no model. Return the pulp.LpProblem.")
-    if model.has_sos() if hasattr(model, "has_sos") else model.sos1 or model.sos2:
-        raise InputError("The model has special ordered sets. Write them with binary variables.")
-    variables = list(model.variables())
-    position = {one.name: at for at, one in enumerate(variables)}
-    paid = {} if model.objective is None else {one.name: factor for one, factor in model.objective.items()}
-    columns = [
-        [one.name, one.lowBound, one.upBound, paid.get(one.name, 0), one.cat != "Continuous"] for one in variables
-    ]
-    rows = []
-    for number, row in enumerate(model.constraints(), 1):
-        terms, side = list(row.items()), -row.constant
-        sides = None if row.sense < 0 else side, None if row.sense > 0 else side
-        entries = [position[one.name] for one, _ in terms], [factor for _, factor in terms]
-        rows.append([row.name or f"_C{number}", *sides, *entries])
-    constant = 0.0 if model.objective is None else float(model.objective.constant)
-    return Written.of({"minimises": int(model.sense) > 0, "constant": constant, "columns": columns, "rows": rows})
