@@ -4,6 +4,7 @@ from gftpl_mip.arithmetic.money import price_grid
 from gftpl_mip.bench.check_oracle import check_oracle
 from gftpl_mip.bench.compare import compare
 from gftpl_mip.bench.holdout import holdout
+from gftpl_mip.bench.stochastic import stochastic_values
 from gftpl_mip.censoring.learner import CensoredFTPL
 from gftpl_mip.errors import GftplError, GftplWarning, InputError, SolverError
 from gftpl_mip.files.deciding import decide
@@ -105,5 +106,6 @@ __all__ = [
     "report_action",
     "save_learner",
     "solve_pulp",
+    "stochastic_values",
     "study_formulation",
 ]

@@ -10,7 +10,7 @@ from gftpl_mip.cli.applicable import formats_of, options_by_problem, oracles_not
 from gftpl_mip.cli.groups import SECTIONS, Section, section_of
 
 _NOT_FOR = {"learn": {"continuous"}} | {command: {"floor_column"} for command in ("evaluate", "export", "bench")}
-_FOR_RESERVES = ("censored", "simulate_censoring")
+_FOR_ONE = {"censored": "reserves", "simulate_censoring": "reserves", "stochastic_values": "model"}
 
 
 class SectionedCommand(TyperCommand):
@@ -54,7 +54,7 @@ class SectionedCommand(TyperCommand):
         for one in self.get_params(ctx):
             name = str(one.name)
             takers = [each for each, keywords in self._keywords.items() if name in keywords]
-            takers += ["reserves"] * (name in _FOR_RESERVES)
+            takers += [_FOR_ONE[name]] if name in _FOR_ONE else []
             if one.param_type_name == "argument":
                 if not (problem and name == "name"):
                     yield "Arguments", str(one.metavar), getattr(one, "help", None) or ""

@@ -9,7 +9,7 @@ from gftpl_mip.cli import terminal
 from gftpl_mip.cli.oracle_options import AsJson, OracleOptions, Report
 from gftpl_mip.cli.problem_options import FileNames, ProblemName, ProblemOptions, log_name, prices_of
 from gftpl_mip.errors import InputError
-from gftpl_mip.report import censoring, wording
+from gftpl_mip.report import censoring, stochastic, wording
 
 _TO_SUGGEST = 0.1  # of the time limit, for each of three fits to the open auctions
 
@@ -23,6 +23,10 @@ def solve(
         float | None,
         Option(metavar="FRACTION", help="Fit on the earlier rounds, and score this share of later ones too."),
     ] = None,
+    stochastic_values: Annotated[
+        bool,
+        Option("--stochastic-values", help="Add the value of the stochastic solution, and of perfect information."),
+    ] = False,
     as_json: AsJson = False,
     report: Report = None,
 ) -> None:
@@ -46,7 +50,11 @@ def solve(
         oracle = LiveOracle(choosing.make(), before=lambda problem: reading.announce_prices(problem, as_json))
         with allotted(oracle.seconds_allowed):
             problem, log = reading.read(name, files, with_floors=True, seed=choosing.seed)
-        rivals, hidden = {}, None
+        rivals, hidden, values = {}, None, None
+        if stochastic_values:
+            from gftpl_mip.bench import stochastic as textbook
+
+            textbook.require_model(problem)
         if holdout is None:
             found, rounds, later = oracle.solve(problem, log), len(log), None
             hidden = hidden_figures(
@@ -61,15 +69,21 @@ def solve(
             problem, found = held.problem, held.solution
             rounds, baselines, later = held.figures()
             rivals = {label: held.actions[label] for label in baselines}
+        if stochastic_values and not oracle.interrupted:
+            values = textbook.stochastic_values(problem, log[:rounds], found, oracle=choosing.make()).to_json()
     figures = {"rounds": rounds, "prices": prices_of(problem), "baselines": baselines, "holdout": later}
-    figures |= {"tree": tree_figures(problem, found, log[:rounds]), "censoring": hidden}
+    figures |= {"tree": tree_figures(problem, found, log[:rounds]), "censoring": hidden, "stochastic_values": values}
     result = found.to_json() | figures | reading_of(log)
     if as_json:
         terminal.show_json(result)
     else:
         terminal.show_action(wording.answers_grid(problem, result))
         print()
-        terminal.show_facts(wording.solve_facts(problem, result) + censoring.solving_facts(result))
+        terminal.show_facts(
+            wording.solve_facts(problem, result)
+            + censoring.solving_facts(result)
+            + stochastic.solving_facts(problem, result)
+        )
         if hidden and hidden["estimate"]:
             print()
             terminal.show_action(wording.action_grid(problem, hidden["estimate"]["action"]))

@@ -40,6 +40,7 @@ def test_a_problems_help_has_the_options_that_its_reader_takes(command, problem,
     taken = {*inspect.signature(find_reader(problem)).parameters, *FileOptions.__annotations__}
     taken -= {"format" * (not formats)}
     others = NOT_FOR.get(command, set()) | (set() if problem == "reserves" else {"--censored", "--simulate-censoring"})
+    others |= set() if problem == "model" else {"--stochastic-values"}
     ran = gftpl(command, problem, "--help")
     assert shown(ran) == ((all_flags(command) - READING) | (READING & set(map(flag, taken)))) - others
     assert [name for name in [*FORMATS, "smps"] if name in ran.out] == formats

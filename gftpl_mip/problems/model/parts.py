@@ -16,6 +16,7 @@ from gftpl_mip.problems.model.bonus import Bonus
 from gftpl_mip.problems.model.pieces import Axes, Piece, groups_of, home_of
 from gftpl_mip.problems.model.recourse import Recourse
 from gftpl_mip.problems.model.rounds import Round, Rounds
+from gftpl_mip.problems.model.written import Written
 
 _MANY_PARTS, _FEW_ACTIONS = 32, 1024
 _REMEMBERED = 8
@@ -54,12 +55,16 @@ class PartRounds:
 
     def __init__(self, whole: Rounds, axes: Axes) -> None:
         self.decisions, self.minimises = whole.decisions.among(axes), whole.minimises
-        self._position = {axis: at for at, axis in enumerate(axes)}
+        self._whole, self._position = whole, {axis: at for at, axis in enumerate(axes)}
         self.example = self._share(whole.example, axes)
         self.standing = self.example.pieces if whole.standing else ()
 
     def read(self, observation: Share) -> Round:
         return self._share(observation.of.round, observation.axes)
+
+    def written(self, observation: Share) -> Written:
+        """That of the whole model."""
+        return self._whole.written(observation.of.observation)
 
     def _share(self, whole: Round, axes: Axes) -> Round:
         position, gains = self._position, np.zeros(len(self._position))

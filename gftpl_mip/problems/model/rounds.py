@@ -49,6 +49,8 @@ class Rounds(Protocol):
 
     def read(self, observation: Any) -> Round: ...
 
+    def written(self, observation: Any) -> Written: ...
+
 
 class BuiltRounds:
     """Each round's model comes from the user's function, which is called once for each distinct observation."""
@@ -60,7 +62,7 @@ class BuiltRounds:
         self._known: dict[bytes, Round] = {}
         self._shared: _Shared = {}
         try:
-            written = self._written(example)
+            written = self.written(example)
         except InputError as error:
             raise InputError(f"The example: {error}") from error.__cause__
         self.decisions, self.minimises = Decisions(names, written), written.minimises
@@ -75,7 +77,7 @@ class BuiltRounds:
             self._known[key] = self._built(observation)
         return self._known[key]
 
-    def _written(self, observation: Any) -> Written:
+    def written(self, observation: Any) -> Written:
         try:
             model = self._build(observation)
         except Exception as error:
@@ -85,7 +87,7 @@ class BuiltRounds:
         return written_from(model)
 
     def _built(self, observation: Any) -> Round:
-        written = self._written(observation)
+        written = self.written(observation)
         if written.minimises != self.minimises:
             raise InputError("Its model's sense is not the example's. Minimise in every round, or maximise in all.")
         return _parted(written, self.decisions, self._shared)[0]
@@ -98,7 +100,10 @@ class CoefficientRounds:
         written = Written.of(dict(stored))
         self.decisions, self.minimises = Decisions(names, written), written.minimises
         self.example, self.later = _parted(written, self.decisions, {})
-        self.standing = self.example.pieces
+        self.standing, self._variations = self.example.pieces, Variations(written, self.decisions.names)
+
+    def written(self, observation: Any) -> Written:
+        return self._variations.of(observation)
 
     def read(self, observation: Any) -> Round:
         names = self.decisions.names
@@ -129,8 +134,11 @@ class VariedRounds:
     def read(self, observation: Any) -> Round:
         self._variations.check(observation)
         if (key := tuple(map(observation.get, self._variations.places))) not in self._known:
-            self._known[key] = _parted(self._variations.of(observation), self.decisions, self._shared)[0]
+            self._known[key] = _parted(self.written(observation), self.decisions, self._shared)[0]
         return self._known[key]
+
+    def written(self, observation: Any) -> Written:
+        return self._variations.of(observation)
 
 
 def rounds_of(build: Callable[[Any], Any] | Mapping[str, Any], names: Sequence[str], example: Any) -> Rounds:

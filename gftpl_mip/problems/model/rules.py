@@ -29,6 +29,7 @@ from gftpl_mip.problems.model.pieces import worths
 from gftpl_mip.problems.model.recourse import Recourse, settle
 from gftpl_mip.problems.model.rounds import Round, Rounds, rounds_of
 from gftpl_mip.problems.model.solving import good_point
+from gftpl_mip.problems.model.written import Written
 from gftpl_mip.processes.deadline import Deadline
 
 Plan: TypeAlias = dict[str, Any]
@@ -82,6 +83,9 @@ class ModelRules(GridProblem[Plan, Any]):
         except InputError as error:
             place = "The round" if number is None else f"Round {number:,},"
             raise InputError(f"{place} {shown(observation)}: {error}") from error.__cause__
+
+    def written_for(self, observation: Any) -> Written:
+        return self._rounds.written(observation)
 
     def unplayable(self, place: str, decided: Values, value: float) -> InputError:
         """For a round whose recourse is worth -inf or inf."""
