@@ -23,7 +23,7 @@ from gftpl_mip.problems.model.solving import optimum
 from gftpl_mip.problems.model.together import Copies, relaxations
 from gftpl_mip.processes.deadline import Deadline
 from tests.conftest import seeds
-from tests.models import RandomShop
+from tests.models import RandomShop, bakery
 
 
 def perturbed(case, seed):
@@ -213,3 +213,14 @@ def test_the_gap_holds_for_the_whole_where_the_parts_values_cancel():
     task = Task(problem, g.History([0]), Deadline(), 0.0, g.MipOracle(gap=0.1).setup)
     found = solve_in_parts(task, roughly)
     assert found.value == 1 and found.gap <= 0.1
+
+
+def test_a_point_that_a_listing_leaves_open_is_solved_alone(monkeypatch):
+    def one_failing(asked):
+        for found in relaxations(asked):
+            found.bounds[2], found.settled[2] = float("inf"), False
+            yield found
+
+    monkeypatch.setattr("gftpl_mip.problems.model.recourse.relaxations", one_failing)
+    found = in_stages(g.ModelProblem(bakery, ["baked"], 5), g.History([2, 2, 1]))
+    assert (found.action, found.value) == ({"baked": 2}, 9)

@@ -18,7 +18,7 @@ from gftpl_mip.problems.model.completions import Completions
 from gftpl_mip.problems.model.decisions import Values
 from gftpl_mip.problems.model.duals import Cut, Prices, cut_from
 from gftpl_mip.problems.model.extents import rough_ends, value_counts
-from gftpl_mip.problems.model.refining import Answer, relaxation
+from gftpl_mip.problems.model.refining import Answer, noise_in_gains, relaxation
 from gftpl_mip.problems.model.scaling import capped, finest_cost, heeded, in_sight
 from gftpl_mip.problems.model.solving import optimum
 from gftpl_mip.problems.model.suggestions import patience
@@ -29,6 +29,7 @@ from gftpl_mip.processes.pool import spread
 _STEP, _SECONDS_ALONE = 1e-4, 3.0
 _SMALL = 200  # entries and columns, up to which most of a solve is the call itself
 _MANY_INTEGER, _MANY_LINEAR, _MOST_AT_ONCE = 4, 64, 8  # pieces: worth the way to the workers, and for each trip
+_FEW_LEFT_OPEN = 4
 _MORE_TIME = 4  # a solve that was cut short is repeated by an oracle that can give it so many times as long
 _UNPROVEN = (
     "The best values of the model's other variables were not proven in some round, so a payoff may be understated. "
@@ -259,10 +260,15 @@ def settle(asked: Iterable[tuple[Recourse, Values]]) -> None:
 
 
 def list_all(recourses: Iterable[Recourse]) -> None:
-    """Give a `listing` to those for which it pays."""
+    """Give a `listing` to those for which it pays. A few points that fail the joint check are solved alone."""
     wanted = [one for one in recourses if one.listing is None and one.listing_size < math.inf]
     answers = relaxations([one.at_every_point() for one in wanted])
     for recourse, found in zip(wanted, answers, strict=True):
+        left_open = np.flatnonzero(found.bounds == np.inf if recourse.has_integers else ~found.settled)
+        for number in left_open.tolist() if len(left_open) <= _FEW_LEFT_OPEN else ():
+            value, bound, _ = recourse.worth(recourse.at_every_point().points[number])
+            is_proven = math.inf > bound <= value + noise_in_gains(recourse.linear.objective)
+            found.bounds[number], found.settled[number] = bound, is_proven
         recourse.listing = found
 
 
