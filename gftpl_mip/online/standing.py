@@ -98,7 +98,7 @@ class Standing:
             if certificate is None or certificate > self._strategy.papers_bound():
                 return Guarantee(False, "off: the regret could not be proven to stay within the paper's bound")
             how = "local search led, and " * (self._certificate.inherited is None)
-            how = how if self._strategy.ftpl.matrix.admissible else "the actions are countless, but "
+            how = how if self._strategy.ftpl.matrix.admissible else "among countless actions, "
             return Guarantee(True, f"{on}: {how}this run's regret is proven to be within the paper's bound")
         options = self._strategy.options
         leader = "the leader of a half-approximation" if self.ratio < 1 else "the leader"

@@ -102,8 +102,10 @@ def unless_listed(problem: ModelProblem) -> bool:
 
 
 @is_slow_to_solve.register(ModelProblem)
-def when_large(problem: ModelProblem, history: History[Any]) -> bool:
-    return sum(size_of(recourse.linear) for recourse, _ in problem.totals(history).pieces) > _MOST_IN_EACH_TURN
+def when_large_or_hard(problem: ModelProblem, history: History[Any]) -> bool:
+    recourses = [recourse for recourse, _ in problem.totals(history).pieces]
+    is_hard = any(one.has_integers and not one.is_small for one in recourses)
+    return is_hard or sum(size_of(one.linear) for one in recourses) > _MOST_IN_EACH_TURN
 
 
 @thread_safe.register(ModelProblem)
