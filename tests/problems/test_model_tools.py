@@ -234,6 +234,19 @@ def test_a_tools_model_has_its_own_optimum_and_what_is_not_linear_is_refused(too
     assert reply.error is None
 
 
+@needs(find_spec("pyomo"), "Pyomo")
+def test_the_order_of_a_pyomo_index_does_not_change_what_a_state_knows_the_model_by():
+    import pyomo.environ as pyo
+
+    def settings(crops):
+        model = pyo.ConcreteModel()
+        model.acres = pyo.Var(crops, bounds=(0, 5))
+        model.most = pyo.Constraint(crops, rule=lambda _, crop: model.acres[crop] <= len(crop))
+        return g.ModelProblem(lambda _: model, ["acres"]).settings()
+
+    assert settings(["rye", "oats"]) == settings(["oats", "rye"])
+
+
 @pytest.mark.parametrize("returned", [None, "model.lp", pulp.LpAffineExpression])
 def test_anything_else_is_no_model(returned):
     with pytest.raises(g.InputError, match=r"which is no model.*PuLP, Pyomo"):

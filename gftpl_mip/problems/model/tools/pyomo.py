@@ -18,7 +18,8 @@ def read(model: Any) -> Plain:
     for part in model.component_objects(active=True):
         if part.ctype.__name__ not in _HARMLESS | _READ:
             raise not_linear(f"a component of the kind {part.ctype.__name__}", part.name)
-    variables = list(model.component_data_objects(pyo.Var))
+    order = pyo.SortComponents.SORTED_INDICES  # that of a set, or of a dict as index, changes from run to run
+    variables = list(model.component_data_objects(pyo.Var, sort=order))
     position = {id(one): at for at, one in enumerate(variables)}
     objectives = list(model.component_data_objects(pyo.Objective, active=True))
     if len(objectives) > 1:
@@ -27,7 +28,7 @@ def read(model: Any) -> Plain:
     paid = dict(zip(*costs, strict=True))
     columns = [_column(one, paid.get(at, 0.0)) for at, one in enumerate(variables)]
     rows = []
-    for row in model.component_data_objects(pyo.Constraint, active=True):
+    for row in model.component_data_objects(pyo.Constraint, active=True, sort=order):
         if row.expr.nargs() == 3 and not all(pyo.is_fixed(side) for side in row.expr.args[::2]):
             raise InputError(f"The range {row.name!r} has a variable on a side. Write it as two constraints.")
         offset, *entries = _linear(row.body, row, position)
