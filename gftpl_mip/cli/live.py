@@ -12,6 +12,7 @@ from gftpl_mip.game.oracle import BaseOracle
 from gftpl_mip.game.problem import AnyProblem
 from gftpl_mip.game.progress import Progress, watching
 from gftpl_mip.game.solution import Solution
+from gftpl_mip.oracles.scheduling.with_search import thread_safe
 from gftpl_mip.processes.deadline import allotted
 from gftpl_mip.report.wording import share, terms
 
@@ -52,6 +53,8 @@ class LiveOracle(BaseOracle):
 
 
 def status_line(progress: Progress) -> str:
+    if not (progress.has_action or thread_safe(progress.problem)):  # scoring the default would hold up the search
+        return f"{progress.seconds:.0f} s: no action yet."
     value, bound = progress.value, progress.bound
     gap = Solution(action=None, value=value, bound=bound).gap if bound < math.inf else None
     words = terms(progress.problem)

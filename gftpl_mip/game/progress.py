@@ -72,6 +72,11 @@ class Progress:
         """The best action that was reported about the whole, or None."""
         return self._found[1] if self._found else None
 
+    @property
+    def has_action(self) -> bool:
+        """Whether one has been reported, about the whole or about each part."""
+        return self._found is not None or (bool(self._parts) and all(part.has_action for part in self._parts))
+
     def take(self, action: Any, value: float | None = None, bound: float = math.inf) -> None:
         """Keep the action and the bound, where they improve on what is known."""
         before = self._found, self._bound

@@ -4,6 +4,8 @@ import json
 import pytest
 
 import gftpl_mip as g
+from gftpl_mip.cli.live import status_line
+from gftpl_mip.game.progress import watching
 from tests.conftest import ROOT
 
 MODELS = ROOT / "tests" / "fixtures" / "models"
@@ -13,6 +15,8 @@ COSTS = "day,a,b,n\n1,1,4,-1\n2,-2,0.5,-0.5\n3,1,1,0\n"
 PYTHON = """
 import pulp
 import gftpl_mip as g
+from gftpl_mip.cli.live import status_line
+from gftpl_mip.game.progress import watching
 
 def build(day):
     model = pulp.LpProblem("stock", pulp.LpMinimize)
@@ -232,3 +236,11 @@ def test_a_newsvendor_is_learned_day_by_day_with_no_python(gftpl, write):
     whole = gftpl("learn model", write("all.csv", "round,demand(a)\n" + "".join(days)), *given).json
     assert (parts["rounds"], parts["payoff"], parts["next_action"]) == (4, whole["payoff"], whole["next_action"])
     gftpl("learn model", write("other.csv", "day:rhs\n3\n"), *given, "--state s.json").refused("model", "has changed")
+
+
+def test_the_status_line_scores_no_action_of_its_own():
+    problem, history = g.generate("model", 3)
+    with watching(problem, history) as progress:
+        assert "no action yet" in status_line(progress)
+        g.report_action(problem, history, problem.default_action())
+        assert "Ctrl-C keeps the best" in status_line(progress)
