@@ -49,8 +49,15 @@ def best_peer(*instance: object, limit: float, ours: float) -> str:
     return best.beside(ours)
 
 
-def _race(path: Path, limit: float) -> list[Outcome]:
-    """It ends at the first proof."""
+def both_peers(*instance: object, limit: float) -> list[Outcome]:
+    """HiGHS's and then SCIP's."""
+    with tempfile.TemporaryDirectory() as folder:
+        gftpl("export", *instance, "-o", path := Path(folder, "model.mps"))
+        outcomes = {one.solver: one for one in _race(path, limit, to_first_proof=False)}
+    return [outcomes.get(name, Outcome(name)) for name in ("HiGHS", "SCIP")]
+
+
+def _race(path: Path, limit: float, *, to_first_proof: bool = True) -> list[Outcome]:
     command, root = [sys.executable, "-m", "benchmarks.peers"], Path(__file__).parent.parent
     runs = [
         subprocess.Popen([*command, name, path, str(limit)], cwd=root, stdout=subprocess.DEVNULL) for name in _SOLVERS
@@ -59,7 +66,7 @@ def _race(path: Path, limit: float) -> list[Outcome]:
     while True:
         is_over = time.monotonic() > end or all(run.poll() is not None for run in runs)
         outcomes = [Outcome(*json.loads(file.read_text())) for file in path.parent.glob("*.json")]
-        if is_over or any(one.proven for one in outcomes):
+        if is_over or (to_first_proof and any(one.proven for one in outcomes)):
             break
         time.sleep(0.1)
     for run in runs:
