@@ -1,16 +1,17 @@
 """From a solver's values, which keep the rows only nearly, to an allowed action."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from gftpl_mip.arithmetic.arrays import Floats, Ints
 from gftpl_mip.arithmetic.linear import Linear
 from gftpl_mip.game.grid import box_ends
 from gftpl_mip.problems.model import ModelProblem
-from gftpl_mip.problems.model.refining import relaxation
+from gftpl_mip.problems.model.refining import relaxation_in_time
 from gftpl_mip.problems.model.rules import Plan
-from gftpl_mip.processes.deadline import Deadline
 
-_DIGITS = 14
+_DIGITS = 14  # so that 169.99999999999997 is 170
 
 
 def allowed_near(problem: ModelProblem, choice: Floats | Ints) -> Plan:
@@ -29,11 +30,16 @@ def polished(problem: ModelProblem, model: Linear, values: Floats) -> Plan:
     decisions are rounded.
     """
     decisions, count = problem.decisions, len(problem.names)
-    with Deadline().enforced():  # the solver's work is lost without it
+
+    def points() -> Iterator[Floats]:
         for held in (model.integer, model.integer & (np.arange(len(values)) < count)):
-            found = relaxation(model.holding(held, np.round(values).clip(model.lower, model.upper)))
+            found = relaxation_in_time(model.holding(held, np.round(values).clip(model.lower, model.upper)))
             if found.status == "optimal":
-                short = np.array([float(f"{one:.{_DIGITS}g}") for one in found.values[:count].tolist()])
-                if problem.allowed((decided := decisions.nearest(short))[None] - decisions.origin)[0]:
-                    return decisions.plan(decided)
+                yield found.values
+        yield values
+
+    for point in points():
+        decided = decisions.nearest(np.array([float(f"{one:.{_DIGITS}g}") for one in point[:count].tolist()]))
+        if problem.allowed(decided[None] - decisions.origin)[0]:
+            return decisions.plan(decided)
     return problem.default_action()

@@ -20,9 +20,9 @@ from gftpl_mip.arithmetic.precision import EPSILON
 from gftpl_mip.problems.model.duals import Prices, reduced_gains, usable
 from gftpl_mip.problems.model.highs import Claim, Status, linear_program
 from gftpl_mip.problems.model.scaling import Scaling
-from gftpl_mip.processes.deadline import checkpoint, seconds_left
+from gftpl_mip.processes.deadline import Deadline, checkpoint, seconds_allotted, seconds_left
 
-_MOST_SOLVES = 12
+_MOST_SOLVES, _LEAST_SECONDS = 12, 5.0
 _REACH = 1e3  # coefficients further from 1 than this are scaled
 _NOISE, _NOISE_AT_MOST = 1e-10, 1e-9  # the gain that a column may be left with: a share of the smallest cost, and money
 _NEAR = 1e-6  # a solver may have taken a point this close to a bound for one on it
@@ -52,6 +52,11 @@ def relaxation(model: Linear) -> Answer:
         if found.status != "failed" and found.doubt < math.inf:
             break
     return _unscaled(found, scaling)
+
+
+def relaxation_in_time(model: Linear) -> Answer:
+    """For a model that may be huge. It has "failed" after half of the allotted time, but has a few seconds at least."""
+    return Deadline(max(_LEAST_SECONDS, seconds_allotted() / 2)).attempt(relaxation, model) or Answer("failed")
 
 
 def strict_relaxation(model: Linear) -> Answer:

@@ -14,7 +14,7 @@ from gftpl_mip.problems.model.decisions import Decisions
 from gftpl_mip.problems.model.duals import Cut, Prices, cut_from, reduced_gains
 from gftpl_mip.problems.model.joined import columns_in_join, join
 from gftpl_mip.problems.model.pieces import Piece
-from gftpl_mip.problems.model.refining import relaxation
+from gftpl_mip.problems.model.refining import relaxation, relaxation_in_time
 from gftpl_mip.problems.model.together import MOST_AT_ONCE, batches, size_of
 from gftpl_mip.problems.model.totals import Totals
 from gftpl_mip.processes.deadline import Deadline
@@ -26,6 +26,8 @@ class Relaxed(NamedTuple):
     """The decisions at the relaxation's optimum."""
     reduced_gains: Floats
     """What a unit more of each decision earns, once it has paid for the rules that it uses up."""
+    is_endless: bool = False
+    """The relaxation is proven to be unbounded."""
 
 
 def relax(decisions: Decisions, bits: Bits, totals: Totals) -> Relaxed:
@@ -45,9 +47,9 @@ def relax(decisions: Decisions, bits: Bits, totals: Totals) -> Relaxed:
 
 def _by_joining(decisions: Decisions, totals: Totals) -> Relaxed:
     """A cut that is a little too steep bounds nothing where a decision can go on for ever."""
-    found, nothing = relaxation(join(decisions, totals.gains, totals.pieces)), np.zeros(len(totals.gains))
+    found, nothing = relaxation_in_time(join(decisions, totals.gains, totals.pieces)), np.zeros(len(totals.gains))
     if found.status != "optimal":
-        return Relaxed(math.inf, nothing, nothing)
+        return Relaxed(math.inf, nothing, nothing, is_endless=found.status == "unbounded")
     terms = [totals.constant, found.earned, found.doubt, np.maximum(totals.bonuses, 0).sum()]
     size = totals.size + np.abs(totals.gains) @ np.abs(found.values[: len(nothing)]) + abs(found.earned)
     return Relaxed(math.fsum(terms) + summing_error(size, len(totals.pieces)), found.values[: len(nothing)], nothing)

@@ -238,7 +238,7 @@ class ModelProblem(ModelRules):
 
     def require_bounded(self, history: History[Any]) -> None:
         """Raises `InputError` if the value can grow for ever, which a solver may take for infeasibility."""
-        if not self.decisions.are_bounded and self.relaxed(history).bound == math.inf:
+        if not self.decisions.are_bounded and self.relaxed(history).is_endless:
             self.feasible_action(history)
             totals = self.totals(history)
             if names := joined.endless_decisions(self.decisions, totals.gains, totals.pieces):
