@@ -41,6 +41,11 @@ class Envelope:
         """For each piece, its cut at the latest point at which it has one."""
         self._add_means(self._latest)
 
+    @property
+    def is_bounded(self) -> bool:
+        """Whether every group has a row. A piece that may be unbounded gives its group none."""
+        return bool(np.isin(np.arange(len(self._weights)), self._owners).all())
+
     def value_at(self, point: Values) -> float:
         """No action that is this point earns more from the recourse."""
         heights, means = self._rows @ np.append(1, point), np.full(len(self._weights), np.inf)

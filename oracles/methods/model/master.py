@@ -66,7 +66,7 @@ class _Search:
             self._envelope.cut_at(point)
         if not self._visited:
             self._deadline.share(0.4).attempt(self._relax)
-        return self._branch()
+        return self._envelope.is_bounded and self._branch()
 
     def _program(self) -> Program:
         totals = replace(self._totals, pieces={self._envelope.as_piece(): 1.0})
