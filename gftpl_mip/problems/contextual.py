@@ -146,6 +146,7 @@ class Extension(Perturbation[Any, Any]):
         self._problem, self._contexts, self._inner = problem, contexts, inner or problem.base.perturbation()
         self.columns = len(contexts) * self._inner.columns
         self.separation, self.signed = self._inner.separation, self._inner.signed
+        self.admissible = self._inner.admissible
 
     def row(self, action: Any) -> Floats:
         return np.concatenate([self._inner.row(self._problem.respond(action, one)) for one in self._contexts])

@@ -144,3 +144,12 @@ def test_adapting_trees_and_the_holdout_take_continuous_decisions(gftpl, write):
     assert gftpl("solve", command, "--holdout 0.5 --report page.html").json["action"] == {"order": 7.5}
     for options in ("--adapt", "--features hot --policy tree --depth 1 --min-leaf 1"):
         assert gftpl("learn", command, options).json["rounds"] == 12
+
+
+def test_exact_leaders_alone_give_no_guarantee_in_a_trees_leaves_either():
+    base = g.ModelProblem(newsvendor, ["order"], {"demand": 2, "room": 7})
+    trees = g.TreePolicies(base, ["hot"], depth=1, min_leaf=1, values={"hot": [0, 1]})
+    for problem in (base, trees):
+        learner, day = g.GeneralizedFTPL(problem, g.MipOracle(), seed=1), {"demand": 3, "room": 7}
+        learner.observe(day if problem is base else ({"hot": 1}, day))
+        assert "among countless actions" in learner.guarantee.note
