@@ -11,7 +11,6 @@ from gftpl_mip.arithmetic.arrays import Floats, Ints, offsets
 from gftpl_mip.arithmetic.linear import Linear
 from gftpl_mip.problems.model.decisions import Decisions, Values
 from gftpl_mip.problems.model.pieces import Piece
-from gftpl_mip.problems.model.refining import best_ray
 from gftpl_mip.problems.model.solving import optimum
 from gftpl_mip.processes.deadline import Deadline
 
@@ -51,12 +50,6 @@ def feasible_point(decisions: Decisions, pieces: Sequence[Piece]) -> Values | No
     with Deadline().enforced():  # there is no answer at all without it, so it is not abandoned
         found = optimum(join(decisions, np.zeros(count), dict.fromkeys(pieces, 0.0)))
     return decisions.nearest(found.values[:count]) if found.status != "infeasible" else None
-
-
-def endless_decisions(decisions: Decisions, gains: Floats, weights: Mapping[Piece, float]) -> list[str]:
-    """Those that move in a direction in which the joined rounds gain without end."""
-    ray = best_ray(join(decisions, gains, weights))
-    return [name for name, step in zip(decisions.names, ray.values, strict=False) if step and ray.earned > 0]
 
 
 def first_to_leave_nothing(decisions: Decisions, pieces: Sequence[Piece]) -> Piece:

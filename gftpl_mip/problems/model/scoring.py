@@ -16,7 +16,6 @@ from gftpl_mip.arithmetic.precision import EPSILON
 from gftpl_mip.errors import InputError
 from gftpl_mip.game.grid import Box, Choice, rough_size
 from gftpl_mip.game.history import History
-from gftpl_mip.game.names import listing
 from gftpl_mip.game.running import RunningSum
 from gftpl_mip.limits import MAX_TABLE, require_at_most
 from gftpl_mip.problems.model import joined
@@ -235,17 +234,6 @@ class ModelProblem(ModelRules):
             f"{self.place_of(culprit, history)} is infeasible for every action that the rounds before it allow. "
             "Add a variable that makes up the shortfall at a cost, or check the round."
         )
-
-    def require_bounded(self, history: History[Any]) -> None:
-        """Raises `InputError` if the value can grow for ever, which a solver may take for infeasibility."""
-        if not self.decisions.are_bounded and self.relaxed(history).is_endless:
-            self.feasible_action(history)
-            totals = self.totals(history)
-            if names := joined.endless_decisions(self.decisions, totals.gains, totals.pieces):
-                raise InputError(
-                    f"The model is unbounded: {listing(names)} can go on for ever, and gain on these rounds. "
-                    "Add the missing bound or constraint."
-                )
 
     def _upper_bound(self, history: History[Any]) -> float:
         """From the linear relaxation, with one cut standing for each piece of recourse. Listings may give it sooner."""

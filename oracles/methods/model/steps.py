@@ -10,6 +10,7 @@ from gftpl_mip.oracles.methods.model.decomposition import decomposed, suits_a_ta
 from gftpl_mip.oracles.methods.model.master import by_master, suits_a_master
 from gftpl_mip.oracles.methods.model.moves import scores_in_a_moment
 from gftpl_mip.oracles.methods.model.stages import in_stages
+from gftpl_mip.oracles.methods.model.unbounded import require_bounded
 from gftpl_mip.oracles.mixed_integer.one_model import in_one_model, worth_climbing
 from gftpl_mip.oracles.mixed_integer.part import around_model
 from gftpl_mip.oracles.mixed_integer.task import Task
@@ -32,7 +33,7 @@ _MOST_TO_LIST = 2_000_000  # entries and columns, which take some seconds
 @around_model.register(ModelProblem)
 def round_by_round(problem: ModelProblem, task: Task, attempt: Attempt) -> Solution[Any] | None:
     """A formulation that is asked for by name is solved as it stands."""
-    problem.require_bounded(task.history)
+    require_bounded(problem, task.history)
     if task.setup.formulation:
         return None
     learning, for_listing = task.earlier is not None and task.setup.shortlist, task.deadline.share(0.4)
