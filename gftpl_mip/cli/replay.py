@@ -36,7 +36,7 @@ from gftpl_mip.oracles.exhaustive.effort import exact_seconds
 from gftpl_mip.oracles.registry import make_oracle
 from gftpl_mip.problems.trees import TreePolicies
 from gftpl_mip.processes.deadline import allotted
-from gftpl_mip.report import adapting, censoring, wording
+from gftpl_mip.report import adapting, facts, wording
 from gftpl_mip.report.progress_bar import with_progress_bar
 
 _LONG_SECONDS, _LEAST_FORESIGHT_SECONDS = 5.0, 2.0
@@ -169,11 +169,7 @@ class Replay:
         if as_json:
             terminal.show_json(result)
             return result
-        terminal.show_facts(
-            wording.learn_facts(problem, result)
-            + adapting.moving_facts(problem, result)
-            + censoring.learning_facts(result)
-        )
+        terminal.show_facts(facts.of_learn(problem, result))
         if result["adapt"] and result["adapt"]["experts"]:
             print()
             terminal.show_grid(adapting.experts_grid(problem, result["adapt"]))

@@ -9,7 +9,7 @@ from gftpl_mip.cli import terminal
 from gftpl_mip.cli.oracle_options import AsJson, OracleOptions, Report
 from gftpl_mip.cli.problem_options import FileNames, ProblemName, ProblemOptions, log_name, prices_of
 from gftpl_mip.errors import InputError
-from gftpl_mip.report import censoring, stochastic, wording
+from gftpl_mip.report import wording
 
 _TO_SUGGEST = 0.1  # of the time limit, for each of three fits to the open auctions
 
@@ -38,6 +38,7 @@ def solve(
     from gftpl_mip.game.baselines import baseline_values
     from gftpl_mip.oracles.registry import make_oracle
     from gftpl_mip.processes.deadline import allotted
+    from gftpl_mip.report import facts
     from gftpl_mip.report.showing import tree_figures
 
     is_plain = choosing.oracle_name == "auto" and holdout is None  # the others may need a list
@@ -79,11 +80,7 @@ def solve(
     else:
         terminal.show_action(wording.answers_grid(problem, result))
         print()
-        terminal.show_facts(
-            wording.solve_facts(problem, result)
-            + censoring.solving_facts(result)
-            + stochastic.solving_facts(problem, result)
-        )
+        terminal.show_facts(facts.of_solve(problem, result))
         if hidden and hidden["estimate"]:
             print()
             terminal.show_action(wording.action_grid(problem, hidden["estimate"]["action"]))

@@ -13,7 +13,7 @@ from gftpl_mip.online.learner import Learner
 from gftpl_mip.online.runner import Round
 from gftpl_mip.printing.rules import is_tree
 from gftpl_mip.problems.model import ModelProblem
-from gftpl_mip.report import adapting, censoring, figures, plots, series, stochastic, wording
+from gftpl_mip.report import facts, figures, plots, series, wording
 from gftpl_mip.report.experts_page import add_experts
 from gftpl_mip.report.page import Page
 from gftpl_mip.report.tree_drawing import tree_figure
@@ -55,11 +55,7 @@ def solve_report(
         history[: result["rounds"]],
     )
     page.action(wording.answers_grid(problem, result))
-    page.facts(
-        wording.solve_facts(problem, result)
-        + censoring.solving_facts(result)
-        + stochastic.solving_facts(problem, result)
-    )
+    page.facts(facts.of_solve(problem, result))
     if hidden := result["censoring"]:  # a plot of the bids seen would wrong every lower reserve
         if hidden["estimate"]:
             page.action(wording.action_grid(problem, hidden["estimate"]["action"]))
@@ -101,9 +97,7 @@ def learn_report(
         f"{words.money(result['hindsight']['value'])}. Use this next:",
     )
     page.action(wording.next_action_grid(learner.problem, result))
-    page.facts(
-        wording.learn_facts(problem, result) + adapting.moving_facts(problem, result) + censoring.learning_facts(result)
-    )
+    page.facts(facts.of_learn(problem, result))
     with figures.styled():
         _add_tree(page, result["next_action"])
         if isinstance(learner, AdaptiveFTPL) and adapt["experts"]:
