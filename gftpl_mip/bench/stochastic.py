@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from gftpl_mip.arithmetic.linear import Linear
 from gftpl_mip.errors import InputError, warn
 from gftpl_mip.game.history import History
@@ -67,11 +69,7 @@ def stochastic_values(
     most = best.value if best.status == "optimal" else math.inf if best.bound is None else best.bound
     mean = _best_for_the_mean(model, history, asked)
     with allotted(asked.seconds_allowed):
-        reached, possible = (
-            model.worth(model.decisions.values_of(mean.action) - model.decisions.origin, history)
-            if mean
-            else (0.0, 0.0)
-        )
+        reached, possible = model.worth(np.array(model.encode(mean.action)), history) if mean else (0.0, 0.0)
     with allotted(asked.seconds_allowed):
         foreseen, at_most = _wait_and_see(model, history)
     value = max(best.value, reached) if mean else best.value

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -128,11 +127,6 @@ class Recourse:
     @cached_property
     def completions(self) -> Completions | None:
         return Completions.of(self.linear, self.count) if self.is_small else None
-
-    @cached_property
-    def bare(self) -> Linear:
-        """For a worker: `linear` without what it has worked out about itself."""
-        return replace(self.linear)
 
     def numbers(self, decided: Values) -> Ints:
         """The place of these values, or of each row of them, as `itertools.product` lists them all."""

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from gftpl_mip.arithmetic.arrays import Floats
 from gftpl_mip.arithmetic.linear import Linear
@@ -17,6 +18,8 @@ from gftpl_mip.processes.pool import spread
 
 MANY = 16
 """So many large pieces are worth the way to the workers."""
+INFEASIBLE = -1e-6
+"""Below this, a feasibility cut shows a clear miss of some row."""
 _MOST_AT_ONCE = 128
 
 
@@ -25,7 +28,7 @@ def cuts_at(asked: Sequence[tuple[Recourse, Values]]) -> list[Cut | None]:
     large = [at for at, (recourse, _) in enumerate(asked) if recourse.is_plain and not recourse.is_small]
     found: dict[int, Cut | None] = {}
     if len(large) >= MANY:
-        jobs = [(one.bare, one.nudged(decided)) for one, decided in map(asked.__getitem__, large)]
+        jobs = [(replace(one.linear), one.nudged(decided)) for one, decided in map(asked.__getitem__, large)]
         cuts = spread(_by_glop, jobs, min(_MOST_AT_ONCE, -(-len(jobs) // 2)))
         found = {at: cut for at, cut in zip(large, cuts, strict=True) if cut and math.isfinite(cut.constant)}
         checkpoint()

@@ -20,7 +20,7 @@ from gftpl_mip.game.grid import choices_at, rough_size
 from gftpl_mip.game.history import History
 from gftpl_mip.game.progress import report
 from gftpl_mip.game.solution import Solution
-from gftpl_mip.oracles.methods.model.cuts import MANY, cuts_at, quick_first_cuts
+from gftpl_mip.oracles.methods.model.cuts import INFEASIBLE, MANY, cuts_at, quick_first_cuts
 from gftpl_mip.oracles.proof.program_solver import Attempt
 from gftpl_mip.oracles.proof.verdict import scored
 from gftpl_mip.problems.model import ModelProblem
@@ -32,7 +32,7 @@ from gftpl_mip.processes.deadline import Deadline, checkpoint
 _MOST_CHOICES, _MOST_ACTIONS, _MOST_BOUNDS = 2**22, 2**17, 50_000_000
 _SMALL_MODEL = 2_000  # nonzeros, up to which a solver is quick on the joined rounds
 _MOST_RELAXED, _MOST_EXACT = 2_000, 100  # actions in one solve. With more, the cuts are too weak to pay.
-_PADDING, _NOISE, _INFEASIBLE = 1e-13, 1e-10, -1e-6
+_PADDING, _NOISE = 1e-13, 1e-10
 _UNSEEN, _RELAXED, _EXACT = 0, 1, 2
 _FIRST_RUN, _LONGEST_RUN = (32, 4), (512, 128)  # of pieces that are relaxed at once, and that are solved
 
@@ -80,7 +80,7 @@ class _Bounds:
             np.minimum(self.values, self._along(cut), out=self.values, where=self.depth < _EXACT)
         else:
             cut = self._recourse.feasibility_cut_at(self.decided(action)[1])
-            self.values[cut.constant + self._points @ cut.slope < _INFEASIBLE] = -np.inf
+            self.values[cut.constant + self._points @ cut.slope < INFEASIBLE] = -np.inf
         self.depth[self.point_of[action]] = _RELAXED
 
     def _along(self, cut: Cut) -> Floats:

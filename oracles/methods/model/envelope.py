@@ -9,7 +9,7 @@ from scipy import sparse
 from gftpl_mip.arithmetic.arrays import Floats
 from gftpl_mip.arithmetic.linear import Linear
 from gftpl_mip.arithmetic.precision import summing_error
-from gftpl_mip.oracles.methods.model.cuts import cuts_at, quick_first_cuts
+from gftpl_mip.oracles.methods.model.cuts import INFEASIBLE, cuts_at, quick_first_cuts
 from gftpl_mip.problems.model import ModelProblem
 from gftpl_mip.problems.model.decisions import Values
 from gftpl_mip.problems.model.duals import Cut
@@ -18,7 +18,7 @@ from gftpl_mip.problems.model.recourse import Recourse
 from gftpl_mip.problems.model.totals import Totals
 
 _MOST_GROUPS, _PATIENCE, _KEPT_CUTS = 24, 8, 100
-_UNSEEN, _INFEASIBLE = 1e-6, -1e-6  # a slope too small for a solver, and a clear miss of some row
+_UNSEEN = 1e-6  # a slope too small for a solver
 _WALL = -1
 _known: WeakKeyDictionary[Recourse, dict[bytes, Cut | None]] = WeakKeyDictionary()
 
@@ -48,10 +48,14 @@ class Envelope:
 
     def value_at(self, point: Values) -> float:
         """No action that is this point earns more from the recourse."""
-        heights, means = self._rows @ np.append(1, point), np.full(len(self._weights), np.inf)
-        is_wall = self._owners == _WALL
-        np.minimum.at(means, self._owners[~is_wall], heights[~is_wall])
-        return -math.inf if (heights[is_wall] < _INFEASIBLE).any() else float(self._weights @ means)
+        _, lowest = self._heights(point)
+        return -math.inf if lowest[_WALL] < INFEASIBLE else float(self._weights @ lowest[:_WALL])
+
+    def _heights(self, point: Values) -> tuple[Floats, Floats]:
+        """Of each row; and the lowest of each group, and last of the walls."""
+        heights, lowest = self._rows @ np.append(1, point), np.full(len(self._weights) + 1, np.inf)
+        np.minimum.at(lowest, self._owners, heights)
+        return heights, lowest
 
     def cut_at(self, point: Values) -> None:
         """By each piece's relaxation."""
@@ -94,9 +98,8 @@ class Envelope:
 
     def forget_slack_cuts(self, point: Floats) -> None:
         """Those that have bounded nothing at several of the master's points in a row only slow it."""
-        heights, means = self._rows @ np.append(1, point), np.full(len(self._weights) + 1, np.inf)
-        np.minimum.at(means, self._owners, heights)
-        is_slack = (self._owners != _WALL) & (heights > means[self._owners] + 1e-7 * np.abs(heights))
+        heights, lowest = self._heights(point)
+        is_slack = (self._owners != _WALL) & (heights > lowest[self._owners] + 1e-7 * np.abs(heights))
         self._idle = (self._idle + 1) * is_slack
         kept = self._idle <= _PATIENCE
         self._rows, self._owners, self._idle = self._rows[kept], self._owners[kept], self._idle[kept]
